@@ -1,0 +1,20 @@
+"""The C kernel. Everything else about the build is in pyproject.toml."""
+
+import os
+import sys
+
+from setuptools import Extension, setup
+
+setup(
+    ext_modules=[
+        Extension(
+            "neardup.sketch._kernel",
+            ["src/neardup/sketch/_kernel.c"],
+            extra_compile_args=[] if sys.platform == "win32" else ["-O3"],
+            py_limited_api=True,
+            # Without a compiler the install goes on, and the NumPy twin does the work.
+            optional=not os.environ.get("NEARDUP_REQUIRE_KERNEL"),
+        )
+    ],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

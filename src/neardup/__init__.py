@@ -1,0 +1,3 @@
+"""Find near-duplicate files, exactly and fast."""
+
+__version__ = "0.1.0"

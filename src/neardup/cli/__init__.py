@@ -1,0 +1,1 @@
+"""The `dedupe` command. Only this package prints or exits."""

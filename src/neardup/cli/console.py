@@ -1,0 +1,110 @@
+"""Standard error: messages and progress bars."""
+
+import os
+import sys
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from neardup.observer import Observer
+from neardup.reports.text import shown
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+    from neardup.results import ScanResult
+
+COLOURS = {"error": "red", "warning": "yellow", "hint": "cyan"}
+BAR_AFTER_SECONDS = 0.5
+
+
+def say(message: str, kind: str | None = None) -> None:
+    label = f"{kind}: " if kind else ""
+    if kind and not os.environ.get("NO_COLOR"):
+        label = click.style(label, fg=COLOURS[kind], bold=True)
+    with suppress(BrokenPipeError):
+        click.echo(label + shown(message), err=True)
+
+
+class Console(Observer):
+    def __init__(self, *, quiet: bool, verbose: bool) -> None:
+        self.quiet, self._verbose = quiet, verbose
+        self._draws_bars = not quiet and sys.stderr.isatty()
+        self._bar: tqdm[Any] | None = None
+        self._stage = self._unit = ""
+        self._total = self._done = 0
+        self._started = self._stage_started = time.monotonic()
+
+    def begin(self, stage: str, unit: str) -> None:
+        self.end_stage()
+        self._stage, self._unit, self._stage_started = stage, unit, time.monotonic()
+
+    def expect(self, amount: int) -> None:
+        self._total += amount
+        if self._draws_bars:
+            self._draw()
+
+    def advance(self, amount: int) -> None:
+        self._done += amount
+        if self._draws_bars:
+            self._draw()
+
+    def warn(self, message: str) -> None:
+        self._clear()
+        say(message, "warning")
+
+    def hint(self, message: str) -> None:
+        if not self.quiet:
+            self._clear()
+            say(message, "hint")
+
+    def sum_up(self, result: "ScanResult") -> None:
+        from neardup.reports.summary import advice_on_no_match, summary_line
+
+        for problem in result.errors:
+            say(f"{problem.path}: {problem.reason}", "error")
+        if not self.quiet:
+            say(summary_line(result, time.monotonic() - self._started))
+        if advice := advice_on_no_match(result):
+            self.hint(advice)
+
+    def end_stage(self) -> None:
+        self._clear()
+        if self._verbose and self._total:
+            say(f"{self._stage}: {self._done:,} {self._unit}, {time.monotonic() - self._stage_started:.2f} s")
+        self._total = self._done = 0
+
+    def _draw(self) -> None:
+        if self._bar is None:
+            if not self._total or time.monotonic() - self._started < BAR_AFTER_SECONDS:
+                return
+            self._bar = _new_bar(self._stage, self._unit, self._total, self._done)
+        self._bar.total = self._total
+        self._bar.update(self._done - self._bar.n)
+
+    def _clear(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+
+def _new_bar(stage: str, unit: str, total: int, done: int) -> "tqdm[Any]":
+    import threading
+
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # its thread would rule out forking the workers
+    tqdm.set_lock(threading.RLock())
+    layout = "{desc} {percentage:3.0f}% |{bar}| {n:,}/{total:,} {unit}, {remaining} left"
+    return tqdm(
+        desc=stage,
+        unit=unit,
+        total=total,
+        initial=done,
+        leave=False,
+        miniters=0,
+        bar_format=layout,
+        dynamic_ncols=True,
+    )

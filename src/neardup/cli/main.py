@@ -1,0 +1,83 @@
+"""The entry point: the group of commands, and how every failure becomes an exit status."""
+
+import gc
+import os
+import sys
+import traceback
+from typing import NoReturn
+
+import click
+
+from neardup import __version__
+from neardup.cli.console import say
+from neardup.cli.scan import scan
+from neardup.errors import NeardupError, cause_of
+
+FATAL = 2
+INTERRUPTED = 130
+
+
+def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        from neardup.sketch.kernel import NAME
+
+        click.echo(f"dedupe {__version__} (kernel: {NAME})")
+        context.exit()
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""\b
+Examples:
+  dedupe scan ./docs                   show what is duplicated in a folder
+  dedupe scan ./docs -o report.json    the same, for a program
+  dedupe scan --help                   all options
+
+\b
+Shell completion (for zsh or fish, put its name in place of bash):
+  eval "$(_DEDUPE_COMPLETE=bash_source dedupe)"
+""",
+)
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and which kernel is in use.",
+)
+def dedupe() -> None:
+    """Find duplicate and near-duplicate files. Every similarity shown is exact."""
+
+
+dedupe.add_command(scan)
+
+
+def main() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # never used, yet NumPy would start one a core
+    gc.set_threshold(200_000)  # a scan makes many objects and almost no cycles
+    state = {"verbose": False}
+    try:
+        status = dedupe.main(prog_name="dedupe", standalone_mode=False, obj=state)
+    except click.ClickException as error:
+        error.show()
+        status = FATAL
+    except (click.Abort, KeyboardInterrupt):
+        say("interrupted")
+        status = INTERRUPTED
+    except Exception as error:
+        if state["verbose"]:
+            traceback.print_exc()
+        say(_explain(error), "error")
+        status = FATAL
+    sys.exit(status or 0)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, NeardupError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; try fewer --jobs, or leave out large files with --max-size"
+    if isinstance(error, OSError):
+        return f"{error.filename}: {cause_of(error)}" if error.filename else cause_of(error)
+    return f"unexpected {type(error).__name__}: {error}; this is a bug, and -v shows where it happened"

@@ -1,0 +1,170 @@
+"""The options that commands share. Each has one name and one meaning, and a DEDUPE_* variable."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any, TypeVar, get_args
+
+import click
+
+from neardup.errors import SettingsError, cause_of
+from neardup.settings import LOWEST_THRESHOLD, Keep, Matching, Selection, Settings, Shaping
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Group = TypeVar("Group", Matching, Selection, Shaping)
+
+ANY_PATH = click.Path(readable=False)  # checked later, with better messages; this gives completion
+NUMBER = r"(\d+[.,]?\d*|[.,]\d+)"
+
+
+class Threshold(click.ParamType[float]):
+    name = "threshold"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        if not (found := re.fullmatch(rf"\s*{NUMBER}\s*(%?)\s*", str(value))):
+            self.fail(f"{value!r} is not a number; write it like 0.8 or 80%", param, ctx)
+        number = float(found[1].replace(",", ".") + ("e-2" if found[2] else ""))
+        if not found[2] and 100 * LOWEST_THRESHOLD <= number <= 100:
+            self.fail(f"{value} is more than 1; did you mean {number:g}% or {number / 100:g}?", param, ctx)
+        if not LOWEST_THRESHOLD <= number <= 1:
+            self.fail(
+                f"{value} is not between {LOWEST_THRESHOLD} and 1 ({LOWEST_THRESHOLD:.0%} and 100%)",
+                param,
+                ctx,
+            )
+        return number
+
+
+class Size(click.ParamType[int]):
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if not (found := re.fullmatch(rf"\s*{NUMBER}\s*(?:([kmgt])(i?))?(b?)\s*", str(value).lower())):
+            self.fail(f"{value!r} is not a size; write it like 500, 10k or 2MB", param, ctx)
+        number, prefix, binary, byte = found.groups()
+        if re.search(r",\d{3}$", number):
+            self.fail(
+                f"the comma in {value!r} could mean thousands or decimals; leave it out, or use a point",
+                param,
+                ctx,
+            )
+        base = 1000 if byte and not binary else 1024
+        return round(float(number.replace(",", ".")) * int(base ** (" kmgt".index(prefix or " "))))
+
+
+class GroupedOption(click.Option):
+    def __init__(self, *args: Any, heading: str = "General", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.heading = heading
+
+
+class GroupedCommand(click.Command):
+    """Lists its options under headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "heading", "General"), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def option(*names: str, **attributes: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
+    flag = next(name for name in names if name.startswith("--"))
+    return names, {"envvar": "DEDUPE_" + flag[2:].upper().replace("-", "_"), **attributes}
+
+
+def section(heading: str, *options: tuple[tuple[str, ...], dict[str, Any]]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for names, attributes in reversed(options):
+            command = click.option(*names, cls=GroupedOption, heading=heading, **attributes)(command)
+        return command
+
+    return decorate
+
+
+# fmt: off
+matching_options = section(
+    "What counts as a match",
+    option("-t", "--threshold", type=Threshold(), default=Matching.threshold, show_default=True, metavar="T",
+           help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 26 "
+                "words, and far more when the edits are together."),
+    option("--shingle-size", type=int, default=Shaping.shingle_size, show_default=True, metavar="N",
+           help="Compare runs of N words. Lower it for very short texts."),
+    option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
+           help="Also compare against PATH. Its files are always kept, and not matched with each other."),
+    option("--across", is_flag=True, help="Only match files from different PATH arguments."),
+    option("--keep", type=click.Choice(get_args(Keep)), default=Matching.keep, show_default=True,
+           help="Which member of a cluster is the keeper."),
+)
+
+reading_options = section(
+    "How files are read",
+    option("--raw", is_flag=True, help="Compare every file as the plain text it is."),
+)
+
+selection_options = section(
+    "Which files",
+    option("--include", multiple=True, metavar="GLOB", help="Only files that match GLOB, such as '*.md'."),
+    option("--exclude", multiple=True, metavar="GLOB", help="Leave out files and folders that match GLOB."),
+    option("--hidden", is_flag=True, help="Also scan names that start with a dot."),
+    option("--no-ignore", is_flag=True, help="Disregard .gitignore and .dedupeignore files."),
+    option("--follow-symlinks", is_flag=True, help="Follow symbolic links."),
+    option("--min-size", type=Size(), default=0, help="Leave out files smaller than SIZE, such as 1k."),
+    option("--max-size", type=Size(), help="Leave out files larger than SIZE, such as 10MB."),
+    option("--files-from", type=ANY_PATH, metavar="FILE",
+           help="Also scan the paths listed in FILE (- for standard input), in lines or separated by NUL."),
+)
+
+general_options = section(
+    "General",
+    option("--index", type=ANY_PATH, metavar="FILE", help="Keep the index in FILE, not in the cache."),
+    option("--no-index", is_flag=True, help="Use a temporary index, and leave nothing behind."),
+    option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes; one a core by default."),
+    option("-q", "--quiet", is_flag=True, help="No progress, summary or hints."),
+    option("-v", "--verbose", is_flag=True, help="Show the time of each stage, and tracebacks."),
+)
+# fmt: on
+
+
+def settings_from(options: Mapping[str, Any]) -> Settings:
+    def group(kind: type[Group]) -> Group:
+        return kind(**{field.name: options[field.name] for field in fields(kind) if field.name in options})
+
+    index, no_index = options["index"], options["no_index"]
+    source_of = click.get_current_context().get_parameter_source
+    if (
+        index is not None and no_index and source_of("index") != source_of("no_index")
+    ):  # a flag beats a variable
+        flagged = source_of("index") == click.core.ParameterSource.COMMANDLINE
+        index, no_index = (index, False) if flagged else (None, True)
+    return Settings(group(Selection), group(Shaping), group(Matching), index, no_index, options["jobs"])
+
+
+def read_file_list(path: str) -> tuple[str, ...]:
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read()
+        else:
+            with open(path, "rb") as file:
+                data = file.read()
+    except OSError as error:
+        raise SettingsError(
+            f"cannot read the --files-from list '{path}': {cause_of(error)}; check the path"
+        ) from error
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):  # what PowerShell's `>` writes
+        data = data.decode("utf-16", "replace").encode()
+    data = data.removeprefix(b"\xef\xbb\xbf")
+    if b"\0" in data:
+        return tuple(os.fsdecode(name) for name in data.split(b"\0") if name and name not in (b"\n", b"\r\n"))
+    return tuple(_as_meant(os.fsdecode(line)) for line in data.splitlines() if line.strip())
+
+
+def _as_meant(line: str) -> str:
+    """A typed or pasted line may carry spaces or quotes that the file's name lacks."""
+    tidy = line.strip().strip('"')
+    return tidy if tidy != line and not os.path.lexists(line) and os.path.lexists(tidy) else line

@@ -1,0 +1,124 @@
+"""What the stages hand to each other: files, the documents in them, and notes on the reading."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from neardup.arrays import Ragged, Signatures
+
+LISTED_ERRORS_A_FILE = 100
+REFERENCE = -1
+
+
+class File(NamedTuple):
+    shown: str  # as the user would type it
+    real: str  # absolute, with links resolved
+    argument: int  # which PATH it was found under, or REFERENCE
+    size: int
+    modified_ns: int
+    stamp: bytes | None  # changes when the file does; None when it is too fresh to tell
+
+
+class Problem(NamedTuple):
+    """An input that could not be read."""
+
+    path: str
+    reason: str
+
+
+class Fingerprint(NamedTuple):
+    size: int
+    digest: bytes | None  # of all the bytes; None while a binary file's tail is unread
+    head: int | None = None  # a digest of the first bytes of a document with no text
+
+
+class Origin(Protocol):
+    """The bytes that a document was read from."""
+
+    def fingerprint(self, *, has_text: bool) -> Fingerprint:
+        """Call it once the document's text is used up."""
+
+
+@dataclass(slots=True)
+class Document:
+    origin: Origin
+    text: bytes | Iterable[bytes]  # UTF-8, whole or in chunks; use it before asking for the next document
+    no_text: str | None = None  # why there is none to be had
+    label: str | None = None  # what its id adds to the path, such as "#12"
+    details: dict[str, str] | None = None  # shown beside a labelled document
+
+
+@dataclass(slots=True)
+class Notes:
+    """What reading one file met besides documents. Kept in the index, so that a rescan says it again."""
+
+    errors: list[str] = field(default_factory=list)
+    unlisted_errors: int = 0
+    skipped: dict[str, int] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.errors or self.skipped)
+
+    def error(self, reason: str) -> None:
+        if len(self.errors) < LISTED_ERRORS_A_FILE:
+            self.errors.append(reason)
+        else:
+            self.unlisted_errors += 1
+
+    def skip(self, reason: str) -> None:
+        self.skipped[reason] = self.skipped.get(reason, 0) + 1
+
+
+@dataclass(slots=True)
+class Features:
+    """One entry for each text, in order. Signatures or sets that were not asked for are empty."""
+
+    digests: list[bytes]
+    lengths: list[int]  # shingles, repeats included
+    signatures: Signatures
+    sets: Ragged
+
+
+class Entry(NamedTuple):
+    """A document, as the index keeps it."""
+
+    source: int
+    position: int  # among the documents of its source, from 0
+    size: int
+    digest: bytes | None
+    head: int | None
+    no_text: str | None
+    label: str | None
+    details: str | None  # JSON
+
+
+class Ending(NamedTuple):
+    """How the reading of one source ended."""
+
+    source: int
+    notes: Notes | None = None
+    libraries: str | None = None
+    retry: bool = False  # the failure may pass, so do not remember it
+    needs_isolation: bool = False
+
+
+@dataclass(slots=True)
+class Batch:
+    entries: list[Entry]
+    features: Features  # one for each entry
+    endings: list[Ending]
+
+
+@dataclass
+class Tally:
+    """All that a scan left out or failed on."""
+
+    skipped: Counter[str] = field(default_factory=Counter)
+    errors: list[Problem] = field(default_factory=list)
+
+    def add_notes(self, path: str, notes: Notes) -> None:
+        self.skipped.update(notes.skipped)
+        self.errors += [Problem(path, reason) for reason in notes.errors]
+        if notes.unlisted_errors:
+            self.errors.append(Problem(path, f"{notes.unlisted_errors:,} more errors, not listed"))

@@ -1,0 +1,32 @@
+"""The failures that callers can tell apart."""
+
+
+class NeardupError(Exception):
+    """The job cannot be done. The message names the cause and what to try."""
+
+
+class SettingsError(NeardupError):
+    """A setting or a path is wrong."""
+
+
+class IndexFileError(NeardupError):
+    """The index cannot be used."""
+
+
+class DamagedIndexError(IndexFileError):
+    """The file is not a sound index of a format that this version reads."""
+
+
+class OutputError(NeardupError):
+    """The report cannot be written."""
+
+
+class ReadError(NeardupError):
+    """One input cannot be read. The scan names it and goes on."""
+
+
+def cause_of(error: BaseException) -> str:
+    """A short reason, without the path or error number that OSError adds."""
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror[0].lower() + error.strerror[1:]
+    return "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__

@@ -1,0 +1,1 @@
+"""The on-disk index: one SQLite file."""

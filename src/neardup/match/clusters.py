@@ -1,0 +1,74 @@
+"""Matches to clusters: who belongs together, and how like the keeper each one is."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.arrays import Floats, Ints, connect, pack, run_bounds, unpack
+from neardup.match.catalog import ANY_SIDE, NO_CONTENT, may_match, shared_side
+from neardup.match.graph import Graph
+from neardup.match.via import trace_to_keeper
+from neardup.sketch.sets import distinct
+
+NO_VIA = -1
+
+
+class Membership(NamedTuple):
+    """One entry for each clustered document. Cluster i is `bounds[i]:bounds[i + 1]`, its keeper first."""
+
+    document: Ints
+    similarity: Floats
+    via: Ints
+    bounds: Ints
+
+
+def find_clusters(graph: Graph) -> Membership:
+    catalog = graph.verifier.catalog
+    keepers = _keepers(graph)
+    clustered = np.flatnonzero(np.bincount(keepers, minlength=len(keepers))[keepers] > 1)
+    keeper, document = unpack(distinct(pack(keepers[clustered], clustered)))
+    bounds = run_bounds(keeper)
+    similarity = _similarities(graph, keeper, document)
+
+    via = np.full(len(document), NO_VIA, np.int64)
+    far = similarity < graph.threshold
+    direct = ~far & may_match(catalog.side[keeper], catalog.side[document])
+    with_far_members = np.diff(np.append(0, np.cumsum(far))[bounds]) > 0
+    for (start, stop), has_far in zip(pairwise(bounds.tolist()), with_far_members.tolist(), strict=True):
+        if has_far:
+            others = slice(start + 1, stop)
+            nearer = trace_to_keeper(graph, document[others], direct[others])
+            via[others] = [nearer.get(each, NO_VIA) for each in document[others].tolist()]
+    via[~far] = NO_VIA
+
+    order = np.lexsort((-similarity, keeper))  # stable, so ties stay in keep order
+    return Membership(document[order], similarity[order], via[order], bounds)
+
+
+def _keepers(graph: Graph) -> Ints:
+    """For each document, the first in keep order of all that it is connected to."""
+    catalog, links = graph.verifier.catalog, graph.links
+    labels = np.arange(len(catalog), dtype=np.int64)
+    copies = np.flatnonzero(shared_side(catalog.first_copy, catalog.side) == ANY_SIDE)
+    connect(labels, copies, catalog.first_copy[copies])
+    # Documents of one content and one side do not match each other, but a match of one is a match of all.
+    joined = np.append(catalog.content_side == ANY_SIDE, False)  # the last entry is NO_CONTENT's
+    joined[links.a] = joined[links.b] = True
+    equals = np.flatnonzero(joined[catalog.content])
+    connect(labels, equals, catalog.first_document[catalog.content[equals]])
+    connect(labels, catalog.first_document[links.a], catalog.first_document[links.b])
+    return labels
+
+
+def _similarities(graph: Graph, keeper: Ints, document: Ints) -> Floats:
+    catalog = graph.verifier.catalog
+    a, b = catalog.content[keeper], catalog.content[document]
+    have_words = (a != NO_CONTENT) & (b != NO_CONTENT)
+    equal = (catalog.first_copy[keeper] == catalog.first_copy[document]) | (have_words & (a == b))
+    similarity: Floats = equal.astype(np.float64)
+    unknown = have_words & ~equal
+    pairs = pack(np.minimum(a, b)[unknown], np.maximum(a, b)[unknown])
+    needed = distinct(pairs)
+    similarity[unknown] = graph.verifier.similarities(*unpack(needed))[np.searchsorted(needed, pairs)]
+    return similarity

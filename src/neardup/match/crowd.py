@@ -1,0 +1,196 @@
+"""An exact join for contents that banding cannot tell apart: form letters, or all at a low threshold.
+
+It is the prefix filter of AllPairs (Bayardo, Ma and Srikant, 2007). With every set ordered rarest
+shingle first, two sets that reach the threshold share a shingle near the start of both. Shingles that
+the whole crowd has come last, so letters that are alike only in their template are never compared.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.arrays import NO_INTS, Floats, Ints, Ragged, connect, pack, ranges, slices, unpack
+from neardup.index.contents import abridged_signatures
+from neardup.match.catalog import ANY_SIDE, may_match
+from neardup.match.verify import Verifier
+from neardup.observer import Observer
+from neardup.sketch.banding import least_agreement
+from neardup.sketch.minhash import agreements
+from neardup.sketch.sets import distinct
+
+SHINGLES_A_STEP = 1 << 19
+POSTINGS_IN_MEMORY = 1 << 22
+PAIRS_A_STEP = 1 << 20
+LARGEST_COUNTER_BITS = 24
+ROUNDING = 1e-9  # errs toward longer prefixes and more candidates
+SLOW_CROWD_PAIRS = 20_000_000
+
+
+class Links(NamedTuple):
+    """Verified matches between contents."""
+
+    a: Ints
+    b: Ints
+    similarity: Floats
+
+    @classmethod
+    def joined(cls, parts: list["Links"]) -> "Links":
+        return cls(*map(np.concatenate, zip((NO_INTS, NO_INTS, np.empty(0)), *parts, strict=True)))
+
+
+class Comparer:
+    """Compares any two of some contents, from the spool. Within it they are numbered smallest first."""
+
+    def __init__(self, contents: Ints, verifier: Verifier, threshold: float) -> None:
+        self.spool, self.threshold = verifier.spool, threshold
+        numbers = verifier.spooled(contents)
+        order = np.argsort(self.spool.lengths(numbers), kind="stable")
+        self.contents, self.sets = contents[order], numbers[order]
+        self.sizes = self.spool.lengths(self.sets)
+        self.sides = verifier.catalog.content_side[self.contents]
+        self._signatures = abridged_signatures(verifier.database, verifier.catalog.content_id[self.contents])
+        self._least_agreement = least_agreement(threshold)
+        self.compared = 0
+
+    def matches(self, a: Ints, b: Ints) -> Links:
+        self.compared += len(a)
+        likely = agreements(self._signatures, a, b) >= self._least_agreement
+        a, b = a[likely], b[likely]
+        similarity = self.spool.jaccard(self.sets[a], self.sets[b])
+        match = similarity >= self.threshold
+        return Links(a[match], b[match], similarity[match])
+
+
+class CrowdJoin:
+    def __init__(self, crowd: Comparer) -> None:
+        self._crowd = crowd
+        self._labels = np.arange(len(crowd.contents), dtype=np.int64)
+        self._prefixes, self._indexed = self._spool_prefixes()
+        self.complete = True
+
+    def links(self, observer: Observer, skip_after: float = np.inf) -> Iterator[Links]:
+        """Every match. Or, past `skip_after` of them, only enough to connect the same groups."""
+        crowd, found, hinted = self._crowd, 0, False
+        self.complete, self._labels = True, np.arange(len(crowd.contents), dtype=np.int64)
+        parts = list(slices(self._indexed, POSTINGS_IN_MEMORY))
+        observer.begin("Comparing look-alikes", "documents")
+        observer.expect(sum(len(crowd.contents) - part.start for part in parts))
+        for part in parts:
+            for a, b in self._candidates(part, observer):
+                a, b, similarity = crowd.matches(a, b)
+                connect(self._labels, a, b)
+                found += len(a)
+                self.complete = found <= skip_after
+                if not hinted and (hinted := crowd.compared - found > SLOW_CROWD_PAIRS):
+                    observer.hint(self._advice())
+                yield Links(crowd.contents[a], crowd.contents[b], similarity)
+
+    def _advice(self) -> str:
+        cause = f"{len(self._labels):,} documents share so much that most pairs of them must be compared"
+        return f"{cause}; a higher --threshold is faster"
+
+    def _spool_prefixes(self) -> tuple[Ints, Ints]:
+        """Each set's probing prefix, as the spool's number, and how much of that is its indexing prefix."""
+        crowd = self._crowd
+        steps = list(
+            slices(crowd.sizes + SHINGLES_A_STEP // 4096, SHINGLES_A_STEP)
+        )  # at most 4,096 sets each
+        # Shingles that share a counter look commoner than they are, which is safe: any one order will do.
+        bits = min(LARGEST_COUNTER_BITS, int(crowd.sizes.sum()).bit_length())
+        counters = np.zeros(1 << bits, np.uint32)
+        for some in steps:
+            np.add.at(counters, _top_bits(crowd.spool.read(crowd.sets[some]), bits), np.uint32(1))
+        prefixes, indexed = [], []
+        for some in steps:
+            sets, sizes = crowd.spool.read(crowd.sets[some]), crowd.sizes[some]
+            counts = np.minimum(counters[_top_bits(sets, bits)], 2**19 - 1).astype(np.int64)
+            owner = np.repeat(np.arange(len(sizes)), sizes)
+            _, order = unpack(distinct(pack(owner << 19 | counts, np.arange(len(owner)))))
+            rank = np.arange(len(owner)) - sets.bounds[owner]
+            shared = counts[order] > 1
+            t = crowd.threshold
+            probing, indexing = (
+                shared & (rank <= (sizes - np.ceil(overlap * sizes - ROUNDING))[owner])
+                for overlap in (t, 2 * t / (1 + t))
+            )
+            prefixes.append(crowd.spool.add(Ragged(sets.values[order], sets.bounds).where(probing)))
+            indexed.append(np.bincount(owner[indexing], minlength=len(sizes)))
+        return np.concatenate(prefixes), np.concatenate(indexed)
+
+    def _candidates(self, part: slice, observer: Observer) -> Iterator[tuple[Ints, Ints]]:
+        """Index the sets of one part, and probe with every set that is no smaller, the largest first."""
+        crowd = self._crowd
+        members = np.arange(part.start, part.stop)
+        prefixes = crowd.spool.read(self._prefixes[part])
+        tokens = _top_bits(prefixes, 31)[ranges(prefixes.bounds[:-1], self._indexed[part])]
+        postings = _Postings(tokens, np.repeat(members, self._indexed[part]), self._groups())
+        probers = np.arange(len(crowd.contents) - 1, part.start - 1, -1)
+        budget = min(PAIRS_A_STEP, 16 * len(crowd.contents))
+        wasted = 0
+        for some in slices(crowd.spool.lengths(self._prefixes[probers]) + 1, SHINGLES_A_STEP // 8):
+            waiting = probers[some]
+            while len(waiting):
+                probes = crowd.spool.read(self._prefixes[waiting])
+                for done, a, b in postings.probe(waiting, probes, members, budget):
+                    wanted = (b < a) & (crowd.sizes[b] >= crowd.threshold * crowd.sizes[a] - ROUNDING)
+                    wanted &= may_match(crowd.sides[a], crowd.sides[b])
+                    if not self.complete:
+                        apart = self._labels[a] != self._labels[b]
+                        wanted &= apart
+                        wasted += len(a) - int(np.count_nonzero(apart))
+                    yield a[wanted], b[wanted]
+                    waiting = waiting[done:]
+                    observer.advance(done)
+                    if wasted > len(tokens) + len(
+                        probes.values
+                    ):  # sorting again now costs less than it saves
+                        postings, wasted = _Postings(postings.tokens, postings.sets, self._groups()), 0
+                        break
+
+    def _groups(self) -> Ints:
+        """Numbers such that two sets with the same one need no comparing."""
+        count, sides = len(self._labels), self._crowd.sides
+        by_side = np.where(sides == ANY_SIDE, np.arange(count), count + 1 + sides)
+        if self.complete:
+            return by_side
+        return np.where(np.bincount(self._labels, minlength=count)[self._labels] > 1, self._labels, by_side)
+
+
+class _Postings:
+    """The sets that have each token, sorted by group, so that a probe steps over its own group."""
+
+    def __init__(self, tokens: Ints, sets: Ints, groups: Ints) -> None:
+        by_group = np.argsort(groups[sets], kind="stable")
+        self.tokens, order = unpack(distinct(pack(tokens[by_group], np.arange(len(sets)))))
+        self.sets, self._groups = sets[by_group[order]], groups
+        self._keys = pack(self.tokens, groups[self.sets])
+
+    def probe(
+        self, probers: Ints, probes: Ragged, members: Ints, budget: int
+    ) -> Iterator[tuple[int, Ints, Ints]]:
+        """Distinct pairs of a prober and an indexed set, in steps, each with the number of probers done."""
+        owner = np.repeat(probers, probes.lengths)
+        tokens, order = unpack(distinct(pack(_top_bits(probes, 31), np.arange(len(owner)))))
+        own = self._groups[owner[order]]
+        edges = np.empty((len(owner), 4), np.int64)
+        for column, group in enumerate((np.zeros_like(own), own, own + 1, np.full_like(own, 2**32 - 1))):
+            edges[order, column] = np.searchsorted(self._keys, pack(tokens, group))
+        starts, lengths = edges[:, ::2], edges[:, 1::2] - edges[:, ::2]
+        hits = np.diff(np.append(0, np.cumsum(lengths.sum(axis=1)))[probes.bounds])
+        # Where a prober would meet most sets several times over, it is cheaper to list them all once.
+        meets_all = hits > 2 * len(members)
+        lengths[np.repeat(meets_all, probes.lengths)] = 0
+        for some in slices(np.where(meets_all, len(members), hits), budget):
+            rows = slice(probes.bounds[some.start], probes.bounds[some.stop])
+            met = self.sets[ranges(starts[rows].ravel(), lengths[rows].ravel())]
+            a, b = unpack(distinct(pack(np.repeat(owner[rows], lengths[rows].sum(axis=1)), met)))
+            eager = probers[some][meets_all[some]]
+            counts = np.minimum(eager - members[0], len(members))
+            a = np.concatenate((a, np.repeat(eager, counts)))
+            b = np.concatenate((b, ranges(np.full_like(eager, members[0]), counts)))
+            yield some.stop - some.start, a, b
+
+
+def _top_bits(sets: Ragged, bits: int) -> Ints:
+    return (sets.values >> (64 - bits)).view(np.int64)

@@ -1,0 +1,168 @@
+"""A scan from end to end: walk, read, sketch, index, candidates, verify, cluster."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from neardup.documents import Tally
+from neardup.engines.local import LocalEngine
+from neardup.errors import DamagedIndexError, SettingsError, cause_of
+from neardup.index import database
+from neardup.index.cache import cache_folder, cached_index
+from neardup.index.lock import locked
+from neardup.index.store import Store
+from neardup.match.catalog import Catalog
+from neardup.match.closest import closest_pair
+from neardup.match.clusters import find_clusters
+from neardup.match.crowd import Links
+from neardup.match.graph import Graph
+from neardup.match.pairs import document_pairs
+from neardup.match.spool import Spool
+from neardup.match.verify import SourcesChanged, Verifier
+from neardup.observer import Observer
+from neardup.readers.walk import Root, Walk, resolve_roots
+from neardup.results import Clusters, Names, ScanResult, Summary
+from neardup.settings import Inputs, Settings
+from neardup.update import Update
+
+
+@contextmanager
+def scan(
+    inputs: Inputs, settings: Settings, observer: Observer, *, pairs: bool = False
+) -> Iterator[ScanResult]:
+    """The index is closed before the result is handed over. Its pairs can be read until the block ends."""
+    roots = resolve_roots(inputs)
+    if settings.matching.across and len(roots) + bool(inputs.listed) < 2:
+        raise SettingsError("--across compares PATH arguments with each other; give at least two")
+    path = _index_path(inputs, roots, settings, observer)
+    with ExitStack() as lasting:
+        with ExitStack() as stack:
+            engine = stack.enter_context(closing(LocalEngine(settings.jobs)))
+            if path:
+                stack.enter_context(locked(path, observer))
+
+            def attempt() -> ScanResult:
+                spool = lasting.enter_context(closing(Spool()))
+                with (
+                    database.explained(path),
+                    closing(database.connect(path, settings.shaping)) as connection,
+                ):
+                    job = _Scan(Store(connection), spool, settings, engine, observer)
+                    job.update(inputs, roots, path)
+                    return job.match(pairs=pairs)
+
+            try:
+                result = attempt()
+            except DamagedIndexError as error:
+                if settings.index is not None or path is None:
+                    raise DamagedIndexError(
+                        f"{error}; name another file with --index, or remove this one"
+                    ) from error
+                observer.warn(f"{error}; building it again")
+                database.remove(path)
+                result = attempt()
+        yield result
+
+
+def _index_path(inputs: Inputs, roots: list[Root], settings: Settings, observer: Observer) -> str | None:
+    if settings.index is not None or settings.no_index:
+        return settings.index and os.path.abspath(settings.index)
+    listed = [f"files listed in {os.getcwd()}"] if inputs.listed else []
+    path = cached_index([root.real for root in roots] + listed, settings.shaping)
+    try:
+        os.makedirs(cache_folder(), 0o700, exist_ok=True)
+        os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
+        if not os.access(cache_folder(), os.W_OK):
+            raise PermissionError("it is read-only")
+    except OSError as error:
+        observer.warn(
+            f"cannot use the cache folder '{cache_folder()}': {cause_of(error)}; using a temporary index"
+        )
+        return None
+    return path
+
+
+class _Scan:
+    def __init__(
+        self, store: Store, spool: Spool, settings: Settings, engine: LocalEngine, observer: Observer
+    ) -> None:
+        self._store, self._spool, self._settings, self._engine, self._observer = (
+            store,
+            spool,
+            settings,
+            engine,
+            observer,
+        )
+        self._update = Update(store, spool, settings.shaping, engine, observer)
+        self._tally = Tally()
+
+    def update(self, inputs: Inputs, roots: list[Root], index: str | None) -> None:
+        settings = self._settings
+        index_files = (
+            [os.path.realpath(index) + suffix for suffix in ("", "-journal", "-lock")] if index else []
+        )
+        selection = replace(
+            settings.selection, own_files=(*settings.selection.own_files, cache_folder(), *index_files)
+        )
+        walk = Walk(roots, inputs, selection, settings.matching.across, self._tally, self._observer)
+        scanned = {root.real for root in roots}
+
+        def is_gone(path: str) -> bool:
+            # A named index may also serve other folders than today's.
+            covered = settings.index is None or _is_within(path, scanned)
+            return covered and not _is_within(path, walk.unreadable_folders)
+
+        self._update.run(walk, is_gone)
+
+    def match(self, *, pairs: bool) -> ScanResult:
+        while True:
+            try:
+                return self._match(pairs=pairs)
+            except SourcesChanged as change:
+                self._update.read_again(change.sources)
+
+    def _match(self, *, pairs: bool) -> ScanResult:
+        settings, store = self._settings, self._store
+        catalog = Catalog(store.documents(), self._update.files, settings.matching)
+        verifier = Verifier(catalog, store, self._spool, settings.shaping, self._engine, self._observer)
+        graph = Graph(verifier, settings.matching.threshold)
+        membership = find_clusters(graph)
+        closest = None if len(membership.document) else closest_pair(verifier)
+        names = Names(catalog, store.database, np.array(closest[:2]) if closest else membership.document)
+        clusters = Clusters(catalog, membership, names)
+        matches = names.pairs(document_pairs(catalog, graph.all_links(Observer()))) if pairs else None
+        nearest = next(names.pairs([Links(*(np.array([each]) for each in closest))])) if closest else None
+        for source, notes in store.notes().items():
+            if source in catalog.files:
+                self._tally.add_notes(catalog.files[source].shown, notes)
+        errors = sorted(self._tally.errors, key=lambda problem: problem.path)
+        return ScanResult(settings, self._summary(catalog, clusters), clusters, matches, nearest, errors)
+
+    def _summary(self, catalog: Catalog, clusters: Clusters) -> Summary:
+        read = int(np.isin(catalog.id >> 32, list(self._update.read)).sum())
+        bytes_only: Counter[str] = Counter()
+        for source, reason, count in self._store.reasons_for_no_text():
+            if source in catalog.files:
+                bytes_only[reason] += count
+        return Summary(
+            documents=len(catalog),
+            read=read,
+            reused=len(catalog) - read,
+            clusters=len(clusters),
+            duplicates=clusters.duplicates,
+            redundant_bytes=clusters.redundant_bytes,
+            skipped=dict(sorted(self._tally.skipped.items())),
+            bytes_only=dict(sorted(bytes_only.items())),
+        )
+
+
+def _is_within(path: str, folders: set[str]) -> bool:
+    while folders and path not in folders:
+        path, name = os.path.split(path)
+        if not name:
+            return False
+    return bool(folders)

@@ -1,0 +1,1 @@
+"""Paths to files, and files to documents."""

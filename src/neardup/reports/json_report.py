@@ -1,0 +1,35 @@
+"""One JSON object, written as it is made, with a finding on each line."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TextIO
+
+from neardup.reports.output import Output
+from neardup.reports.records import Record, error_record, findings, pair_record
+from neardup.results import ScanResult
+
+SCHEMA = 1
+
+
+def write(result: ScanResult, output: Output) -> None:
+    head = {
+        "schema": SCHEMA,
+        "settings": asdict(result.settings.matching) | {"raw": False} | result.settings.shaping.identity(),
+        "summary": asdict(result.summary),
+        **({"closest": pair_record(result.closest)} if result.closest else {}),
+    }
+    output.stream.write("{\n" + "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items()))
+    _write_list(output.stream, "clusters" if result.pairs is None else "pairs", findings(result))
+    output.stream.write(",\n")
+    _write_list(output.stream, "errors", map(error_record, result.errors))
+    output.stream.write("\n}\n")
+
+
+def _write_list(stream: TextIO, key: str, records: Iterable[Record]) -> None:
+    stream.write(f'  "{key}": [')
+    separator = "\n    "
+    for record in records:
+        stream.write(separator + json.dumps(record))
+        separator = ",\n    "
+    stream.write("\n  ]" if separator[0] == "," else "]")

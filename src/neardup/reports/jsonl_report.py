@@ -1,0 +1,11 @@
+"""One cluster or pair on each line, as in the JSON report."""
+
+import json
+
+from neardup.reports.output import Output
+from neardup.reports.records import findings
+from neardup.results import ScanResult
+
+
+def write(result: ScanResult, output: Output) -> None:
+    output.stream.writelines(json.dumps(record) + "\n" for record in findings(result))

@@ -1,0 +1,20 @@
+"""The layout of fdupes: a name on each line, the keeper first, and an empty line after each group."""
+
+from collections.abc import Iterable
+
+from neardup.reports.output import Output
+from neardup.reports.text import escaped, shown
+from neardup.results import Name, ScanResult
+
+
+def write(result: ScanResult, output: Output) -> None:
+    groups: Iterable[list[Name]]
+    if result.pairs is None:
+        groups = ([member.name for member in cluster.members] for cluster in result.clusters)
+    else:
+        groups = ([pair.a, pair.b] for pair in result.pairs)
+    end = "\0" if output.null else "\n"
+    # Unescaped, a name with a line break would read as two other files.
+    spell = shown if output.terminal else str if output.null else escaped
+    for group in groups:
+        output.stream.write("".join(spell(name.id) + end for name in group) + end)

@@ -1,0 +1,91 @@
+"""The report for people: short and coloured in a terminal, complete and plain anywhere else."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from neardup.reports.output import Output
+from neardup.reports.text import counted, percent, shown, size
+from neardup.results import Cluster, Clusters, Member, Name, Pair, ScanResult
+
+FIRST_FINDINGS = 20
+FIRST_MEMBERS = 12
+
+Line = list[tuple[str, str]]  # stretches of text, each with its rich style
+
+
+def write(result: ScanResult, output: Output) -> None:
+    short = output.terminal and not output.show_all
+    lines = _clusters(result.clusters, short) if result.pairs is None else _pairs(result.pairs, short)
+    if output.terminal:
+        _write_styled(lines, output)
+    else:
+        output.stream.writelines("".join(text for text, _ in line) + "\n" for line in lines)
+
+
+def _write_styled(lines: Iterator[Line], output: Output) -> None:
+    from rich.console import Console
+    from rich.text import Text
+
+    # The terminal wraps long names itself, so that they can be copied whole.
+    console = Console(file=output.stream, soft_wrap=True, highlight=False)
+    if console.no_color:
+        console = Console(file=output.stream, soft_wrap=True, highlight=False, color_system=None)
+    while page := list(islice(lines, 200)):
+        console.print(Text("\n").join(Text.assemble(*line) for line in page))
+
+
+def _clusters(clusters: Clusters, short: bool) -> Iterator[Line]:
+    for number, cluster in enumerate(islice(clusters, FIRST_FINDINGS if short else None), 1):
+        yield from _cluster(number, cluster, short)
+    if short and len(clusters) > FIRST_FINDINGS:
+        yield _more(counted(len(clusters) - FIRST_FINDINGS, "more cluster"))
+
+
+def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
+    facts = f"  {counted(len(cluster.members), 'document')}, {size(cluster.redundant_bytes)} redundant"
+    yield [(f"Cluster {number}", "bold"), (facts, "dim")]
+    listed = cluster.members[: FIRST_MEMBERS if short and len(cluster.members) > FIRST_MEMBERS + 1 else None]
+    for place, member in enumerate(listed):
+        yield _member(member, is_keeper=place == 0)
+    if unlisted := len(cluster.members) - len(listed):
+        yield _more(f"{unlisted:,} more", indent=23)
+    yield []
+
+
+def _member(member: Member, *, is_keeper: bool) -> Line:
+    verdict = (f"  {'keep':>9}", "bold green") if is_keeper else _verdict(member.similarity, member.identical)
+    line = [verdict, (f"  {size(member.size):>8}  ", "dim"), *_name(member.name)]
+    if member.reference:
+        line.append(("  (reference)" if is_keeper else "  (reference, kept)", "green"))
+    if member.via:
+        line.append((f"  (via {shown(member.via)})", "dim"))
+    return line
+
+
+def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
+    for number, pair in enumerate(pairs):
+        if short and number == FIRST_FINDINGS:
+            yield _more("more pairs")
+            return
+        yield [
+            _verdict(pair.similarity, pair.identical),
+            ("  ", ""),
+            *_name(pair.a),
+            ("  ~  ", "dim"),
+            *_name(pair.b),
+        ]
+
+
+def _verdict(similarity: float, identical: bool) -> tuple[str, str]:
+    return (f"  {'identical':>9}", "cyan") if identical else (f"  {percent(similarity):>9}", "yellow")
+
+
+def _name(name: Name) -> Line:
+    return [
+        (shown(name.id), ""),
+        *((f"  [{shown(value)}]", "dim") for value in (name.details or {}).values()),
+    ]
+
+
+def _more(what: str, indent: int = 0) -> Line:
+    return [(f"{' ' * indent}... and {what}: --all shows everything", "dim")]

@@ -1,0 +1,1 @@
+"""Text to words, shingles, signatures and band keys."""

@@ -1,0 +1,87 @@
+"""Texts to what is kept of them: a digest of their shingles, a signature, and the set itself."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xxhash
+
+from neardup.arrays import NO_HASHES, Ragged, Signatures
+from neardup.documents import Features
+from neardup.settings import Shaping
+from neardup.sketch.minhash import SIGNATURE_SIZE, minima, signatures_of
+from neardup.sketch.sets import SetBuilder
+from neardup.sketch.shingles import shingle_chunks, shingle_texts
+
+# Large enough to spread the cost of a kernel call, small enough to stay in the processor's cache.
+BATCH_BYTES = 256 << 10
+
+
+class FeatureBuilder:
+    def __init__(self, shaping: Shaping, *, signatures: bool, sets: bool) -> None:
+        self._shaping = shaping
+        self._wants_signatures, self._wants_sets = signatures, sets
+        self._digests: list[bytes] = []
+        self._lengths: list[int] = []
+        self._signatures: list[Signatures] = [np.empty((0, SIGNATURE_SIZE), "<u2")]
+        self._sets = SetBuilder()
+        self._waiting: list[bytes] = []
+        self._waiting_bytes = 0
+
+    def add(self, text: bytes | Iterable[bytes]) -> None:
+        """Add a UTF-8 text, whole or in chunks. If the chunks raise, nothing of it is kept."""
+        if isinstance(text, bytes):
+            self._waiting.append(text)
+            self._waiting_bytes += len(text)
+            if self._waiting_bytes >= BATCH_BYTES:
+                self._flush()
+        else:
+            self._flush()
+            try:
+                self._add_chunks(text)
+            except Exception:
+                self._sets.discard_open_set()
+                raise
+
+    def drop_last(self) -> None:
+        self._flush()
+        del self._digests[-1], self._lengths[-1]
+        self._signatures[-1] = self._signatures[-1][:-1]
+        if self._wants_sets:
+            self._sets.drop_last()
+
+    @property
+    def set_bytes(self) -> int:
+        return self._sets.closed_bytes
+
+    def finish(self) -> Features:
+        self._flush()
+        signatures = np.concatenate(self._signatures, dtype="<u2")
+        return Features(self._digests, self._lengths, signatures, self._sets.finish())
+
+    def _flush(self) -> None:
+        if not self._waiting:
+            return
+        shingles = shingle_texts(self._waiting, self._shaping)
+        self._waiting, self._waiting_bytes = [], 0
+        self._digests += [xxhash.xxh3_128_digest(hashes.data) for hashes in shingles.lists()]
+        self._lengths += shingles.lengths.tolist()
+        if self._wants_signatures:
+            self._signatures.append(signatures_of(minima(shingles)))
+        if self._wants_sets:
+            self._sets.add(shingles)
+
+    def _add_chunks(self, chunks: Iterable[bytes]) -> None:
+        digest, length, slots = xxhash.xxh3_128(), 0, minima(Ragged.single(NO_HASHES))
+        for shingles in shingle_chunks(chunks, self._shaping):
+            digest.update(shingles.data)
+            length += len(shingles)
+            if self._wants_signatures:
+                np.minimum(slots, minima(Ragged.single(shingles)), out=slots)
+            if self._wants_sets:
+                self._sets.extend_open_set(shingles)
+        self._digests.append(digest.digest())
+        self._lengths.append(length)
+        if self._wants_signatures:
+            self._signatures.append(signatures_of(slots))
+        if self._wants_sets:
+            self._sets.close_open_set()

@@ -1,0 +1,71 @@
+"""Shingle sets, as sorted distinct hashes, and their exact Jaccard similarity."""
+
+import numpy as np
+
+from neardup.arrays import Floats, Hashes, Ints, Ragged, bounds_of
+from neardup.sketch.kernel import kernel
+
+FIRST_COMPACTION_BYTES = 32 << 20
+
+
+def jaccard(sets: Ragged, a: Ints, b: Ints) -> Floats:
+    """The similarity of sets a[i] and b[i], none of them empty."""
+    shared = np.empty(len(a), np.int64)
+    kernel.count_shared(sets.values, sets.bounds, a, b, shared)
+    bounds = sets.bounds
+    return shared / (bounds[a + 1] - bounds[a] + bounds[b + 1] - bounds[b] - shared)
+
+
+def distinct(numbers: Ints) -> Ints:
+    """`np.unique` for numbers that are not negative, many times faster."""
+    return _to_sets(Ragged.single(numbers.astype(np.uint64))).values.view(np.int64)
+
+
+class SetBuilder:
+    """Gathers sets in one buffer, which grows in place and holds little more than their members."""
+
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+        self._lengths: list[int] = []
+        self.closed_bytes = 0
+        self._compact_at = FIRST_COMPACTION_BYTES
+
+    def add(self, shingles: Ragged) -> None:
+        """Add a set for each list, which is overwritten."""
+        sets = _to_sets(shingles)
+        self._buffer += sets.values.data
+        self._lengths += sets.lengths.tolist()
+        self.closed_bytes = len(self._buffer)
+
+    def extend_open_set(self, shingles: Hashes) -> None:
+        self._buffer += shingles.data
+        if len(self._buffer) - self.closed_bytes >= self._compact_at:
+            self._compact_at = max(FIRST_COMPACTION_BYTES, 2 * 8 * self._compact())
+
+    def close_open_set(self) -> None:
+        self._lengths.append(self._compact())
+        self.closed_bytes, self._compact_at = len(self._buffer), FIRST_COMPACTION_BYTES
+
+    def discard_open_set(self) -> None:
+        del self._buffer[self.closed_bytes :]
+
+    def drop_last(self) -> None:
+        self.closed_bytes -= 8 * self._lengths.pop()
+        self.discard_open_set()
+
+    def finish(self) -> Ragged:
+        return Ragged(np.frombuffer(self._buffer, np.uint64), bounds_of(self._lengths))
+
+    def _compact(self) -> int:
+        # No name may hold the view: a buffer that is still exported cannot be resized.
+        length = len(
+            _to_sets(Ragged.single(np.frombuffer(self._buffer, np.uint64, -1, self.closed_bytes))).values
+        )
+        del self._buffer[self.closed_bytes + 8 * length :]
+        return length
+
+
+def _to_sets(lists: Ragged) -> Ragged:
+    bounds = lists.bounds.copy()
+    kernel.make_sets(lists.values, bounds)
+    return Ragged(lists.values[: bounds[-1]], bounds)

@@ -1,0 +1,110 @@
+"""The kernel in plain NumPy: the definition of every stored bit, and the fallback without a compiler.
+
+A batch is one flat buffer plus `bounds`: item i is `buffer[bounds[i]:bounds[i + 1]]`. Functions that
+change the lengths of items rewrite `bounds` in place. All arithmetic wraps at 64 bits.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from neardup.arrays import Bytes, Hashes, Ints, Ragged, bounds_of, ranges, run_starts
+
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+SHINGLE_BASE = np.uint64(0xD1342543DE82EF95)
+EMPTY = np.uint64(2**64 - 1)
+VALUE_BITS = 48
+
+IS_WORD_BYTE = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
+
+
+def mix(x: Hashes) -> Hashes:
+    """The SplitMix64 finaliser: a bijection in which each bit in sways every bit out."""
+    x = (x ^ (x >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> 27)) * np.uint64(0x94D049BB133111EB)
+    x ^= x >> 31
+    return x
+
+
+def hash_words(text: bytes, bounds: Ints, out: Hashes, /) -> None:
+    """Hash each word of folded text: the sum of its lower-cased 8-byte blocks, each mixed with its place."""
+    padded = text[: bounds[-1]].lower() + bytes(8)
+    in_word = IS_WORD_BYTE[np.frombuffer(padded, np.uint8)]
+    goes_on = np.append(False, in_word[1:] & in_word[:-1])
+    goes_on[bounds] = False
+    starts = np.flatnonzero(in_word & ~goes_on)
+    ends = np.flatnonzero(in_word[:-1] & ~goes_on[1:]) + 1
+
+    block_counts = (ends - starts + 7) // 8
+    places = ranges(np.zeros_like(starts), block_counts)
+    offsets = np.repeat(starts, block_counts) + 8 * places
+    spare_bytes = np.maximum(offsets + 8 - np.repeat(ends, block_counts), 0)
+    at_every_offset: Hashes = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
+    blocks = at_every_offset[offsets] & (EMPTY >> (8 * spare_bytes).astype(np.uint64))
+    mixed = mix(blocks + (places + 1).astype(np.uint64) * GOLDEN)
+    out[: len(starts)] = np.add.reduceat(mixed, bounds_of(block_counts)[:-1])
+    bounds[:] = np.searchsorted(starts, bounds)
+
+
+def shingle(hashes: Hashes, bounds: Ints, size: int, /) -> None:
+    """Replace word hashes by a polynomial of each `size` in a row, or of all where there are fewer."""
+    lengths = np.diff(bounds)
+    counts = np.where(lengths > 0, np.maximum(lengths - size + 1, 1), 0)
+    firsts = ranges(bounds[:-1], counts)
+    widths = np.repeat(np.minimum(lengths, size), counts)
+    shingles = np.zeros(len(firsts), np.uint64)
+    for place in range(size):
+        words = hashes.take(firsts + place, mode="clip")
+        shingles = np.where(place < widths, shingles * SHINGLE_BASE + words, shingles)
+    hashes[: len(shingles)] = shingles
+    bounds[:] = bounds_of(counts)
+
+
+def make_sets(hashes: Hashes, bounds: Ints, /) -> None:
+    """Sort each item and drop its repeats."""
+    lists = Ragged(hashes[: bounds[-1]], bounds)
+    for item in lists.lists():
+        item.sort()
+    keep = run_starts(lists.values)
+    keep[bounds[bounds < len(keep)]] = True
+    kept = lists.values[keep]
+    hashes[: len(kept)] = kept
+    bounds[:] = bounds_of([int(np.count_nonzero(keep[start:stop])) for start, stop in pairwise(bounds)])
+
+
+def sketch(hashes: Hashes, bounds: Ints, width: int, out: Hashes, /) -> None:
+    """Fast Similarity Sketching (Dahlgaard, Knudsen and Thorup, arXiv:1704.04370).
+
+    In each round every element is hashed to a slot and a value. A slot keeps its lowest
+    (round, value), so rounds can stop once all slots are filled, and sketches merge by minimum.
+    Round `width + i` sends every element to slot i, which fills any that is still empty.
+    """
+    out[:] = EMPTY
+    for slots, (start, stop) in zip(out.reshape(-1, width), pairwise(bounds), strict=True):
+        elements = np.sort(hashes[start:stop])
+        elements = elements[run_starts(elements)]
+        done = 0
+        while len(elements) and (slots == EMPTY).any():
+            last = min(2 * width, done + 1 + 8 * width // len(elements))
+            rounds = np.arange(done, last, dtype=np.uint64)[:, None]
+            mixed = mix(elements + (rounds + 1) * GOLDEN)
+            targets = np.where(rounds < width, (mixed >> 32) * width >> 32, rounds - width)
+            values = rounds << VALUE_BITS | mixed & (2**VALUE_BITS - 1)
+            np.minimum.at(slots, targets.ravel().astype(np.intp), values.ravel())
+            done = last
+
+
+def count_shared(hashes: Hashes, bounds: Ints, a: Ints, b: Ints, out: Ints, /) -> None:
+    """The size of the intersection of sorted sets a[i] and b[i]."""
+    for i, (x, y) in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
+        both = np.concatenate((hashes[bounds[x] : bounds[x + 1]], hashes[bounds[y] : bounds[y + 1]]))
+        both.sort()
+        out[i] = np.count_nonzero(both[1:] == both[:-1])
+
+
+def count_equal(rows: Bytes, width: int, a: Ints, b: Ints, out: Ints, /) -> None:
+    """The number of places in which rows a[i] and b[i] agree."""
+    rows = rows.reshape(-1, width)
+    for start in range(0, len(out), 4096):
+        some = slice(start, start + 4096)
+        out[some] = np.count_nonzero(rows[a[some]] == rows[b[some]], axis=1)

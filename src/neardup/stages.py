@@ -1,0 +1,150 @@
+"""The work done on files, as plain functions of a task. An engine decides where they run."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.arrays import Floats, Ints
+from neardup.documents import Batch, Document, Ending, Entry, File
+from neardup.errors import ReadError, cause_of
+from neardup.readers.reading import NeedsIsolation, Reading
+from neardup.readers.registry import read_documents
+from neardup.readers.stream import FileStream
+from neardup.settings import Shaping
+from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.sets import jaccard
+
+FILES_A_TASK = 256
+FILE_BYTES_A_TASK = 8 << 20
+DOCUMENTS_A_BATCH = 4096
+SET_BYTES_A_BATCH = 8 << 20
+
+
+class ReadTask(NamedTuple):
+    sources: list[tuple[int, str]]  # number and real path
+    shaping: Shaping
+    isolated: bool = False
+    signatures: bool = True
+    sets: bool = False
+    positions: frozenset[int] | None = None  # only these documents
+
+
+def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, str]]]:
+    """Sources in tasks that are worth sending to a worker, yet small enough to share out evenly."""
+    batch: list[tuple[int, str]] = []
+    size = 0
+    for source, file in files:
+        batch.append((source, file.real))
+        size += file.size
+        if len(batch) >= FILES_A_TASK or size >= FILE_BYTES_A_TASK:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def read_sources(task: ReadTask) -> Iterator[Batch]:
+    """Read files and shingle their documents. A file of many documents spans several batches."""
+    batch = _BatchBuilder(task)
+    for source, path in task.sources:
+        reading = Reading(task.shaping, task.isolated)
+        retry = False
+        try:
+            with closing(FileStream(path)) as stream:
+                for position, document in enumerate(read_documents(stream, reading)):
+                    if task.positions is None or position in task.positions:
+                        batch.add(source, position, document)
+                    if batch.is_full():
+                        yield batch.finish()
+                        batch = _BatchBuilder(task)
+        except NeedsIsolation:
+            batch.endings.append(Ending(source, needs_isolation=True))
+            continue
+        except FileNotFoundError:
+            reading.notes.skip("vanished")
+            retry = True
+        except (ReadError, OSError, MemoryError) as error:
+            reading.notes.error(cause_of(error))
+            retry = not isinstance(error, ReadError)
+        libraries = " ".join(sorted(reading.libraries)) if reading.libraries else None
+        batch.endings.append(Ending(source, reading.notes or None, libraries, retry))
+    yield batch.finish()
+
+
+class _BatchBuilder:
+    def __init__(self, task: ReadTask) -> None:
+        self._features = FeatureBuilder(task.shaping, signatures=task.signatures, sets=task.sets)
+        self._entries: list[Entry] = []
+        self.endings: list[Ending] = []
+
+    def add(self, source: int, position: int, document: Document) -> None:
+        self._features.add(document.text)
+        try:
+            size, digest, head = document.origin.fingerprint(has_text=document.no_text is None)
+        except Exception:
+            self._features.drop_last()
+            raise
+        details = json.dumps(document.details) if document.details else None
+        self._entries.append(
+            Entry(source, position, size, digest, head, document.no_text, document.label, details)
+        )
+
+    def is_full(self) -> bool:
+        return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
+
+    def finish(self) -> Batch:
+        return Batch(self._entries, self._features.finish(), self.endings)
+
+
+class Digested(NamedTuple):
+    source: int
+    digest: bytes | None
+    error: str | None = None
+
+
+def digest_files(sources: list[tuple[int, str]]) -> Iterator[list[Digested]]:
+    """Read binary files to their ends."""
+    yield [_digest_file(source, path) for source, path in sources]
+
+
+def _digest_file(source: int, path: str) -> Digested:
+    try:
+        with closing(FileStream(path)) as stream:
+            stream.drain()
+            return Digested(source, stream.fingerprint(has_text=False).digest)
+    except OSError as error:
+        return Digested(source, None, cause_of(error))
+
+
+class VerifyTask(NamedTuple):
+    sources: list[tuple[int, str]]  # cheap files of one document each
+    digests: list[bytes]  # of the shingles that each had when it was sketched
+    a: Ints  # the pairs to compare, as places in `sources`
+    b: Ints
+    shaping: Shaping
+    pairs: Ints  # the caller's numbers for them
+
+
+class Verdict(NamedTuple):
+    similarities: Floats  # NaN where a source has changed
+    changed: list[int]
+
+
+def verify_pairs(task: VerifyTask) -> Iterator[Verdict]:
+    builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
+    for _, path in task.sources:
+        try:
+            with closing(FileStream(path)) as stream:
+                documents = read_documents(stream, Reading(task.shaping))
+                builder.add(document.text if (document := next(documents, None)) else b"")
+        except (ReadError, OSError, NeedsIsolation):
+            builder.add(b"")
+    features = builder.finish()
+    same = np.array([now == then for now, then in zip(features.digests, task.digests, strict=True)])
+    sound = same[task.a] & same[task.b]
+    similarities = np.full(len(sound), np.nan)
+    similarities[sound] = jaccard(features.sets, task.a[sound], task.b[sound])
+    yield Verdict(similarities, [task.sources[place][0] for place in np.flatnonzero(~same)])

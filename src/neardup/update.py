@@ -1,0 +1,116 @@
+"""Bringing an index up to date with the files: the first half of a scan."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+
+from neardup.documents import Batch, Ending, File, Notes
+from neardup.engines.local import Crash, LocalEngine
+from neardup.index.store import Store
+from neardup.match.spool import Spool
+from neardup.observer import Observer
+from neardup.readers.reading import READING_VERSION
+from neardup.settings import Shaping
+from neardup.sketch.features import FeatureBuilder
+from neardup.stages import Digested, ReadTask, digest_files, file_batches, read_sources
+
+CRASHED = "its reader crashed, or ran out of memory"
+
+
+class Update:
+    def __init__(
+        self, store: Store, spool: Spool, shaping: Shaping, engine: LocalEngine, observer: Observer
+    ) -> None:
+        self._store, self._spool, self._shaping, self._engine, self._observer = (
+            store,
+            spool,
+            shaping,
+            engine,
+            observer,
+        )
+        self.files: dict[int, File] = {}  # by source id
+        self.read: set[int] = set()
+
+    def run(self, files: Iterable[File], is_gone: Callable[[str], bool]) -> None:
+        """Read what changed. A stored path that is not among the files is dropped if `is_gone` says so."""
+        self._store.expire(READING_VERSION)
+        stored = self._store.sources()
+        self._observer.begin("Reading", "files")
+        tasks = (ReadTask(batch, self._shaping) for batch in file_batches(self._changed(files, stored)))
+        self._read_alone(self._read_together(tasks))
+        self._store.forget(source for path, (source, _) in stored.items() if is_gone(os.fsdecode(path)))
+        self._finish()
+
+    def read_again(self, sources: set[int]) -> None:
+        """For files that changed under the scan. Their sets are spooled, so another change cannot matter."""
+        self._observer.begin("Reading changed files", "files")
+        self._observer.expect(len(sources))
+        self._read_alone(
+            [self._renew(source, self.files.pop(source)._replace(stamp=None)) for source in sorted(sources)]
+        )
+        self._finish()
+
+    def _changed(
+        self, files: Iterable[File], stored: dict[bytes, tuple[int, bytes | None]]
+    ) -> Iterator[tuple[int, File]]:
+        for file in files:
+            source, stamp = stored.pop(os.fsencode(file.real), (None, None))
+            self._observer.expect(1)
+            if source is not None and stamp is not None and stamp == file.stamp:
+                self.files[source] = file
+                self._observer.advance(1)
+            else:
+                yield self._renew(source, file), file
+
+    def _renew(self, old: int | None, file: File) -> int:
+        if old is not None:
+            self._store.forget([old])
+        source = self._store.new_source()
+        self.files[source] = file
+        self.read.add(source)
+        return source
+
+    def _read_together(self, tasks: Iterable[ReadTask]) -> list[int]:
+        """Returns the sources that need a task of their own."""
+        alone: list[int] = []
+        for task, batch in self._engine.run(read_sources, tasks):
+            if isinstance(batch, Crash):
+                alone += [source for source, _ in task.sources]
+                continue
+            self._store.add(batch, self.files, costly=False)
+            costly = [ending.source for ending in batch.endings if ending.needs_isolation]
+            alone += costly
+            self._observer.advance(len(batch.endings) - len(costly))
+        return alone
+
+    def _read_alone(self, sources: list[int]) -> None:
+        tasks = (
+            ReadTask([(each, self.files[each].real)], self._shaping, isolated=True, sets=True)
+            for each in sources
+        )
+        for task, batch in self._engine.run(read_sources, tasks, isolated=True):
+            if isinstance(batch, Crash):
+                batch = self._report_of(batch, task.sources[0][0])
+            self._store.add(batch, self.files, costly=True)
+            self._spool.add_documents(
+                [entry.source << 32 | entry.position for entry in batch.entries], batch.features.sets
+            )
+            self._observer.advance(len(batch.endings))
+
+    def _report_of(self, crash: Crash, source: int) -> Batch:
+        nothing = FeatureBuilder(self._shaping, signatures=True, sets=True).finish()
+        reason = "reading it took too long" if crash.timed_out else CRASHED
+        return Batch([], nothing, [Ending(source, Notes([reason]), retry=True)])
+
+    def _finish(self) -> None:
+        sources = [source for source in self._store.binaries_to_digest() if source in self.files]
+        self._observer.begin("Comparing binary files", "files")
+        self._observer.expect(len(sources))
+        for task, results in self._engine.run(
+            digest_files, file_batches((each, self.files[each]) for each in sources)
+        ):
+            if isinstance(results, Crash):
+                results = [Digested(source, None, CRASHED) for source, _ in task]
+            for result in results:
+                self._store.set_digest(*result)
+            self._observer.advance(len(results))
+        self._store.sweep()
