@@ -69,8 +69,12 @@ def scan(
 
 
 def _index_path(inputs: Inputs, roots: list[Root], settings: Settings, observer: Observer) -> str | None:
-    if settings.index is not None or settings.no_index:
-        return settings.index and os.path.abspath(settings.index)
+    if settings.no_index:
+        return None
+    if settings.index is not None:
+        if not settings.index or (os.path.exists(settings.index) and not os.path.isfile(settings.index)):
+            raise SettingsError(f"--index needs the name of a file, and '{settings.index}' is not one")
+        return os.path.abspath(settings.index)
     listed = [f"files listed in {os.getcwd()}"] if inputs.listed else []
     path = cached_index([root.real for root in roots] + listed, settings.shaping)
     try:

@@ -19,6 +19,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 TASKS_A_WORKER = 2  # one waits while one runs, so that a busy parent leaves no worker idle
+TASKS_MADE_A_TURN = 3
 
 
 class Crash(NamedTuple):
@@ -67,10 +68,10 @@ class LocalEngine:
                 for connection, worker in busy.items():
                     if connection in ready:
                         yield from self._receive(worker, backlog)
-                if more and not (ready and backlog):
-                    # Time that would be spent waiting goes to making tasks: the walk, for one.
+                if more:
+                    # Tasks are made well ahead of the workers, so that the size of the job is soon known.
                     waiting = len(backlog)
-                    backlog.extend(islice(tasks, 1))
+                    backlog.extend(islice(tasks, TASKS_MADE_A_TURN))
                     more = len(backlog) > waiting
         except BaseException:  # the results still to come must not be taken for another run's
             self.close()

@@ -153,7 +153,8 @@ class Store:
         """Every document, by id. A binary file that was never read whole has a digest of its own."""
         rows = self.database.execute(
             "SELECT id, coalesce(content, 0), size, length,"
-            " coalesce(digest, CAST(printf('%016x', id) AS BLOB)), label IS NOT NULL FROM documents ORDER BY id"
+            " coalesce(digest, CAST(printf('%016x', id) AS BLOB)), label IS NOT NULL"
+            " FROM documents ORDER BY id"
         )
         try:
             return np.fromiter(rows, DOCUMENT_ROW)

@@ -9,6 +9,7 @@ of the walk itself.
 import re
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 ANY_DEPTH = "**"
@@ -31,7 +32,8 @@ class Rule(NamedTuple):
 def parse(line: str) -> Rule | None:
     negated = line.startswith("!")
     pattern = line.removeprefix("!")
-    segments = [segment for segment in pattern.split("/") if segment]
+    stretches = groupby(TOKEN.findall(pattern), key=lambda token: token in ("/", r"\/"))
+    segments = [re.sub(r"^\*{3,}$", ANY_DEPTH, "".join(tokens)) for slash, tokens in stretches if not slash]
     if not segments:
         return None
     if "/" not in pattern.removesuffix("/"):

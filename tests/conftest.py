@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_world(tmp_path, monkeypatch):
+    """An empty working folder, with a home and a cache of its own beside it."""
+    for name in [
+        name for name in os.environ if name.startswith(("DEDUPE_", "XDG_", "GIT_", "NO_COLOR", "FORCE_COLOR"))
+    ]:
+        monkeypatch.delenv(name)
+    for folder in ("home", "work"):
+        (tmp_path / folder).mkdir()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("DEDUPE_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.chdir(tmp_path / "work")
+
+
+@pytest.fixture
+def cache(tmp_path):
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def real_data():
+    if not (folder := os.environ.get("NEARDUP_TEST_DATA")):
+        pytest.skip("NEARDUP_TEST_DATA does not name a folder of real files")
+    return Path(folder)

@@ -1,0 +1,113 @@
+"""The C kernel, on each of its paths, gives the bits of its NumPy twin."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from neardup.arrays import bounds_of
+from neardup.sketch import twin
+
+compiled = pytest.importorskip("neardup.sketch._kernel", reason="the C kernel was not built")
+
+wordy = st.lists(
+    st.sampled_from([b" ", b"_", b"a", b"Z", b"09", b"/:@[`{", b"\xc3\xa9", b"Abcdefgh", b"x" * 2100])
+)
+texts = st.lists(st.binary(max_size=300) | wordy.map(b"".join), max_size=6)
+
+
+@st.composite
+def hash_lists(draw, sizes=(0, 1, 2, 3, 7, 25, 100, 1500, 5000, 70_000)):
+    """Evenly spread, bunched or heavily repeated."""
+    generator = np.random.default_rng(draw(st.integers(0, 2**32)))
+    lists = []
+    for size in draw(st.lists(st.sampled_from(sizes), min_size=1, max_size=4)):
+        stock = generator.integers(0, 2**64, draw(st.sampled_from([1, 5, 300, 2 * size + 1])), np.uint64)
+        stock >>= generator.integers(0, draw(st.sampled_from([1, 64])), len(stock), np.uint64)
+        lists.append(generator.choice(stock, size))
+    return np.concatenate(lists), bounds_of([len(each) for each in lists])
+
+
+@pytest.fixture(params=["avx2", "portable"])
+def kernel(request):
+    if compiled.use_avx2(request.param == "avx2") != (request.param == "avx2"):
+        pytest.skip("this processor or compiler has no AVX2")
+    yield compiled
+    compiled.use_avx2(True)
+
+
+def rewritten(function, hashes, bounds, *args):
+    hashes, bounds = hashes.copy(), bounds.copy()
+    function(hashes, bounds, *args)
+    return hashes[: bounds[-1]].tolist(), bounds.tolist()
+
+
+@given(texts)
+def test_words_of_any_bytes(kernel, batch):
+    results = []
+    for each in (kernel, twin):
+        bounds = bounds_of([len(text) for text in batch])
+        out = np.zeros(bounds[-1] // 2 + len(bounds), np.uint64)
+        each.hash_words(b"".join(batch), bounds, out)
+        results.append((out.tolist(), bounds.tolist()))
+    assert results[0] == results[1]
+
+
+@given(hash_lists(sizes=(0, 1, 4, 5, 6, 100)), st.integers(1, 9))
+def test_shingles(lists, size):
+    assert rewritten(compiled.shingle, *lists, size) == rewritten(twin.shingle, *lists, size)
+
+
+@given(hash_lists())
+def test_sets(lists):
+    assert rewritten(compiled.make_sets, *lists) == rewritten(twin.make_sets, *lists)
+
+
+@given(hash_lists(), st.sampled_from([1, 7, 256]))
+def test_sketches(lists, width):
+    ours, theirs = np.zeros((2, len(lists[1]) - 1, width), np.uint64)
+    compiled.sketch(*lists, width, ours)
+    twin.sketch(*lists, width, theirs)
+    assert np.array_equal(ours, theirs)
+
+
+@given(st.lists(st.sets(st.integers(0, 60) | st.integers(2**63 - 20, 2**63 + 20)), min_size=1, max_size=5))
+def test_intersections(kernel, sets):
+    hashes = np.array([each for members in sets for each in sorted(members)], np.uint64)
+    a, b = np.indices((len(sets), len(sets)), np.int64).reshape(2, -1)
+    for each in (kernel, twin):
+        shared = np.zeros(len(a), np.int64)
+        each.count_shared(hashes, bounds_of([len(members) for members in sets]), a, b, shared)
+        assert shared.tolist() == [len(x & y) for x in sets for y in sets]
+
+
+def test_agreements():
+    rows = np.random.default_rng(1).integers(0, 3, (5, 256), np.uint8)
+    a, b = np.indices((5, 5), np.int64).reshape(2, -1)
+    for each in (compiled, twin):
+        counts = np.zeros(25, np.int64)
+        each.count_equal(rows, 256, a, b, counts)
+        assert counts.tolist() == [int((x == y).sum()) for x in rows for y in rows]
+
+
+def ints(*values):
+    return np.array(values, np.int64)
+
+
+@pytest.mark.parametrize(
+    ("name", "args"),
+    [
+        ("hash_words", (b"a b c", ints(0, 9), np.zeros(9, np.uint64))),
+        ("hash_words", (b"a b c", ints(0, 5), np.zeros(1, np.uint64))),
+        ("shingle", (np.zeros(3, np.uint64), ints(0, 3, 2), 5)),
+        ("make_sets", (np.zeros(3, np.uint64), ints())),
+        ("sketch", (np.zeros(3, np.uint64), ints(0, 3), 256, np.zeros(255, np.uint64))),
+        ("count_shared", (np.zeros(3, np.uint64), ints(0, 3), ints(0), ints(1), ints(0))),
+        ("count_shared", (np.zeros(3, np.uint64), ints(0, 4), ints(0), ints(0), ints(0))),
+        ("count_equal", (np.zeros(8, np.uint8), 4, ints(0), ints(-1), ints(0))),
+        ("fold", (b"abc", np.zeros(8, np.uint8), np.zeros(99, np.uint8))),
+    ],
+)
+def test_buffers_that_do_not_fit_are_refused(name, args):
+    with pytest.raises(ValueError, match="do not fit"):
+        getattr(compiled, name)(*args)

@@ -1,0 +1,87 @@
+"""Running the real command."""
+
+import ctypes
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+COMMAND = [sys.executable, "-m", "neardup"]
+PROJECT = Path(__file__).parents[2]
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files, signals or terminals")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+
+
+def dedupe(*args, status=0, env=None, stdin=b"", **kwargs):
+    """The finished process, with `out` and `err` as text. Its exit status must be the given one."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, args)],
+        input=stdin,
+        capture_output=True,
+        env=os.environ | (env or {}),
+        timeout=300,
+        **kwargs,
+    )
+    done.out, done.err = done.stdout.decode(errors="surrogateescape"), done.stderr.decode(errors="replace")
+    assert done.returncode == status, done.err
+    assert "Traceback" not in done.err or "-v" in args
+    return done
+
+
+def start(*args, **kwargs):
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([*COMMAND, *map(str, args)], **(streams | kwargs))
+
+
+def scan(*args, **kwargs):
+    return json.loads(dedupe("scan", *args, "--format", "json", **kwargs).out)
+
+
+def groups(report):
+    return [[member["id"] for member in cluster["members"]] for cluster in report["clusters"]]
+
+
+def similarities(report):
+    return [[member["similarity"] for member in cluster["members"][1:]] for cluster in report["clusters"]]
+
+
+def obey_permissions():
+    """As `preexec_fn`: even root is then refused what the permission bits refuse."""
+    drop_capability, overrides = 24, (1, 2)
+    for capability in overrides if os.geteuid() == 0 else ():
+        ctypes.CDLL(None).prctl(drop_capability, capability, 0, 0, 0)
+
+
+def in_terminal(*args, env=None):
+    """All that the command writes to a pseudo-terminal."""
+    import pty
+    import termios
+
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (40, 100))
+    process = start(*args, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"} | (env or {}))
+    os.close(theirs)
+    written = b""
+    try:
+        while data := os.read(ours, 65536):
+            written += data
+    except OSError:  # how Linux reports the end
+        pass
+    os.close(ours)
+    process.wait()
+    return written.decode()
+
+
+def peak_megabytes(*args):
+    """The report, and the peak memory of the largest of the command's processes."""
+    probe = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+    )
+    command = [sys.executable, "-c", probe, *COMMAND, "scan", "-q", "--format", "json", *map(str, args)]
+    done = subprocess.run(command, capture_output=True, check=True)
+    return json.loads(done.stdout), int(done.stderr.split()[-1]) / 1000

@@ -1,0 +1,38 @@
+"""Seeded texts, and files that hold them."""
+
+import random
+from pathlib import Path
+
+
+def words(seed, count=200):
+    chooser = random.Random(seed)
+    return [f"w{chooser.getrandbits(40):x}" for _ in range(count)]
+
+
+def text(seed, count=200):
+    return " ".join(words(seed, count))
+
+
+def edited(seed, count=200, edits=2):
+    """`text(seed)` with a few scattered words replaced."""
+    changed = words(seed, count)
+    for number in range(edits):
+        changed[(2 * number + 1) * count // (2 * edits)] = f"edit{number}"
+    return " ".join(changed)
+
+
+def chain(length, size=100, shift=8):
+    """Texts that are each the last one moved on by `shift` words."""
+    stream = words("chain", size + length * shift)
+    return [" ".join(stream[i * shift : i * shift + size]) for i in range(length)]
+
+
+def write(files, folder="."):
+    for name, content in files.items():
+        path = Path(folder, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def numbered(texts):
+    return {f"{number:05}.txt": each for number, each in enumerate(texts)}
