@@ -91,7 +91,7 @@ def section(heading: str, *options: tuple[tuple[str, ...], dict[str, Any]]) -> C
 matching_options = section(
     "What counts as a match",
     option("-t", "--threshold", type=Threshold(), default=Matching.threshold, show_default=True, metavar="T",
-           help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 28 "
+           help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 26 "
                 "words, and far more when the edits are together."),
     option("--shingle-size", type=int, default=Shaping.shingle_size, show_default=True, metavar="N",
            help="Compare runs of N words. Lower it for very short texts."),
