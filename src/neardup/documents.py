@@ -55,16 +55,21 @@ class Notes:
 
     errors: list[str] = field(default_factory=list)
     unlisted_errors: int = 0
+    unknown_field: str | None = None  # the error that --field names something which the file lacks
     skipped: dict[str, int] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.errors or self.skipped)
+        return bool(self.errors or self.skipped or self.unknown_field)
 
     def error(self, reason: str) -> None:
         if len(self.errors) < LISTED_ERRORS_A_FILE:
             self.errors.append(reason)
         else:
             self.unlisted_errors += 1
+
+    def reasons(self) -> list[str]:
+        more = f"{self.unlisted_errors:,} more errors, not listed" if self.unlisted_errors else None
+        return [reason for reason in (self.unknown_field, *self.errors, more) if reason]
 
     def skip(self, reason: str) -> None:
         self.skipped[reason] = self.skipped.get(reason, 0) + 1
@@ -109,6 +114,9 @@ class Batch:
     features: Features  # one for each entry
     endings: list[Ending]
 
+    def ids(self) -> list[int]:
+        return [entry.source << 32 | entry.position for entry in self.entries]
+
 
 @dataclass
 class Tally:
@@ -119,6 +127,4 @@ class Tally:
 
     def add_notes(self, path: str, notes: Notes) -> None:
         self.skipped.update(notes.skipped)
-        self.errors += [Problem(path, reason) for reason in notes.errors]
-        if notes.unlisted_errors:
-            self.errors.append(Problem(path, f"{notes.unlisted_errors:,} more errors, not listed"))
+        self.errors += [Problem(path, reason) for reason in notes.reasons()]

@@ -25,6 +25,10 @@ class ReadError(NeardupError):
     """One input cannot be read. The scan names it and goes on."""
 
 
+class LimitError(ReadError):
+    """An input is past a limit on unpacking, so nothing more of it is read."""
+
+
 def cause_of(error: BaseException) -> str:
     """A short reason, without the path or error number that OSError adds."""
     if isinstance(error, OSError) and error.strerror:

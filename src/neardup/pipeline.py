@@ -1,19 +1,21 @@
 """A scan from end to end: walk, read, sketch, index, candidates, verify, cluster."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 
 import numpy as np
 
-from neardup.documents import Tally
+from neardup.documents import REFERENCE, Notes, Tally
 from neardup.engines.local import LocalEngine
 from neardup.errors import DamagedIndexError, SettingsError, cause_of
 from neardup.index import database
 from neardup.index.cache import cache_folder, cached_index
 from neardup.index.lock import locked
+from neardup.index.spool import Spool
 from neardup.index.store import Store
 from neardup.match.catalog import Catalog
 from neardup.match.closest import closest_pair
@@ -21,13 +23,16 @@ from neardup.match.clusters import find_clusters
 from neardup.match.crowd import Links
 from neardup.match.graph import Graph
 from neardup.match.pairs import document_pairs
-from neardup.match.spool import Spool
 from neardup.match.verify import SourcesChanged, Verifier
 from neardup.observer import Observer
 from neardup.readers.walk import Root, Walk, resolve_roots
 from neardup.results import Clusters, Names, ScanResult, Summary
 from neardup.settings import Inputs, Settings
+from neardup.templates import with_templates
 from neardup.update import Update
+from neardup.workspace import Workspace
+
+TABLE_NAME = re.compile(r"\.(jsonl|ndjson|csv|tsv|parquet)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 
 
 @contextmanager
@@ -38,33 +43,32 @@ def scan(
     roots = resolve_roots(inputs)
     if settings.matching.across and len(roots) + bool(inputs.listed) < 2:
         raise SettingsError("--across compares PATH arguments with each other; give at least two")
-    path = _index_path(inputs, roots, settings, observer)
-    with ExitStack() as lasting:
-        with ExitStack() as stack:
-            engine = stack.enter_context(closing(LocalEngine(settings.jobs)))
-            if path:
-                stack.enter_context(locked(path, observer))
+    with closing(Spool()) as spool:
+        with closing(LocalEngine(settings.jobs)) as engine:
+            settings = with_templates(settings, engine)
+            path = _index_path(inputs, roots, settings, observer)
 
             def attempt() -> ScanResult:
-                spool = lasting.enter_context(closing(Spool()))
                 with (
                     database.explained(path),
                     closing(database.connect(path, settings.shaping)) as connection,
                 ):
-                    job = _Scan(Store(connection), spool, settings, engine, observer)
+                    job = _Scan(Workspace(settings, Store(connection), spool, engine, observer))
                     job.update(inputs, roots, path)
                     return job.match(pairs=pairs)
 
-            try:
-                result = attempt()
-            except DamagedIndexError as error:
-                if settings.index is not None or path is None:
-                    raise DamagedIndexError(
-                        f"{error}; name another file with --index, or remove this one"
-                    ) from error
-                observer.warn(f"{error}; building it again")
-                database.remove(path)
-                result = attempt()
+            with locked(path, observer) if path else nullcontext():
+                try:
+                    result = attempt()
+                except DamagedIndexError as error:
+                    if settings.index is not None or path is None:
+                        raise DamagedIndexError(
+                            f"{error}; name another with --index, or remove it"
+                        ) from error
+                    observer.warn(f"{error}; building it again")
+                    database.remove(path)
+                    spool.forget_documents()
+                    result = attempt()
         yield result
 
 
@@ -91,17 +95,10 @@ def _index_path(inputs: Inputs, roots: list[Root], settings: Settings, observer:
 
 
 class _Scan:
-    def __init__(
-        self, store: Store, spool: Spool, settings: Settings, engine: LocalEngine, observer: Observer
-    ) -> None:
-        self._store, self._spool, self._settings, self._engine, self._observer = (
-            store,
-            spool,
-            settings,
-            engine,
-            observer,
-        )
-        self._update = Update(store, spool, settings.shaping, engine, observer)
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._observer = workspace, workspace.observer
+        self._store, self._settings = workspace.store, workspace.settings
+        self._update = Update(workspace)
         self._tally = Tally()
 
     def update(self, inputs: Inputs, roots: list[Root], index: str | None) -> None:
@@ -121,6 +118,13 @@ class _Scan:
             return covered and not _is_within(path, walk.unreadable_folders)
 
         self._update.run(walk, is_gone)
+        files = [file.shown for file in self._update.files.values() if file.argument != REFERENCE]
+        if (
+            len(files) == 1
+            and TABLE_NAME.search(files[0])
+            and not (settings.shaping.field or settings.shaping.lines)
+        ):
+            self._observer.hint(f"'{files[0]}' is read as one document; --field NAME compares its rows")
 
     def match(self, *, pairs: bool) -> ScanResult:
         while True:
@@ -132,7 +136,9 @@ class _Scan:
     def _match(self, *, pairs: bool) -> ScanResult:
         settings, store = self._settings, self._store
         catalog = Catalog(store.documents(), self._update.files, settings.matching)
-        verifier = Verifier(catalog, store, self._spool, settings.shaping, self._engine, self._observer)
+        notes = {source: each for source, each in store.notes().items() if source in catalog.files}
+        _check_fields(catalog, notes)
+        verifier = Verifier(catalog, self._workspace)
         graph = Graph(verifier, settings.matching.threshold)
         membership = find_clusters(graph)
         closest = None if len(membership.document) else closest_pair(verifier)
@@ -140,9 +146,8 @@ class _Scan:
         clusters = Clusters(catalog, membership, names)
         matches = names.pairs(document_pairs(catalog, graph.all_links(Observer()))) if pairs else None
         nearest = next(names.pairs([Links(*(np.array([each]) for each in closest))])) if closest else None
-        for source, notes in store.notes().items():
-            if source in catalog.files:
-                self._tally.add_notes(catalog.files[source].shown, notes)
+        for source, each in notes.items():
+            self._tally.add_notes(catalog.files[source].shown, each)
         errors = sorted(self._tally.errors, key=lambda problem: problem.path)
         return ScanResult(settings, self._summary(catalog, clusters), clusters, matches, nearest, errors)
 
@@ -162,6 +167,14 @@ class _Scan:
             skipped=dict(sorted(self._tally.skipped.items())),
             bytes_only=dict(sorted(bytes_only.items())),
         )
+
+
+def _check_fields(catalog: Catalog, notes: dict[int, Notes]) -> None:
+    """Where no file has the fields, the mistake is in the command and not in the files."""
+    lacking = sorted((catalog.files[source].shown, source) for source in notes if notes[source].unknown_field)
+    if lacking and np.isin(catalog.id[catalog.labelled] >> 32, [source for _, source in lacking]).all():
+        path, source = lacking[0]
+        raise SettingsError(f"{path}: {notes[source].unknown_field}")
 
 
 def _is_within(path: str, folders: set[str]) -> bool:

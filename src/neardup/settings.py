@@ -6,6 +6,7 @@ from typing import Literal
 from neardup.errors import SettingsError
 
 Keep = Literal["first", "oldest", "newest", "longest"]
+Unit = Literal["word", "char"]
 
 LOWEST_THRESHOLD = 0.05
 LONGEST_SHINGLE = 256
@@ -43,17 +44,34 @@ class Shaping:
     """All that shapes a document's features. One index serves one shaping."""
 
     shingle_size: int = 5
+    shingle_unit: Unit = "word"
     raw: bool = False
+    encoding: str | None = None
+    archives: bool = False
+    field: tuple[str, ...] = ()
+    id_field: str | None = None
+    lines: bool = False
+    template_shingles: bytes = b""  # sorted 64-bit hashes, which the scan fills in from Settings.templates
 
     def __post_init__(self) -> None:
         if not 1 <= self.shingle_size <= LONGEST_SHINGLE:
             raise SettingsError(
                 f"--shingle-size must be from 1 to {LONGEST_SHINGLE}, not {self.shingle_size}"
             )
+        if self.raw and (self.field or self.archives):
+            raise SettingsError(
+                f"--raw reads no formats, so it cannot go with {'--field' if self.field else '--archives'}"
+            )
+        if self.id_field is not None and not self.field:
+            raise SettingsError("--id-field needs --field, to say which fields are compared")
 
     def identity(self) -> dict[str, object]:
         """Defaults are left out, so that a new setting does not disown the indexes made before it."""
         changed = {f.name: value for f in fields(self) if (value := getattr(self, f.name)) != f.default}
+        if changed.pop("template_shingles", None):
+            import xxhash
+
+            changed["template"] = xxhash.xxh3_64_hexdigest(self.template_shingles)
         return {"shingle_size": self.shingle_size, **changed}
 
 
@@ -78,6 +96,8 @@ class Settings:
     index: str | None = None
     no_index: bool = False
     jobs: int | None = None
+    templates: tuple[str, ...] = ()
+    time_limit: float = 60.0  # seconds for a small file
 
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:

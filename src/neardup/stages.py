@@ -11,7 +11,8 @@ from neardup.arrays import Floats, Ints
 from neardup.documents import Batch, Document, Ending, Entry, File
 from neardup.errors import ReadError, cause_of
 from neardup.readers.reading import NeedsIsolation, Reading
-from neardup.readers.registry import read_documents
+from neardup.readers.registry import Readers
+from neardup.readers.source import Source
 from neardup.readers.stream import FileStream
 from neardup.settings import Shaping
 from neardup.sketch.features import FeatureBuilder
@@ -26,10 +27,9 @@ SET_BYTES_A_BATCH = 8 << 20
 class ReadTask(NamedTuple):
     sources: list[tuple[int, str]]  # number and real path
     shaping: Shaping
-    isolated: bool = False
+    time_limit: float | None = None  # given for a task that has a process to itself
     signatures: bool = True
     sets: bool = False
-    positions: frozenset[int] | None = None  # only these documents
 
 
 def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, str]]]:
@@ -48,29 +48,21 @@ def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, 
 
 def read_sources(task: ReadTask) -> Iterator[Batch]:
     """Read files and shingle their documents. A file of many documents spans several batches."""
-    batch = _BatchBuilder(task)
+    readers, batch = Readers(task.shaping), _BatchBuilder(task)
     for source, path in task.sources:
-        reading = Reading(task.shaping, task.isolated)
-        retry = False
+        reading = Reading(task.shaping, readers.read, isolated=task.time_limit is not None)
         try:
-            with closing(FileStream(path)) as stream:
-                for position, document in enumerate(read_documents(stream, reading)):
-                    if task.positions is None or position in task.positions:
-                        batch.add(source, position, document)
-                    if batch.is_full():
+            with Source(path, reading, task.time_limit) as opened:
+                for position, document in enumerate(opened.documents()):
+                    opened.use(batch.add, source, position, document)
+                    if reading.isolated and batch.is_full():
                         yield batch.finish()
                         batch = _BatchBuilder(task)
         except NeedsIsolation:
             batch.endings.append(Ending(source, needs_isolation=True))
-            continue
-        except FileNotFoundError:
-            reading.notes.skip("vanished")
-            retry = True
-        except (ReadError, OSError, MemoryError) as error:
-            reading.notes.error(cause_of(error))
-            retry = not isinstance(error, ReadError)
-        libraries = " ".join(sorted(reading.libraries)) if reading.libraries else None
-        batch.endings.append(Ending(source, reading.notes or None, libraries, retry))
+        else:
+            libraries = " ".join(sorted(reading.libraries)) if reading.libraries else None
+            batch.endings.append(Ending(source, reading.notes or None, libraries, reading.retry))
     yield batch.finish()
 
 
@@ -135,10 +127,11 @@ class Verdict(NamedTuple):
 
 def verify_pairs(task: VerifyTask) -> Iterator[Verdict]:
     builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
+    readers = Readers(task.shaping)
     for _, path in task.sources:
         try:
             with closing(FileStream(path)) as stream:
-                documents = read_documents(stream, Reading(task.shaping))
+                documents = readers.read(stream, Reading(task.shaping, readers.read))
                 builder.add(document.text if (document := next(documents, None)) else b"")
         except (ReadError, OSError, NeedsIsolation):
             builder.add(b"")

@@ -4,29 +4,17 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 
 from neardup.documents import Batch, Ending, File, Notes
-from neardup.engines.local import Crash, LocalEngine
-from neardup.index.store import Store
-from neardup.match.spool import Spool
-from neardup.observer import Observer
+from neardup.engines.local import Crash
 from neardup.readers.reading import READING_VERSION
-from neardup.settings import Shaping
 from neardup.sketch.features import FeatureBuilder
 from neardup.stages import Digested, ReadTask, digest_files, file_batches, read_sources
-
-CRASHED = "its reader crashed, or ran out of memory"
+from neardup.workspace import Workspace
 
 
 class Update:
-    def __init__(
-        self, store: Store, spool: Spool, shaping: Shaping, engine: LocalEngine, observer: Observer
-    ) -> None:
-        self._store, self._spool, self._shaping, self._engine, self._observer = (
-            store,
-            spool,
-            shaping,
-            engine,
-            observer,
-        )
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._shaping = workspace, workspace.settings.shaping
+        self._store, self._engine, self._observer = workspace.store, workspace.engine, workspace.observer
         self.files: dict[int, File] = {}  # by source id
         self.read: set[int] = set()
 
@@ -83,23 +71,20 @@ class Update:
         return alone
 
     def _read_alone(self, sources: list[int]) -> None:
-        tasks = (
-            ReadTask([(each, self.files[each].real)], self._shaping, isolated=True, sets=True)
-            for each in sources
-        )
+        largest_first = sorted(
+            sources, key=lambda source: -self.files[source].size
+        )  # so that all end together
+        tasks = (self._workspace.task_alone(source, self.files[source].real) for source in largest_first)
         for task, batch in self._engine.run(read_sources, tasks, isolated=True):
             if isinstance(batch, Crash):
                 batch = self._report_of(batch, task.sources[0][0])
             self._store.add(batch, self.files, costly=True)
-            self._spool.add_documents(
-                [entry.source << 32 | entry.position for entry in batch.entries], batch.features.sets
-            )
+            self._workspace.spool.add_documents(batch.ids(), batch.features.sets)
             self._observer.advance(len(batch.endings))
 
     def _report_of(self, crash: Crash, source: int) -> Batch:
         nothing = FeatureBuilder(self._shaping, signatures=True, sets=True).finish()
-        reason = "reading it took too long" if crash.timed_out else CRASHED
-        return Batch([], nothing, [Ending(source, Notes([reason]), retry=True)])
+        return Batch([], nothing, [Ending(source, Notes([crash.reason]), retry=True)])
 
     def _finish(self) -> None:
         sources = [source for source in self._store.binaries_to_digest() if source in self.files]
@@ -109,7 +94,7 @@ class Update:
             digest_files, file_batches((each, self.files[each]) for each in sources)
         ):
             if isinstance(results, Crash):
-                results = [Digested(source, None, CRASHED) for source, _ in task]
+                results = [Digested(source, None, results.reason) for source, _ in task]
             for result in results:
                 self._store.set_digest(*result)
             self._observer.advance(len(results))

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.match import candidates, crowd, graph, pairs, spool, verify, via
+from neardup.index import spool
+from neardup.match import candidates, crowd, graph, pairs, verify, via
 
 from support.brute_force import Truth
 from support.command import scan

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 import click
 
 from neardup.errors import SettingsError, cause_of
-from neardup.settings import LOWEST_THRESHOLD, Keep, Matching, Selection, Settings, Shaping
+from neardup.settings import LOWEST_THRESHOLD, Keep, Matching, Selection, Settings, Shaping, Unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Group = TypeVar("Group", Matching, Selection, Shaping)
@@ -54,6 +54,19 @@ class Size(click.ParamType[int]):
         return round(float(number.replace(",", ".")) * int(base ** (" kmgt".index(prefix or " "))))
 
 
+class Encoding(click.ParamType[str]):
+    name = "encoding"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        from neardup.readers.charsets import codec_for
+
+        if (codec := codec_for(value)) is None:
+            self.fail(
+                f"{value!r} is not a known encoding; try one like cp1252, koi8-r or shift_jis", param, ctx
+            )
+        return codec
+
+
 class GroupedOption(click.Option):
     def __init__(self, *args: Any, heading: str = "General", **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -95,6 +108,8 @@ matching_options = section(
                 "words, and far more when the edits are together."),
     option("--shingle-size", type=int, default=Shaping.shingle_size, show_default=True, metavar="N",
            help="Compare runs of N words. Lower it for very short texts."),
+    option("--shingle-unit", type=click.Choice(get_args(Unit)), default=Shaping.shingle_unit,
+           show_default=True, help="Runs of characters suit titles, addresses and OCR text."),
     option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
            help="Also compare against PATH. Its files are always kept, and not matched with each other."),
     option("--across", is_flag=True, help="Only match files from different PATH arguments."),
@@ -104,7 +119,18 @@ matching_options = section(
 
 reading_options = section(
     "How files are read",
+    option("--template", multiple=True, type=ANY_PATH, metavar="FILE",
+           help="Take this boilerplate out of every document: starter code, a letterhead."),
+    option("--archives", is_flag=True, help="Also read the members of zip and tar files."),
+    option("--field", multiple=True, metavar="NAME",
+           help="Compare the rows of JSON Lines, CSV and Parquet by this field. Dotted for nested JSON."),
+    option("--id-field", metavar="NAME", help="Show this field of each row in the results."),
+    option("--lines", is_flag=True, help="Compare each line of a text file."),
+    option("--encoding", type=Encoding(), metavar="NAME",
+           help="For text that is not Unicode, in place of a guess."),
     option("--raw", is_flag=True, help="Compare every file as the plain text it is."),
+    option("--time-limit", type=click.FloatRange(0, 1e6, min_open=True), default=Settings.time_limit,
+           metavar="SECONDS", help="Give up on a document file after this long (60), plus 5 s a megabyte."),
 )
 
 selection_options = section(
@@ -142,7 +168,8 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     ):  # a flag beats a variable
         flagged = source_of("index") == click.core.ParameterSource.COMMANDLINE
         index, no_index = (index, False) if flagged else (None, True)
-    return Settings(group(Selection), group(Shaping), group(Matching), index, no_index, options["jobs"])
+    others = options["jobs"], options["template"], options["time_limit"]
+    return Settings(group(Selection), group(Shaping), group(Matching), index, no_index, *others)
 
 
 def read_file_list(path: str) -> tuple[str, ...]:

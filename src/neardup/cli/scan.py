@@ -1,6 +1,7 @@
 """`dedupe scan`."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -11,7 +12,7 @@ from neardup.cli.destination import check_writable, open_destination
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.errors import SettingsError
 from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, write_report
-from neardup.settings import Inputs
+from neardup.settings import Inputs, Settings
 
 SOME_UNREAD = 3
 
@@ -22,6 +23,8 @@ Examples:
   dedupe scan inbox --reference archive       what in inbox is in archive already?
   dedupe scan 2025 2026 --across --pairs      every match between two folders
   dedupe scan ./docs -o report.csv            for a spreadsheet
+  dedupe scan data.jsonl --field text         similar rows
+  dedupe scan --explain report.pdf            what text is compared?
   git ls-files -z | dedupe scan --files-from -
 
 Exit status: 0 done, 2 wrong usage or a fatal error, 3 done but some inputs could not be read,
@@ -35,6 +38,8 @@ output_options = section(
     option("-o", "--output", type=ANY_PATH, metavar="FILE", help="Write the report to FILE."),
     option("--pairs", is_flag=True, help="List every matching pair, not clusters."),
     option("--all", is_flag=True, help="In a terminal, show everything, not only the first 20."),
+    option("--explain", type=ANY_PATH, metavar="FILE",
+           help="Do not scan. Show how FILE is read and what text is compared, or why it is skipped."),
     option("-0", "--null", is_flag=True, help="The paths format, with NUL after each name."),
 )
 # fmt: on
@@ -55,15 +60,24 @@ def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> N
     """
     context.obj["verbose"] = options["verbose"]
     console = Console(quiet=options["quiet"], verbose=options["verbose"])
-    if not paths and options["files_from"] is None:
+    if not paths and options["files_from"] is None and options["explain"] is None:
         raise click.UsageError("Give a PATH to scan, such as: dedupe scan .")
     destination = None if options["output"] == "-" else options["output"]
+    if options["explain"] is not None and options["format"] not in (None, "table"):
+        raise SettingsError(f"--explain writes plain text, so it cannot go with --format {options['format']}")
     format_name = _choose_format(options["format"], destination, options["null"])
     settings = shared.settings_from({**options, "own_files": () if destination is None else (destination,)})
     listed = () if options["files_from"] is None else shared.read_file_list(options["files_from"])
     inputs = Inputs(paths, options["reference"], listed)
     if destination is not None:
-        _check_destination(destination, [*paths, *inputs.references, *listed], settings.index)
+        _check_destination(
+            destination,
+            [*paths, *inputs.references, *listed, *settings.templates, options["explain"] or ""],
+            settings.index,
+        )
+
+    if options["explain"] is not None:
+        context.exit(_explain(options["explain"], inputs, settings, destination, options["all"]))
 
     from neardup import pipeline  # NumPy loads only now, so that --help and usage errors are quick
 
@@ -80,6 +94,16 @@ def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> N
         console.end_stage()
     console.sum_up(result)
     context.exit(SOME_UNREAD if result.errors else 0)
+
+
+def _explain(path: str, inputs: Inputs, settings: Settings, destination: str | None, show_all: bool) -> int:
+    from neardup.explain import explain
+    from neardup.reports import explanation
+
+    with suppress(BrokenPipeError), open_destination(destination) as stream:
+        failed = explanation.write(explain(path, inputs, settings), Output(stream, stream.isatty(), show_all))
+        return SOME_UNREAD if failed else 0
+    return 0
 
 
 def _choose_format(named: str | None, destination: str | None, null: bool) -> str:

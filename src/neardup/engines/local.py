@@ -27,6 +27,12 @@ class Crash(NamedTuple):
 
     timed_out: bool
 
+    @property
+    def reason(self) -> str:
+        if self.timed_out:
+            return "reading it took too long; --time-limit allows more time"
+        return "its reader crashed, or ran out of memory"
+
 
 def usable_cores() -> int:
     if sys.platform == "linux":

@@ -1,22 +1,21 @@
 """Exact similarities of pairs of contents, each worked out at most once in the life of the index."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from neardup.arrays import Flags, Floats, Ints, bounds_of, connect, find, pack, run_bounds, slices, unpack
-from neardup.engines.local import Crash, LocalEngine
+from neardup.arrays import Flags, Floats, Ints, bounds_of, connect, find, pack, run_bounds, slices
+from neardup.documents import Batch
+from neardup.engines.local import Crash
 from neardup.index.contents import abridged_signatures, column_of
-from neardup.index.store import Store
 from neardup.index.verified import Verified, load_verified, save_verified
 from neardup.match.catalog import NO_CONTENT, Catalog
-from neardup.match.spool import Spool
-from neardup.observer import Observer
-from neardup.settings import Shaping
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct
 from neardup.stages import ReadTask, VerifyTask, file_batches, read_sources, verify_pairs
+from neardup.workspace import Workspace
 
 SIGNATURES_IN_MEMORY = 1 << 18
 SHINGLES_A_TASK = 1 << 20
@@ -34,17 +33,15 @@ class SourcesChanged(Exception):
 class Verifier:
     """Cheap files are read again where they are compared. The sets of all others go through the spool."""
 
-    def __init__(
-        self,
-        catalog: Catalog,
-        store: Store,
-        spool: Spool,
-        shaping: Shaping,
-        engine: LocalEngine,
-        observer: Observer,
-    ) -> None:
-        self.catalog, self.database, self.spool, self.observer = catalog, store.database, spool, observer
-        self._shaping, self._engine = shaping, engine
+    def __init__(self, catalog: Catalog, workspace: Workspace) -> None:
+        store, spool = workspace.store, workspace.spool
+        self.catalog, self.database, self.spool, self.observer = (
+            catalog,
+            store.database,
+            spool,
+            workspace.observer,
+        )
+        self._workspace, self._shaping, self._engine = workspace, workspace.settings.shaping, workspace.engine
         self._known = load_verified(store.database)
         self._source = catalog.id[catalog.first_document] >> 32
         self._costly: Flags = np.isin(self._source, store.costly_sources())
@@ -130,37 +127,45 @@ class Verifier:
             )
 
     def _read_into_spool(self, contents: Ints) -> None:
-        ids = self.catalog.id[self.catalog.first_document[contents]]
-        digests = column_of(self.database, "contents", "digest", self.catalog.content_id[contents])
-        wanted = dict(zip(ids.tolist(), zip(contents.tolist(), digests, strict=True), strict=True))
-        positions: dict[int, list[int]] = {}
-        for source, position in zip(
-            *(column.tolist() for column in unpack(ids[self._costly[contents]])), strict=True
-        ):
-            positions.setdefault(source, []).append(position)
-        files = self.catalog.files
-        task = ReadTask([], self._shaping, signatures=False, sets=True)
-        cheap = file_batches(
-            (source, files[source]) for source in self._source[contents[~self._costly[contents]]].tolist()
+        """A costly source is parsed only once, so all of its documents are spooled."""
+        files, costly = self.catalog.files, self._costly[contents]
+        together = (
+            ReadTask(batch, self._shaping, signatures=False, sets=True)
+            for batch in file_batches(
+                (source, files[source]) for source in self._source[contents[~costly]].tolist()
+            )
         )
-        costly = (
-            task._replace(sources=[(source, files[source].real)], isolated=True, positions=frozenset(places))
-            for source, places in positions.items()
-        )
-        self.observer.begin("Reading again", "documents")
-        self.observer.expect(len(contents))
-        for tasks, isolated in (((task._replace(sources=batch) for batch in cheap), False), (costly, True)):
+        alone = [
+            self._workspace.task_alone(source, files[source].real)._replace(signatures=False)
+            for source in distinct(self._source[contents[costly]]).tolist()
+        ]
+        self.observer.begin("Reading again", "files")
+        self.observer.expect(len(alone) + int(np.count_nonzero(~costly)))
+        for tasks, isolated in ((together, False), (alone, True)):
             for _, batch in self._engine.run(read_sources, tasks, isolated=isolated):
-                if isinstance(batch, Crash):
-                    continue
-                numbers = self.spool.add(batch.features.sets).tolist()
-                for entry, digest, number in zip(batch.entries, batch.features.digests, numbers, strict=True):
-                    content, expected = wanted.get(entry.source << 32 | entry.position, (0, None))
-                    if digest == expected:
-                        self._set_number[content] = number
-                self.observer.advance(len(numbers))
+                if not isinstance(batch, Crash):
+                    self._spool_unchanged(batch)
+                    self.observer.advance(len(batch.endings))
         if len(lost := contents[self._set_number[contents] < 0]):
             raise SourcesChanged(set(self._source[lost].tolist()))
+
+    def _spool_unchanged(self, batch: Batch) -> None:
+        numbers = self.spool.add(batch.features.sets)
+        by_id, ordered_ids = self._contents_by_document
+        places, wanted = find(ordered_ids, np.array(batch.ids(), np.int64))
+        rows, contents = np.flatnonzero(wanted), by_id[places[wanted]]
+        expected = column_of(self.database, "contents", "digest", self.catalog.content_id[contents])
+        same = [
+            batch.features.digests[row] == digest for row, digest in zip(rows.tolist(), expected, strict=True)
+        ]
+        self._set_number[contents[same]] = numbers[rows[same]]
+
+    @cached_property
+    def _contents_by_document(self) -> tuple[Ints, Ints]:
+        """The contents in the order of their first documents' ids, and those ids."""
+        ids = self.catalog.id[self.catalog.first_document]
+        order = np.argsort(ids, kind="stable")
+        return order, ids[order]
 
 
 def _renumber(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:

@@ -91,7 +91,7 @@ class Filter(NamedTuple):
 
 def _parse_flags(globs: tuple[str, ...]) -> list[Rule]:
     patterns = (re.sub(r"^(!?)\./", r"\1/", each) for glob in globs for each in _expand_braces(glob))
-    return [rule for pattern in patterns if (rule := parse(pattern))]
+    return [rule for pattern in patterns if (rule := parse(pattern, f"'{pattern}'"))]
 
 
 def _expand_braces(glob: str) -> Iterator[str]:
@@ -120,12 +120,12 @@ def path_parts(path: str) -> list[str]:
 
 
 def _read_rules(path: str, tally: Tally) -> Iterator[Rule]:
-    for line in _read_text(path, tally).split("\n"):
+    for number, line in enumerate(_read_text(path, tally).split("\n"), 1):
         line = line.removesuffix("\r")
         pattern = line.rstrip(" ")
         if pattern != line and (len(pattern) - len(pattern.rstrip("\\"))) % 2:
             pattern += " "
-        if not pattern.startswith("#") and (rule := parse(pattern)):
+        if not pattern.startswith("#") and (rule := parse(pattern, f"'{pattern}' at {path}:{number}")):
             yield rule
 
 

@@ -27,9 +27,10 @@ class Rule(NamedTuple):
     segments: tuple[str, ...]
     negated: bool
     folders_only: bool
+    origin: str
 
 
-def parse(line: str) -> Rule | None:
+def parse(line: str, origin: str) -> Rule | None:
     negated = line.startswith("!")
     pattern = line.removeprefix("!")
     stretches = groupby(TOKEN.findall(pattern), key=lambda token: token in ("/", r"\/"))
@@ -40,7 +41,7 @@ def parse(line: str) -> Rule | None:
         segments.insert(0, ANY_DEPTH)
     if segments[-1] == ANY_DEPTH:
         segments.append("*")
-    return Rule(tuple(segments), negated, folders_only=pattern.endswith("/"))
+    return Rule(tuple(segments), negated, pattern.endswith("/"), origin)
 
 
 class Rules:
@@ -66,6 +67,12 @@ class Rules:
     def match(self, name: str, *, is_folder: bool) -> bool:
         found = (self._folder_pattern if is_folder else self._file_pattern).match(name[::-1])
         return found is not None and found.lastindex is not None
+
+    def origin_of_match(self, name: str, *, is_folder: bool) -> str | None:
+        for rule in reversed(self.rules):
+            if Rules((rule._replace(negated=False),)).match(name, is_folder=is_folder):
+                return None if rule.negated else rule.origin
+        return None
 
     @cached_property
     def _same_at_every_depth(self) -> bool:

@@ -1,12 +1,25 @@
 """What a reader is given besides the bytes."""
 
+import errno
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from neardup.documents import Notes
+from neardup.documents import Document, Notes
+from neardup.errors import LimitError, ReadError, cause_of
+from neardup.readers.limits import NESTING, check_expansion
+from neardup.readers.stream import Stream
 from neardup.settings import Shaping
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
-READING_VERSION = 1
+READING_VERSION = 2
+
+
+class NeedsIsolation(BaseException):
+    """The file is slow or risky to parse, and must be read again as a task of its own. Not an error."""
+
+
+class NotThisFormat(Exception):
+    """A reader's answer, before it has taken any bytes, when a closer look shows something else."""
 
 
 @dataclass(slots=True)
@@ -14,10 +27,66 @@ class Reading:
     """The reading of one file."""
 
     shaping: Shaping
+    dispatch: Callable[[Stream, "Reading"], Iterator[Document]]
     isolated: bool = False  # in a process of its own, where a crash or a hang costs only this file
     notes: Notes = field(default_factory=Notes)
     libraries: set[str] = field(default_factory=set)  # the distributions whose versions shaped the text
+    trace: list[tuple[str, str]] | None = None  # the decisions made, for --explain
+    retry: bool = False  # a failure came from the system, not from the file, and may pass
+    format: str = "file"
+    file_size: int = 0
+    member: str = ""  # the label of the archive member in hand
+    _depth: int = 0
+    _expanded: dict[int, int] = field(default_factory=dict)
 
+    def isolate(self, *libraries: str) -> None:
+        if not self.isolated:
+            raise NeedsIsolation
+        self.libraries.update(libraries)
 
-class NeedsIsolation(Exception):
-    """The file is slow or risky to parse, and must be read again as a task of its own."""
+    def tell(self, topic: str, decision: str) -> None:
+        if self.trace is not None:
+            self.trace.append((topic, decision))
+
+    def recognise(self, format_name: str) -> None:
+        self.format = format_name
+        self.tell("reader", format_name)
+
+    def error(self, reason: str) -> None:
+        self.notes.error(f"{self.member.removeprefix('!/')}: {reason}" if self.member else reason)
+
+    def failed(self, error: BaseException) -> None:
+        """Parsers raise all manner of things on bad input. Failures of the system itself have a number."""
+        of_the_system = isinstance(error, MemoryError) or getattr(error, "errno", None) not in (
+            None,
+            errno.EINVAL,
+        )
+        self.retry |= of_the_system
+        cause = cause_of(error)
+        self.error(
+            cause
+            if of_the_system or isinstance(error, ReadError)
+            else f"damaged {self.format}: {cause[:200]}"
+        )
+
+    def unpacked(self, name: str, read: Callable[[int], bytes]) -> Stream:
+        """A stream of bytes unpacked from the file, which count against its limits."""
+
+        depth = self._depth  # each level has its own count, or a tar.gz would be charged twice
+
+        def counted(size: int) -> bytes:
+            data = read(size)
+            self._expanded[depth] = self._expanded.get(depth, 0) + len(data)
+            check_expansion(self.file_size, self._expanded[depth])
+            return data
+
+        return Stream(name, counted)
+
+    def read_inner(self, stream: Stream) -> Iterator[Document]:
+        if self._depth == NESTING:
+            raise LimitError(f"it is packed over {NESTING} levels deep, the limit")
+        self._depth += 1
+        try:
+            yield from self.dispatch(stream, self)
+        finally:
+            self._depth -= 1

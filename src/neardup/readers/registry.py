@@ -1,18 +1,108 @@
-"""A file's bytes to its documents."""
+"""A file's bytes to its documents: which reader is it for?"""
 
-from collections.abc import Iterator
-from itertools import chain
+import re
+from collections.abc import Callable, Generator, Iterator
+from importlib import import_module
+from typing import NamedTuple
 
 from neardup.documents import Document
-from neardup.readers.reading import Reading
+from neardup.readers.decoding import preview
+from neardup.readers.formats import text
+from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
+from neardup.settings import Shaping
 
 
-def read_documents(stream: Stream, reading: Reading) -> Iterator[Document]:
-    if not stream.head:
-        reading.notes.skip("empty")
-    elif b"\0" in stream.head:
-        yield Document(stream, b"", no_text="binary")
-    else:
-        first = stream.read()
-        yield Document(stream, first if stream.ended else chain([first], stream.chunks()))
+class Format(NamedTuple):
+    """A file goes to the first reader whose start or suffix it has, and that does not decline it."""
+
+    name: str
+    module: str  # in formats/, imported when a file needs it
+    start: bytes = b"(?!)"
+    suffixes: str = ""
+    when: Callable[[Shaping], object] = lambda shaping: not shaping.raw
+    cheap: bool = False  # quick and safe up to its own call of `Reading.isolate`, if it makes one
+
+
+ANYTHING = b""
+COMPRESSED = rb"\x1f\x8b\x08|BZh[1-9](?:1AY&SY|\x17rE8P)|\xfd7zXZ\x00|\x28\xb5\x2f\xfd|[P-_]\x2a\x4d\x18"
+NOTEBOOK = rb'\s*+\{\s*+"(?:cells|nbformat|metadata"\s*:\s*\{\s*"(?:kernelspec|colab|language_info))"'
+WEB_PAGE = rb"(?:\s*+(?:<\?xml[^>]*+>|<!--(?>.*?-->)))*+\s*+(?i:<(?:!doctype\s+html|html|head|body)[\s>])"
+PART_OF_A_PAGE = rb"\s*+(?i:<(?:div|p|h[1-6]|main|article|section|table|meta|title)[\s>])"
+
+# Told by the file's first bytes.
+BINARY_FORMATS = (
+    Format("PDF", "pdf", rb"\s*+%PDF-", ".pdf"),
+    Format("RTF", "rtf", rb"(?:\xef\xbb\xbf)?\s*+\{\\rtf\d"),
+    Format("zip file", "zip_file", rb"PK(?:\x03\x04|\x05\x06|\x07\x08)"),
+    Format("Office file", "ole", rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+    Format("compressed file", "compressed", COMPRESSED),
+    Format("tar file", "tar_file", rb".{257}ustar(?:\x00|  \x00)", ".tar", lambda shaping: shaping.archives),
+    Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field),
+)
+# Told by its first characters.
+TEXT_FORMATS = (
+    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines and shaping.raw),
+    Format("notebook", "notebook", NOTEBOOK, ".ipynb"),
+    Format("JSON", "json_records", rb"\s*+(?:\[\s*+)?\{", ".jsonl .ndjson", lambda shaping: shaping.field),
+    Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml"),
+    Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True),
+    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines),
+    Format("Markdown", "markdown", suffixes=".md .markdown .mdown .mkd .mdx .rmd .qmd", cheap=True),
+    Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True),
+)
+
+
+class Readers:
+    """The formats that a shaping puts in force."""
+
+    def __init__(self, shaping: Shaping) -> None:
+        self._binary, self._text = _Table(BINARY_FORMATS, shaping), _Table(TEXT_FORMATS, shaping)
+
+    def read(self, stream: Stream, reading: Reading) -> Iterator[Document]:
+        if not stream.head:
+            reading.notes.skip("empty")
+            return
+        suffix = stream.suffix
+        if (formats := self._binary.candidates(stream.head, suffix)) and (
+            yield from _try(formats, stream, reading)
+        ):
+            return
+        if (start := preview(stream.head, reading.shaping.encoding)) is None:
+            yield Document(stream, b"", no_text="binary")
+        elif not (
+            (formats := self._text.candidates(start, suffix)) and (yield from _try(formats, stream, reading))
+        ):
+            reading.recognise("plain text")
+            yield from text.read(stream, reading)
+
+
+def _try(formats: list[Format], stream: Stream, reading: Reading) -> Generator[Document, None, bool]:
+    for each in formats:
+        if not each.cheap:
+            reading.isolate()
+        outer = reading.format
+        reading.recognise(each.name)
+        try:
+            yield from import_module(f"neardup.readers.formats.{each.module}").read(stream, reading)
+        except NotThisFormat:
+            if reading.trace:
+                reading.trace.pop()
+            reading.format = outer
+        else:
+            return True
+    return False
+
+
+class _Table:
+    def __init__(self, formats: tuple[Format, ...], shaping: Shaping) -> None:
+        chosen = [each for each in formats if each.when(shaping)]
+        self._formats = [(each, re.compile(each.start, re.DOTALL), each.suffixes.split()) for each in chosen]
+        # Plain text, the usual case, is ruled out by one pattern and one look-up.
+        self._any_start = re.compile(b"|".join([each.start for each in chosen] or [b"(?!)"]), re.DOTALL)
+        self._any_suffix = {suffix for *_, suffixes in self._formats for suffix in suffixes}
+
+    def candidates(self, head: bytes, suffix: str) -> list[Format]:
+        if suffix not in self._any_suffix and not self._any_start.match(head):
+            return []
+        return [each for each, start, suffixes in self._formats if suffix in suffixes or start.match(head)]

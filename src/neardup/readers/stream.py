@@ -1,11 +1,16 @@
 """Bytes that are read once, from the start, and digested as they pass."""
 
+import io
 import os
 from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import IO
 
 import xxhash
 
 from neardup.documents import Fingerprint
+from neardup.errors import ReadError
+from neardup.readers.limits import WHOLE_BYTES, too_large
 
 HEAD_BYTES = 8 << 10
 CHUNK_BYTES = 512 << 10
@@ -19,9 +24,16 @@ class Stream:
         self.name = name
         self._read = read
         self._digest = xxhash.xxh3_128()
-        self._size = 0
+        self._whole: bytes | None = None
+        self.size = 0  # so far
         self.ended = False
         self.head = self._unread = self._pull(HEAD_BYTES)
+
+    @property
+    def suffix(self) -> str:
+        dot = self.name.rfind(".")
+        suffix = self.name[dot:] if dot > 0 else ""
+        return "" if "/" in suffix or os.sep in suffix else suffix.lower()
 
     def read(self, size: int = CHUNK_BYTES) -> bytes:
         """Fewer bytes than asked for only at the end."""
@@ -34,13 +46,24 @@ class Stream:
     def chunks(self) -> Iterator[bytes]:
         return iter(self.read, b"")
 
+    def whole(self) -> bytes:
+        if self._whole is None:
+            self._whole = b"".join(islice(self.chunks(), WHOLE_BYTES // CHUNK_BYTES + 1))
+        if len(self._whole) > WHOLE_BYTES:
+            raise ReadError(too_large("it must be read whole, and"))
+        return self._whole
+
+    def random_access(self) -> IO[bytes]:
+        """All the bytes, for a format that is not read from front to back."""
+        return io.BytesIO(self.whole())
+
     def drain(self) -> None:
         while not self.ended:
             self._pull(CHUNK_BYTES)
 
     def fingerprint(self, *, has_text: bool) -> Fingerprint:
         self.drain()
-        return Fingerprint(self._size, self._digest.digest(), None if has_text else self._head_digest())
+        return Fingerprint(self.size, self._digest.digest(), None if has_text else self._head_digest())
 
     def _head_digest(self) -> int:
         return xxhash.xxh3_64_intdigest(self.head) >> 1  # SQLite's integers are signed
@@ -52,7 +75,7 @@ class Stream:
             self.ended = not more
             data += more
         self._digest.update(data)
-        self._size += len(data)
+        self.size += len(data)
         return data
 
 
@@ -69,7 +92,13 @@ class FileStream(Stream):
         """The tail of a binary file stays unread until another is found with its size and head."""
         if has_text or self.ended:
             return super().fingerprint(has_text=has_text)
-        return Fingerprint(os.fstat(self._descriptor).st_size, None, self._head_digest())
+        return Fingerprint(self.full_size(), None, self._head_digest())
+
+    def full_size(self) -> int:
+        return os.fstat(self._descriptor).st_size
+
+    def random_access(self) -> IO[bytes]:
+        return open(os.open(self.name, _OPEN_FLAGS), "rb")
 
     def close(self) -> None:
         os.close(self._descriptor)

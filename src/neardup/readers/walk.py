@@ -27,7 +27,7 @@ class Found(NamedTuple):
     status: os.stat_result
 
 
-def resolve_roots(inputs: Inputs) -> list[Root]:
+def resolve_roots(inputs: Inputs, purpose: str = "scan") -> list[Root]:
     """The PATH and --reference arguments, checked before any work is done."""
     named = [(path, REFERENCE) for path in inputs.references]
     named += [(path, number) for number, path in enumerate(inputs.paths)]
@@ -37,7 +37,7 @@ def resolve_roots(inputs: Inputs) -> list[Root]:
                 os.scandir(path).close()
         except (OSError, ValueError) as error:
             advice = "check the path" if isinstance(error, FileNotFoundError) else "check it, or leave it out"
-            raise SettingsError(f"cannot scan '{path}': {cause_of(error)}; {advice}") from error
+            raise SettingsError(f"cannot {purpose} '{path}': {cause_of(error)}; {advice}") from error
     return [Root(path, os.path.realpath(path), argument) for path, argument in named]
 
 
@@ -179,16 +179,9 @@ class Walk:
             return None
         self._seen.add(found.real)
         argument.taken += 1
-        status, selection = found.status, self._selection
-        if not stat.S_ISREG(status.st_mode):
-            self._tally.skipped["special"] += 1
-        elif status.st_size == 0:
-            self._tally.skipped["empty"] += 1
-        elif status.st_size < selection.min_size:
-            self._tally.skipped["too_small"] += 1
-        elif selection.max_size is not None and status.st_size > selection.max_size:
-            self._tally.skipped["too_large"] += 1
-        elif status.st_nlink > 1:
+        if reason := reason_in_status(found.status, self._selection):
+            self._tally.skipped[reason] += 1
+        elif found.status.st_nlink > 1:
             argument.hard_links.append(found)
         else:
             return _file(found, argument)
@@ -232,6 +225,16 @@ class Walk:
             self._observer.warn(
                 f"ignore rules hide {share} of the files in '{root.shown}'; --no-ignore scans them"
             )
+
+
+def reason_in_status(status: os.stat_result, selection: Selection) -> str | None:
+    if not stat.S_ISREG(status.st_mode):
+        return "special"
+    if status.st_size == 0:
+        return "empty"
+    if status.st_size < selection.min_size:
+        return "too_small"
+    return "too_large" if selection.max_size is not None and status.st_size > selection.max_size else None
 
 
 def _status(entry: os.DirEntry[str]) -> os.stat_result:

@@ -29,7 +29,11 @@ class FeatureBuilder:
 
     def add(self, text: bytes | Iterable[bytes]) -> None:
         """Add a UTF-8 text, whole or in chunks. If the chunks raise, nothing of it is kept."""
-        if isinstance(text, bytes):
+        if (
+            isinstance(text, bytes) and len(text) > 4 * BATCH_BYTES
+        ):  # the kernel's buffers are several times as large
+            self.add(text[start : start + BATCH_BYTES] for start in range(0, len(text), BATCH_BYTES))
+        elif isinstance(text, bytes):
             self._waiting.append(text)
             self._waiting_bytes += len(text)
             if self._waiting_bytes >= BATCH_BYTES:
@@ -38,7 +42,7 @@ class FeatureBuilder:
             self._flush()
             try:
                 self._add_chunks(text)
-            except Exception:
+            except BaseException:
                 self._sets.discard_open_set()
                 raise
 

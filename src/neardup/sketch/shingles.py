@@ -5,29 +5,42 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from neardup.arrays import NO_HASHES, Hashes, Ragged, bounds_of
+from neardup.arrays import NO_HASHES, Hashes, Ragged, bounds_of, find
 from neardup.settings import Shaping
 from neardup.sketch.folding import fold, fold_chunks
 from neardup.sketch.kernel import kernel
+from neardup.sketch.twin import mix
 
 WORD_BYTES = (string.ascii_letters + string.digits).encode() + bytes(range(128, 256))
+SPACES_AND_LOWER_CASE = bytes(byte if byte in WORD_BYTES else ord(" ") for byte in range(256)).lower()
 
 
 def shingle_texts(texts: Sequence[bytes], shaping: Shaping) -> Ragged:
-    return _shingle(_hash_words([fold(text) for text in texts]), shaping)
+    folded = [fold(text) for text in texts]
+    units = (
+        _hash_words(folded) if shaping.shingle_unit == "word" else _hash_characters(list(map(_spelt, folded)))
+    )
+    return _shingle(units, shaping)
 
 
 def shingle_chunks(chunks: Iterable[bytes], shaping: Shaping) -> Iterator[Hashes]:
     """The shingles of one long text, a piece at a time."""
     held, any_whole_shingle = NO_HASHES, False
-    for piece in _whole_words(fold_chunks(chunks)):
-        held = np.concatenate((held, _hash_words([piece]).values))
+    for units in _units_of(_whole_words(fold_chunks(chunks)), shaping):
+        held = np.concatenate((held, units))
         if len(held) >= shaping.shingle_size:
-            words, held = held, held[len(held) - shaping.shingle_size + 1 :].copy()
+            units, held = held, held[len(held) - shaping.shingle_size + 1 :].copy()
             any_whole_shingle = True
-            yield _shingle(Ragged.single(words), shaping).values
+            yield _shingle(Ragged.single(units), shaping).values
     if not any_whole_shingle:
         yield _shingle(Ragged.single(held), shaping).values
+
+
+def _units_of(pieces: Iterable[bytes], shaping: Shaping) -> Iterator[Hashes]:
+    if shaping.shingle_unit == "word":
+        return (_hash_words([piece]).values for piece in pieces)
+    spelt = filter(None, map(_spelt, pieces))
+    return (_hash_characters([" " * bool(number) + text]).values for number, text in enumerate(spelt))
 
 
 def _whole_words(folded: Iterable[bytes]) -> Iterator[bytes]:
@@ -47,6 +60,19 @@ def _hash_words(folded: Sequence[bytes]) -> Ragged:
     return Ragged(words[: bounds[-1]], bounds)
 
 
-def _shingle(words: Ragged, shaping: Shaping) -> Ragged:
-    kernel.shingle(words.values, words.bounds, shaping.shingle_size)
-    return Ragged(words.values[: words.bounds[-1]], words.bounds)
+def _spelt(folded: bytes) -> str:
+    """The words, with one space between each."""
+    return b" ".join(folded.translate(SPACES_AND_LOWER_CASE).split()).decode()
+
+
+def _hash_characters(texts: Sequence[str]) -> Ragged:
+    codes = np.frombuffer("".join(texts).encode("utf-32-le"), "<u4")
+    return Ragged(mix(codes.astype(np.uint64)), bounds_of(list(map(len, texts))))
+
+
+def _shingle(units: Ragged, shaping: Shaping) -> Ragged:
+    kernel.shingle(units.values, units.bounds, shaping.shingle_size)
+    shingles = Ragged(units.values[: units.bounds[-1]], units.bounds)
+    if shaping.template_shingles:
+        return shingles.where(~find(np.frombuffer(shaping.template_shingles, "<u8"), shingles.values)[1])
+    return shingles

@@ -26,6 +26,9 @@ class Spool:
         self._their_numbers.frombytes(self.add(sets).tobytes())
         self._documents.extend(ids)
 
+    def forget_documents(self) -> None:
+        del self._documents[:], self._their_numbers[:]
+
     def numbers_of(self, ids: Ints) -> Ints:
         """The set of each document, or -1 if `add_documents` was not given it."""
         order = np.argsort(self._documents, kind="stable")

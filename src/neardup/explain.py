@@ -1,0 +1,84 @@
+"""--explain: how one file is read, and the text that is compared."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+from neardup.documents import Document
+from neardup.engines.local import Crash, LocalEngine
+from neardup.errors import LimitError, SettingsError
+from neardup.readers.reading import Reading
+from neardup.readers.registry import Readers
+from neardup.readers.skipping import why_skipped
+from neardup.readers.source import Source
+from neardup.readers.walk import resolve_roots
+from neardup.settings import Inputs, Settings
+from neardup.templates import with_templates
+
+
+class Fact(NamedTuple):
+    topic: str  # TEXT for a piece of the text itself
+    value: str
+
+
+TEXT, ERROR, DOCUMENT = "text", "error", "document"
+
+
+def explain(path: str, inputs: Inputs, settings: Settings) -> Iterator[Fact]:
+    resolve_roots(inputs)
+    resolve_roots(Inputs((path,)), "explain")
+    if os.path.isdir(path):
+        raise SettingsError(f"--explain takes one file, and '{path}' is a folder")
+    yield Fact("file", path)
+    if why := why_skipped(path, (*inputs.paths, *inputs.references) or (".",), settings.selection):
+        yield Fact("skipped", why)
+        return
+    with closing(LocalEngine(1)) as engine:
+        if shingles := len(with_templates(settings, engine).shaping.template_shingles) // 8:
+            yield Fact(
+                "template", f"{shingles:,} shingles are taken out of the text below, wherever they occur"
+            )
+        for _, facts in engine.run(_explain_file, [(path, settings)], isolated=True):
+            yield from [Fact(ERROR, facts.reason)] if isinstance(facts, Crash) else facts
+
+
+def _explain_file(task: tuple[str, Settings]) -> Iterator[list[Fact]]:
+    path, settings = task
+    trace: list[tuple[str, str]] = []
+    reading = Reading(settings.shaping, Readers(settings.shaping).read, isolated=True, trace=trace)
+
+    def decisions() -> list[Fact]:
+        facts = [Fact(*each) for each in dict.fromkeys(trace)]
+        trace.clear()
+        return facts
+
+    with Source(path, reading, settings.time_limit) as source:
+        for document in source.documents():
+            try:
+                for facts in _describe(document, path):
+                    yield decisions() + facts
+            except LimitError:
+                raise
+            except Exception as error:
+                reading.failed(error)
+    skipped = [
+        Fact("skipped", f"{count:,} {why.replace('_', ' ')}") for why, count in reading.notes.skipped.items()
+    ]
+    yield decisions() + skipped + [Fact(ERROR, reason) for reason in reading.notes.reasons()]
+
+
+def _describe(document: Document, path: str) -> Iterator[list[Fact]]:
+    facts = [Fact(DOCUMENT, path + document.label)] if document.label else []
+    facts += [Fact(*detail) for detail in (document.details or {}).items()]
+    if document.no_text:
+        yield [
+            *facts,
+            Fact("no text", f"{document.no_text.replace('_', ' ')}; it matches only identical bytes"),
+        ]
+        return
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    for chunk in [document.text] if isinstance(document.text, bytes) else document.text:
+        yield [*facts, Fact(TEXT, decoder.decode(chunk))]
+        facts = []

@@ -1,0 +1,156 @@
+"""Is it text, and in which encoding? Whatever it was, readers get UTF-8."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from neardup.errors import ReadError
+from neardup.readers.charsets import declared_in, detect
+from neardup.readers.limits import WHOLE_BYTES, too_large
+from neardup.readers.reading import Reading
+from neardup.readers.stream import Stream
+
+MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16's, which it starts with
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+ANY_MARK = tuple(MARKS)
+WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+# Those that text does not use. Bell, backspace, shifts, end-of-file and escape it does.
+CONTROLS = bytes([*range(1, 7), *range(0x10, 0x1A), *range(0x1C, 0x20)])
+ESCAPE = 0x1B
+SHIFT_TO_CJK = re.compile(rb"\x1b\$(?:[@B]|\([DOPQ]|\)(C))")
+IDEOGRAPHIC = "[\u3000-\u30ff\u4e00-\u9fff\uac00-\ud7a3\uff00-\uffef]"
+
+
+def preview(head: bytes, chosen: str | None) -> bytes | None:
+    """The start of a text with its ASCII characters as single bytes, or None for a binary file."""
+    if 0 not in head and head.isascii():
+        return head
+    encoding = _marked(head) or _wide(head, chosen)
+    if encoding is not None:
+        start = head.decode(encoding, "replace").removeprefix("\ufeff")
+        return None if "\0" in start else start.encode()
+    if 0 in head:
+        return None
+    noisy = _controls_in(head) > max(1, len(head) // 50)
+    return None if noisy and not chosen and not _is_utf8(head) else head
+
+
+def decode(stream: Stream, reading: Reading) -> Iterator[bytes]:
+    """Chunks of UTF-8, which may hold stray bad bytes. The first that is not ASCII settles the encoding."""
+    chunks = stream.chunks()
+    first = next(chunks, b"")
+    if encoding := _marked(first):
+        reading.tell("encoding", f"{encoding}, from the byte-order mark")
+        first = first[len("\ufeff".encode(encoding)) :]
+    elif not first.isascii() or 0 in stream.head or ESCAPE in first:
+        encoding = _unmarked(first, stream.head, reading)
+    else:
+        reading.tell("encoding", "utf-8")
+    while encoding is None and first:
+        yield first
+        if not (first := next(chunks, b"")).isascii():
+            encoding = _unmarked(first, stream.head, reading)
+    if encoding is not None:
+        yield from _transcode(chain([first], chunks), encoding)
+
+
+def decode_whole(stream: Stream, reading: Reading) -> str:
+    text = bytearray()
+    for chunk in decode(stream, reading):
+        text += chunk
+        if len(text) > WHOLE_BYTES:
+            raise ReadError(too_large(f"this {reading.format}") + "; --raw reads it as plain text")
+    return text.decode(errors="replace")
+
+
+def _transcode(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    if encoding == "utf-8":
+        yield from chunks
+        return
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    try:
+        for chunk in chunks:
+            yield decoder.decode(chunk).encode(errors="replace")
+        yield decoder.decode(b"", final=True).encode(errors="replace")
+    except UnicodeError as error:
+        raise ReadError(f"it is not valid {encoding}; name its encoding with --encoding") from error
+
+
+def _marked(data: bytes) -> str | None:
+    return next(MARKS[mark] for mark in MARKS if data.startswith(mark)) if data.startswith(ANY_MARK) else None
+
+
+def _unmarked(data: bytes, head: bytes, reading: Reading) -> str | None:
+    """None while all is ASCII."""
+    chosen = reading.shaping.encoding
+    if encoding := _wide(head, chosen):
+        how = "from its pattern of bytes"
+    elif data.isascii():
+        if not (shift := SHIFT_TO_CJK.search(data)):
+            return None
+        encoding, how = "iso2022_kr" if shift[1] else "iso2022_jp_ext", "from its escape sequences"
+    elif _is_utf8(data):
+        encoding, how = "utf-8", "being valid as such"
+    elif chosen and not chosen.startswith(("utf-16", "utf-32")):
+        encoding, how = chosen, "from --encoding"
+    elif encoding := declared_in(head, data):
+        how = "as it declares"
+    else:
+        reading.isolate("chardet")
+        encoding, how = detect(data), "a guess, which --encoding overrides"
+    reading.tell("encoding", f"{encoding}, {how}")
+    return encoding
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Also with a cut-off end, or with a few bad bytes among more good characters."""
+    try:
+        text, used = codecs.utf_8_decode(data, "strict", False)
+    except UnicodeDecodeError:
+        text, _ = codecs.utf_8_decode(data, "replace", False)
+        bad = text.count("\ufffd") - data.count("\ufffd".encode())
+        good = len(text) - len(text.encode("ascii", "ignore")) - bad
+        return good >= (1 if bad == 1 else 2 * bad)
+    # A lone last byte after pure ASCII is more likely Latin-1, as in "café", than a cut-off character.
+    return not (used == len(data) - 1 and text.isascii() and data[-1] > 0xE2)
+
+
+def _wide(head: bytes, chosen: str | None) -> str | None:
+    """UTF-16 or UTF-32 with no mark. Such text has control bytes, which no other has."""
+    if 0 not in head and (_controls_in(head) <= len(head) // 100 or (not head.isascii() and _is_utf8(head))):
+        return None
+    scores = {encoding: _likeness_to_text(head, encoding) for encoding in WIDE_ENCODINGS}
+    if chosen in WIDE_ENCODINGS and scores[chosen] >= 0:
+        return chosen
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0 else None
+
+
+def _likeness_to_text(head: bytes, encoding: str) -> int:
+    """Negative if it cannot be text in this encoding, 0 if nothing suggests that it is."""
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(head)
+    except UnicodeDecodeError:
+        return -1
+    if not text or re.search("[\0-\6\x10-\x19\x1c-\x1f\x7f-\x9f]", text):
+        return -1
+    unusual = {each for each in set(text) if unicodedata.category(each) in ("Cn", "Co")}
+    if sum(map(text.count, unusual)) > len(text) // 100:
+        return -1
+    plain = len(text.encode("ascii", "ignore"))
+    spaces = len(re.findall("[ \n\r\t\u3001\u3002\uff0c]", text))
+    if 2 * plain > len(text) > 1 or spaces >= max(2, len(text) / 100):
+        return 2 + plain + spaces
+    is_ideographic = len(text) >= 8 and len(re.findall(IDEOGRAPHIC, text)) >= 0.95 * len(text)
+    return int(is_ideographic and len(head.translate(None, bytes(range(128)))) > len(head) // 8)
+
+
+def _controls_in(data: bytes) -> int:
+    return len(data) - len(data.translate(None, CONTROLS))

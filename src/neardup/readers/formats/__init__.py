@@ -1,0 +1,1 @@
+"""One module for each format. Each has `read(stream, reading)`, which yields documents."""

@@ -1,0 +1,42 @@
+"""gzip, bzip2, xz and zstd, read through."""
+
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+
+from neardup.documents import Document
+from neardup.errors import ReadError, cause_of
+from neardup.readers.limits import check_expansion
+from neardup.readers.reading import Reading
+from neardup.readers.stream import Stream
+
+ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+MODULES = {b"\x1f\x8b": "gzip", b"BZ": "bz2", b"\xfd7": "lzma"}
+INNER_SUFFIXES = dict.fromkeys((".gz", ".gzip", ".bz2", ".xz", ".zst", ".zstd"), "")
+INNER_SUFFIXES |= dict.fromkeys((".tgz", ".tbz", ".tbz2", ".txz", ".tzst"), ".tar")
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    name = stream.name
+    if stream.suffix in INNER_SUFFIXES:
+        name = name[: -len(stream.suffix)] + INNER_SUFFIXES[stream.suffix]
+    expanded = 0
+
+    def expand(size: int) -> bytes:
+        nonlocal expanded
+        try:
+            data: bytes = file.read(size)
+        except Exception as error:
+            if isinstance(error, ReadError | MemoryError) or getattr(error, "errno", None):
+                raise
+            cause = "it is cut short" if isinstance(error, EOFError) else cause_of(error)
+            raise ReadError(f"damaged compressed file: {cause}") from error
+        expanded += len(data)
+        check_expansion(stream.size, expanded)
+        return data
+
+    with import_module(MODULES.get(stream.head[:2], ZSTD)).open(stream) as file:
+        for document in reading.read_inner(reading.unpacked(name, expand)):
+            if document.label is None:
+                document.origin = stream  # only equal compressed bytes are identical files
+            yield document

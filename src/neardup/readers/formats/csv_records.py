@@ -1,0 +1,149 @@
+"""CSV and its relatives, as spreadsheets save them."""
+
+import csv
+import re
+import unicodedata
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from neardup.documents import Document
+from neardup.readers.decoding import decode, preview
+from neardup.readers.reading import NotThisFormat, Reading
+from neardup.readers.records import record, report_unknown, split_lines, wanted_fields
+from neardup.readers.stream import Stream
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
+DELIMITERS = ",;\t|"
+LINES_SEARCHED = 100
+LONGEST_CELL = 16_000_000
+
+
+class Row(NamedTuple):
+    first_line: int
+    last_line: int
+    cells: list[str]
+    error: str | None = None
+
+
+class Header(NamedTuple):
+    delimiter: str
+    row: Row
+    columns: list[int | None]  # of the wanted fields
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    wanted = wanted_fields(reading)
+    csv.field_size_limit(LONGEST_CELL)
+    if stream.suffix not in SUFFIXES and not _starts_as_table(stream, wanted, reading):
+        raise NotThisFormat
+    reading.isolate()
+    lines: Iterator[str] = (line.decode(errors="replace") for line in split_lines(decode(stream, reading)))
+    first_lines = list(islice(lines, LINES_SEARCHED))
+    if (header := _find_header(first_lines, wanted, "\t" if stream.suffix == ".tsv" else ",")) is None:
+        reading.notes.skip("empty")
+    elif missing := [name for name, column in zip(wanted, header.columns, strict=True) if column is None]:
+        report_unknown(missing, [cell.strip() for cell in header.row.cells if cell.strip()], reading)
+    else:
+        reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")
+        body = _rows(
+            chain(first_lines[header.row.last_line :], lines), header.delimiter, header.row.last_line
+        )
+        yield from _records(body, header, reading)
+
+
+def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[Document]:
+    columns, width = [column or 0 for column in header.columns], len(header.row.cells)
+    for number, (line, _, cells, error) in enumerate(rows, 1):
+        if width == 1:  # one column needs no quotes
+            cells = [header.delimiter.join(cells)]
+        if not error and (len(cells) <= max(columns) or any(map(str.strip, cells[width:]))):
+            error = f"{len(cells)} cells, where the header has {width}"
+        if error:
+            reading.error(f"line {line}: {error}")
+            continue
+        values = [cells[column] for column in columns]
+        key = None if reading.shaping.id_field is None else values.pop().strip()
+        # The columns count too: equal cells under another header are another record.
+        raw = "\x1f".join([*cells, *map(str, columns)]).encode()
+        yield from record(number, raw, values, key, reading)
+
+
+def _starts_as_table(stream: Stream, wanted: list[str], reading: Reading) -> bool:
+    start = (preview(stream.head, reading.shaping.encoding) or b"").decode(errors="replace")
+    if not all(_plain(name) in _plain(start) for name in wanted):
+        return False
+    lines = start.splitlines(keepends=True)[:10]
+    if (header := _find_header(lines, wanted, ",")) is None or None in header.columns:
+        return False
+    below = next(_rows(lines[header.row.last_line :], header.delimiter, 0), header.row)
+    return len(header.row.cells) > 1 and (
+        below.error is not None or len(below.cells) == len(header.row.cells)
+    )
+
+
+def _find_header(lines: list[str], wanted: list[str], usual: str) -> Header | None:
+    """The row that names most of the wanted fields. A title names fewer, or stands alone in its row."""
+    delimiters = usual + DELIMITERS.replace(usual, "")
+    if declared := lines and re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+        delimiters, lines = declared[1], ["\n", *lines[1:]]
+    best: tuple[tuple[int, int], Header] | None = None
+    for delimiter in delimiters:
+        rows = [row for row in _rows(lines, delimiter, 0) if not row.error]
+        filled = [sum(bool(cell.strip()) for cell in row.cells) for row in rows]
+        usual_width = sorted(filled)[len(filled) // 2] if rows else 0
+        for row, width in zip(rows, filled, strict=True):
+            columns = [_column_of(name, row.cells) for name in wanted]
+            score = (len(columns) - columns.count(None), min(width, usual_width))
+            if best is None or score > best[0]:
+                best = score, Header(delimiter, row, columns)
+    return best and best[1]
+
+
+def _column_of(name: str, cells: list[str]) -> int | None:
+    if name in cells:
+        return cells.index(name)
+    plain = _plain(name)
+    return next(
+        (column for column, cell in enumerate(cells) if len(cell) < 1000 and _plain(cell) == plain), None
+    )
+
+
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("\ufeff", "").split())
+
+
+def _rows(lines: Iterable[str], delimiter: str, lines_before: int) -> Iterator[Row]:
+    """The rows that are not blank. A quote that never closes costs one line, not the rest of the file."""
+    lines = iter(lines)
+    put_back: deque[str] = deque()
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while line := put_back.popleft() if put_back else next(lines, None):
+            taken.append(line)
+            yield line
+
+    while True:
+        reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                first, lines_before = lines_before + 1, lines_before + len(taken)
+                taken.clear()
+                if any(cell.strip(" \t\r\n\xa0\x1a") for cell in cells):
+                    yield Row(first, lines_before, cells)
+            return
+        except csv.Error:
+            put_back.extendleft(reversed(taken[1:]))
+            lines_before += 1
+            yield _loose_row(taken[0], delimiter, lines_before)
+            taken.clear()
+
+
+def _loose_row(line: str, delimiter: str, number: int) -> Row:
+    if len(line) > LONGEST_CELL:
+        return Row(number, number, [], f"a cell is over {LONGEST_CELL:,} characters, the limit")
+    if line.count('"') % 2:
+        return Row(number, number, [], "a quote is not closed")
+    return Row(number, number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))

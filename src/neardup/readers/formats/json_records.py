@@ -1,0 +1,50 @@
+"""JSON Lines, and a JSON file that is one array of objects."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from neardup.documents import Document
+from neardup.readers.decoding import decode, decode_whole, preview
+from neardup.readers.nested import Parsed, nested_records
+from neardup.readers.reading import NotThisFormat, Reading
+from neardup.readers.records import BLANKS, split_lines
+from neardup.readers.stream import Stream
+
+# Numbers stay as they were written.
+_decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    start = (preview(stream.head, reading.shaping.encoding) or b"").lstrip()
+    if re.match(rb"\[\s*\{", start):
+        return nested_records(_items(decode_whole(stream, reading)), reading)
+    # An object that goes on past its first line is a JSON document, not a row.
+    if stream.suffix not in (".jsonl", ".ndjson") and not re.match(
+        rb'\{[ \t]*"[^\r\n]*(?:\}[ \t]*[\r\n]|\Z)', start
+    ):
+        raise NotThisFormat
+    return nested_records(_lines(stream, reading), reading)
+
+
+def _lines(stream: Stream, reading: Reading) -> Iterator[Parsed]:
+    for line_number, line in enumerate(split_lines(decode(stream, reading)), 1):
+        if raw := line.strip(BLANKS).removeprefix(b"\xef\xbb\xbf"):  # joined files have marks inside
+            try:
+                yield Parsed(f"line {line_number}", raw, _decoder.decode(raw.decode(errors="replace")))
+            except json.JSONDecodeError as error:
+                yield Parsed(
+                    f"line {line_number}", raw, None, f"not valid JSON: {error.msg}, column {error.colno}"
+                )
+            except RecursionError:
+                yield Parsed(f"line {line_number}", raw, None, "nested too deeply")
+
+
+def _items(text: str) -> Iterator[Parsed]:
+    separator = re.compile(r"\s*,?\s*")
+    start, line_number, counted_to = text.index("{"), 1, 0
+    while not text.startswith("]", start):
+        line_number, counted_to = line_number + text.count("\n", counted_to, start), start
+        value, end = _decoder.raw_decode(text, start)
+        yield Parsed(f"line {line_number}", text[start:end].encode(), value)
+        start = found.end() if (found := separator.match(text, end)) else end

@@ -1,0 +1,18 @@
+"""Each line as a document, numbered as an editor would."""
+
+from collections.abc import Iterator
+
+from neardup.documents import Document
+from neardup.readers.decoding import decode
+from neardup.readers.reading import Reading
+from neardup.readers.records import BLANKS, Row, split_lines
+from neardup.readers.stream import Stream
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    for number, line in enumerate(split_lines(decode(stream, reading)), 1):
+        if line.strip(BLANKS):
+            text = line.rstrip(b"\r\n")
+            yield Document(Row(text), text, label=f"#{number}")
+        else:
+            reading.notes.skip("empty")

@@ -1,0 +1,56 @@
+"""Markdown, as the words of its rendering. A full parser would be fifty times slower."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from neardup.documents import Document
+from neardup.readers.decoding import decode_whole
+from neardup.readers.reading import Reading
+from neardup.readers.stream import Stream
+
+# Each repetition stops at the next character that could start the same construct, so time stays linear.
+_LABEL = r"\[(?:[^][\n]|\n(?!\n))*+\]"
+_TARGET = r"\((?:[^()\n]|\n(?!\n)|\([^()\n]*+\))*+\)"
+_LINE_START = r"(?<=\n)[ \t>]{0,40}+"
+SYNTAX = re.compile(
+    r"(?:(?<=\n)|(?=[`\\<!\]&*]))(?:"  # a quick way past ordinary characters
+    + "|".join(
+        (
+            _LINE_START
+            + r"(?P<fence>`{3,}+(?![^\n]*`)|~{3,}+)[^\n]*+(?P<block>.*?)(?:\n[ \t>]{0,40}+(?P=fence)|\Z)",
+            _LINE_START + r"\[(?!\^)[^][\n]++\]:[ \t]*+\S++(?:[ \t]++[\"'(][^\n]*+)?[ \t]*+(?=\n)",
+            _LINE_START + r"(?:\d{1,9}[.)]|[-+*](?= \[[xX]\]))[ \t](?:\[[xX]\])?",
+            r"(?P<ticks>`++)(?P<code>(?:[^`\n]|\n(?!\n)){1,2000}+)(?P=ticks)",
+            r"`++",
+            r"\\(?P<escaped>[!-/:-@\[-`{-~])",
+            r"<!--(?:(?!<!--).)*?-->",
+            r"<(?P<silent>script|style)\b(?:(?!<(?P=silent)).)*?</(?P=silent)>",
+            r"</?(?P<tag>[a-zA-Z][a-zA-Z0-9-]*+)(?:\s[^<>]*+)?/?>",
+            rf"!{_LABEL}(?:{_TARGET}|{_LABEL})",
+            rf"(?P<link>\]{_TARGET}|\]\[[^][\n]*+\](?!\())",
+            r"(?P<stars>\*{1,3}+)(?P<stressed>[^\W_]++)(?P=stars)",  # may be part of a word
+            r"(?P<entity>&#?\w{1,32};)",
+        )
+    )
+    + ")",
+    re.DOTALL,
+)
+INLINE_TAGS = {"a", "b", "i", "u", "s", "em", "strong", "span", "code", "sub", "sup", "mark", "small", "kbd"}
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    yield Document(stream, rendered(decode_whole(stream, reading)).encode())
+
+
+def rendered(source: str) -> str:
+    lines = "\n" + source.replace("\r\n", "\n").replace("\r", "\n") + "\n"
+    return SYNTAX.sub(_replacement, lines)[1:]
+
+
+def _replacement(found: re.Match[str]) -> str:
+    if found["entity"]:
+        return html.unescape(found["entity"])
+    if found["link"] or (found["tag"] and found["tag"].lower() in INLINE_TAGS):
+        return ""
+    return found["block"] or found["code"] or found["escaped"] or found["stressed"] or " "

@@ -1,0 +1,37 @@
+"""Parquet, through pyarrow, a batch of rows at a time."""
+
+from collections.abc import Iterator
+from typing import IO, Any
+
+from neardup.documents import Document
+from neardup.errors import ReadError
+from neardup.readers.nested import Parsed, nested_records
+from neardup.readers.reading import Reading
+from neardup.readers.stream import Stream
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    reading.isolate("pyarrow")
+    with stream.random_access() as file:
+        yield from nested_records(_rows(file), reading)
+
+
+def _rows(file: IO[bytes]) -> Iterator[Parsed]:
+    try:
+        from pyarrow.parquet import ParquetFile
+    except ImportError as error:
+        raise ReadError("reading Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
+    batches = ParquetFile(file, buffer_size=1 << 20).iter_batches(batch_size=256, use_threads=False)
+    rows = (row for batch in batches for row in _as_python(batch))
+    return (Parsed(f"row {number}", repr(row).encode(), row) for number, row in enumerate(rows, 1))
+
+
+def _as_python(batch: Any) -> Iterator[dict[str, object]]:
+    columns = []
+    for column in batch.columns:
+        try:
+            columns.append(column.to_pylist())
+        except (ValueError, OverflowError):  # such as times in nanoseconds, which Python has no type for
+            columns.append(column.cast("string").to_pylist())
+    names = batch.schema.names
+    return (dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True))

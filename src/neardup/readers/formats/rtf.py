@@ -1,0 +1,26 @@
+"""RTF, through striprtf."""
+
+import re
+from collections.abc import Iterator
+
+from striprtf.striprtf import remove_pict_groups, rtf_to_text
+
+from neardup.documents import Document
+from neardup.readers.reading import Reading
+from neardup.readers.stream import Stream
+
+PICTURE_DATA = re.compile(r"(?<![0-9a-fA-F])(?:[0-9a-fA-F]{60,}+\s*+){3,}+")
+TRACKED_DELETION = re.compile(r"\{(?:\s*+\\(?!deleted\b)[a-z]++-?\d*+)*+\s*+\\deleted\b[^{}]*+\}")
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    reading.isolate("striprtf")
+    source = remove_pict_groups(stream.whole().removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
+    source = TRACKED_DELETION.sub("", PICTURE_DATA.sub("", source))
+    source = source.replace("HYPERLINK", "")  # or the library would add each link's target to the text
+    source = re.sub(
+        "[\x80-\xff]", lambda found: f"\\'{ord(found[0]):02x}", source
+    )  # so the code page applies
+    text = rtf_to_text(source, errors="replace")
+    paired = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    yield Document(stream, paired.encode())

@@ -1,0 +1,36 @@
+"""XLSX, XLS and ODS, through calamine: the values of the cells, row by row."""
+
+import io
+from collections.abc import Iterator
+
+from python_calamine import CalamineWorkbook, PasswordError
+
+from neardup.documents import Document
+from neardup.errors import ReadError
+from neardup.readers.limits import memory_cap
+from neardup.readers.reading import Reading
+from neardup.readers.stream import Stream
+
+
+def document(stream: Stream, reading: Reading) -> Document:
+    reading.recognise("spreadsheet")
+    reading.isolate("python-calamine")
+    try:
+        with memory_cap():
+            workbook = CalamineWorkbook.from_filelike(io.BytesIO(stream.whole()))
+            return Document(stream, "\n".join(_rows(workbook)).encode(errors="replace"))
+    except PasswordError:
+        return Document(stream, b"", no_text="password_protected")
+    except BaseException as error:
+        if type(error).__name__ == "PanicException":  # Rust's, which cannot be imported and is no Exception
+            raise ReadError(f"damaged spreadsheet: {error}") from error
+        raise
+
+
+def _rows(workbook: CalamineWorkbook) -> Iterator[str]:
+    for number in range(len(workbook.sheet_names)):
+        sheet = workbook.get_sheet_by_index(number)
+        for row in sheet.iter_rows() if sheet.height else ():
+            yield "\t".join(
+                [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in row if cell != ""]
+            )

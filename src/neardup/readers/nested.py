@@ -1,0 +1,87 @@
+"""Rows that are trees of values, as in JSON and Parquet, with fields chosen by dotted names."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from neardup.documents import Document
+from neardup.readers.reading import Reading
+from neardup.readers.records import record, report_unknown, wanted_fields
+
+ROWS_SEARCHED = 10_000  # for any of the fields, before the file is given up
+ROWS_DESCRIBED = 100
+
+
+class Parsed(NamedTuple):
+    place: str
+    raw: bytes
+    value: object
+    error: str | None = None
+
+
+def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Document]:
+    fields, id_field = reading.shaping.field, reading.shaping.id_field
+    unseen = dict.fromkeys(wanted_fields(reading))
+    present: dict[str, None] = {}
+    lacking: list[str] = []  # held back until it is clear that the name is not simply wrong
+    any_found = False
+    for number, (place, raw, value, error) in enumerate(rows, 1):
+        if error or not isinstance(value, dict):
+            reading.error(f"{place}: {error or 'not an object'}")
+            continue
+        if unseen:
+            present |= dict.fromkeys(_names(value) if number <= ROWS_DESCRIBED else ())
+            unseen = {name: None for name in unseen if values_at(value, name) is None}
+        found = [texts for name in fields if (texts := values_at(value, name)) is not None]
+        if not found:
+            lacking.append(f"{place}: no field {' or '.join(map(repr, fields))}")
+        any_found = any_found or bool(found)
+        while any_found and lacking:
+            reading.error(lacking.pop(0))
+        if found:
+            key = None if id_field is None else values_at(value, id_field)
+            texts = [text for each in found for text in each]
+            yield from record(number, raw, texts, " ".join(key) if key else None, reading)
+        elif len(lacking) >= ROWS_SEARCHED:
+            break
+    if unseen and (present or lacking):
+        report_unknown(unseen, present, reading)
+
+
+def _names(value: object, prefix: str = "", depth: int = 3) -> Iterator[str]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = value[0]
+    if isinstance(value, dict) and value and depth:
+        for key, inner in value.items():
+            yield from _names(inner, f"{prefix}{key}.", depth - 1)
+    elif prefix:
+        yield prefix.removesuffix(".")
+
+
+def values_at(value: object, path: str) -> list[str] | None:
+    """The texts under a dotted name, or None if it is not there. A list stands for each of its items."""
+    if isinstance(value, dict):
+        if path in value:
+            return _texts(value[path])
+        dots = (at for at, character in enumerate(path) if character == "." and path[:at] in value)
+        return next(
+            (found for at in dots if (found := values_at(value[path[:at]], path[at + 1 :])) is not None), None
+        )
+    if isinstance(value, list):
+        first, _, rest = path.partition(".")
+        if first.isdecimal() and int(first) < len(value):
+            return values_at(value[int(first)], rest) if rest else _texts(value[int(first)])
+        found_in = [found for item in value if (found := values_at(item, path)) is not None]
+        return [text for texts in found_in for text in texts] if found_in or not value else None
+    return [] if value is None else None
+
+
+def _texts(value: object) -> list[str]:
+    if isinstance(value, str):
+        return [value]
+    if isinstance(value, dict | list | tuple):
+        return [
+            text for item in (value.values() if isinstance(value, dict) else value) for text in _texts(item)
+        ]
+    if isinstance(value, bytes):
+        return [value.decode(errors="replace")]
+    return [] if value is None else [str(value)]

@@ -1,0 +1,64 @@
+"""What the readers of rows share: lines, fields, and a row as a document."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import xxhash
+
+from neardup.documents import Document, Fingerprint
+from neardup.errors import ReadError
+from neardup.readers.limits import WHOLE_BYTES, too_large
+from neardup.readers.reading import Reading
+
+BLANKS = b" \t\r\n\x1a"  # DOS ends a file with the last
+FIELDS_LISTED = 40
+
+
+class Row(NamedTuple):
+    raw: bytes
+
+    def fingerprint(self, *, has_text: bool) -> Fingerprint:
+        return Fingerprint(len(self.raw), xxhash.xxh3_128_digest(self.raw))
+
+
+def split_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Each line with its end, which is LF, CRLF or CR."""
+    held = bytearray()
+    for chunk in chunks:
+        cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1  # a last CR may be half of a CRLF
+        if cut:
+            yield from b"".join((held, chunk[:cut])).splitlines(keepends=True)
+            held.clear()
+        held += chunk[cut:]
+        if len(held) > WHOLE_BYTES:
+            raise ReadError(too_large("a line"))
+    yield from bytes(held).splitlines(keepends=True)
+
+
+def record(
+    number: int, raw: bytes, texts: Sequence[str], key: str | None, reading: Reading
+) -> Iterator[Document]:
+    """The row's document, unless its fields are empty."""
+    text = "\n".join(texts)
+    if not text or text.isspace():
+        reading.notes.skip("empty")
+    else:
+        details = None if key is None else {"key": key}
+        yield Document(Row(raw), text.encode(errors="replace"), label=f"#{number}", details=details)
+
+
+def wanted_fields(reading: Reading) -> list[str]:
+    shaping = reading.shaping
+    return [*shaping.field, *([] if shaping.id_field is None else [shaping.id_field])]
+
+
+def report_unknown(missing: Iterable[str], present: Collection[str], reading: Reading) -> None:
+    names = ", ".join(f"'{name[:60]}'" for name in list(present)[:FIELDS_LISTED])
+    more = f" and {len(present) - FIELDS_LISTED:,} more" if len(present) > FIELDS_LISTED else ""
+    there = f"its fields are {names}{more}" if present else "it has none"
+    where = f"{reading.member.removeprefix('!/')}: " if reading.member else ""
+    error = f"{where}no field {' or '.join(map(repr, missing))}; {there}"
+    if reading.notes.unknown_field:
+        reading.notes.error(error)
+    else:
+        reading.notes.unknown_field = error

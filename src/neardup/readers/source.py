@@ -1,0 +1,51 @@
+"""One file, opened for reading, where whatever goes wrong becomes a note and the scan goes on."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any, Self
+
+from neardup.documents import Document
+from neardup.errors import LimitError
+from neardup.readers.limits import EXTRA_SECONDS_A_MB, MB, deadline
+from neardup.readers.reading import Reading
+from neardup.readers.stream import FileStream
+
+
+class Source:
+    def __init__(self, path: str, reading: Reading, time_limit: float | None) -> None:
+        self._path, self._reading, self._time_limit = path, reading, time_limit
+        self._stream: FileStream | None = None
+        self._deadline: AbstractContextManager[None] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def documents(self) -> Iterator[Document]:
+        reading = self._reading
+        self._stream = FileStream(self._path)
+        if self._time_limit is not None:
+            reading.file_size = self._stream.full_size()
+            self._deadline = deadline(self._time_limit + EXTRA_SECONDS_A_MB * (reading.file_size // MB))
+            self._deadline.__enter__()
+        return reading.dispatch(self._stream, reading)
+
+    def use(self, consume: Callable[..., object], *args: Any) -> None:
+        """Much text is parsed only as it is consumed. A failure then costs only that document."""
+        try:
+            consume(*args)
+        except LimitError:
+            raise
+        except Exception as error:
+            self._reading.failed(error)
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if self._deadline:
+            self._deadline.__exit__(None, None, None)
+        if self._stream:
+            self._stream.close()
+        if isinstance(error, FileNotFoundError) and not self._stream:
+            self._reading.notes.skip("vanished")
+            self._reading.retry = True
+        elif isinstance(error, Exception):
+            self._reading.failed(error)
+        return isinstance(error, Exception)

@@ -1,0 +1,51 @@
+"""--template: boilerplate whose shingles are taken out of every document."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from neardup.arrays import NO_HASHES, Hashes
+from neardup.documents import Tally
+from neardup.engines.local import Crash, LocalEngine
+from neardup.errors import SettingsError
+from neardup.observer import Observer
+from neardup.readers.walk import Walk, resolve_roots
+from neardup.settings import Inputs, Selection, Settings
+from neardup.stages import ReadTask, read_sources
+
+
+def with_templates(settings: Settings, engine: LocalEngine) -> Settings:
+    """The settings with the templates' shingles filled in. A template is read as any other file is."""
+    if not settings.templates:
+        return settings
+    found = [_shingles_of(template, settings, engine) for template in settings.templates]
+    shingles = np.unique(np.concatenate(found)).astype("<u8").tobytes()
+    return replace(settings, shaping=replace(settings.shaping, template_shingles=shingles))
+
+
+def _shingles_of(template: str, settings: Settings, engine: LocalEngine) -> Hashes:
+    inputs, tally = Inputs((template,)), Tally()
+    files = list(
+        Walk(resolve_roots(inputs, "read the --template"), inputs, Selection(), False, tally, Observer())
+    )
+    shaping = replace(settings.shaping, field=(), id_field=None)
+    tasks = (
+        ReadTask([(number, file.real)], shaping, settings.time_limit, signatures=False, sets=True)
+        for number, file in enumerate(files)
+    )
+    sets = [NO_HASHES]
+    for task, batch in engine.run(read_sources, tasks, isolated=True):
+        path = files[task.sources[0][0]].shown
+        if isinstance(batch, Crash):
+            raise SettingsError(f"cannot read the --template '{path}': {batch.reason}")
+        sets.append(batch.features.sets.values)
+        for ending in batch.endings:
+            if ending.notes:
+                tally.add_notes(path, ending.notes)
+    for path, reason in tally.errors:
+        raise SettingsError(f"cannot read the --template '{path}': {reason}")
+    if not any(map(len, sets)):
+        raise SettingsError(
+            f"the --template '{template}' has no words to take out; --explain shows how it is read"
+        )
+    return np.concatenate(sets)
