@@ -1,10 +1,16 @@
 """Scanning in this process, for tests that scan many times or count the work done."""
 
 from collections import Counter
+from pathlib import Path
 
 from neardup import pipeline
 from neardup.observer import Observer
+from neardup.readers.reading import Reading
+from neardup.readers.registry import Readers
+from neardup.readers.source import Source
 from neardup.settings import Inputs, Matching, Settings, Shaping
+
+from support.brute_force import words_of
 
 
 class Work(Observer):
@@ -43,3 +49,26 @@ def scan_here(*paths, references=(), size=5, index=None, observer=None, pairs=Tr
             for cluster in result.clusters
         }
     return clusters, dict(listed), result
+
+
+def read_here(data, name="file", **shaping):
+    """The words of each document in these bytes, by label, and the notes on reading them."""
+    Path(name).write_bytes(data.encode() if isinstance(data, str) else data)
+    shaping = Shaping(**shaping)
+    reading = Reading(shaping, Readers(shaping).read, isolated=True)
+    found = {}
+
+    def take(document):
+        text = document.text if isinstance(document.text, bytes) else b"".join(document.text)
+        found[document.label] = " ".join(words_of(text.decode(errors="replace")))
+
+    with Source(name, reading, time_limit=60) as source:
+        for document in source.documents():
+            source.use(take, document)
+    return found, reading.notes
+
+
+def words_read(data, name="file", **shaping):
+    found, notes = read_here(data, name, **shaping)
+    assert not notes.reasons()
+    return found[None]

@@ -45,20 +45,22 @@ def preview(head: bytes, chosen: str | None) -> bytes | None:
 def decode(stream: Stream, reading: Reading) -> Iterator[bytes]:
     """Chunks of UTF-8, which may hold stray bad bytes. The first that is not ASCII settles the encoding."""
     chunks = stream.chunks()
-    first = next(chunks, b"")
-    if encoding := _marked(first):
+    chunk = next(chunks, b"")
+    if encoding := _marked(chunk):
         reading.tell("encoding", f"{encoding}, from the byte-order mark")
-        first = first[len("\ufeff".encode(encoding)) :]
-    elif not first.isascii() or 0 in stream.head or ESCAPE in first:
-        encoding = _unmarked(first, stream.head, reading)
-    else:
+        chunk = chunk[len("\ufeff".encode(encoding)) :]
+    elif chunk.isascii() and 0 not in stream.head and ESCAPE not in chunk:
         reading.tell("encoding", "utf-8")
-    while encoding is None and first:
-        yield first
-        if not (first := next(chunks, b"")).isascii():
-            encoding = _unmarked(first, stream.head, reading)
+        while chunk and chunk.isascii():
+            yield chunk
+            chunk = next(chunks, b"")
+    while chunk and encoding is None:
+        chunk += next(chunks, b"")  # the evidence may start at the very end
+        if (encoding := _unmarked(chunk, stream.head, reading)) is None:
+            yield chunk
+            chunk = next(chunks, b"")
     if encoding is not None:
-        yield from _transcode(chain([first], chunks), encoding)
+        yield from _transcode(chain([chunk], chunks), encoding)
 
 
 def decode_whole(stream: Stream, reading: Reading) -> str:
@@ -119,7 +121,7 @@ def _is_utf8(data: bytes) -> bool:
         good = len(text) - len(text.encode("ascii", "ignore")) - bad
         return good >= (1 if bad == 1 else 2 * bad)
     # A lone last byte after pure ASCII is more likely Latin-1, as in "café", than a cut-off character.
-    return not (used == len(data) - 1 and text.isascii() and data[-1] > 0xE2)
+    return not (used == len(data) - 1 and text.isascii() and data[-1] not in b"\xc2\xc3\xe2")
 
 
 def _wide(head: bytes, chosen: str | None) -> str | None:

@@ -27,7 +27,11 @@ class Source:
             reading.file_size = self._stream.full_size()
             self._deadline = deadline(self._time_limit + EXTRA_SECONDS_A_MB * (reading.file_size // MB))
             self._deadline.__enter__()
-        return reading.dispatch(self._stream, reading)
+        document = None
+        for document in reading.dispatch(self._stream, reading):
+            yield document
+        if document is None and not reading.notes:
+            reading.notes.skip("empty")
 
     def use(self, consume: Callable[..., object], *args: Any) -> None:
         """Much text is parsed only as it is consumed. A failure then costs only that document."""

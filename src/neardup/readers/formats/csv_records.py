@@ -42,8 +42,8 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     lines: Iterator[str] = (line.decode(errors="replace") for line in split_lines(decode(stream, reading)))
     first_lines = list(islice(lines, LINES_SEARCHED))
     if (header := _find_header(first_lines, wanted, "\t" if stream.suffix == ".tsv" else ",")) is None:
-        reading.notes.skip("empty")
-    elif missing := [name for name, column in zip(wanted, header.columns, strict=True) if column is None]:
+        return
+    if missing := [name for name, column in zip(wanted, header.columns, strict=True) if column is None]:
         report_unknown(missing, [cell.strip() for cell in header.row.cells if cell.strip()], reading)
     else:
         reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")

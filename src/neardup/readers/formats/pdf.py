@@ -1,5 +1,6 @@
 """PDF, through PDFium."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 
@@ -13,6 +14,7 @@ from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 
 LINE_END_HYPHEN = "\ufffe"
+LONGEST_STAMP = 80  # letters
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
@@ -22,13 +24,30 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     try:
         with stream.random_access() as file, memory_cap(), closing(pypdfium2.PdfDocument(file)) as pdf:
             text = "\n".join(_page_text(pdf, number) for number in range(len(pdf)))
+            is_scan = _is_scan(pdf, text)
     except pypdfium2.PdfiumError as error:
         if error.err_code not in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise ReadError("damaged PDF: it is cut short, or its structure is broken") from error
         yield Document(stream, b"", no_text="password_protected")
     else:
-        has_text = any(map(str.isalnum, text))
-        yield Document(stream, text.encode(errors="replace"), None if has_text else "scanned_or_blank_PDF")
+        yield (
+            Document(stream, b"", "scanned_or_blank_PDF")
+            if is_scan
+            else Document(stream, text.encode(errors="replace"))
+        )
+
+
+def _is_scan(pdf: pypdfium2.PdfDocument, text: str) -> bool:
+    """Scanners stamp their name on each page, and two scans must not match by that."""
+    lines = {re.sub(r"[\W\d]", "", line) for line in text.splitlines()}
+    if not any(map(str.isalnum, text)):
+        return True
+    if sum(map(len, lines)) > LONGEST_STAMP:
+        return False
+    with closing(pdf[0]) as page:
+        boxes = [picture.get_bounds() for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])]
+        area = sum((right - left) * (top - bottom) for left, bottom, right, top in boxes)
+        return bool(area > page.get_width() * page.get_height() / 3)
 
 
 def _page_text(pdf: pypdfium2.PdfDocument, number: int) -> str:

@@ -31,6 +31,10 @@ def _rows(workbook: CalamineWorkbook) -> Iterator[str]:
     for number in range(len(workbook.sheet_names)):
         sheet = workbook.get_sheet_by_index(number)
         for row in sheet.iter_rows() if sheet.height else ():
-            yield "\t".join(
-                [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in row if cell != ""]
-            )
+            yield "\t".join([_shown(cell) for cell in row if cell != ""])
+
+
+def _shown(cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
