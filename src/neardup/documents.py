@@ -30,7 +30,7 @@ class Problem(NamedTuple):
 class Fingerprint(NamedTuple):
     size: int
     digest: bytes | None  # of all the bytes; None while a binary file's tail is unread
-    head: int | None = None  # a digest of the first bytes of a document with no text
+    head: int | None = None  # a digest of the first bytes
 
 
 class Origin(Protocol):

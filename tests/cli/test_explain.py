@@ -9,30 +9,13 @@ from support.texts import write
 
 def test_readers_encoding_and_text():
     write({"a.gz": gzip.compress("<html><nav>menu</nav><main>Grüße \x1b[31m".encode("utf-16"))})
-    assert dedupe("scan", "--explain", "a.gz").out.split() == [
-        "file:",
-        "a.gz",
-        "reader:",
-        "compressed",
-        "file",
-        "reader:",
-        "web",
-        "page",
-        "encoding:",
-        "utf-16-le,",
-        "from",
-        "the",
-        "byte-order",
-        "mark",
-        "left",
-        "out:",
-        "all",
-        "but",
-        "the",
-        "main",
-        "content",
-        "Grüße",
-        "\\x1b[31m",
+    assert [line for line in dedupe("scan", "--explain", "a.gz").out.splitlines() if line] == [
+        "file:     a.gz",
+        "reader:   compressed file",
+        "reader:   web page",
+        "encoding: utf-16-le, from the byte-order mark",
+        "left out: all but the main content",
+        "Grüße \\x1b[31m",
     ]
 
 

@@ -106,3 +106,12 @@ def test_binary_data_is_not_taken_for_text():
         codecs.BOM_UTF16_LE + bytes(50) + b"a",
     ]
     assert {read_here(sample)[0][None] for sample in samples} == {""}
+
+
+def test_a_stray_nul_in_a_file_named_as_text():
+    data = f"{text(1, 20)}\0 {text(2, 2000)}"
+    write({"a.txt": data, "b.bin": data, "c.txt": data.replace("\0", ""), "d.bin": data + "!"})
+    assert [(pair["a"], pair["b"]) for pair in scan(".", "--pairs")["pairs"]] == [
+        ("./a.txt", "./b.bin"),
+        ("./a.txt", "./c.txt"),
+    ]

@@ -87,7 +87,8 @@ def test_xml_entities_are_refused(entity):
 
 
 def test_rtf_links_and_deletions():
-    source = rb'{\rtf1 {\field{\*\fldinst{HYPERLINK "http://x"}}{\fldrslt{a}}} {\b\deleted x }b\u-10180?\u-8311? c}'
+    source = rb'{\rtf1 {\field{\*\fldinst{HYPERLINK "http://x"}}{\fldrslt{a}}} '
+    source += rb"{\b\deleted x }b\u-10180?\u-8311? c}"
     assert words_read(source) == "a b c"
 
 

@@ -49,7 +49,7 @@ def txt(paragraphs):
 
 
 def html(paragraphs):
-    return f"<!DOCTYPE html><title>Unseen</title><script>unseen()</script>{each('<p>{}</p>', paragraphs)}".encode()
+    return f"<!DOCTYPE html><title>x</title><script>x()</script>{each('<p>{}</p>', paragraphs)}".encode()
 
 
 def markdown(paragraphs):

@@ -108,9 +108,10 @@ class Store:
     def binaries_to_digest(self) -> list[int]:
         """Sources of which only the head was read, and whose size and head another document has too."""
         rows = self.database.execute(
-            "SELECT id >> 32 FROM documents WHERE content IS NULL AND digest IS NULL AND (size, head) IN"
-            " (SELECT size, head FROM documents WHERE content IS NULL GROUP BY size, head"
-            " HAVING count(*) > 1)"
+            "WITH unread AS (SELECT id, size, head FROM documents WHERE content IS NULL AND digest IS NULL)"
+            " SELECT id >> 32 FROM unread WHERE (size, head) IN ("
+            "  SELECT size, head FROM documents WHERE (size, head) IN (SELECT size, head FROM unread)"
+            "  GROUP BY size, head HAVING count(*) > 1)"
         )
         return [source for (source,) in rows]
 

@@ -23,13 +23,15 @@ ANY_MARK = tuple(MARKS)
 WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 # Those that text does not use. Bell, backspace, shifts, end-of-file and escape it does.
 CONTROLS = bytes([*range(1, 7), *range(0x10, 0x1A), *range(0x1C, 0x20)])
+TEXT_SUFFIXES = (".txt", ".log", ".md", ".csv", ".tsv", ".jsonl", ".ndjson", ".html", ".htm")
 ESCAPE = 0x1B
 SHIFT_TO_CJK = re.compile(rb"\x1b\$(?:[@B]|\([DOPQ]|\)(C))")
 IDEOGRAPHIC = "[\u3000-\u30ff\u4e00-\u9fff\uac00-\ud7a3\uff00-\uffef]"
 
 
-def preview(head: bytes, chosen: str | None) -> bytes | None:
+def preview(stream: Stream, reading: Reading) -> bytes | None:
     """The start of a text with its ASCII characters as single bytes, or None for a binary file."""
+    head, chosen = stream.head, reading.shaping.encoding
     if 0 not in head and head.isascii():
         return head
     encoding = _marked(head) or _wide(head, chosen)
@@ -37,7 +39,11 @@ def preview(head: bytes, chosen: str | None) -> bytes | None:
         start = head.decode(encoding, "replace").removeprefix("\ufeff")
         return None if "\0" in start else start.encode()
     if 0 in head:
-        return None
+        # Exports pad with NUL or leave one behind, so a few do not outweigh a name that says text.
+        strays = head.rstrip(b"\0").count(0) + _controls_in(head)
+        return (
+            head if stream.suffix in TEXT_SUFFIXES and head[0] and strays <= max(1, len(head) // 50) else None
+        )
     noisy = _controls_in(head) > max(1, len(head) // 50)
     return None if noisy and not chosen and not _is_utf8(head) else head
 

@@ -10,7 +10,7 @@ from neardup.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.reading import Reading
 
-BLANKS = b" \t\r\n\x1a"  # DOS ends a file with the last
+BLANKS = b" \t\r\n\0\x1a"  # DOS ends a file with the last
 FIELDS_LISTED = 40
 
 

@@ -68,7 +68,7 @@ class Readers:
             yield from _try(formats, stream, reading)
         ):
             return
-        if (start := preview(stream.head, reading.shaping.encoding)) is None:
+        if (start := preview(stream, reading)) is None:
             yield Document(stream, b"", no_text="binary")
         elif not (
             (formats := self._text.candidates(start, suffix)) and (yield from _try(formats, stream, reading))

@@ -63,7 +63,7 @@ class Stream:
 
     def fingerprint(self, *, has_text: bool) -> Fingerprint:
         self.drain()
-        return Fingerprint(self.size, self._digest.digest(), None if has_text else self._head_digest())
+        return Fingerprint(self.size, self._digest.digest(), self._head_digest())
 
     def _head_digest(self) -> int:
         return xxhash.xxh3_64_intdigest(self.head) >> 1  # SQLite's integers are signed

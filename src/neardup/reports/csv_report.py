@@ -15,6 +15,8 @@ FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 def write(result: ScanResult, output: Output) -> None:
     columns = MEMBER_COLUMNS if result.pairs is None else PAIR_COLUMNS
+    if result.settings.shaping.id_field is not None:
+        columns = columns + (["key"] if result.pairs is None else ["a_key", "b_key"])
     writer = csv.writer(output.stream)
     writer.writerow(columns)
     writer.writerows([_cell(row.get(column), output.terminal) for column in columns] for row in _rows(result))

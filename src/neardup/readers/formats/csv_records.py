@@ -71,7 +71,7 @@ def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[
 
 
 def _starts_as_table(stream: Stream, wanted: list[str], reading: Reading) -> bool:
-    start = (preview(stream.head, reading.shaping.encoding) or b"").decode(errors="replace")
+    start = (preview(stream, reading) or b"").decode(errors="replace")
     if not all(_plain(name) in _plain(start) for name in wanted):
         return False
     lines = start.splitlines(keepends=True)[:10]
@@ -131,7 +131,7 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int) -> Iterator[R
             for cells in reader:
                 first, lines_before = lines_before + 1, lines_before + len(taken)
                 taken.clear()
-                if any(cell.strip(" \t\r\n\xa0\x1a") for cell in cells):
+                if any(cell.strip(" \t\r\n\xa0\0\x1a") for cell in cells):
                     yield Row(first, lines_before, cells)
             return
         except csv.Error:

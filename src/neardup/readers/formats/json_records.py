@@ -16,7 +16,7 @@ _decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambd
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    start = (preview(stream.head, reading.shaping.encoding) or b"").lstrip()
+    start = (preview(stream, reading) or b"").lstrip()
     if re.match(rb"\[\s*\{", start):
         return nested_records(_items(decode_whole(stream, reading)), reading)
     # An object that goes on past its first line is a JSON document, not a row.

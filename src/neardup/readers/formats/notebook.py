@@ -12,7 +12,7 @@ from neardup.readers.stream import Stream
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    start = preview(stream.head, reading.shaping.encoding) or b""
+    start = preview(stream, reading) or b""
     named = stream.suffix == ".ipynb"
     if not start.lstrip().startswith(b"{") or not (named or b'"cell_type"' in start):
         raise NotThisFormat

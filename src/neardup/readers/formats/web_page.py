@@ -30,7 +30,7 @@ SMALLEST_ARTICLE_SHARE = 0.1
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    start = preview(stream.head, reading.shaping.encoding) or b""
+    start = preview(stream, reading) or b""
     if len(stream.head) < HEAD_BYTES and not re.search(rb"<[a-zA-Z!]|&#?\w+;", start):
         raise NotThisFormat
     reading.isolate("selectolax")
