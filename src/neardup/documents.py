@@ -47,6 +47,7 @@ class Document:
     no_text: str | None = None  # why there is none to be had
     label: str | None = None  # what its id adds to the path, such as "#12"
     details: dict[str, str] | None = None  # shown beside a labelled document
+    offset: int | None = None  # where a row starts in the text: a hint for finding it again
 
 
 @dataclass(slots=True)
@@ -96,6 +97,11 @@ class Entry(NamedTuple):
     no_text: str | None
     label: str | None
     details: str | None  # JSON
+    offset: int | None
+
+    @property
+    def id(self) -> int:
+        return self.source << 32 | self.position
 
 
 class Ending(NamedTuple):
@@ -104,7 +110,7 @@ class Ending(NamedTuple):
     source: int
     notes: Notes | None = None
     libraries: str | None = None
-    retry: bool = False  # the failure may pass, so do not remember it
+    retry: bool = False  # do not remember the notes, but read it again next time
     needs_isolation: bool = False
 
 
@@ -115,7 +121,7 @@ class Batch:
     endings: list[Ending]
 
     def ids(self) -> list[int]:
-        return [entry.source << 32 | entry.position for entry in self.entries]
+        return [entry.id for entry in self.entries]
 
 
 @dataclass

@@ -17,6 +17,14 @@ class DamagedIndexError(IndexFileError):
     """The file is not a sound index of a format that this version reads."""
 
 
+class ForeignFileError(DamagedIndexError):
+    """The file does not bear an index's stamp."""
+
+
+class IndexBusyError(IndexFileError):
+    """Another scan is using the index."""
+
+
 class OutputError(NeardupError):
     """The report cannot be written."""
 

@@ -154,3 +154,25 @@ class ScanResult:
     pairs: Iterator[Pair] | None  # every match, if asked for
     closest: Pair | None  # when nothing matched
     errors: list[Problem]
+
+
+class Stale(NamedTuple):
+    """An indexed document that the query resembled, and that is not what it was."""
+
+    id: str
+    path: str
+    state: str  # "changed" or "gone"
+
+
+@dataclass
+class QueryResult:
+    settings: Settings
+    queries: list[Name]
+    pairs: list[Pair]  # a query and what it resembles, best first for each query
+    ranked: bool  # the candidates were chosen by ranking every signature, not from the bands
+    top: int | None
+    stale: list[Stale]
+    errors: list[Problem]
+
+
+Result = ScanResult | QueryResult

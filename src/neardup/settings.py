@@ -98,6 +98,7 @@ class Settings:
     jobs: int | None = None
     templates: tuple[str, ...] = ()
     time_limit: float = 60.0  # seconds for a small file
+    wait: float = 120.0  # seconds, for another scan to finish with the index
 
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:

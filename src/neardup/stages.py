@@ -1,20 +1,22 @@
 """The work done on files, as plain functions of a task. An engine decides where they run."""
 
+import io
 import json
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from neardup.arrays import Floats, Ints
-from neardup.documents import Batch, Document, Ending, Entry, File
+from neardup.documents import Batch, Document, Ending, Entry, File, Notes
 from neardup.errors import ReadError, cause_of
 from neardup.readers.reading import NeedsIsolation, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.readers.stream import FileStream
-from neardup.settings import Shaping
+from neardup.readers.stream import FileStream, Stream
+from neardup.settings import Settings, Shaping
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import jaccard
 
@@ -30,6 +32,17 @@ class ReadTask(NamedTuple):
     time_limit: float | None = None  # given for a task that has a process to itself
     signatures: bool = True
     sets: bool = False
+
+
+def task_alone(source: int, file: File, settings: Settings) -> ReadTask:
+    """For a costly source. It is to be parsed only once, so its sets come back too."""
+    return ReadTask([(source, file.real)], settings.shaping, settings.time_limit, sets=True)
+
+
+def failed_batch(task: ReadTask, reason: str) -> Batch:
+    """What stands for the results of a task whose worker died."""
+    nothing = FeatureBuilder(task.shaping, signatures=True, sets=True).finish()
+    return Batch([], nothing, [Ending(source, Notes([reason]), retry=True) for source, _ in task.sources])
 
 
 def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, str]]]:
@@ -81,7 +94,17 @@ class _BatchBuilder:
             raise
         details = json.dumps(document.details) if document.details else None
         self._entries.append(
-            Entry(source, position, size, digest, head, document.no_text, document.label, details)
+            Entry(
+                source,
+                position,
+                size,
+                digest,
+                head,
+                document.no_text,
+                document.label,
+                details,
+                document.offset,
+            )
         )
 
     def is_full(self) -> bool:
@@ -89,6 +112,36 @@ class _BatchBuilder:
 
     def finish(self) -> Batch:
         return Batch(self._entries, self._features.finish(), self.endings)
+
+
+class SeekTask(NamedTuple):
+    path: str
+    entries: list[Entry]  # rows of that file, with their offsets
+    header_bytes: int  # what comes before its first row
+    shaping: Shaping
+
+
+def read_rows(task: SeekTask) -> Iterator[Batch]:
+    """The sets of a few rows of a large file. Offsets are only hints: the caller checks the digests."""
+    readers, builder = Readers(task.shaping), FeatureBuilder(task.shaping, signatures=False, sets=True)
+    found = []
+    with (
+        suppress(OSError, ReadError),
+        closing(FileStream(task.path)) as stream,
+        stream.random_access() as file,
+    ):
+        mark = len(BOM_UTF8) if stream.head.startswith(BOM_UTF8) else 0
+        header = file.read(mark + task.header_bytes)
+        for entry in task.entries:
+            file.seek(mark + (entry.offset or 0))
+            excerpt = io.BytesIO(header + file.read(2 * entry.size + 256))  # quoting may double a row
+            documents = readers.read(
+                Stream(task.path, excerpt.read), Reading(task.shaping, readers.read, True)
+            )
+            with suppress(Exception):  # a wrong offset may point at anything
+                builder.add(next(documents).text)
+                found.append(entry)
+    yield Batch(found, builder.finish(), [])
 
 
 class Digested(NamedTuple):
@@ -99,10 +152,10 @@ class Digested(NamedTuple):
 
 def digest_files(sources: list[tuple[int, str]]) -> Iterator[list[Digested]]:
     """Read binary files to their ends."""
-    yield [_digest_file(source, path) for source, path in sources]
+    yield [digest_file(source, path) for source, path in sources]
 
 
-def _digest_file(source: int, path: str) -> Digested:
+def digest_file(source: int, path: str) -> Digested:
     try:
         with closing(FileStream(path)) as stream:
             stream.drain()

@@ -11,7 +11,7 @@ from neardup.errors import SettingsError
 from neardup.observer import Observer
 from neardup.readers.walk import Walk, resolve_roots
 from neardup.settings import Inputs, Selection, Settings
-from neardup.stages import ReadTask, read_sources
+from neardup.stages import read_sources, task_alone
 
 
 def with_templates(settings: Settings, engine: LocalEngine) -> Settings:
@@ -28,11 +28,8 @@ def _shingles_of(template: str, settings: Settings, engine: LocalEngine) -> Hash
     files = list(
         Walk(resolve_roots(inputs, "read the --template"), inputs, Selection(), False, tally, Observer())
     )
-    shaping = replace(settings.shaping, field=(), id_field=None)
-    tasks = (
-        ReadTask([(number, file.real)], shaping, settings.time_limit, signatures=False, sets=True)
-        for number, file in enumerate(files)
-    )
+    whole = replace(settings, shaping=replace(settings.shaping, field=(), id_field=None))
+    tasks = (task_alone(number, file, whole) for number, file in enumerate(files))
     sets = [NO_HASHES]
     for task, batch in engine.run(read_sources, tasks, isolated=True):
         path = files[task.sources[0][0]].shown

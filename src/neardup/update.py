@@ -3,11 +3,18 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 
-from neardup.documents import Batch, Ending, File, Notes
+from neardup.documents import Batch, File, Notes
 from neardup.engines.local import Crash
 from neardup.readers.reading import READING_VERSION
-from neardup.sketch.features import FeatureBuilder
-from neardup.stages import Digested, ReadTask, digest_files, file_batches, read_sources
+from neardup.stages import (
+    Digested,
+    ReadTask,
+    digest_files,
+    failed_batch,
+    file_batches,
+    read_sources,
+    task_alone,
+)
 from neardup.workspace import Workspace
 
 
@@ -17,6 +24,15 @@ class Update:
         self._store, self._engine, self._observer = workspace.store, workspace.engine, workspace.observer
         self.files: dict[int, File] = {}  # by source id
         self.read: set[int] = set()
+        self._notes: dict[int, Notes] = {}
+
+    def notes(self) -> dict[int, Notes]:
+        """By source, whether it was read in this run or an earlier one."""
+        return {
+            source: each
+            for source, each in (self._store.notes() | self._notes).items()
+            if source in self.files
+        }
 
     def run(self, files: Iterable[File], is_gone: Callable[[str], bool]) -> None:
         """Read what changed. A stored path that is not among the files is dropped if `is_gone` says so."""
@@ -64,29 +80,31 @@ class Update:
             if isinstance(batch, Crash):
                 alone += [source for source, _ in task.sources]
                 continue
-            self._store.add(batch, self.files, costly=False)
+            self._add(batch, costly=False)
             costly = [ending.source for ending in batch.endings if ending.needs_isolation]
             alone += costly
             self._observer.advance(len(batch.endings) - len(costly))
         return alone
 
     def _read_alone(self, sources: list[int]) -> None:
+        self._store.commit()
         largest_first = sorted(
             sources, key=lambda source: -self.files[source].size
         )  # so that all end together
-        tasks = (self._workspace.task_alone(source, self.files[source].real) for source in largest_first)
+        tasks = (task_alone(source, self.files[source], self._workspace.settings) for source in largest_first)
         for task, batch in self._engine.run(read_sources, tasks, isolated=True):
             if isinstance(batch, Crash):
-                batch = self._report_of(batch, task.sources[0][0])
-            self._store.add(batch, self.files, costly=True)
+                batch = failed_batch(task, batch.reason)
+            self._add(batch, costly=True)
             self._workspace.spool.add_documents(batch.ids(), batch.features.sets)
             self._observer.advance(len(batch.endings))
 
-    def _report_of(self, crash: Crash, source: int) -> Batch:
-        nothing = FeatureBuilder(self._shaping, signatures=True, sets=True).finish()
-        return Batch([], nothing, [Ending(source, Notes([crash.reason]), retry=True)])
+    def _add(self, batch: Batch, *, costly: bool) -> None:
+        self._store.add(batch, self.files, costly=costly)
+        self._notes.update((each.source, each.notes) for each in batch.endings if each.retry and each.notes)
 
     def _finish(self) -> None:
+        self._store.commit()
         sources = [source for source in self._store.binaries_to_digest() if source in self.files]
         self._observer.begin("Comparing binary files", "files")
         self._observer.expect(len(sources))
@@ -95,7 +113,10 @@ class Update:
         ):
             if isinstance(results, Crash):
                 results = [Digested(source, None, results.reason) for source, _ in task]
-            for result in results:
-                self._store.set_digest(*result)
+            for source, digest, error in results:
+                if digest:
+                    self._store.set_digest(source, digest)
+                else:
+                    self._notes[source] = Notes([error or ""])
             self._observer.advance(len(results))
         self._store.sweep()

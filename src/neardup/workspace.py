@@ -7,7 +7,6 @@ from neardup.index.spool import Spool
 from neardup.index.store import Store
 from neardup.observer import Observer
 from neardup.settings import Settings
-from neardup.stages import ReadTask
 
 
 class Workspace(NamedTuple):
@@ -16,7 +15,3 @@ class Workspace(NamedTuple):
     spool: Spool
     engine: LocalEngine
     observer: Observer
-
-    def task_alone(self, source: int, path: str) -> ReadTask:
-        """For a costly source: it is read once, so its sets are kept."""
-        return ReadTask([(source, path)], self.settings.shaping, self.settings.time_limit, sets=True)

@@ -14,7 +14,7 @@ from neardup.reports.text import shown
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-    from neardup.results import ScanResult
+    from neardup.results import Result
 
 COLOURS = {"error": "red", "warning": "yellow", "hint": "cyan"}
 BAR_AFTER_SECONDS = 0.5
@@ -60,15 +60,14 @@ class Console(Observer):
             self._clear()
             say(message, "hint")
 
-    def sum_up(self, result: "ScanResult") -> None:
-        from neardup.reports.summary import advice_on_no_match, summary_line
+    def sum_up(self, result: "Result") -> None:
+        from neardup.reports.summary import remarks_on
 
         for problem in result.errors:
             say(f"{problem.path}: {problem.reason}", "error")
-        if not self.quiet:
-            say(summary_line(result, time.monotonic() - self._started))
-        if advice := advice_on_no_match(result):
-            self.hint(advice)
+        for kind, remark in remarks_on(result, time.monotonic() - self._started):
+            if kind == "warning" or not self.quiet:
+                say(remark, kind)
 
     def end_stage(self) -> None:
         self._clear()

@@ -10,6 +10,8 @@ import click
 
 from neardup import __version__
 from neardup.cli.console import say
+from neardup.cli.index import index
+from neardup.cli.query import query
 from neardup.cli.scan import scan
 from neardup.errors import NeardupError, cause_of
 
@@ -31,6 +33,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
 Examples:
   dedupe scan ./docs                   show what is duplicated in a folder
   dedupe scan ./docs -o report.json    the same, for a program
+  dedupe query draft.txt --in ./docs   what is this file like?
   dedupe scan --help                   all options
 
 \b
@@ -51,6 +54,8 @@ def dedupe() -> None:
 
 
 dedupe.add_command(scan)
+dedupe.add_command(query)
+dedupe.add_command(index)
 
 
 def main() -> NoReturn:

@@ -13,6 +13,7 @@ from neardup.errors import SettingsError, cause_of
 from neardup.settings import LOWEST_THRESHOLD, Keep, Matching, Selection, Settings, Shaping, Unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+Option = tuple[tuple[str, ...], dict[str, Any]]
 Group = TypeVar("Group", Matching, Selection, Shaping)
 
 ANY_PATH = click.Path(readable=False)  # checked later, with better messages; this gives completion
@@ -86,12 +87,12 @@ class GroupedCommand(click.Command):
                 formatter.write_dl(records)
 
 
-def option(*names: str, **attributes: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
+def option(*names: str, **attributes: Any) -> Option:
     flag = next(name for name in names if name.startswith("--"))
     return names, {"envvar": "DEDUPE_" + flag[2:].upper().replace("-", "_"), **attributes}
 
 
-def section(heading: str, *options: tuple[tuple[str, ...], dict[str, Any]]) -> Callable[[Command], Command]:
+def section(heading: str, *options: Option) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for names, attributes in reversed(options):
             command = click.option(*names, cls=GroupedOption, heading=heading, **attributes)(command)
@@ -101,7 +102,7 @@ def section(heading: str, *options: tuple[tuple[str, ...], dict[str, Any]]) -> C
 
 
 # fmt: off
-matching_options = section(
+similarity_options = section(
     "What counts as a match",
     option("-t", "--threshold", type=Threshold(), default=Matching.threshold, show_default=True, metavar="T",
            help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 26 "
@@ -110,6 +111,10 @@ matching_options = section(
            help="Compare runs of N words. Lower it for very short texts."),
     option("--shingle-unit", type=click.Choice(get_args(Unit)), default=Shaping.shingle_unit,
            show_default=True, help="Runs of characters suit titles, addresses and OCR text."),
+)
+
+clustering_options = section(
+    "What counts as a match",
     option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
            help="Also compare against PATH. Its files are always kept, and not matched with each other."),
     option("--across", is_flag=True, help="Only match files from different PATH arguments."),
@@ -142,6 +147,10 @@ selection_options = section(
     option("--follow-symlinks", is_flag=True, help="Follow symbolic links."),
     option("--min-size", type=Size(), default=0, help="Leave out files smaller than SIZE, such as 1k."),
     option("--max-size", type=Size(), help="Leave out files larger than SIZE, such as 10MB."),
+)
+
+list_option = section(
+    "Which files",
     option("--files-from", type=ANY_PATH, metavar="FILE",
            help="Also scan the paths listed in FILE (- for standard input), in lines or separated by NUL."),
 )
@@ -150,6 +159,8 @@ general_options = section(
     "General",
     option("--index", type=ANY_PATH, metavar="FILE", help="Keep the index in FILE, not in the cache."),
     option("--no-index", is_flag=True, help="Use a temporary index, and leave nothing behind."),
+    option("--wait", type=click.FloatRange(0), default=Settings.wait, metavar="SECONDS",
+           help="How long to wait for another scan of the same index (120)."),
     option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes; one a core by default."),
     option("-q", "--quiet", is_flag=True, help="No progress, summary or hints."),
     option("-v", "--verbose", is_flag=True, help="Show the time of each stage, and tracebacks."),
@@ -168,7 +179,7 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     ):  # a flag beats a variable
         flagged = source_of("index") == click.core.ParameterSource.COMMANDLINE
         index, no_index = (index, False) if flagged else (None, True)
-    others = options["jobs"], options["template"], options["time_limit"]
+    others = options["jobs"], options["template"], options["time_limit"], options["wait"]
     return Settings(group(Selection), group(Shaping), group(Matching), index, no_index, *others)
 
 

@@ -1,20 +1,16 @@
 """`dedupe scan`."""
 
-import os
-from contextlib import suppress
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
 from neardup.cli import options as shared
 from neardup.cli.console import Console
-from neardup.cli.destination import check_writable, open_destination
-from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
+from neardup.cli.options import ANY_PATH, GroupedCommand, option
+from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.errors import SettingsError
-from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, write_report
 from neardup.settings import Inputs, Settings
-
-SOME_UNREAD = 3
 
 EXAMPLES = """\b
 Examples:
@@ -32,28 +28,25 @@ Exit status: 0 done, 2 wrong usage or a fatal error, 3 done but some inputs coul
 """
 
 # fmt: off
-output_options = section(
-    "Output",
-    option("--format", type=click.Choice(list(MODULES)), help="A table, unless -o has another suffix."),
-    option("-o", "--output", type=ANY_PATH, metavar="FILE", help="Write the report to FILE."),
+scan_output_options = output_options(
     option("--pairs", is_flag=True, help="List every matching pair, not clusters."),
-    option("--all", is_flag=True, help="In a terminal, show everything, not only the first 20."),
     option("--explain", type=ANY_PATH, metavar="FILE",
            help="Do not scan. Show how FILE is read and what text is compared, or why it is skipped."),
-    option("-0", "--null", is_flag=True, help="The paths format, with NUL after each name."),
 )
 # fmt: on
 
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
-@shared.matching_options
+@shared.similarity_options
+@shared.clustering_options
 @shared.selection_options
+@shared.list_option
 @shared.reading_options
-@output_options
+@scan_output_options
 @shared.general_options
 @click.pass_context
-def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> None:
+def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
     """Find clusters of duplicates and near-duplicates.
 
     Each PATH is a file or a folder. Nothing in them is changed. A second scan reads only what is new.
@@ -62,69 +55,38 @@ def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> N
     console = Console(quiet=options["quiet"], verbose=options["verbose"])
     if not paths and options["files_from"] is None and options["explain"] is None:
         raise click.UsageError("Give a PATH to scan, such as: dedupe scan .")
-    destination = None if options["output"] == "-" else options["output"]
-    if options["explain"] is not None and options["format"] not in (None, "table"):
-        raise SettingsError(f"--explain writes plain text, so it cannot go with --format {options['format']}")
-    format_name = _choose_format(options["format"], destination, options["null"])
-    settings = shared.settings_from({**options, "own_files": () if destination is None else (destination,)})
+    reporter = Reporter(options, console)
+    settings = shared.settings_from({**options, "own_files": reporter.own_files})
     listed = () if options["files_from"] is None else shared.read_file_list(options["files_from"])
     inputs = Inputs(paths, options["reference"], listed)
-    if destination is not None:
-        _check_destination(
-            destination,
-            [*paths, *inputs.references, *listed, *settings.templates, options["explain"] or ""],
-            settings.index,
-        )
-
+    read = [
+        *paths,
+        *inputs.references,
+        *listed,
+        *settings.templates,
+        options["files_from"],
+        options["explain"],
+    ]
+    reporter.check_destination([path for path in read if path], settings.index)
     if options["explain"] is not None:
-        context.exit(_explain(options["explain"], inputs, settings, destination, options["all"]))
+        return _explain(options["explain"], inputs, settings, reporter)
 
     from neardup import pipeline  # NumPy loads only now, so that --help and usage errors are quick
 
-    try:
-        with pipeline.scan(inputs, settings, console, pairs=options["pairs"]) as result:
-            console.end_stage()
-            with open_destination(destination) as stream:
-                write_report(
-                    result, format_name, Output(stream, stream.isatty(), options["all"], options["null"])
-                )
-    except BrokenPipeError:  # the reader has seen enough
-        console.quiet = True
-    finally:
-        console.end_stage()
-    console.sum_up(result)
-    context.exit(SOME_UNREAD if result.errors else 0)
+    with ExitStack() as stack:
+        stack.callback(console.end_stage)
+        return reporter.show(
+            stack.enter_context(pipeline.scan(inputs, settings, console, pairs=options["pairs"]))
+        )
 
 
-def _explain(path: str, inputs: Inputs, settings: Settings, destination: str | None, show_all: bool) -> int:
+def _explain(path: str, inputs: Inputs, settings: Settings, reporter: Reporter) -> int:
     from neardup.explain import explain
     from neardup.reports import explanation
 
-    with suppress(BrokenPipeError), open_destination(destination) as stream:
-        failed = explanation.write(explain(path, inputs, settings), Output(stream, stream.isatty(), show_all))
-        return SOME_UNREAD if failed else 0
-    return 0
-
-
-def _choose_format(named: str | None, destination: str | None, null: bool) -> str:
-    if null and named not in (None, "paths"):
-        raise SettingsError(f"-0 belongs to --format paths, not to --format {named}")
-    if chosen := named or ("paths" if null else format_for(destination or "")):
-        return chosen
-    if suffix := os.path.splitext(destination or "")[1]:
-        raise SettingsError(
-            f"no format goes by the suffix '{suffix}'; use one of {', '.join(SUFFIXES)}, or give --format"
-        )
-    return "table"
-
-
-def _check_destination(destination: str, inputs: list[str], index: str | None) -> None:
-    check_writable(destination)
-    if index is not None and os.path.realpath(index) == os.path.realpath(destination):
-        raise SettingsError(f"--output and --index both name '{destination}'; choose another file for one")
-    if os.path.isfile(destination) and any(
-        os.path.exists(p) and os.path.samefile(p, destination) for p in inputs
-    ):
-        raise SettingsError(
-            f"--output would overwrite '{destination}', which is to be scanned; choose another file"
-        )
+    if reporter.format != "table":
+        raise SettingsError(f"--explain writes plain text, not {reporter.format}")
+    failed = False
+    with reporter.output() as output:
+        failed = explanation.write(explain(path, inputs, settings), output)
+    return SOME_UNREAD if failed else 0

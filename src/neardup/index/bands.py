@@ -6,10 +6,11 @@ new contents add a segment. It is all derived from the signatures, and is rebuil
 """
 
 import sqlite3
+from itertools import islice
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Ints, pack
+from neardup.arrays import NO_INTS, Ints, Signatures, find, pack, ranges, run_starts, unpack
 from neardup.index.blobs import seal, unseal
 from neardup.index.contents import signatures_after
 from neardup.index.database import Database
@@ -49,6 +50,41 @@ def read_band(database: Database, band: int) -> Ints:
     return entries
 
 
+def stored_banding(database: Database) -> Banding | None:
+    name = database.get("banding")
+    return Banding(*map(int, name.split("x"))) if name else None
+
+
+def last_banded(database: Database) -> int:
+    return int(database.one("SELECT coalesce(max(last), 0) FROM segments"))
+
+
+def look_up(database: Database, banding: Banding, signatures: Signatures) -> Ints:
+    """Packed pairs of a signature's place and the id of a content that shares a bucket with it."""
+    found = NO_INTS
+    for band, keys in enumerate(banding.keys(signatures)):
+        keys, askers = unpack(distinct(pack(keys, np.arange(len(keys)))))
+        blocks = ",".join(map(str, _blocks_holding(database, band, keys).tolist()))
+        rows = database.execute(f"SELECT entries FROM blocks WHERE rowid IN ({blocks})")
+        stored, ids = unpack(np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)]))
+        first, wanted = find(keys, stored)
+        counts = np.searchsorted(keys, stored[wanted], "right") - first[wanted]
+        found = distinct(
+            np.append(found, pack(askers[ranges(first[wanted], counts)], np.repeat(ids[wanted], counts)))
+        )
+    return found
+
+
+def _blocks_holding(database: Database, band: int, keys: Ints) -> Ints:
+    query = "SELECT rowid, segment, last_entry >> 32 FROM blocks WHERE band = ? ORDER BY segment, last_entry"
+    block, segment, last_key = (
+        np.array(database.execute(query, (band,)).fetchall(), np.int64).reshape(-1, 3).T
+    )
+    first_key = np.where(run_starts(segment), 0, np.roll(last_key, 1))
+    holding: Ints = block[np.searchsorted(keys, first_key) < np.searchsorted(keys, last_key, "right")]
+    return holding
+
+
 def drop_bands(database: Database) -> None:
     database.execute("DELETE FROM blocks")
     database.execute("DELETE FROM segments")
@@ -58,7 +94,7 @@ def _write_segment(database: Database, banding: Banding, after: int, observer: O
     """Band the next contents, and return the last one's id."""
     keys = np.empty((banding.bands, CONTENTS_A_SEGMENT), np.int32)
     ids = NO_INTS
-    for more, signatures in signatures_after(database, after, CONTENTS_A_SEGMENT):
+    for more, signatures in islice(signatures_after(database, after), CONTENTS_A_SEGMENT // 1024):
         keys[:, len(ids) : len(ids) + len(more)] = banding.keys(signatures)
         ids = np.append(ids, more)
         observer.advance(len(more))

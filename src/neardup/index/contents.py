@@ -1,4 +1,4 @@
-"""Reading the contents table: the signature and digest of each distinct sequence of shingles."""
+"""Fetching rows by id: signatures, digests and the entries of documents."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from neardup.arrays import Bytes, Ints, Signatures
+from neardup.documents import Entry
 from neardup.index.blobs import unseal_rows
 from neardup.index.database import Database
 from neardup.sketch.minhash import SIGNATURE_SIZE, abridge
 
 ROWS_A_QUERY = 4096
+ENTRY_COLUMNS = "size, digest, head, no_text, label, details, offset"
 
 
 def select(database: Database, table: str, column: str, ids: Ints) -> Iterator[tuple[Ints, list[Any]]]:
@@ -44,10 +46,28 @@ def column_of(database: Database, table: str, column: str, ids: Ints) -> list[An
     return ordered
 
 
-def signatures_after(database: Database, after: int, limit: int) -> Iterator[tuple[Ints, Signatures]]:
-    rows = database.execute(
-        "SELECT id, signature FROM contents WHERE id > ? ORDER BY id LIMIT ?", (after, limit)
+def entries_where(database: Database, column: str, values: Ints) -> Iterator[tuple[Entry, int | None]]:
+    """The documents that have one of these values, each with its content id."""
+    for start in range(0, len(values), ROWS_A_QUERY):
+        listed = ",".join(map(str, values[start : start + ROWS_A_QUERY].tolist()))
+        query = f"SELECT content, id >> 32, id & 0xFFFFFFFF, {ENTRY_COLUMNS} FROM documents"
+        query += f" WHERE {column} IN ({listed})"
+        yield from ((Entry(*row), content) for content, *row in database.execute(query).fetchall())
+
+
+def header_bytes(database: Database, source: int) -> int:
+    """How much comes before the first row of a source."""
+    return int(
+        database.one(
+            f"SELECT coalesce(offset, 0) FROM documents WHERE id >= {source:d} << 32 ORDER BY id LIMIT 1"
+        )
     )
-    while batch := rows.fetchmany(1024):
+
+
+def signatures_after(database: Database, after: int) -> Iterator[tuple[Ints, Signatures]]:
+    """In batches of 1,024, each a query of its own, so that a long pass holds up no writer."""
+    query = "SELECT id, signature FROM contents WHERE id > ? ORDER BY id LIMIT 1024"
+    while batch := database.execute(query, (after,)).fetchall():
         ids, blobs = zip(*batch, strict=True)
         yield np.array(ids, np.int64), unseal_rows(blobs, "<u2")
+        after = ids[-1]

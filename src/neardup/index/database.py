@@ -4,11 +4,12 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from neardup.errors import DamagedIndexError, IndexFileError, SettingsError, cause_of
+from neardup.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError, cause_of
 from neardup.settings import Shaping
 from neardup.sketch.minhash import SIGNATURE_SIZE, SKETCH_KIND
 
@@ -16,6 +17,12 @@ APPLICATION_ID = int.from_bytes(b"ndup")
 FORMAT_VERSION = 1
 SQLITE_MAGIC = b"SQLite format 3\0"
 BUSY_SECONDS = 60
+SIGNS_OF_DAMAGE = (
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CONSTRAINT,
+)
 
 
 class Database(sqlite3.Connection):
@@ -23,7 +30,7 @@ class Database(sqlite3.Connection):
         row = self.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
         return default if row is None else row[0]
 
-    def put(self, key: str, value: str | float) -> None:
+    def put(self, key: str, value: str | bytes | float) -> None:
         self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
 
     def one(self, query: str) -> Any:
@@ -36,23 +43,64 @@ def identity_of(shaping: Shaping) -> str:
     )
 
 
-def connect(path: str | None, shaping: Shaping) -> Database:
+def connect(
+    path: str | None, shaping: Shaping, *, copy_of: str | None = None, check: bool = False
+) -> Database:
     """Open or create an index. With no path it is a temporary file, which SQLite itself removes."""
     if path is not None:
-        _check_header(path)
-    database = sqlite3.connect(path or "", timeout=BUSY_SECONDS, factory=Database)
+        _check_header(path, os.O_RDWR | os.O_CREAT)
+    with _opening(path or "") as database:
+        if copy_of is not None:
+            with closing(sqlite3.connect(copy_of, timeout=BUSY_SECONDS)) as original:
+                original.backup(database)
+        if check:
+            check_structure(database, "quick_check")
+        if not database.one("SELECT count(*) FROM sqlite_master"):
+            _create(database, shaping)
+        check_settings(database, path or copy_of, shaping)
+    return database
+
+
+def open_existing(path: str) -> Database:
+    """For reading. It takes no part in the writers' lock, so it works during a scan."""
+    if not _check_header(path, os.O_RDONLY):
+        raise DamagedIndexError(f"'{path}' is empty; a scan with --index fills it")
+    with _opening(path) as database:
+        database.execute("PRAGMA query_only = ON")
+    return database
+
+
+@contextmanager
+def _opening(path: str) -> Iterator[Database]:
+    # The default rollback journal: unlike WAL it works on network disks, and leaves one file.
+    database = sqlite3.connect(path and os.path.abspath(path), timeout=BUSY_SECONDS, factory=Database)
     try:
-        # The default rollback journal: unlike WAL it works on network disks, and leaves one file.
         database.executescript(
             "PRAGMA page_size = 8192; PRAGMA cache_size = -49152; PRAGMA trusted_schema = OFF"
         )
-        if not database.one("SELECT count(*) FROM sqlite_master"):
-            _create(database, shaping)
-        _check_settings(database, path, shaping)
+        yield database
     except BaseException:
         database.close()
         raise
-    return database
+
+
+def check_structure(database: Database, pragma: str) -> None:
+    if (verdict := database.one(f"PRAGMA {pragma}(1)")) != "ok":
+        raise sqlite3.DatabaseError(verdict.splitlines()[-1])
+
+
+def stored_identity(database: Database) -> dict[str, Any]:
+    try:
+        return dict(json.loads(database.get("settings")))
+    except (TypeError, ValueError) as error:
+        raise sqlite3.DatabaseError("its settings are unreadable") from error
+
+
+def stored_shaping(database: Database) -> Shaping:
+    known = {field.name for field in fields(Shaping)}
+    stored = {key: value for key, value in stored_identity(database).items() if key in known}
+    stored["field"] = tuple(stored.get("field", ()))
+    return Shaping(**stored, template_shingles=database.get("template", b""))
 
 
 @contextmanager
@@ -63,12 +111,7 @@ def explained(path: str | None) -> Iterator[None]:
         yield
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
-        if code in (
-            sqlite3.SQLITE_CORRUPT,
-            sqlite3.SQLITE_NOTADB,
-            sqlite3.SQLITE_ERROR,
-            sqlite3.SQLITE_CONSTRAINT,
-        ):
+        if code in SIGNS_OF_DAMAGE:
             raise DamagedIndexError(f"{name} is damaged ({error})") from error
         advice = (
             "free some space" if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) else "check the file"
@@ -82,21 +125,22 @@ def remove(path: str) -> None:
             os.remove(name)
 
 
-def _check_header(path: str) -> None:
-    """Read it ourselves: SQLite may write to a file merely by opening it."""
+def _check_header(path: str, flags: int) -> bool:
+    """Whether there is one. We read it ourselves, as SQLite may write to a file merely by opening it."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise IndexFileError(f"an index needs the name of a file, and '{path}' is not one")
     try:
-        with open(os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o600), "rb") as file:
+        with open(os.open(path, flags | getattr(os, "O_BINARY", 0), 0o600), "rb") as file:
             header = file.read(100)
+        if not header and flags & os.O_CREAT:
+            os.chmod(path, 0o600)
     except OSError as error:
-        raise IndexFileError(
-            f"cannot open the index '{path}': {cause_of(error)}; name another with --index"
-        ) from error
-    if not header:
-        os.chmod(path, 0o600)
-    elif not header.startswith(SQLITE_MAGIC) or int.from_bytes(header[68:72]) != APPLICATION_ID:
-        raise DamagedIndexError(f"'{path}' is not a neardup index")
-    elif (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
+        raise IndexFileError(f"cannot open the index '{path}': {cause_of(error)}; check the path") from error
+    if header and (not header.startswith(SQLITE_MAGIC) or int.from_bytes(header[68:72]) != APPLICATION_ID):
+        raise ForeignFileError(f"'{path}' is not a neardup index")
+    if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
         raise IndexFileError(f"the index '{path}' has the newer format {version}; upgrade neardup to use it")
+    return bool(header)
 
 
 def _create(database: Database, shaping: Shaping) -> None:
@@ -105,26 +149,25 @@ def _create(database: Database, shaping: Shaping) -> None:
         stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
         database.executescript(f"BEGIN; {stamp}\n{schema}")
         database.put("settings", identity_of(shaping))
+        if shaping.template_shingles:
+            database.put("template", shaping.template_shingles)
 
 
-def _check_settings(database: Database, path: str | None, shaping: Shaping) -> None:
-    try:
-        stored = dict(json.loads(database.get("settings")))
-    except (TypeError, ValueError) as error:
-        raise sqlite3.DatabaseError("its settings are unreadable") from error
+def check_settings(database: Database, path: str | None, shaping: Shaping) -> None:
+    stored = stored_identity(database)
     wanted = json.loads(identity_of(shaping))
     if differing := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
-        then, now = (
-            ", ".join(_as_flag(key, each.get(key)) for key in differing) for each in (stored, wanted)
-        )
+        then, now = (", ".join(as_flag(key, each.get(key)) for key in differing) for each in (stored, wanted))
         raise SettingsError(
             f"the index '{path}' was made with {then}, but this run has {now}; "
             "use the same settings, or name another index"
         )
 
 
-def _as_flag(key: str, value: object) -> str:
+def as_flag(key: str, value: object) -> str:
     flag = "--" + key.replace("_", "-")
     if isinstance(value, list):
         return " ".join(f"{flag} {each}" for each in value)
+    if key == "template" and value:
+        return f"a --template (digest {value})"
     return f"no {flag}" if value is None else flag if value is True else f"{flag} {value}"

@@ -6,20 +6,18 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from neardup.errors import IndexFileError, cause_of
+from neardup.errors import IndexBusyError, IndexFileError, cause_of
 from neardup.observer import Observer
-
-WAIT_SECONDS = 600
 
 _held: set[int] = set()
 
 
 @contextmanager
-def locked(index: str, observer: Observer, wait_seconds: float = WAIT_SECONDS) -> Iterator[None]:
+def locked(index: str, observer: Observer, wait_seconds: float) -> Iterator[None]:
     path = os.path.realpath(index) + "-lock"
     give_up_at = time.monotonic() + wait_seconds
     try:
-        if (descriptor := _try_lock(path)) is None:
+        if (descriptor := _try_lock(path)) is None and wait_seconds:
             observer.hint(f"another scan is using the index '{index}'; waiting up to {wait_seconds:g} s")
         while descriptor is None and time.monotonic() < give_up_at:
             time.sleep(0.1)
@@ -29,9 +27,9 @@ def locked(index: str, observer: Observer, wait_seconds: float = WAIT_SECONDS) -
             f"cannot open the index '{index}': {cause_of(error)}; name another with --index"
         ) from error
     if descriptor is None:
-        raise IndexFileError(
-            f"gave up after {wait_seconds:g} s: another scan is still using the index '{index}'; "
-            "try again when it has finished, or use --no-index"
+        waited = f", still after {wait_seconds:g} s" if wait_seconds else ""
+        raise IndexBusyError(
+            f"another scan is using the index '{index}'{waited}; try again when it has finished"
         )
     _held.add(descriptor)
     try:

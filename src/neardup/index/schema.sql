@@ -20,9 +20,11 @@ CREATE TABLE documents (
     head INTEGER,
     no_text TEXT,
     label TEXT,
-    details TEXT
+    details TEXT,
+    offset INTEGER
 );
 CREATE INDEX documents_by_content ON documents (content);
+CREATE INDEX documents_by_head ON documents (head, size) WHERE head IS NOT NULL;
 
 CREATE TABLE contents (
     id INTEGER PRIMARY KEY,  -- never used twice, since the tables below may outlive a row

@@ -6,7 +6,10 @@ import sqlite3
 import time
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
+from itertools import compress
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -15,11 +18,16 @@ from numpy.typing import NDArray
 from neardup.documents import Batch, File, Notes
 from neardup.index.bands import drop_bands
 from neardup.index.blobs import seal_rows
+from neardup.index.contents import ENTRY_COLUMNS
 from neardup.index.database import Database
 from neardup.index.verified import prune_verified
 
-COMMIT_SECONDS = 1.0
-COMPACT_AT_SHARE_DELETED = 0.2
+# Commits are as frequent as they can be while taking a small share of the time.
+WORK_FOR_EACH_COMMIT = 25
+COMMIT_SECONDS = (0.1, 5.0)
+LAST_ID = 2**31 - 2**24
+WASTED_SHARE = 0.15
+LAST_CONTENT = "SELECT coalesce(max(id), 0) FROM contents"
 
 DOCUMENT_ROW = np.dtype(
     [("id", "i8"), ("content", "i8"), ("size", "i8"), ("length", "i8"), ("digest", "V16"), ("labelled", "?")]
@@ -27,13 +35,15 @@ DOCUMENT_ROW = np.dtype(
 
 
 class Store:
-    """Writes are committed about once a second, so a run that is killed keeps nearly all it did."""
+    """Writes are committed as they go, so a run that is killed keeps nearly all it did."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
         self._last_source: int = database.one("SELECT coalesce(max(id), 0) FROM sources")
         self._last_content: int = database.get("last_content", 0)
-        self._committed_at = time.monotonic()
+        self._commit_at = time.monotonic() + COMMIT_SECONDS[0]
+        if max(self._last_source, self._last_content) > LAST_ID:
+            raise sqlite3.DatabaseError("it has used up its two billion ids")
 
     def expire(self, reading_version: int) -> None:
         """Mark for reading again whatever was read by other code than is installed now."""
@@ -67,78 +77,67 @@ class Store:
 
     def add(self, batch: Batch, files: Mapping[int, File], *, costly: bool) -> None:
         database, features = self.database, batch.features
-        first, self._last_content = self._last_content + 1, self._last_content + len(batch.entries)
-        contents = zip(
-            range(first, self._last_content + 1),
-            features.digests,
-            seal_rows(features.signatures),
-            strict=True,
-        )
+        next_id = f"max({self._last_content:d}, ({LAST_CONTENT})) + 1"
+        contents = zip(features.digests, seal_rows(features.signatures), strict=True)
         database.executemany(
-            "INSERT OR IGNORE INTO contents VALUES (?, ?, ?)",
-            (row for row, length in zip(contents, features.lengths, strict=True) if length),
+            f"INSERT OR IGNORE INTO contents VALUES ({next_id}, ?, ?)",
+            compress(contents, features.lengths),
         )
+        self._last_content = max(self._last_content, database.one(LAST_CONTENT))
+        database.put("last_content", self._last_content)
         database.executemany(
-            "INSERT INTO documents (id, size, digest, head, no_text, label, details, length, content)"
-            " VALUES (? << 32 | ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM contents WHERE digest = ?))",
-            (
-                (*entry, *rest)
-                for entry, *rest in zip(batch.entries, features.lengths, features.digests, strict=True)
-            ),
+            f"INSERT INTO documents (id, {ENTRY_COLUMNS}, length, content)"
+            " VALUES (? << 32 | ?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM contents WHERE digest = ?))",
+            map(add, batch.entries, zip(features.lengths, features.digests, strict=True)),
         )
-        rows: dict[int, tuple[Any, ...]] = {
-            entry.source: (None, costly, None, None) for entry in batch.entries[-1:]
-        }
+        self._add_sources(batch, files, costly)
+        self.commit(if_due=True)
+
+    def _add_sources(self, batch: Batch, files: Mapping[int, File], costly: bool) -> None:
+        unfinished = (None, costly, None, None)
+        rows: dict[int, tuple[Any, ...]] = {entry.source: unfinished for entry in batch.entries[-1:]}
         for source, notes, libraries, retry, needs_isolation in batch.endings:
-            if not needs_isolation:
-                stamp = None if retry else files[source].stamp
-                rows[source] = (stamp, costly, libraries, json.dumps(asdict(notes)) if notes else None)
-        database.executemany(
+            if retry:
+                rows[source] = unfinished
+            elif not needs_isolation:
+                rows[source] = (files[source].stamp, costly, libraries, notes and json.dumps(asdict(notes)))
+            for name in libraries.split() if libraries else ():
+                if self.database.get(f"library {name}") is None:
+                    self.database.put(f"library {name}", _version_of(name))
+        self.database.executemany(
             "INSERT OR REPLACE INTO sources VALUES (?, ?, ?, ?, ?, ?)",
             ((source, os.fsencode(files[source].real), *row) for source, row in rows.items()),
         )
-        for name in {
-            name for ending in batch.endings if ending.libraries for name in ending.libraries.split()
-        }:
-            if database.get(f"library {name}") is None:
-                database.put(f"library {name}", _version_of(name))
-        database.put("last_content", self._last_content)
-        self._commit_if_due()
 
     def binaries_to_digest(self) -> list[int]:
         """Sources of which only the head was read, and whose size and head another document has too."""
         rows = self.database.execute(
-            "WITH unread AS (SELECT id, size, head FROM documents WHERE content IS NULL AND digest IS NULL)"
-            " SELECT id >> 32 FROM unread WHERE (size, head) IN ("
-            "  SELECT size, head FROM documents WHERE (size, head) IN (SELECT size, head FROM unread)"
-            "  GROUP BY size, head HAVING count(*) > 1)"
+            "SELECT id >> 32 FROM documents AS unread WHERE content IS NULL AND digest IS NULL AND EXISTS"
+            " (SELECT 1 FROM documents WHERE head = unread.head AND size = unread.size AND id != unread.id)"
         )
         return [source for (source,) in rows]
 
-    def set_digest(self, source: int, digest: bytes | None, error: str | None) -> None:
-        if error:
-            notes = json.dumps(asdict(Notes([error])))
-            self.database.execute("UPDATE sources SET stamp = NULL, notes = ? WHERE id = ?", (notes, source))
+    def set_digest(self, source: int, digest: bytes) -> None:
         self.database.execute("UPDATE documents SET digest = ? WHERE id = ? << 32", (digest, source))
-        self._commit_if_due()
+        self.commit(if_due=True)
 
     def sweep(self) -> None:
-        """Commit, and drop the contents that no document has any more."""
+        """Commit, drop the contents that no document has any more, and give back space when there is much."""
         database = self.database
         with database:
-            if not database.get("unswept"):
-                return
-            unused = (
-                "DELETE FROM contents WHERE NOT EXISTS (SELECT 1 FROM documents WHERE content = contents.id)"
-            )
-            deleted = database.get("deleted", 0) + database.execute(unused).rowcount
-            if compact := deleted > COMPACT_AT_SHARE_DELETED * database.one("SELECT count(*) FROM contents"):
-                drop_bands(database)
-                prune_verified(database)
-            database.put("deleted", 0 if compact else deleted)
-            database.put("unswept", 0)
-        if compact:
-            database.execute("VACUUM")
+            deleted = database.get("deleted", 0)
+            if database.get("unswept"):
+                unused = "NOT EXISTS (SELECT 1 FROM documents WHERE content = contents.id)"
+                deleted += database.execute(f"DELETE FROM contents WHERE {unused}").rowcount
+                database.put("unswept", 0)
+                if deleted > WASTED_SHARE * database.one("SELECT count(*) FROM contents"):
+                    drop_bands(database)
+                    prune_verified(database)
+                    deleted = 0
+                database.put("deleted", deleted)
+        if database.one("PRAGMA freelist_count") > WASTED_SHARE * database.one("PRAGMA page_count"):
+            with suppress(sqlite3.OperationalError):  # it needs room for a copy, and can wait
+                database.execute("VACUUM")
 
     def notes(self) -> dict[int, Notes]:
         rows = self.database.execute("SELECT id, notes FROM sources WHERE notes IS NOT NULL")
@@ -169,10 +168,11 @@ class Store:
             " WHERE content IS NULL GROUP BY 1, 2"
         )
 
-    def _commit_if_due(self) -> None:
-        if time.monotonic() - self._committed_at >= COMMIT_SECONDS:
+    def commit(self, *, if_due: bool = False) -> None:
+        if (started := time.monotonic()) >= self._commit_at or not if_due:
             self.database.commit()
-            self._committed_at = time.monotonic()
+            now, (shortest, longest) = time.monotonic(), COMMIT_SECONDS
+            self._commit_at = now + min(max(WORK_FOR_EACH_COMMIT * (now - started), shortest), longest)
 
 
 def _version_of(library: str) -> str:

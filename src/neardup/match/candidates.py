@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Flags, Ints, pack, ranges, slices, unpack
+from neardup.arrays import NO_INTS, Flags, Ints, find, pack, ranges, run_bounds, run_starts, slices, unpack
 from neardup.index.bands import read_band
 from neardup.index.database import Database
 from neardup.match.catalog import Catalog, may_match
@@ -25,18 +25,27 @@ class Candidates(NamedTuple):
     crowd: Ints
 
 
+class _Numbering(NamedTuple):
+    ids: Ints  # in the index, sorted
+    contents: Ints  # in the catalog
+
+
 def find_candidates(database: Database, catalog: Catalog, banding: Banding, observer: Observer) -> Candidates:
-    number = np.full(database.get("last_content", 0) + 1, -1, np.int64)
-    number[catalog.content_id] = np.arange(len(catalog.content_id))
+    numbering = _Numbering(*unpack(distinct(pack(catalog.content_id, np.arange(len(catalog.content_id))))))
     largest = LARGEST_BUCKET
     # The limit follows from the contents alone, so that the result does not depend on the index's history.
-    while (candidates := _join(database, catalog, banding, number, largest, observer)) is None:
+    while (candidates := _join(database, catalog, banding, numbering, largest, observer)) is None:
         largest //= 4
     return candidates
 
 
 def _join(
-    database: Database, catalog: Catalog, banding: Banding, number: Ints, largest: int, observer: Observer
+    database: Database,
+    catalog: Catalog,
+    banding: Banding,
+    numbering: _Numbering,
+    largest: int,
+    observer: Observer,
 ) -> Candidates | None:
     """Buckets over the largest size go to the crowd. None if the others hold too many pairs."""
     observer.begin("Joining", "bands")
@@ -44,7 +53,7 @@ def _join(
     crowded: Flags = np.zeros(len(catalog.content_id), np.bool_)
     found, waiting = NO_INTS, []
     for band in range(banding.bands):
-        members, bucket_sizes = _buckets(read_band(database, band), number)
+        members, bucket_sizes = _buckets(read_band(database, band), numbering)
         size = np.repeat(bucket_sizes, bucket_sizes)
         crowded[members[size > largest]] = True
         later = np.where(
@@ -65,13 +74,16 @@ def _join(
     return Candidates(a[wanted], b[wanted], np.flatnonzero(crowded))
 
 
-def _buckets(entries: Ints, number: Ints) -> tuple[Ints, Ints]:
+def _buckets(entries: Ints, numbering: _Numbering) -> tuple[Ints, Ints]:
     """The members of the buckets that have several, in order, and the size of each such bucket."""
-    keys, ids = unpack(entries)
-    contents = number[ids]
-    keys, contents = unpack(distinct(pack(keys, contents)[contents >= 0]))
-    as_before = np.zeros(len(keys) + 1, np.bool_)
-    as_before[1:-1] = keys[1:] == keys[:-1]
-    shared = as_before[:-1] | as_before[1:]
-    starts = np.flatnonzero(~as_before[:-1][shared])
-    return contents[shared], np.diff(starts, append=np.count_nonzero(shared))
+    keys, ids = _shared(entries)
+    places, scanned = find(numbering.ids, ids)
+    keys, contents = _shared(pack(keys[scanned], numbering.contents[places[scanned]]))
+    return contents, np.diff(run_bounds(keys))
+
+
+def _shared(entries: Ints) -> tuple[Ints, Ints]:
+    """The entries whose key is not theirs alone, sorted and unpacked."""
+    entries = distinct(entries)
+    starts = np.append(run_starts(entries >> 32), True)
+    return unpack(entries[~(starts[:-1] & starts[1:])])

@@ -24,7 +24,7 @@ POSTINGS_IN_MEMORY = 1 << 22
 PAIRS_A_STEP = 1 << 20
 LARGEST_COUNTER_BITS = 24
 ROUNDING = 1e-9  # errs toward longer prefixes and more candidates
-SLOW_CROWD_PAIRS = 20_000_000
+SLOW_AT_PAIRS_A_CONTENT = 250
 
 
 class Links(NamedTuple):
@@ -82,13 +82,16 @@ class CrowdJoin:
                 connect(self._labels, a, b)
                 found += len(a)
                 self.complete = found <= skip_after
-                if not hinted and (hinted := crowd.compared - found > SLOW_CROWD_PAIRS):
+                if not hinted and (
+                    hinted := crowd.compared - found
+                    > SLOW_AT_PAIRS_A_CONTENT * max(len(crowd.contents), 2000)
+                ):
                     observer.hint(self._advice())
                 yield Links(crowd.contents[a], crowd.contents[b], similarity)
 
     def _advice(self) -> str:
         cause = f"{len(self._labels):,} documents share so much that most pairs of them must be compared"
-        return f"{cause}; a higher --threshold is faster"
+        return f"{cause}; --template FILE takes shared boilerplate out, and a higher --threshold is faster"
 
     def _spool_prefixes(self) -> tuple[Ints, Ints]:
         """Each set's probing prefix, as the spool's number, and how much of that is its indexing prefix."""

@@ -12,9 +12,10 @@ from neardup.engines.local import Crash
 from neardup.index.contents import abridged_signatures, column_of
 from neardup.index.verified import Verified, load_verified, save_verified
 from neardup.match.catalog import NO_CONTENT, Catalog
+from neardup.match.rereading import Request, read_again
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct
-from neardup.stages import ReadTask, VerifyTask, file_batches, read_sources, verify_pairs
+from neardup.stages import VerifyTask, verify_pairs
 from neardup.workspace import Workspace
 
 SIGNATURES_IN_MEMORY = 1 << 18
@@ -35,12 +36,8 @@ class Verifier:
 
     def __init__(self, catalog: Catalog, workspace: Workspace) -> None:
         store, spool = workspace.store, workspace.spool
-        self.catalog, self.database, self.spool, self.observer = (
-            catalog,
-            store.database,
-            spool,
-            workspace.observer,
-        )
+        self.catalog, self.database = catalog, store.database
+        self.spool, self.observer = spool, workspace.observer
         self._workspace, self._shaping, self._engine = workspace, workspace.settings.shaping, workspace.engine
         self._known = load_verified(store.database)
         self._source = catalog.id[catalog.first_document] >> 32
@@ -127,27 +124,20 @@ class Verifier:
             )
 
     def _read_into_spool(self, contents: Ints) -> None:
-        """A costly source is parsed only once, so all of its documents are spooled."""
-        files, costly = self.catalog.files, self._costly[contents]
-        together = (
-            ReadTask(batch, self._shaping, signatures=False, sets=True)
-            for batch in file_batches(
-                (source, files[source]) for source in self._source[contents[~costly]].tolist()
-            )
-        )
-        alone = [
-            self._workspace.task_alone(source, files[source].real)._replace(signatures=False)
-            for source in distinct(self._source[contents[costly]]).tolist()
-        ]
         self.observer.begin("Reading again", "files")
-        self.observer.expect(len(alone) + int(np.count_nonzero(~costly)))
-        for tasks, isolated in ((together, False), (alone, True)):
-            for _, batch in self._engine.run(read_sources, tasks, isolated=isolated):
-                if not isinstance(batch, Crash):
-                    self._spool_unchanged(batch)
-                    self.observer.advance(len(batch.endings))
-        if len(lost := contents[self._set_number[contents] < 0]):
-            raise SourcesChanged(set(self._source[lost].tolist()))
+        for seek in (True, False):
+            ids = self.catalog.id[self.catalog.first_document[contents]]
+            requests = [
+                Request(source, self.catalog.files[source], costly, documents if seek else None)
+                for source, costly, documents in _by_source(ids, self._costly[contents])
+            ]
+            for batch in read_again(
+                requests, self.database, self._workspace.settings, self._engine, self.observer
+            ):
+                self._spool_unchanged(batch)
+            if not len(contents := contents[self._set_number[contents] < 0]):
+                return
+        raise SourcesChanged(set(self._source[contents].tolist()))
 
     def _spool_unchanged(self, batch: Batch) -> None:
         numbers = self.spool.add(batch.features.sets)
@@ -166,6 +156,12 @@ class Verifier:
         ids = self.catalog.id[self.catalog.first_document]
         order = np.argsort(ids, kind="stable")
         return order, ids[order]
+
+
+def _by_source(ids: Ints, costly: Flags) -> Iterator[tuple[int, bool, Ints]]:
+    order = np.argsort(ids, kind="stable")
+    for start, stop in pairwise(run_bounds(ids[order] >> 32).tolist()):
+        yield int(ids[order[start]]) >> 32, bool(costly[order[start]]), ids[order[start:stop]]
 
 
 def _renumber(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:

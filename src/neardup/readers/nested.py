@@ -16,6 +16,7 @@ class Parsed(NamedTuple):
     raw: bytes
     value: object
     error: str | None = None
+    offset: int | None = None
 
 
 def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Document]:
@@ -24,7 +25,7 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
     present: dict[str, None] = {}
     lacking: list[str] = []  # held back until it is clear that the name is not simply wrong
     any_found = False
-    for number, (place, raw, value, error) in enumerate(rows, 1):
+    for number, (place, raw, value, error, offset) in enumerate(rows, 1):
         if error or not isinstance(value, dict):
             reading.error(f"{place}: {error or 'not an object'}")
             continue
@@ -40,7 +41,7 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
         if found:
             key = None if id_field is None else values_at(value, id_field)
             texts = [text for each in found for text in each]
-            yield from record(number, raw, texts, " ".join(key) if key else None, reading)
+            yield from record(number, offset, raw, texts, " ".join(key) if key else None, reading)
         elif len(lacking) >= ROWS_SEARCHED:
             break
     if unseen and (present or lacking):

@@ -32,7 +32,7 @@ class Reading:
     notes: Notes = field(default_factory=Notes)
     libraries: set[str] = field(default_factory=set)  # the distributions whose versions shaped the text
     trace: list[tuple[str, str]] | None = None  # the decisions made, for --explain
-    retry: bool = False  # a failure came from the system, not from the file, and may pass
+    retry: bool = False  # as after a failure of the system, not of the file, which may pass
     format: str = "file"
     file_size: int = 0
     member: str = ""  # the label of the archive member in hand

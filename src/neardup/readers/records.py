@@ -36,7 +36,7 @@ def split_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def record(
-    number: int, raw: bytes, texts: Sequence[str], key: str | None, reading: Reading
+    number: int, offset: int | None, raw: bytes, texts: Sequence[str], key: str | None, reading: Reading
 ) -> Iterator[Document]:
     """The row's document, unless its fields are empty."""
     text = "\n".join(texts)
@@ -44,7 +44,7 @@ def record(
         reading.notes.skip("empty")
     else:
         details = None if key is None else {"key": key}
-        yield Document(Row(raw), text.encode(errors="replace"), label=f"#{number}", details=details)
+        yield Document(Row(raw), text.encode(errors="replace"), None, f"#{number}", details, offset)
 
 
 def wanted_fields(reading: Reading) -> list[str]:
@@ -62,3 +62,4 @@ def report_unknown(missing: Iterable[str], present: Collection[str], reading: Re
         reading.notes.error(error)
     else:
         reading.notes.unknown_field = error
+    reading.retry = True  # with no header the "fields" are the user's text, which the index must not hold

@@ -4,25 +4,28 @@ import csv
 from collections.abc import Iterator
 
 from neardup.reports.output import Output
-from neardup.reports.records import Record, findings
+from neardup.reports.records import Record, findings, kind_of
 from neardup.reports.text import escaped, round_down
-from neardup.results import ScanResult
+from neardup.results import Result
 
-MEMBER_COLUMNS = ["cluster", "id", "path", "keep", "similarity", "identical", "via", "size", "reference"]
-PAIR_COLUMNS = ["a", "b", "similarity"]
+COLUMNS = {
+    "clusters": ["cluster", "id", "path", "keep", "similarity", "identical", "via", "size", "reference"],
+    "pairs": ["a", "b", "similarity"],
+    "matches": ["query", "id", "path", "similarity", "identical"],
+}
 FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
-def write(result: ScanResult, output: Output) -> None:
-    columns = MEMBER_COLUMNS if result.pairs is None else PAIR_COLUMNS
+def write(result: Result, output: Output) -> None:
+    columns = COLUMNS[kind := kind_of(result)]
     if result.settings.shaping.id_field is not None:
-        columns = columns + (["key"] if result.pairs is None else ["a_key", "b_key"])
+        columns = columns + (["a_key", "b_key"] if kind == "pairs" else ["key"])
     writer = csv.writer(output.stream)
     writer.writerow(columns)
     writer.writerows([_cell(row.get(column), output.terminal) for column in columns] for row in _rows(result))
 
 
-def _rows(result: ScanResult) -> Iterator[Record]:
+def _rows(result: Result) -> Iterator[Record]:
     if result.pairs is not None:
         return findings(result)
     return (

@@ -2,25 +2,19 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import TextIO
 
 from neardup.reports.output import Output
-from neardup.reports.records import Record, error_record, findings, pair_record
-from neardup.results import ScanResult
+from neardup.reports.records import Record, error_record, findings, kind_of, overview
+from neardup.results import Result
 
 SCHEMA = 1
 
 
-def write(result: ScanResult, output: Output) -> None:
-    head = {
-        "schema": SCHEMA,
-        "settings": asdict(result.settings.matching) | {"raw": False} | result.settings.shaping.identity(),
-        "summary": asdict(result.summary),
-        **({"closest": pair_record(result.closest)} if result.closest else {}),
-    }
+def write(result: Result, output: Output) -> None:
+    head = {"schema": SCHEMA, **overview(result)}
     output.stream.write("{\n" + "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items()))
-    _write_list(output.stream, "clusters" if result.pairs is None else "pairs", findings(result))
+    _write_list(output.stream, kind_of(result), findings(result))
     output.stream.write(",\n")
     _write_list(output.stream, "errors", map(error_record, result.errors))
     output.stream.write("\n}\n")

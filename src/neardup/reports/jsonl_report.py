@@ -4,8 +4,8 @@ import json
 
 from neardup.reports.output import Output
 from neardup.reports.records import findings
-from neardup.results import ScanResult
+from neardup.results import Result
 
 
-def write(result: ScanResult, output: Output) -> None:
+def write(result: Result, output: Output) -> None:
     output.stream.writelines(json.dumps(record) + "\n" for record in findings(result))

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 if TYPE_CHECKING:
-    from neardup.results import ScanResult
+    from neardup.results import Result
 
 MODULES = {
     "table": "table",
@@ -28,5 +28,5 @@ def format_for(path: str) -> str | None:
     return SUFFIXES.get(os.path.splitext(path)[1].lower())
 
 
-def write_report(result: "ScanResult", format_name: str, output: Output) -> None:
+def write_report(result: "Result", format_name: str, output: Output) -> None:
     import_module(f"neardup.reports.{MODULES[format_name]}").write(result, output)

@@ -1,15 +1,18 @@
 """The layout of fdupes: a name on each line, the keeper first, and an empty line after each group."""
 
 from collections.abc import Iterable
+from itertools import groupby
 
 from neardup.reports.output import Output
 from neardup.reports.text import escaped, shown
-from neardup.results import Name, ScanResult
+from neardup.results import Name, QueryResult, Result
 
 
-def write(result: ScanResult, output: Output) -> None:
+def write(result: Result, output: Output) -> None:
     groups: Iterable[list[Name]]
-    if result.pairs is None:
+    if isinstance(result, QueryResult):
+        groups = ([pair.b for pair in pairs] for _, pairs in groupby(result.pairs, key=lambda pair: pair.a))
+    elif result.pairs is None:
         groups = ([member.name for member in cluster.members] for cluster in result.clusters)
     else:
         groups = ([pair.a, pair.b] for pair in result.pairs)

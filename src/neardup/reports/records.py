@@ -3,27 +3,68 @@
 import base64
 import os
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 from neardup.documents import Problem
 from neardup.reports.text import readable
-from neardup.results import Cluster, Member, Pair, ScanResult
+from neardup.results import Cluster, Member, Name, Pair, QueryResult, Result
 
 Record = dict[str, Any]
 
 
-def findings(result: ScanResult) -> Iterator[Record]:
-    return map(_cluster, result.clusters) if result.pairs is None else map(pair_record, result.pairs)
+def kind_of(result: Result) -> str:
+    """The name of its findings."""
+    return "matches" if isinstance(result, QueryResult) else "clusters" if result.pairs is None else "pairs"
 
 
-def pair_record(pair: Pair) -> Record:
-    record: Record = {"a": readable(pair.a.id), "b": readable(pair.b.id), "similarity": pair.similarity}
-    for side, name in (("a", pair.a), ("b", pair.b)):
-        if record[side] != name.path or name.details:
-            record |= {
-                f"{side}_{key}": value for key, value in (_path(name.path) | _details(name.details)).items()
-            }
-    return record
+def findings(result: Result) -> Iterator[Record]:
+    if isinstance(result, QueryResult):
+        return map(_match, result.pairs)
+    return map(_cluster, result.clusters) if result.pairs is None else map(_pair, result.pairs)
+
+
+def overview(result: Result) -> Record:
+    """All that JSON has besides the findings and errors."""
+    matching, shaping = result.settings.matching, {"raw": False} | result.settings.shaping.identity()
+    if isinstance(result, QueryResult):
+        return {
+            "settings": {"threshold": matching.threshold, "top": result.top} | shaping,
+            "summary": {
+                "queries": len(result.queries),
+                "matches": len(result.pairs),
+                "approximate": result.ranked,
+            },
+            "stale": [
+                {"id": readable(each.id), **_path(each.path), "state": each.state} for each in result.stale
+            ],
+        }
+    closest = {"closest": _pair(result.closest)} if result.closest else {}
+    return {"settings": asdict(matching) | shaping, "summary": asdict(result.summary), **closest}
+
+
+def _pair(pair: Pair) -> Record:
+    names = {"a": readable(pair.a.id), "b": readable(pair.b.id)}
+    return {**names, "similarity": pair.similarity, **_beside("a", pair.a), **_beside("b", pair.b)}
+
+
+def _match(pair: Pair) -> Record:
+    return {
+        "query": readable(pair.a.id),
+        "id": readable(pair.b.id),
+        **_path(pair.b.path),
+        "similarity": pair.similarity,
+        "identical": pair.identical,
+        **_details(pair.b.details),
+        **_beside("query", pair.a),
+    }
+
+
+def _beside(side: str, name: Name) -> Record:
+    """The rest of a name, where its id is not simply its path."""
+    if readable(name.id) == name.path:
+        return {}
+    return {f"{side}_{key}": value for key, value in (_path(name.path) | _details(name.details)).items()}
 
 
 def error_record(problem: Problem) -> Record:

@@ -1,11 +1,40 @@
 """What is said beside a report: the one-line summary, and advice when nothing matched."""
 
+from collections.abc import Iterator
+
 from neardup.reports.text import counted, percent, round_down, size
-from neardup.results import ScanResult
+from neardup.results import QueryResult, Result, ScanResult
 from neardup.settings import LOWEST_THRESHOLD
 
 
-def summary_line(result: ScanResult, seconds: float) -> str:
+def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str]]:
+    """Each with its kind: a warning, a hint, or None for the summary."""
+    if isinstance(result, QueryResult):
+        yield from _query_remarks(result, seconds)
+        return
+    yield None, _summary_line(result, seconds)
+    if advice := _advice_on_no_match(result):
+        yield "hint", advice
+
+
+def _query_remarks(result: QueryResult, seconds: float) -> Iterator[tuple[str | None, str]]:
+    for stale in result.stale:
+        state = "is gone" if stale.state == "gone" else "has changed, and was compared as it is now"
+        yield "warning", f"since it was indexed, {stale.id} {state}; a scan brings the index up to date"
+    queries, matches = len(result.queries), len(result.pairs)
+    found = f"{matches:,} match{'es' * (matches != 1)}" if result.top is None else f"the {matches:,} nearest"
+    yield None, f"{queries:,} {'query' if queries == 1 else 'queries'}, {found}; {seconds:.1f} s"
+    if result.ranked:
+        why = "" if result.top else "the stored bands do not serve this threshold, so "
+        yield (
+            "hint",
+            f"{why}these were chosen by ranking signatures: the choice is approximate, the scores are exact",
+        )
+    if not matches and result.top is None:
+        yield "hint", f"nothing reaches {result.settings.matching.threshold:g}; --top 5 shows the nearest"
+
+
+def _summary_line(result: ScanResult, seconds: float) -> str:
     summary = result.summary
     line = counted(summary.documents, "document")
     if summary.reused:
@@ -25,7 +54,7 @@ def summary_line(result: ScanResult, seconds: float) -> str:
     return "; ".join([*parts, f"{seconds:.1f} s"])
 
 
-def advice_on_no_match(result: ScanResult) -> str | None:
+def _advice_on_no_match(result: ScanResult) -> str | None:
     if (pair := result.closest) is None:
         if result.summary.clusters or not result.summary.documents:
             return None

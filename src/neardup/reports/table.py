@@ -1,11 +1,11 @@
 """The report for people: short and coloured in a terminal, complete and plain anywhere else."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import groupby, islice
 
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shown, size
-from neardup.results import Cluster, Clusters, Member, Name, Pair, ScanResult
+from neardup.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result
 
 FIRST_FINDINGS = 20
 FIRST_MEMBERS = 12
@@ -13,9 +13,12 @@ FIRST_MEMBERS = 12
 Line = list[tuple[str, str]]  # stretches of text, each with its rich style
 
 
-def write(result: ScanResult, output: Output) -> None:
+def write(result: Result, output: Output) -> None:
     short = output.terminal and not output.show_all
-    lines = _clusters(result.clusters, short) if result.pairs is None else _pairs(result.pairs, short)
+    if isinstance(result, QueryResult):
+        lines = _matches(result.pairs, short and result.top is None)
+    else:
+        lines = _clusters(result.clusters, short) if result.pairs is None else _pairs(result.pairs, short)
     if output.terminal:
         _write_styled(lines, output)
     else:
@@ -74,6 +77,20 @@ def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
             ("  ~  ", "dim"),
             *_name(pair.b),
         ]
+
+
+def _matches(pairs: list[Pair], short: bool) -> Iterator[Line]:
+    for number, (query, group) in enumerate(groupby(pairs, key=lambda pair: pair.a)):
+        if short and number == FIRST_FINDINGS:
+            yield _more("more queries")
+            return
+        yield [(text, style or "bold") for text, style in _name(query)]
+        matches = list(group)
+        for pair in matches[: FIRST_FINDINGS if short else None]:
+            yield [_verdict(pair.similarity, pair.identical), ("  ", ""), *_name(pair.b)]
+        if short and len(matches) > FIRST_FINDINGS:
+            yield _more(f"{len(matches) - FIRST_FINDINGS:,} more", indent=13)
+        yield []
 
 
 def _verdict(similarity: float, identical: bool) -> tuple[str, str]:

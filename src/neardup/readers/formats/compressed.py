@@ -39,4 +39,5 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         for document in reading.read_inner(reading.unpacked(name, expand)):
             if document.label is None:
                 document.origin = stream  # only equal compressed bytes are identical files
+            document.offset = None
             yield document

@@ -25,6 +25,7 @@ class Row(NamedTuple):
     last_line: int
     cells: list[str]
     error: str | None = None
+    offset: int = 0
 
 
 class Header(NamedTuple):
@@ -47,15 +48,15 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         report_unknown(missing, [cell.strip() for cell in header.row.cells if cell.strip()], reading)
     else:
         reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")
-        body = _rows(
-            chain(first_lines[header.row.last_line :], lines), header.delimiter, header.row.last_line
-        )
+        lines_above = header.row.last_line
+        offset = len("".join(first_lines[:lines_above]).encode())
+        body = _rows(chain(first_lines[lines_above:], lines), header.delimiter, lines_above, offset)
         yield from _records(body, header, reading)
 
 
 def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[Document]:
     columns, width = [column or 0 for column in header.columns], len(header.row.cells)
-    for number, (line, _, cells, error) in enumerate(rows, 1):
+    for number, (line, _, cells, error, offset) in enumerate(rows, 1):
         if width == 1:  # one column needs no quotes
             cells = [header.delimiter.join(cells)]
         if not error and (len(cells) <= max(columns) or any(map(str.strip, cells[width:]))):
@@ -67,7 +68,7 @@ def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[
         key = None if reading.shaping.id_field is None else values.pop().strip()
         # The columns count too: equal cells under another header are another record.
         raw = "\x1f".join([*cells, *map(str, columns)]).encode()
-        yield from record(number, raw, values, key, reading)
+        yield from record(number, offset, raw, values, key, reading)
 
 
 def _starts_as_table(stream: Stream, wanted: list[str], reading: Reading) -> bool:
@@ -114,7 +115,7 @@ def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("\ufeff", "").split())
 
 
-def _rows(lines: Iterable[str], delimiter: str, lines_before: int) -> Iterator[Row]:
+def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int = 0) -> Iterator[Row]:
     """The rows that are not blank. A quote that never closes costs one line, not the rest of the file."""
     lines = iter(lines)
     put_back: deque[str] = deque()
@@ -130,14 +131,16 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int) -> Iterator[R
         try:
             for cells in reader:
                 first, lines_before = lines_before + 1, lines_before + len(taken)
+                start, offset = offset, offset + len("".join(taken).encode())
                 taken.clear()
                 if any(cell.strip(" \t\r\n\xa0\0\x1a") for cell in cells):
-                    yield Row(first, lines_before, cells)
+                    yield Row(first, lines_before, cells, None, start)
             return
         except csv.Error:
             put_back.extendleft(reversed(taken[1:]))
             lines_before += 1
-            yield _loose_row(taken[0], delimiter, lines_before)
+            yield _loose_row(taken[0], delimiter, lines_before)._replace(offset=offset)
+            offset += len(taken[0].encode())
             taken.clear()
 
 

@@ -28,16 +28,18 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
 
 
 def _lines(stream: Stream, reading: Reading) -> Iterator[Parsed]:
+    offset = 0
     for line_number, line in enumerate(split_lines(decode(stream, reading)), 1):
         if raw := line.strip(BLANKS).removeprefix(b"\xef\xbb\xbf"):  # joined files have marks inside
+            value = problem = None
             try:
-                yield Parsed(f"line {line_number}", raw, _decoder.decode(raw.decode(errors="replace")))
+                value = _decoder.decode(raw.decode(errors="replace"))
             except json.JSONDecodeError as error:
-                yield Parsed(
-                    f"line {line_number}", raw, None, f"not valid JSON: {error.msg}, column {error.colno}"
-                )
+                problem = f"not valid JSON: {error.msg}, column {error.colno}"
             except RecursionError:
-                yield Parsed(f"line {line_number}", raw, None, "nested too deeply")
+                problem = "nested too deeply"
+            yield Parsed(f"line {line_number}", raw, value, problem, offset)
+        offset += len(line)
 
 
 def _items(text: str) -> Iterator[Parsed]:

@@ -10,9 +10,11 @@ from neardup.readers.stream import Stream
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    offset = 0
     for number, line in enumerate(split_lines(decode(stream, reading)), 1):
         if line.strip(BLANKS):
             text = line.rstrip(b"\r\n")
-            yield Document(Row(text), text, label=f"#{number}")
+            yield Document(Row(text), text, label=f"#{number}", offset=offset)
         else:
             reading.notes.skip("empty")
+        offset += len(line)

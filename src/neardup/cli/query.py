@@ -1,0 +1,93 @@
+"""`dedupe query`."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from neardup.cli import options as shared
+from neardup.cli.console import Console
+from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
+from neardup.cli.reporting import Reporter, output_options
+from neardup.settings import Inputs, Shaping
+
+EXAMPLES = """\b
+Examples:
+  dedupe query draft.docx --in ./docs        what in docs is like this draft?
+  dedupe query draft.docx --in ./docs --top 5
+  pbpaste | dedupe query - --index mail.index
+
+With --in, the index of PATH is first brought up to date. With --index alone it is used as it stands,
+with its own settings, which is quick however large it is.
+"""
+
+# fmt: off
+query_options = section(
+    "Where to look",
+    option("--in", "within", multiple=True, type=ANY_PATH, metavar="PATH", help="Look in PATH."),
+    option("--top", type=click.IntRange(1, 10**6), metavar="K",
+           help="The K nearest, even under the threshold. The choice is approximate; the scores are exact."),
+)
+# fmt: on
+
+
+@click.command(cls=GroupedCommand, epilog=EXAMPLES)
+@click.argument("files", nargs=-1, required=True, type=ANY_PATH, metavar="FILE...")
+@query_options
+@shared.similarity_options
+@shared.selection_options
+@shared.reading_options
+@output_options()
+@shared.general_options
+@click.pass_context
+def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> int:
+    """Find what a document resembles, best first.
+
+    FILE may be - for standard input. It is not added to the index.
+    """
+    context.obj["verbose"] = options["verbose"]
+    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    reporter = Reporter(options, console)
+    settings = shared.settings_from({**options, "own_files": reporter.own_files})
+    if not options["within"] and settings.index is None:
+        raise click.UsageError("Say where to look: --in PATH, or --index FILE.")
+    reporter.check_destination([*files, *options["within"], *settings.templates], settings.index)
+
+    from neardup.query import Question, query_index, query_paths
+
+    with ExitStack() as stack:
+        stack.callback(console.end_stage)
+        names = {stack.enter_context(_as_file(name)): name for name in dict.fromkeys(files)}
+        question = Question(tuple(names), options["top"], names)
+        if options["within"] or settings.index is None:
+            result = query_paths(question, Inputs(options["within"]), settings, console)
+        else:
+            result = query_index(question, settings.index, settings, _given_shaping(context), console)
+    return reporter.show(result)
+
+
+def _given_shaping(context: click.Context) -> list[str]:
+    unset = (None, click.core.ParameterSource.DEFAULT)
+    return [field.name for field in fields(Shaping) if context.get_parameter_source(field.name) not in unset]
+
+
+@contextmanager
+def _as_file(name: str) -> Iterator[str]:
+    """A stream can be read only once and from the front, so it goes to a private file first."""
+    if name != "-" and (os.path.isfile(name) or os.path.isdir(name) or not os.path.exists(name)):
+        yield name
+        return
+    with tempfile.TemporaryDirectory(prefix="neardup-") as folder:
+        path = os.path.join(folder, "input")
+        with (
+            open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as stream,
+            open(path, "wb") as copy,
+        ):
+            shutil.copyfileobj(stream, copy)
+        yield path

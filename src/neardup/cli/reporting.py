@@ -1,0 +1,81 @@
+"""How a command shows its result: the output options, the report, and the exit status."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from neardup.cli.console import Console
+from neardup.cli.destination import check_writable, open_destination
+from neardup.cli.options import ANY_PATH, Command, Option, option, section
+from neardup.errors import SettingsError
+from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, write_report
+
+if TYPE_CHECKING:
+    from neardup.results import Result
+
+SOME_UNREAD = 3
+
+
+def output_options(*more: Option) -> Callable[[Command], Command]:
+    return section(
+        "Output",
+        option("--format", type=click.Choice(list(MODULES)), help="A table, unless -o has another suffix."),
+        option("-o", "--output", type=ANY_PATH, metavar="FILE", help="Write the report to FILE."),
+        option("--all", is_flag=True, help="In a terminal, show everything, not only the first 20."),
+        option("-0", "--null", is_flag=True, help="The paths format, with NUL after each name."),
+        *more,
+    )
+
+
+class Reporter:
+    def __init__(self, options: Mapping[str, Any], console: Console) -> None:
+        self._options, self._console = options, console
+        self._destination: str | None = None if options["output"] == "-" else options["output"]
+        self.own_files = () if self._destination is None else (self._destination,)
+        self.format = _choose_format(options["format"], self._destination, options["null"])
+
+    def check_destination(self, inputs: list[str], index: str | None) -> None:
+        if (destination := self._destination) is None:
+            return
+        check_writable(destination)
+        if index is not None and os.path.realpath(index) == os.path.realpath(destination):
+            raise SettingsError(
+                f"--output and --index both name '{destination}'; choose another file for one"
+            )
+        if os.path.isfile(destination) and any(
+            os.path.exists(p) and os.path.samefile(p, destination) for p in inputs
+        ):
+            raise SettingsError(
+                f"--output would overwrite '{destination}', which is to be read; choose another file"
+            )
+
+    @contextmanager
+    def output(self) -> Iterator[Output]:
+        self._console.end_stage()
+        try:
+            with open_destination(self._destination) as stream:
+                yield Output(stream, stream.isatty(), self._options["all"], self._options["null"])
+        except BrokenPipeError:  # the reader has seen enough
+            self._console.quiet = True
+
+    def show(self, result: "Result") -> int:
+        """Returns the exit status."""
+        with self.output() as output:
+            write_report(result, self.format, output)
+        self._console.sum_up(result)
+        return SOME_UNREAD if result.errors else 0
+
+
+def _choose_format(named: str | None, destination: str | None, null: bool) -> str:
+    if null and named not in (None, "paths"):
+        raise SettingsError(f"-0 belongs to --format paths, not to --format {named}")
+    if chosen := named or ("paths" if null else format_for(destination or "")):
+        return chosen
+    if suffix := os.path.splitext(destination or "")[1]:
+        raise SettingsError(
+            f"no format goes by the suffix '{suffix}'; use one of {', '.join(SUFFIXES)}, or give --format"
+        )
+    return "table"

@@ -1,0 +1,143 @@
+"""Choosing, locking and refreshing the index of some paths, and recovering when it cannot be used."""
+
+import json
+import os
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from neardup.documents import Tally
+from neardup.engines.local import LocalEngine
+from neardup.errors import DamagedIndexError, IndexBusyError, SettingsError, cause_of
+from neardup.index import database
+from neardup.index.cache import cache_folder, claim_index
+from neardup.index.lock import locked
+from neardup.index.spool import Spool
+from neardup.index.store import Store
+from neardup.observer import Observer
+from neardup.readers.walk import Root, Walk, resolve_roots
+from neardup.settings import Inputs, Settings
+from neardup.templates import with_templates
+from neardup.update import Update
+from neardup.workspace import Workspace
+
+Result = TypeVar("Result")
+
+
+class Current(NamedTuple):
+    """An open index that holds the files as they are now."""
+
+    workspace: Workspace
+    update: Update
+    tally: Tally
+
+
+def on_current_index(
+    job: Callable[[Current], Result],
+    inputs: Inputs,
+    settings: Settings,
+    spool: Spool,
+    observer: Observer,
+    *,
+    waits: bool,
+) -> Result:
+    """If another scan has the index, either wait for it or work on a private copy."""
+    roots = resolve_roots(inputs)
+    with closing(LocalEngine(settings.jobs)) as engine:
+        settings = with_templates(settings, engine)
+        path, named = _index_path(inputs, roots, settings, observer), settings.index is not None
+
+        def attempt(file: str | None, copy_of: str | None = None) -> Result:
+            with (
+                database.explained(file),
+                # A named index is the user's, so damage must be found before anything is written to it.
+                closing(database.connect(file, settings.shaping, copy_of=copy_of, check=named)) as connection,
+            ):
+                workspace = Workspace(settings, Store(connection), spool, engine, observer)
+                return job(_refresh(workspace, inputs, roots, path))
+
+        if path is None:
+            return attempt(None)
+        try:
+            with locked(path, observer, settings.wait if waits else 0):
+                try:
+                    return attempt(path)
+                except DamagedIndexError as error:
+                    if named:
+                        raise type(error)(f"{error}; name another file with --index") from error
+                    observer.warn(f"{error}; building it again")
+                    engine.close()
+                    database.remove(path)
+                    spool.forget_documents()
+                    return attempt(path)
+        except IndexBusyError:
+            if waits:
+                raise
+            return attempt(None, copy_of=path)
+
+
+def _index_path(inputs: Inputs, roots: list[Root], settings: Settings, observer: Observer) -> str | None:
+    if settings.index is not None or settings.no_index:
+        if settings.index == "" or os.path.isdir(settings.index or ""):
+            raise SettingsError(f"--index needs the name of a file, and '{settings.index}' is not one")
+        return settings.index
+    listed = [f"files listed in {os.getcwd()}"] if inputs.listed else []
+    try:
+        return claim_index([root.real for root in roots] + listed, settings.shaping)
+    except OSError as error:
+        observer.warn(
+            f"cannot use the cache folder '{cache_folder()}': {cause_of(error)}; using a temporary index"
+        )
+        return None
+
+
+def _refresh(workspace: Workspace, inputs: Inputs, roots: list[Root], index: str | None) -> Current:
+    settings, tally, update = workspace.settings, Tally(), Update(workspace)
+    _note_roots(workspace.store.database, roots, listed=bool(inputs.listed))
+    own_files = [*settings.selection.own_files, cache_folder()]
+    own_files += [os.path.realpath(index) + suffix for suffix in ("", "-journal", "-lock")] if index else []
+    selection = replace(settings.selection, own_files=tuple(own_files))
+    walk = Walk(roots, inputs, selection, settings.matching.across, tally, workspace.observer)
+    scanned = {root.real for root in roots}
+
+    def is_gone(path: str) -> bool:
+        # A named index may also serve other folders than today's.
+        covered = (
+            settings.index is None or _is_within(path, scanned) or (inputs.listed and _was_deleted(path))
+        )
+        return bool(covered) and not _is_within(path, walk.unreadable_folders)
+
+    update.run(walk, is_gone)
+    return Current(workspace, update, tally)
+
+
+def _note_roots(connection: database.Database, roots: list[Root], *, listed: bool) -> None:
+    """Record what is scanned. An unmounted disk leaves an empty folder, which must not empty the index."""
+    paths, mounts = (set(json.loads(connection.get(key, "[]"))) for key in ("paths", "mounts"))
+    for root in roots:
+        if (
+            root.real in mounts
+            and not os.path.ismount(root.real)
+            and os.path.isdir(root.real)
+            and not os.listdir(root.real)
+        ):
+            raise SettingsError(f"cannot scan '{root.shown}': the disk that was there is not mounted")
+    scanned = {root.real for root in roots} | ({os.getcwd()} if listed else set())
+    now = {"paths": paths | scanned, "mounts": mounts - scanned | set(filter(os.path.ismount, scanned))}
+    with connection:
+        for key, before in (("paths", paths), ("mounts", mounts)):
+            if now[key] != before:
+                connection.put(key, json.dumps(sorted(now[key])))
+
+
+def _was_deleted(path: str) -> bool:
+    return not os.path.lexists(path) and os.path.isdir(os.path.dirname(path))
+
+
+def _is_within(path: str, folders: set[str]) -> bool:
+    while folders and path not in folders:
+        path, name = os.path.split(path)
+        if not name:
+            return False
+    return bool(folders)

@@ -1,0 +1,157 @@
+"""Checking a query's candidates against their files as they are now."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.documents import Batch, Entry, File, Problem, Tally
+from neardup.errors import cause_of
+from neardup.index.contents import column_of
+from neardup.match.rereading import Request, read_again
+from neardup.readers.stamps import stamp_of
+from neardup.stages import digest_file
+from neardup.workspace import Workspace
+
+
+class Asker(NamedTuple):
+    """A document of the query."""
+
+    file: File
+    entry: Entry
+    set: int | None  # in the spool; None if it has no words
+
+
+class Candidate(NamedTuple):
+    entry: Entry
+    digest: bytes | None  # of its shingles, when it was indexed
+    askers: set[int]
+
+
+class Answer(NamedTuple):
+    asker: int
+    file: File
+    entry: Entry
+    similarity: float
+    identical: bool
+
+
+class Outdated(NamedTuple):
+    path: str
+    entry: Entry
+    state: str  # "changed" or "gone"
+
+
+class Checker:
+    def __init__(self, workspace: Workspace, askers: list[Asker], tally: Tally) -> None:
+        self._workspace, self._askers, self._tally = workspace, askers, tally
+        self._files: dict[int, File] = {}
+        self._unconfirmed: dict[int, Candidate] = {}
+        self._askers_of: dict[int | tuple[int, bytes | None], set[int]] = defaultdict(set)
+        self._answers: dict[tuple[int, int], Answer] = {}
+        self._digest_of = cache(lambda path: digest_file(0, path).digest)
+
+    def check(
+        self, candidates: Iterable[Candidate], shown: Mapping[int, File]
+    ) -> tuple[list[Answer], list[Outdated]]:
+        """A document that has changed is compared as it is now, and a row that has moved is followed."""
+        for each in candidates:
+            self._unconfirmed[each.entry.id] = each
+            self._askers_of[each.entry.id] |= each.askers
+            self._askers_of[each.entry.source, each.digest] |= each.askers
+        sources = np.array(sorted({each >> 32 for each in self._unconfirmed}), np.int64)
+        stored = [
+            column_of(self._workspace.store.database, "sources", name, sources)
+            for name in ("path", "stamp", "costly")
+        ]
+        paths, requests = {}, []
+        for source, path, stamp, costly in zip(sources.tolist(), *stored, strict=True):
+            paths[source] = shown[source].shown if source in shown else os.fsdecode(path)
+            if file := self._look_at(paths[source], os.fsdecode(path)):
+                self._files[source] = file
+                unchanged = stamp is not None and stamp == file.stamp
+                requests.append((Request(source, file, bool(costly) or not unchanged, None), unchanged))
+        self._read(requests)
+        outdated = [
+            Outdated(paths[entry.source], entry, "changed" if entry.source in self._files else "gone")
+            for entry, _, _ in self._unconfirmed.values()
+        ]
+        failed = {problem.path for problem in self._tally.errors}
+        return list(self._answers.values()), [each for each in outdated if each.path not in failed]
+
+    def _look_at(self, shown: str, real: str) -> File | None:
+        try:
+            status = os.stat(real)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            self._tally.errors.append(Problem(shown, cause_of(error)))
+            return None
+        return File(shown, real, 0, status.st_size, status.st_mtime_ns, stamp_of(status))
+
+    def _read(self, requests: list[tuple[Request, bool]]) -> None:
+        settings, store, _, engine, observer = self._workspace
+        ids = defaultdict(list)
+        for each in self._unconfirmed:
+            ids[each >> 32].append(each)
+        seeking = [
+            r._replace(documents=np.array(ids[r.source])) if unchanged else r for r, unchanged in requests
+        ]
+        observer.begin("Verifying", "files")
+        whole = set()
+        for batch in read_again(seeking, store.database, settings, engine, observer):
+            self._take(batch)
+            whole |= {ending.source for ending in batch.endings if not ending.needs_isolation}
+        lost = {each >> 32 for each in self._unconfirmed} - whole
+        again = [request._replace(costly=True) for request, _ in requests if request.source in lost]
+        self._answers = {
+            key: answer for key, answer in self._answers.items() if answer.entry.source not in lost
+        }
+        for batch in read_again(again, store.database, settings, engine, observer):
+            self._take(batch)
+
+    def _take(self, batch: Batch) -> None:
+        spool, features = self._workspace.spool, batch.features
+        wanted = []
+        for row, (entry, digest) in enumerate(zip(batch.entries, features.digests, strict=True)):
+            digest_now = digest if features.lengths[row] else None
+            then = self._unconfirmed.get(entry.id)
+            if then and then.digest == digest_now and _same_bytes(then.entry, entry):
+                del self._unconfirmed[entry.id]
+            askers = self._askers_of.get(entry.id, set()) | self._askers_of.get((entry.source, digest), set())
+            wanted += [(asker, row) for asker in askers]
+        numbers = spool.add(features.sets).tolist() if wanted else []
+        comparable = [
+            (asker, row)
+            for asker, row in wanted
+            if self._askers[asker].set is not None and features.lengths[row]
+        ]
+        a = np.array([self._askers[asker].set for asker, _ in comparable], np.int64)
+        b = np.array([numbers[row] for _, row in comparable], np.int64)
+        similarities = dict(zip(comparable, spool.jaccard(a, b).tolist(), strict=True)) if comparable else {}
+        for asker, row in wanted:
+            entry = batch.entries[row]
+            identical = self._is_identical(self._askers[asker], entry)
+            if identical or (asker, row) in similarities:
+                similarity = 1.0 if identical else similarities[asker, row]
+                self._answers[asker, entry.id] = Answer(
+                    asker, self._files[entry.source], entry, similarity, identical
+                )
+        for ending in batch.endings:
+            # Bad rows were reported by the scan. A file that gives nothing any more is news.
+            if ending.retry and ending.notes:
+                self._tally.add_notes(self._files[ending.source].shown, ending.notes)
+
+    def _is_identical(self, asker: Asker, entry: Entry) -> bool:
+        if not _same_bytes(asker.entry, entry):
+            return False
+        ours = asker.entry.digest or self._digest_of(asker.file.real)
+        return ours is not None and ours == (entry.digest or self._digest_of(self._files[entry.source].real))
+
+
+def _same_bytes(a: Entry, b: Entry) -> bool:
+    """As far as can be told without reading the tail of a binary file."""
+    return a.size == b.size and (a.digest == b.digest if a.digest and b.digest else a.head == b.head)

@@ -1,0 +1,56 @@
+"""Getting the shingle sets of indexed documents back from their files."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from neardup.arrays import Ints
+from neardup.documents import Batch, File
+from neardup.engines.local import Crash, LocalEngine
+from neardup.index.contents import entries_where, header_bytes
+from neardup.index.database import Database
+from neardup.observer import Observer
+from neardup.settings import Settings
+from neardup.stages import ReadTask, SeekTask, failed_batch, file_batches, read_rows, read_sources, task_alone
+
+BYTES_PARSED_FOR_A_SEEK = 2048
+ROWS_A_TASK = 2048
+
+
+class Request(NamedTuple):
+    source: int
+    file: File
+    costly: bool
+    documents: Ints | None  # ids, where only these are needed. Ask again without them if one is not found.
+
+
+def read_again(
+    requests: list[Request], database: Database, settings: Settings, engine: LocalEngine, observer: Observer
+) -> Iterator[Batch]:
+    """A few rows of a large file are sought out. Any other source yields all of its documents."""
+    cheap = file_batches((each.source, each.file) for each in requests if not each.costly)
+    together = [ReadTask(batch, settings.shaping, signatures=False, sets=True) for batch in cheap]
+    alone, seeks = [], []
+    for request in filter(lambda each: each.costly, requests):
+        if tasks := _seek_tasks(request, database, settings):
+            seeks += tasks
+        else:
+            alone.append(task_alone(request.source, request.file, settings)._replace(signatures=False))
+    observer.expect(sum(len(task.sources) for task in together + alone))
+    for read_tasks, isolated in ((together, False), (alone, True)):
+        for task, result in engine.run(read_sources, read_tasks, isolated=isolated):
+            yield (batch := failed_batch(task, result.reason) if isinstance(result, Crash) else result)
+            observer.advance(len(batch.endings))
+    for _, result in engine.run(read_rows, seeks, isolated=True):
+        if not isinstance(result, Crash):
+            yield result
+
+
+def _seek_tasks(request: Request, database: Database, settings: Settings) -> list[SeekTask]:
+    if request.documents is None or len(request.documents) * BYTES_PARSED_FOR_A_SEEK > request.file.size:
+        return []
+    entries = [entry for entry, _ in entries_where(database, "id", request.documents)]
+    if not entries or any(entry.offset is None for entry in entries):
+        return []
+    header = header_bytes(database, request.source)
+    parts = (entries[start : start + ROWS_A_TASK] for start in range(0, len(entries), ROWS_A_TASK))
+    return [SeekTask(request.file.real, part, header, settings.shaping) for part in parts]

@@ -1,0 +1,177 @@
+"""What do some documents resemble, among those of an index?"""
+
+import json
+import os
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from itertools import groupby, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.arrays import Ints, Signatures
+from neardup.documents import Entry, File, Tally
+from neardup.engines.local import Crash, LocalEngine
+from neardup.errors import SettingsError
+from neardup.index import database
+from neardup.index.bands import stored_banding, update_bands
+from neardup.index.contents import column_of, entries_where
+from neardup.index.search import Hits, above_threshold, best_ranked
+from neardup.index.spool import Spool
+from neardup.index.store import Store
+from neardup.indexing import Current, on_current_index
+from neardup.match.answers import Answer, Asker, Candidate, Checker
+from neardup.observer import Observer
+from neardup.readers.walk import Walk, resolve_roots
+from neardup.results import Name, Pair, QueryResult, Stale
+from neardup.settings import Inputs, Selection, Settings
+from neardup.sketch.banding import choose_banding
+from neardup.sketch.minhash import SIGNATURE_SIZE
+from neardup.sketch.sets import distinct
+from neardup.stages import failed_batch, read_sources, task_alone
+from neardup.templates import with_templates
+from neardup.workspace import Workspace
+
+
+class Question(NamedTuple):
+    paths: tuple[str, ...]
+    top: int | None = None
+    aliases: Mapping[str, str] = {}  # names to show, for paths that stand in for a stream
+
+
+def query_paths(question: Question, inputs: Inputs, settings: Settings, observer: Observer) -> QueryResult:
+    """Bring the index of the inputs up to date, then ask it."""
+    resolve_roots(Inputs(question.paths), "read")
+
+    def ask(current: Current) -> QueryResult:
+        workspace, update, tally = current
+        connection = workspace.store.database
+        if banding := stored_banding(connection) or choose_banding(settings.matching.threshold):
+            update_bands(connection, banding, observer)
+        for source, notes in update.notes().items():
+            tally.add_notes(update.files[source].shown, notes)
+        return _answer(question, workspace, tally, update.files)
+
+    with closing(Spool()) as spool:
+        return on_current_index(ask, inputs, settings, spool, observer, waits=False)
+
+
+def query_index(
+    question: Question, path: str, settings: Settings, given: Collection[str], observer: Observer
+) -> QueryResult:
+    """Ask an index as it stands. It supplies the shaping; the fields that are `given` must agree with it."""
+    with (
+        closing(LocalEngine(settings.jobs)) as engine,
+        closing(Spool()) as spool,
+        database.explained(path),
+        closing(database.open_existing(path)) as connection,
+    ):
+        shaping = replace(
+            database.stored_shaping(connection), **{name: getattr(settings.shaping, name) for name in given}
+        )
+        if settings.templates:
+            shaping = replace(shaping, template_shingles=b"")
+        settings = with_templates(replace(settings, shaping=shaping), engine)
+        database.check_settings(connection, path, settings.shaping)
+        if os.path.exists(os.path.realpath(path) + "-lock"):
+            observer.warn("a scan of this index is under way or was cut short, so documents may be missing")
+        return _answer(
+            question, Workspace(settings, Store(connection), spool, engine, observer), Tally(), None
+        )
+
+
+def _answer(
+    question: Question, workspace: Workspace, tally: Tally, scope: Mapping[int, File] | None
+) -> QueryResult:
+    askers, signatures = _read_askers(question, workspace, tally)
+    hits = _search(question, workspace, signatures, scope)
+    candidates = _candidates(askers, hits, workspace.store.database)
+    in_scope = (each for each in candidates if scope is None or each.entry.source in scope)
+    answers, outdated = Checker(workspace, askers, tally).check(in_scope, scope or {})
+    return QueryResult(
+        settings=workspace.settings,
+        queries=[_name(asker.file.shown, asker.entry) for asker in askers],
+        pairs=list(_best_first(askers, answers, question.top, workspace.settings.matching.threshold)),
+        ranked=hits.ranked,
+        top=question.top,
+        stale=sorted(Stale(path + (entry.label or ""), path, state) for path, entry, state in outdated),
+        errors=sorted(dict.fromkeys(tally.errors), key=lambda problem: problem.path),
+    )
+
+
+def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tuple[list[Asker], Signatures]:
+    """The documents of the query, and a signature for each that has words."""
+    settings, inputs, own = workspace.settings, Inputs(question.paths), Tally()
+    walk = Walk(resolve_roots(inputs, "read"), inputs, Selection(), False, own, workspace.observer)
+    files = [file._replace(shown=question.aliases.get(file.shown, file.shown)) for file in walk]
+    tasks = (task_alone(number, file, settings) for number, file in enumerate(files))
+    read = []
+    for task, result in workspace.engine.run(read_sources, tasks, isolated=True):
+        batch = failed_batch(task, result.reason) if isinstance(result, Crash) else result
+        features = batch.features
+        sets = workspace.spool.add(features.sets).tolist()
+        for entry, length, number, signature in zip(
+            batch.entries, features.lengths, sets, features.signatures, strict=True
+        ):
+            read.append((Asker(files[entry.source], entry, number if length else None), signature))
+        for ending in batch.endings:
+            if ending.notes:
+                own.add_notes(files[ending.source].shown, ending.notes)
+    if not read and not own.errors:
+        raise SettingsError("there is nothing to look for: the query is empty")
+    if own.skipped["empty"]:
+        workspace.observer.hint(f"left out of the query for being empty: {own.skipped['empty']:,}")
+    tally.errors += own.errors
+    read.sort(key=lambda item: item[0].entry.id)
+    signatures = np.array([signature for asker, signature in read if asker.set is not None], "<u2")
+    return [asker for asker, _ in read], signatures.reshape(-1, SIGNATURE_SIZE)
+
+
+def _search(
+    question: Question, workspace: Workspace, signatures: Signatures, scope: Mapping[int, File] | None
+) -> Hits:
+    store = workspace.store
+    if question.top is None:
+        return above_threshold(store.database, signatures, workspace.settings.matching.threshold)
+    among: Ints | None = None
+    if scope is not None:
+        rows = store.documents()
+        among = distinct(rows["content"][np.isin(rows["id"] >> 32, list(scope))])
+    # Signatures only estimate, so many more are verified than are asked for.
+    return best_ranked(store.database, signatures, 4 * question.top + 50, among)
+
+
+def _candidates(askers: list[Asker], hits: Hits, connection: database.Database) -> Iterator[Candidate]:
+    with_words = [number for number, asker in enumerate(askers) if asker.set is not None]
+    by_content: dict[int | None, set[int]] = {}
+    for place, content in zip(hits.askers.tolist(), hits.contents.tolist(), strict=True):
+        by_content.setdefault(content, set()).add(with_words[place])
+    by_bytes: dict[tuple[int | None, int], set[int]] = {}
+    for number, asker in enumerate(askers):
+        if asker.entry.head is not None:
+            by_bytes.setdefault((asker.entry.head, asker.entry.size), set()).add(number)
+    found = dict(entries_where(connection, "content", distinct(hits.contents)))
+    found.update(entries_where(connection, "head", np.array([head for head, _ in by_bytes], np.int64)))
+    contents = distinct(np.array([content for content in found.values() if content], np.int64))
+    digests = dict(zip(contents.tolist(), column_of(connection, "contents", "digest", contents), strict=True))
+    for entry, content in found.items():
+        if wanting := by_content.get(content, set()) | by_bytes.get((entry.head, entry.size), set()):
+            yield Candidate(entry, digests.get(content), wanting)
+
+
+def _best_first(
+    askers: list[Asker], answers: list[Answer], top: int | None, threshold: float
+) -> Iterator[Pair]:
+    answers.sort(key=lambda a: (a.asker, -a.similarity, not a.identical, a.file.shown, a.entry.position))
+    for number, own in groupby(answers, key=lambda answer: answer.asker):
+        file, entry, _ = askers[number]
+        others = (each for each in own if (each.file.real, each.entry.label) != (file.real, entry.label))
+        for each in islice((each for each in others if top or each.similarity >= threshold), top):
+            yield Pair(
+                _name(file.shown, entry), _name(each.file.shown, each.entry), each.similarity, each.identical
+            )
+
+
+def _name(path: str, entry: Entry) -> Name:
+    return Name(path + (entry.label or ""), path, json.loads(entry.details) if entry.details else None)
