@@ -51,6 +51,8 @@ def _match(current: Current, *, pairs: bool) -> ScanResult:
     settings, notes = workspace.settings, update.notes()
     catalog = Catalog(workspace.store.documents(), update.files, settings.matching)
     _check_fields(catalog, notes)
+    if settings.shaping.field and len(catalog) and not catalog.labelled.any() and not notes:
+        workspace.observer.warn("--field had no effect: no file is JSON Lines, a JSON array, CSV or Parquet")
     verifier = Verifier(catalog, workspace)
     graph = Graph(verifier, settings.matching.threshold)
     membership = find_clusters(graph)

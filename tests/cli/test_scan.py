@@ -2,13 +2,12 @@
 
 import os
 import random
-import time
 
 import pytest
 
 from support.brute_force import jaccard, shingles_of
 from support.command import PROJECT, dedupe, groups, linux_only, peak_megabytes, scan, similarities
-from support.texts import chain, edited, numbered, text, words, write
+from support.texts import chain, edited, numbered, settle, text, words, write
 
 
 def test_the_report_has_the_documented_shape():
@@ -198,7 +197,7 @@ def test_memory_follows_distinct_shingles_not_file_size():
 
 def test_a_rescan_reads_only_what_changed(cache):
     write({"a": text(1), "b": edited(1), "c": text(2)})
-    time.sleep(0.05)
+    settle()
     before = sorted(os.listdir())
     assert scan(".")["summary"]["read"] == 3
     write({"c": text(1)})

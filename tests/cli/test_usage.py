@@ -36,6 +36,7 @@ def test_spellings_of_a_threshold(spelling):
         ([".", "-o", "missing/report.json"], "cannot write to 'missing/report.json'"),
         ([".", "-o", "."], "it is a folder"),
         ([".", "-o", "report.xyz"], "suffix '.xyz'"),
+        ([".", "-o", "a.txt"], "would overwrite"),
         (["a.txt", "-o", "a.txt"], "would overwrite"),
     ],
 )

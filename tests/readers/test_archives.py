@@ -103,3 +103,15 @@ def test_a_parser_that_crashes_costs_only_its_file():
         out, err = process.communicate()
     assert (process.returncode, out) == (3, b"./b\n./a.html\n\n")
     assert err == b"error: ./slow.html: its reader crashed, or ran out of memory\n"
+
+
+def test_one_name_twice_is_two_members():
+    assert read_here(tarred({"a": b"one", "./a": b"two"}), archives=True)[0] == {
+        "!/a": "one",
+        "!/a (2)": "two",
+    }
+
+
+def test_bytes_after_a_gzip_stream_do_not_lose_it():
+    found, notes = read_here(gzip.compress(b"words") + b"garbage")
+    assert (found, len(notes.errors)) == ({None: "words"}, 1)

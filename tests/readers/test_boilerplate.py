@@ -27,8 +27,8 @@ def test_files_that_share_only_a_licence_do_not_match():
     [
         ("// SPDX-License-Identifier: MIT\n/* what it does */\n/* (C) 2020 X */\ncode", "what it does code"),
         (
-            "#!/bin/sh\r\n# Licensed\r\n# under the X\r\n#\r\n# x\r\n\r\n# No warranty\r\n\r\n# a\r\ncode",
-            "bin sh a code",
+            "#!/bin/sh\r\n# Licensed\r\n# under the X\r\n#\r\n\r\n# No warranty\r\n\r\n# a\r\ncode b c",
+            "bin sh a code b c",
         ),
         ('"""Copyright 2020 X"""\ncode', "code"),
         ("<?php\n/** @license X */ code", "php code"),
@@ -40,9 +40,12 @@ def test_files_that_share_only_a_licence_do_not_match():
         ("// Reads a licence plate\ncode", "reads a licence plate code"),
         ("code /* Copyright 2020 X */", "code copyright 2020 x"),
         ("Copyright 2020 X\nin plain text", "copyright 2020 x in plain text"),
-        ("# Copyright 2020\n" + "# a\n" * 2000, "copyright 2020" + " a" * 2000),
+        ("// Copyright 2020\n//\n// Package a does b.\npackage a", "package a does b package a"),
+        ('r"""' + "a " * 200 + '\n\n:copyright: (c) 2020 X\n"""\nb c d e', "r " + "a " * 200 + "b c d e"),
+        ("#pragma once\n/* Title\n\nCopyright 2020 X\n\nmore */ a b c d", "pragma once a b c d"),
+        ("..\n  Copyright 2020 X\n\n  more\n\na b c d", "a b c d"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_leading_comments(source, expected):
     assert words_read(source) == expected
@@ -61,7 +64,7 @@ def test_a_template_of_any_format_is_taken_out():
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(None, "no such file"), ("", "no words"), ("%PDF-1", "damaged PDF")]
+    ("content", "message"), [(None, "no such file"), ("", "no words"), ("%PDF-1.4\n", "damaged PDF")]
 )
 def test_a_template_that_cannot_be_used_is_refused(content, message):
     write({} if content is None else {"template": content})

@@ -1,14 +1,13 @@
 """What holds for every format. A new reader needs only a writer in `support.formats`."""
 
 import random
-import time
 
 import pytest
 
 from support.command import dedupe, groups, scan, similarities
 from support.formats import WRITERS
 from support.library import Work, read_here, scan_here, words_read
-from support.texts import text, write
+from support.texts import settle, text, write
 
 PARAGRAPHS = ["Café & crème, naïve façade", text(1, 12), text(2, 12), text(3, 12)]
 WORDS = " ".join(["café crème naïve façade", *PARAGRAPHS[1:]])
@@ -75,7 +74,7 @@ def test_files_cut_short_are_named_each_time_and_the_scan_goes_on():
 def test_slow_formats_are_parsed_at_most_once_a_scan():
     for number, suffix in enumerate(["pdf", "docx", "html", "txt.gz"]):
         write({f"a.{suffix}": WRITERS[suffix]([text(seed, 10) for seed in range(20 + number)])}, "d")
-    time.sleep(0.05)
+    settle()
     clusters, _, _ = scan_here("d", index="index", observer=(work := Work()))
     assert (len(clusters["d/a.pdf"]), work.done["Reading"], work.done["Reading again"]) == (4, 4, 0)
     write({"new.txt": WRITERS["txt"]([text(seed, 10) for seed in range(25)])}, "d")

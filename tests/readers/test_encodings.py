@@ -48,7 +48,16 @@ def test_unicode_with_and_without_a_mark(sample, encoding):
         (POLISH, "iso8859-2"),
         *(
             (each, "cp1252")
-            for each in ("Perché è così", "naïve résumé", "à la café", "Grüße", "It’s 5 €", "mañana, señor")
+            for each in (
+                "Perché è così",
+                "naïve résumé",
+                "Gruß… und für heute",
+                "CAFÉ’s café is open",
+                "à la café",
+                "Grüße",
+                "It’s 5 €",
+                "mañana, señor",
+            )
         ),
     ],
 )

@@ -27,6 +27,13 @@ from support.texts import text, write
         ("<nav>x</nav><header>a</header><article>b</article><article>c</article>", "a b c"),
         ("<main></main><div>filled by hand</div>", "filled by hand"),
         ("<div>" + "long " * 20 + "</div><article>teaser</article>", "long " * 20 + "teaser"),
+        (
+            "<div class='top menu'>x</div><div id=sidebar>x</div><article>a</article><article>b</article>",
+            "a b",
+        ),
+        ("<main>Enable scripts</main>" + "long " * 20, "enable scripts " + "long " * 19 + "long"),
+        ("<div>" + "x " * 90 + "</div><article><h1>headline</h1></article>", "headline"),
+        ("<script>" + "x();" * 200 + "</script><p>Loading...", ""),
         ("<div>" * 3000 + "deep", "deep"),
     ],
 )
@@ -55,6 +62,15 @@ def test_articles_match_across_sites_and_not_within_one():
 def test_a_template_in_source_code_is_not_a_web_page():
     assert words_read("<div>{{ a }}</div>", "a.vue") == "div a div"
     assert words_read("<div>{{ a }}</div>", "a") == "a"
+    assert words_read("<html><?php code() ?>", "a.php") == "html php code"
+
+
+@pytest.mark.parametrize("suffix", ["pdf", "rtf", "docx", "odt"])
+def test_list_numbers_are_not_words(suffix):
+    assert (
+        words_read(formats.WRITERS[suffix](["1. first", "2. second", "3.5 stays"]))
+        == "first second 3 5 stays"
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,6 +80,7 @@ def test_a_template_in_source_code_is_not_a_web_page():
         ("a <!-- x\n\nx --> b <img src=x> c<b>d</b> &amp; un**believ**able", "a b cd unbelievable"),
         ("```x\n[a](b) <!-- c -->\n```\n`[d](e)` \\<f>", "a b c d e f"),
         ("1. a\r\n2. b\r\n- [x] c\r\n\r\n# Copyright 2020", "a b c copyright 2020"),
+        ("m[i][j] if a<b and\n\n> c", "m i j if a b and c"),
         ("a <!-- b ( [c", "a b c"),
     ],
 )

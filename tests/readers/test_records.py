@@ -172,3 +172,22 @@ def test_lines_do_not_depend_on_chunks(chunks):
 def test_a_lone_table_suggests_field(suffix):
     write({f"a.{suffix}": WRITERS[suffix](ROWS)})
     assert "--field NAME" in dedupe("scan", f"a.{suffix}").err
+
+
+def test_a_cell_that_equals_the_field_is_not_a_header():
+    _, notes = read_here("id,body\n1,a b\n2,text\n3,c d\n", "a.csv", field=("text",))
+    assert notes.reasons() == ["no field 'text'; its fields are 'id', 'body'"]
+
+
+def test_endless_open_quotes_are_given_up():
+    _, notes = read_here("id,t\n" + '1,x","words\n' * 5000, "a.csv", field=("t",))
+    assert "too many quotes" in notes.errors[-1]
+
+
+def test_several_json_arrays_in_one_file():
+    assert read_here('[{"t": "a"}]\n[{"t": "b"}]', field=("t",))[0] == {"#1": "a", "#2": "b"}
+
+
+def test_a_field_with_no_effect_is_mentioned():
+    write({"a": "prose", "b": "more prose"})
+    assert "--field had no effect" in dedupe("scan", ".", "--field", "text").err

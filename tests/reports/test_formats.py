@@ -79,9 +79,9 @@ def test_a_report_that_cannot_be_finished_leaves_the_old_one():
     write({"report.json": "old"})
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
-    done = dedupe("scan", "d", "--no-index", "-o", "report.json", status=2, preexec_fn=limit)
+    done = dedupe("scan", "d", "--pairs", "-o", "report.json", status=2, preexec_fn=limit)
     assert "cannot write to 'report.json'" in done.err
     assert Path("report.json").read_text() == "old"
     assert sorted(os.listdir()) == ["d", "report.json"]
@@ -132,3 +132,11 @@ def test_figures_round_down():
         "70.0%",
     ]
     assert [size(n) for n in (999, 1000, 999_999, 2_500_000_000)] == ["999 B", "1.0 kB", "1.0 MB", "2.5 GB"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--pairs"]])
+@pytest.mark.parametrize("format_name", ["table", "jsonl", "csv", "paths"])
+def test_an_earlier_report_in_the_scanned_folder_may_be_replaced(three, format_name, flags):
+    dedupe("scan", "d", "-o", "d/report", "--format", format_name, *flags)
+    dedupe("scan", "d", "-o", "d/report", "--format", "json")
+    assert json.loads(Path("d/report").read_text())["schema"] == 1

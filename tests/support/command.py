@@ -85,3 +85,7 @@ def peak_megabytes(*args):
     command = [sys.executable, "-c", probe, *COMMAND, "scan", "-q", "--format", "json", *map(str, args)]
     done = subprocess.run(command, capture_output=True, check=True)
     return json.loads(done.stdout), int(done.stderr.split()[-1]) / 1000
+
+
+def query(*args, **kwargs):
+    return json.loads(dedupe("query", *args, "--format", "json", **kwargs).out)

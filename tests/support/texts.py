@@ -1,6 +1,7 @@
 """Seeded texts, and files that hold them."""
 
 import random
+import time
 from pathlib import Path
 
 
@@ -36,3 +37,8 @@ def write(files, folder="."):
 
 def numbered(texts):
     return {f"{number:05}.txt": each for number, each in enumerate(texts)}
+
+
+def settle():
+    """Let files just written grow old enough for their times to be trusted."""
+    time.sleep(0.05)

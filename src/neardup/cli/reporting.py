@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,7 +12,7 @@ from neardup.cli.console import Console
 from neardup.cli.destination import check_writable, open_destination
 from neardup.cli.options import ANY_PATH, Command, Option, option, section
 from neardup.errors import SettingsError
-from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, write_report
+from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, looks_like_a_report, write_report
 
 if TYPE_CHECKING:
     from neardup.results import Result
@@ -45,11 +46,14 @@ class Reporter:
             raise SettingsError(
                 f"--output and --index both name '{destination}'; choose another file for one"
             )
-        if os.path.isfile(destination) and any(
-            os.path.exists(p) and os.path.samefile(p, destination) for p in inputs
-        ):
+        if not os.path.isfile(destination) or not os.path.getsize(destination):
+            return
+        real = Path(os.path.realpath(destination))
+        holders = [held for held in map(os.path.realpath, inputs) if real.is_relative_to(held)]
+        if holders and (str(real) in holders or not looks_like_a_report(real)):
             raise SettingsError(
-                f"--output would overwrite '{destination}', which is to be read; choose another file"
+                f"--output would overwrite '{destination}', which is among the files to be read; "
+                "choose another name, or remove it first"
             )
 
     @contextmanager

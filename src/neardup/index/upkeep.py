@@ -106,6 +106,8 @@ def remove_index(path: str) -> None:
     """Outside the cache, only a file with our stamp is removed."""
     if path not in cached_indexes():
         try:
+            if os.path.isfile(path) and not os.path.getsize(path):
+                raise ForeignFileError(f"'{path}' is not a neardup index")
             with explained(path):
                 open_existing(path).close()
         except ForeignFileError as error:

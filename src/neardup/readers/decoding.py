@@ -26,6 +26,7 @@ CONTROLS = bytes([*range(1, 7), *range(0x10, 0x1A), *range(0x1C, 0x20)])
 TEXT_SUFFIXES = (".txt", ".log", ".md", ".csv", ".tsv", ".jsonl", ".ndjson", ".html", ".htm")
 ESCAPE = 0x1B
 SHIFT_TO_CJK = re.compile(rb"\x1b\$(?:[@B]|\([DOPQ]|\)(C))")
+RARE_LETTERS = re.compile("[\u0220-\u02af\u0700-\u07ff]")  # what É or ß and a quotation mark spell by chance
 IDEOGRAPHIC = "[\u3000-\u30ff\u4e00-\u9fff\uac00-\ud7a3\uff00-\uffef]"
 
 
@@ -125,6 +126,7 @@ def _is_utf8(data: bytes) -> bool:
         text, _ = codecs.utf_8_decode(data, "replace", False)
         bad = text.count("\ufffd") - data.count("\ufffd".encode())
         good = len(text) - len(text.encode("ascii", "ignore")) - bad
+        good -= len(RARE_LETTERS.findall(text))
         return good >= (1 if bad == 1 else 2 * bad)
     # A lone last byte after pure ASCII is more likely Latin-1, as in "café", than a cut-off character.
     return not (used == len(data) - 1 and text.isascii() and data[-1] not in b"\xc2\xc3\xe2")

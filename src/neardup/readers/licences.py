@@ -3,62 +3,76 @@
 import re
 
 SEARCHED_BYTES = 64 << 10
-LONGEST_LONE_NOTICE = 4 << 10
+SHORTEST_DESCRIPTION = 300  # bytes; what is shorter, above a notice, is its title
 
 # Lines that may come before or between the comments, and stay.
-_PREAMBLE = rb"\s*+(?:(?:#!|<\?xml|@echo off|@ECHO OFF)[^\r\n]*+\s*+|<\?php\s*+)*+"
+_PREAMBLE_LINES = (
+    rb"#!|<\?xml|(?i:@echo off|<!doctype)|@charset|['\"]use (?:strict|client|server)"
+    rb"|declare ?\(|package [\w.]+;|#pragma once|#ifndef \w+\s+#define \w+[ \t]*(?=[\r\n])"
+)
+_PREAMBLE = rb"\s*+(?:(?:" + _PREAMBLE_LINES + rb")[^\r\n]*+\s*+|<\?php\s*+)*+"
 _BLOCKS = [
-    (rb"/\*", rb"\*/"),
-    (rb"<!--", rb"-->"),
-    (rb"\(\*", rb"\*\)"),
-    (rb"\{-", rb"-\}"),
-    (rb"<#", rb"#>"),
-]
-_BLOCKS += [(rb"--\[\[", rb"\]\]"), (b'"""', b'"""'), (b"'''", b"'''")]
+    rb"/\*.*?\*/", rb"<!--.*?-->", rb'[ru]?""".*?"""', rb"[ru]?'''.*?'''", rb"\(\*.*?\*\)", rb"\{-.*?-\}",
+    rb"<#.*?#>", rb"(?:--|#)\[\[.*?\]\]", rb"#=\s.*?=#", rb"%\{\s.*?%\}", rb"=begin.*?=end", rb"<%--.*?--%>",
+    rb"\{#.*?#\}", rb"\{\{(?:-? ?/\*|!).*?\}\}", rb"\.\.(?=\s)[^\n]*+\n(?:[ \t][^\n]*+\n|\r?\n)*+",
+]  # fmt: skip
 _LINE_MARKS = [
     rb"//", rb"#(?!(?:include|import|define|ifn?def|if|pragma)\b)", rb"--(?!-\s*?\n\w)", rb";", rb"%",
-    rb"\.\.(?=\s)", rb"'(?=[\s'])", rb"!(?=[\s!])", rb"::", rb"@?(?i:rem)\b", rb"dnl\b", rb'\.\\"',
+    rb"'(?=[\s'])", rb'"(?=\s)', rb"!(?=[\s!])", rb"::", rb"@?(?i:rem)\b", rb"dnl\b", rb'\.\\"',
 ]  # fmt: skip
-_COMMENTS = [opening + rb".*?" + closing for opening, closing in _BLOCKS]
-_COMMENTS += [rb"(?:[ \t]*+" + mark + rb"[^\r\n]*+(?:\r\n?|\n|\Z))++" for mark in _LINE_MARKS]
-NEXT_COMMENT = re.compile(_PREAMBLE + b"(" + b"|".join(_COMMENTS) + b")", re.DOTALL)
+_LINES = [rb"(?:[ \t]*+" + mark + rb"[^\r\n]*+(?:\r\n?|\n|\Z))++" for mark in _LINE_MARKS]
+NEXT_COMMENT = re.compile(_PREAMBLE + b"(" + b"|".join(_BLOCKS + _LINES) + b")", re.DOTALL)
 
-_GAP = rb"[^a-z]{1,20}"  # a phrase may be wrapped around comment marks
-NOTICE = re.compile(
-    rb"spdx-(?:license|filecopyright)"
-    rb"|copyright\W{0,3}(?:\(c\)|\xc2\xa9|\d{4}|by |the |notice|[a-z .,]{0,40}\d{4})"
-    rb"|\(c\) *\d{4}|\xc2\xa9|@(?:licen[cs]e|copyright)|licen[cs]e *:"
-    + b"".join(
-        b"|" + phrase.replace(b" ", _GAP)
-        for phrase in (
-            b"all rights reserved",
-            b"licen[cs]ed (?:under|to)",
-            b"(?:public|mit|bsd|apache|isc|software|style|commons) licen[cs]e",
-            b"licen[cs]e (?:file|agreement|information)",
-            b"permission (?:is hereby granted|to use)",
-            b"redistribution and use",
-            b"is free software",
-            b"the public domain",
-            b"under the terms of",
-        )
-    )
+_PHRASES = (
+    b"all rights reserved",
+    b"licen[cs]ed (?:under|to)",
+    b"(?:public|mit|bsd|apache|isc|software|style|commons) licen[cs]e",
+    b"licen[cs]e (?:file|agreement|information)",
+    b"permission (?:is hereby granted|to use)",
+    b"redistribution and use",
+    b"is free software",
+    b"the public domain",
+    b"under the terms of",
 )
-MORE_OF_A_NOTICE = re.compile(rb"licen[cs]|copyright|warrant|liab(?:le|ility)|redistribut|permission")
+NOTICE = re.compile(
+    rb"spdx-(?:license|filecopyright)|\(c\) *\d{4}|\xc2\xa9|@(?:licen[cs]e|copyright)|licen[cs]e *:"
+    rb"|copyright\W{0,3}(?:\(c\)|\d{4}|by |the |notice|[a-z .,]{0,40}\d{4})|"
+    + b"|".join(_PHRASES).replace(b" ", rb"[^a-z]{1,20}")  # a phrase may be wrapped around comment marks
+)
+LEGAL_WORD = re.compile(rb"licen[cs]|copyright|warrant|liab(?:le|ility)|redistribut|permission")
+PARAGRAPH_BREAK = re.compile(rb"\n[^\w\n\x80-\xff]*+\n")
+FOUR_WORDS = re.compile(rb"(?:[^a-zA-Z0-9\x80-\xff]*+(?:[a-zA-Z0-9]++|[\x80-\xff]{1,6}+)){4}")
 
 
-def without_notices(text: bytes, *, is_whole: bool = True) -> bytes:
-    kept: list[bytes] = []
-    kept_from = end = 0
+def without_notices(text: bytes) -> bytes:
+    notices: list[tuple[int, int]] = []
+    end = 0
     while found := NEXT_COMMENT.match(text, end, SEARCHED_BYTES):
         start, end = found.span(1)
         comment = found[1].lower()
-        if NOTICE.search(comment) or (kept and MORE_OF_A_NOTICE.search(comment)):
-            kept.append(text[kept_from:start])
-            kept_from = end
-    if not kept:
+        if sign := NOTICE.search(comment) or (LEGAL_WORD.search(comment) if notices else None):
+            notices.append((start + _description_length(comment, sign.start()), end))
+    if not notices:
         return text
-    if kept_from > LONGEST_LONE_NOTICE and (
-        end == SEARCHED_BYTES or (is_whole and not text[kept_from:].strip())
-    ):
-        return text  # a document that is all comment
+    is_all_comment = end == SEARCHED_BYTES or not FOUR_WORDS.match(text, notices[-1][1])
+    kept: list[bytes | memoryview] = []
+    kept_from = 0
+    for start, end in notices:
+        kept.append(text[kept_from:start])
+        if is_all_comment:  # then the comment is the document, and only its legal paragraphs go
+            kept += [each for each in PARAGRAPH_BREAK.split(text[start:end]) if not _is_legal(each.lower())]
+        kept_from = end
     return b"\n".join([*kept, memoryview(text)[kept_from:]])
+
+
+def _description_length(comment: bytes, first_sign: int) -> int:
+    """How much of a comment is whole paragraphs that come before anything legal."""
+    if first_sign < SHORTEST_DESCRIPTION:
+        return 0
+    legal_from = word.start() if (word := LEGAL_WORD.search(comment, 0, first_sign)) else first_sign
+    length = max((each.end() for each in PARAGRAPH_BREAK.finditer(comment, 0, legal_from)), default=0)
+    return length if length >= SHORTEST_DESCRIPTION else 0
+
+
+def _is_legal(paragraph: bytes) -> bool:
+    return bool(LEGAL_WORD.search(paragraph) or NOTICE.search(paragraph))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from neardup.errors import ReadError
+from neardup.readers.lists import without_list_numbers
 from neardup.readers.stream import Stream
 
 DEEPEST = 2000
@@ -49,10 +50,11 @@ def text_of(stream: Stream, dialect: Dialect) -> Iterator[bytes]:
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
     for chunk in stream.chunks():
         parser.Parse(chunk)
-        yield "".join(pieces).encode()
-        pieces.clear()
+        lines, line_end, rest = "".join(pieces).rpartition("\n")
+        pieces[:] = [rest]
+        yield without_list_numbers((lines + line_end).encode())
     parser.Parse(b"", True)
-    yield "".join(pieces).encode()
+    yield without_list_numbers("".join(pieces).encode())
 
 
 def elements(stream: Stream, local_name: str) -> list[dict[str, str]]:

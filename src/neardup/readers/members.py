@@ -15,6 +15,9 @@ def read_member(name: str, open_member: Callable[[], Stream], reading: Reading) 
     if name.startswith("__MACOSX/") or posixpath.basename(name).startswith("._"):  # macOS's file attributes
         reading.notes.skip("hidden")
         return
+    label = f"{reading.member}!/{name}"
+    count = reading.members_met[label] = reading.members_met.get(label, 0) + 1
+    name += f" ({count})" if count > 1 else ""  # an archive may hold one name twice
     outer_member, outer_format = reading.member, reading.format
     reading.member += f"!/{name}"
     try:

@@ -36,6 +36,7 @@ class Reading:
     format: str = "file"
     file_size: int = 0
     member: str = ""  # the label of the archive member in hand
+    members_met: dict[str, int] = field(default_factory=dict)
     _depth: int = 0
     _expanded: dict[int, int] = field(default_factory=dict)
 

@@ -32,7 +32,7 @@ PART_OF_A_PAGE = rb"\s*+(?i:<(?:div|p|h[1-6]|main|article|section|table|meta|tit
 
 # Told by the file's first bytes.
 BINARY_FORMATS = (
-    Format("PDF", "pdf", rb"\s*+%PDF-", ".pdf"),
+    Format("PDF", "pdf", rb"\s*+%PDF-\d\.\d[ \t]*[\r\n%]", ".pdf"),
     Format("RTF", "rtf", rb"(?:\xef\xbb\xbf)?\s*+\{\\rtf\d"),
     Format("zip file", "zip_file", rb"PK(?:\x03\x04|\x05\x06|\x07\x08)"),
     Format("Office file", "ole", rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),

@@ -1,7 +1,9 @@
 """Where a report goes, and the formats it can take."""
 
 import os
+import re
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 if TYPE_CHECKING:
@@ -15,6 +17,10 @@ MODULES = {
     "paths": "paths",
 }
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".txt": "table"}
+REPORT_START = re.compile(
+    rb'\{\s+"schema": \d|\{"id": "\w{16}", "redundant_bytes"|\{"(?:a|query)": .*"similarity": '
+    rb"|cluster,id,|a,b,similarity|query,id,|Cluster 1 |(?:.*\n)? +(?:identical|[\d.]+%)  |file: {5}"
+)
 
 
 class Output(NamedTuple):
@@ -26,6 +32,15 @@ class Output(NamedTuple):
 
 def format_for(path: str) -> str | None:
     return SUFFIXES.get(os.path.splitext(path)[1].lower())
+
+
+def looks_like_a_report(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(4096)
+        file.seek(max(0, path.stat().st_size - 2))
+        ends_a_group = file.read() in (b"\n\n", b"\0\0")
+    first_name = re.split(rb"[\n\0]", start)[0]
+    return bool(REPORT_START.match(start)) or (ends_a_group and os.path.exists(first_name))
 
 
 def write_report(result: "Result", format_name: str, output: Output) -> None:

@@ -25,10 +25,13 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     def expand(size: int) -> bytes:
         nonlocal expanded
         try:
-            data: bytes = file.read(size)
+            data: bytes = file.read1(size)
         except Exception as error:
             if isinstance(error, ReadError | MemoryError) or getattr(error, "errno", None):
                 raise
+            if expanded and str(error).startswith("Not a gzipped file"):
+                reading.error("some bytes after the end of the compressed data were not read")
+                return b""
             cause = "it is cut short" if isinstance(error, EOFError) else cause_of(error)
             raise ReadError(f"damaged compressed file: {cause}") from error
         expanded += len(data)

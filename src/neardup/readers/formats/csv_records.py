@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from neardup.documents import Document
+from neardup.errors import ReadError
 from neardup.readers.decoding import decode, preview
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.records import record, report_unknown, split_lines, wanted_fields
@@ -17,6 +18,8 @@ from neardup.readers.stream import Stream
 SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
 DELIMITERS = ",;\t|"
 LINES_SEARCHED = 100
+TITLE_LINES = 2
+LINES_READ_TWICE = 200_000
 LONGEST_CELL = 16_000_000
 
 
@@ -94,7 +97,12 @@ def _find_header(lines: list[str], wanted: list[str], usual: str) -> Header | No
         rows = [row for row in _rows(lines, delimiter, 0) if not row.error]
         filled = [sum(bool(cell.strip()) for cell in row.cells) for row in rows]
         usual_width = sorted(filled)[len(filled) // 2] if rows else 0
-        for row, width in zip(rows, filled, strict=True):
+        for place, (row, width) in enumerate(zip(rows, filled, strict=True)):
+            follows_its_like = (
+                place and rows[place - 1].last_line + 1 == row.first_line and filled[place - 1] >= width
+            )
+            if follows_its_like and (width > 1 or place > TITLE_LINES):
+                continue  # data, even if a cell happens to be a field's name
             columns = [_column_of(name, row.cells) for name in wanted]
             score = (len(columns) - columns.count(None), min(width, usual_width))
             if best is None or score > best[0]:
@@ -120,6 +128,7 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int =
     lines = iter(lines)
     put_back: deque[str] = deque()
     taken: list[str] = []
+    read_twice = 0
 
     def feed() -> Iterator[str]:
         while line := put_back.popleft() if put_back else next(lines, None):
@@ -137,6 +146,10 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int =
                     yield Row(first, lines_before, cells, None, start)
             return
         except csv.Error:
+            if (read_twice := read_twice + len(taken)) > LINES_READ_TWICE + 20 * lines_before:
+                raise ReadError(
+                    f"line {lines_before + 1}: too many quotes are never closed to go on"
+                ) from None
             put_back.extendleft(reversed(taken[1:]))
             lines_before += 1
             yield _loose_row(taken[0], delimiter, lines_before)._replace(offset=offset)

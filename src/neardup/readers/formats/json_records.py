@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from neardup.documents import Document
+from neardup.errors import ReadError
 from neardup.readers.decoding import decode, decode_whole, preview
 from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import NotThisFormat, Reading
@@ -43,10 +44,12 @@ def _lines(stream: Stream, reading: Reading) -> Iterator[Parsed]:
 
 
 def _items(text: str) -> Iterator[Parsed]:
-    separator = re.compile(r"\s*,?\s*")
-    start, line_number, counted_to = text.index("{"), 1, 0
-    while not text.startswith("]", start):
+    """Of one array, or of several in a row."""
+    separator = re.compile(r"[][,\s\x1a]*")
+    end, line_number, counted_to = 0, 1, 0
+    while (found := separator.match(text, end)) and (start := found.end()) < len(text):
         line_number, counted_to = line_number + text.count("\n", counted_to, start), start
         value, end = _decoder.raw_decode(text, start)
         yield Parsed(f"line {line_number}", text[start:end].encode(), value)
-        start = found.end() if (found := separator.match(text, end)) else end
+    if not text.rstrip(" \t\r\n\x1a").endswith("]"):
+        raise ReadError("damaged JSON: it is cut short")

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from neardup.documents import Document
 from neardup.readers.decoding import decode_whole
@@ -26,9 +27,10 @@ SYNTAX = re.compile(
             r"\\(?P<escaped>[!-/:-@\[-`{-~])",
             r"<!--(?:(?!<!--).)*?-->",
             r"<(?P<silent>script|style)\b(?:(?!<(?P=silent)).)*?</(?P=silent)>",
-            r"</?(?P<tag>[a-zA-Z][a-zA-Z0-9-]*+)(?:\s[^<>]*+)?/?>",
+            r"</?(?P<tag>[a-zA-Z][a-zA-Z0-9-]*+)(?:\s(?:[^<>\n]|\n(?!\n))*+)?/?>",
             rf"!{_LABEL}(?:{_TARGET}|{_LABEL})",
-            rf"(?P<link>\]{_TARGET}|\]\[[^][\n]*+\](?!\())",
+            rf"(?P<link>\]{_TARGET})",
+            r"\]\[(?P<reference>[^][\n]++)\](?!\()",
             r"(?P<stars>\*{1,3}+)(?P<stressed>[^\W_]++)(?P=stars)",  # may be part of a word
             r"(?P<entity>&#?\w{1,32};)",
         )
@@ -45,10 +47,13 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
 
 def rendered(source: str) -> str:
     lines = "\n" + source.replace("\r\n", "\n").replace("\r", "\n") + "\n"
-    return SYNTAX.sub(_replacement, lines)[1:]
+    defined = {label.casefold() for label in re.findall(r"\n[ \t>]*+\[([^][\n]++)\]:", lines)}
+    return SYNTAX.sub(partial(_replacement, defined), lines)[1:]
 
 
-def _replacement(found: re.Match[str]) -> str:
+def _replacement(defined: set[str], found: re.Match[str]) -> str:
+    if found["reference"]:
+        return "" if found["reference"].casefold() in defined else found[0]
     if found["entity"]:
         return html.unescape(found["entity"])
     if found["link"] or (found["tag"] and found["tag"].lower() in INLINE_TAGS):

@@ -10,6 +10,7 @@ from pypdfium2 import raw
 from neardup.documents import Document
 from neardup.errors import ReadError
 from neardup.readers.limits import memory_cap
+from neardup.readers.lists import without_list_numbers
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 
@@ -33,7 +34,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         yield (
             Document(stream, b"", "scanned_or_blank_PDF")
             if is_scan
-            else Document(stream, text.encode(errors="replace"))
+            else Document(stream, without_list_numbers(text.encode(errors="replace")))
         )
 
 

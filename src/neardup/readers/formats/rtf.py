@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from striprtf.striprtf import remove_pict_groups, rtf_to_text
 
 from neardup.documents import Document
+from neardup.readers.lists import without_list_numbers
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 
@@ -23,4 +24,4 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     )  # so the code page applies
     text = rtf_to_text(source, errors="replace")
     paired = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-    yield Document(stream, paired.encode())
+    yield Document(stream, without_list_numbers(paired.encode()))

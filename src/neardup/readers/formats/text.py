@@ -16,7 +16,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if is_whole := stream.ended:
         text += b"".join(chunks)
     if not reading.shaping.raw:
-        with_notices, text = text, without_notices(text, is_whole=is_whole)
+        with_notices, text = text, without_notices(text)
         if text is not with_notices:
             reading.tell("left out", "a leading licence or copyright comment")
     yield Document(stream, text if is_whole else chain([text], chunks))

@@ -26,19 +26,33 @@ HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNO
 SITE = "nav, footer, [role=navigation], [role=banner], [role=contentinfo], [role=search]"
 SIDEBARS = "aside:not(article *):not([role^=doc-]), [role=complementary]:not(article *)"
 LINKED_HEADERS = "header:not(article *):has(a[href], nav)"
-SMALLEST_ARTICLE_SHARE = 0.1
+SITE_NAMES = ("nav", "navbar", "navigation", "menu", "header", "footer", "sidebar", "banner", "comments")
+NAMED_SITE = ", ".join(f"div[{key}~={name} i]" for key in ("id", "class") for name in SITE_NAMES)
+CONTENT_MARKS = "main, article, [role=main]"
+# Programs that write pages. Read as HTML, their code would vanish.
+PROGRAM_SUFFIXES = (".php", ".phtml", ".asp", ".aspx", ".jsp", ".erb", ".ejs", ".cshtml", ".vue", ".svelte")
+PLACEHOLDER_LETTERS = 24
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     start = preview(stream, reading) or b""
     if len(stream.head) < HEAD_BYTES and not re.search(rb"<[a-zA-Z!]|&#?\w+;", start):
         raise NotThisFormat
+    if stream.suffix in PROGRAM_SUFFIXES and re.search(rb"<\?php|<\?=|<%|<script|@model", start):
+        raise NotThisFormat
     reading.isolate("selectolax")
     source = decode_whole(stream, reading)
     with memory_cap():
         body = parse(source)
         text = _main_text(body, reading)
-    yield Document(stream, text.encode(errors="replace"))
+    if (
+        _weight(text) <= PLACEHOLDER_LETTERS
+        and len(source) > 20 * PLACEHOLDER_LETTERS
+        and "<script" in source
+    ):
+        yield Document(stream, b"", no_text="scripted_page")  # every one of them says "Loading..."
+    else:
+        yield Document(stream, text.encode(errors="replace"))
 
 
 def parse(source: str) -> LexborNode | None:
@@ -73,35 +87,39 @@ def _is_unseen(node: LexborNode) -> bool:
 
 
 def _main_text(body: LexborNode | None, reading: Reading) -> str:
-    if body is None or not body.css_first("main, article, [role=main]"):
+    if body is None or not body.css_first(CONTENT_MARKS):
         return visible_text(body)
-    site = frozenset(node.mem_id for node in body.css(f"{SITE}, {SIDEBARS}, {LINKED_HEADERS}"))
-    mains = _outermost(body, "main, [role=main]", site)
-    whole = max(mains, key=_weight, default="")
-    marked = bool(whole.strip())
-    whole = whole if marked else visible_text(body, site)
-    articles = _outermost(body, "main article, [role=main] article" if marked else "article", site)
-    article = max(articles, key=_weight, default="")
-    # One among many is an entry in a list, and a tiny one is a teaser.
-    stands_out = 2 * _weight(article) > (_weight(whole) if marked else sum(map(_weight, articles)))
-    if stands_out and _weight(article) >= SMALLEST_ARTICLE_SHARE * _weight(whole):
-        reading.tell("left out", "all but the article")
-        return article
-    reading.tell("left out", "all but the main content" if marked else "navigation, sidebars and footers")
-    return whole
+    around = body.css(f"{SITE}, {SIDEBARS}, {LINKED_HEADERS}")
+    around += [node for node in body.css(NAMED_SITE) if not node.css_first("main, [role=main], article h1")]
+    site = frozenset(node.mem_id for node in around)
+    root, text, left_out = body, visible_text(body, site), "navigation, sidebars and footers"
+    if mains := _outermost(body, "main, [role=main]", site):
+        main, its_text = max(mains, key=lambda found: _weight(found[1]))
+        if _weight(its_text) > min(PLACEHOLDER_LETTERS, _weight(text) // 3):
+            root, text, left_out = main, its_text, "all but the main content"
+    if articles := _outermost(root, "article", site):
+        article, its_text = max(articles, key=lambda found: _weight(found[1]))
+        # One among many is an entry in a list, and a small one without the headline is a teaser.
+        leads = 3 * _weight(its_text) > 2 * sum(_weight(each) for _, each in articles)
+        has_headline = article.css_first("h1") is not None and len(root.css("h1")) == 1
+        headers = site.union(node.mem_id for node in root.css("header:not(article *)"))
+        if leads and (has_headline or 3 * _weight(its_text) > _weight(visible_text(root, headers))):
+            text, left_out = its_text, "all but the article"
+    reading.tell("left out", left_out)
+    return text if text.strip() else visible_text(body)
 
 
-def _outermost(body: LexborNode, selector: str, site: frozenset[int]) -> list[str]:
-    """The text of each match that is not inside another, nor inside something left out."""
-    matches = {node.mem_id for node in body.css(selector)}
-    texts, waiting = [], [body]
+def _outermost(root: LexborNode, selector: str, site: frozenset[int]) -> list[tuple[LexborNode, str]]:
+    """Each match that is not inside another, nor inside something left out, with its text."""
+    matches = {node.mem_id for node in root.css(selector)}
+    found, waiting = [], [root]
     while waiting and matches:
         node = waiting.pop()
         if node.mem_id in matches:
-            texts.append(visible_text(node, site))
+            found.append((node, visible_text(node, site)))
         elif node.is_element_node and node.mem_id not in site and not _is_unseen(node):
             waiting += reversed(list(node.iter()))
-    return texts
+    return found
 
 
 def _weight(text: str) -> int:
