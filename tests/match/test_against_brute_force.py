@@ -20,7 +20,7 @@ from support.texts import chain, numbered, words, write
 TINY_LIMITS = [
     (candidates, "LARGEST_BUCKET", 4), (candidates, "MOST_PAIRS", 20), (candidates, "PAIRS_A_STEP", 8),
     (crowd, "POSTINGS_IN_MEMORY", 30), (crowd, "PAIRS_A_STEP", 5), (crowd, "LARGEST_COUNTER_BITS", 7),
-    (graph, "MOST_LISTED_LINKS", 2), (pairs, "SORTED_TOGETHER", 3), (spool, "HASHES_A_MAPPING", 50),
+    (graph, "MOST_LISTED_LINKS", 2), (pairs, "SORTED_TOGETHER", 3), (spool, "HASHES_IN_MEMORY", 50),
     (verify, "SIGNATURES_IN_MEMORY", 4), (verify, "SHINGLES_A_TASK", 2500),
     (verify, "SHINGLES_A_BLOCK", 3500), (via, "PAIRS_A_STEP", 4),
 ]  # fmt: skip

@@ -1,23 +1,26 @@
 """Shingle sets parked on disk for the length of a run, in a private file that has no name."""
 
 import mmap
+import os
 import tempfile
 from array import array
-from typing import IO
+from contextlib import suppress
+from functools import cached_property
+from io import BufferedRandom
+from itertools import pairwise
 
 import numpy as np
 
-from neardup.arrays import NO_HASHES, Floats, Hashes, Ints, Ragged, bounds_of, find, ranges, slices
+from neardup.arrays import NO_HASHES, Floats, Hashes, Ints, Ragged, bounds_of, find, ranges, run_bounds
 from neardup.errors import NeardupError, cause_of
-from neardup.sketch.sets import jaccard
+from neardup.sketch.sets import jaccard, renumber
 
-# Mapped pages count as the process's memory until the map is dropped.
-HASHES_A_MAPPING = 16 << 20
+# A larger spool is read in parts: mapped, it would all count as the process's memory.
+HASHES_IN_MEMORY = 12 << 20
 
 
 class Spool:
     def __init__(self) -> None:
-        self._file: IO[bytes] | None = None
         self._bounds = array("q", [0])
         self._documents = array("q")
         self._their_numbers = array("q")
@@ -40,7 +43,7 @@ class Spool:
     def add(self, sets: Ragged) -> Ints:
         """Returns the number of each set."""
         try:
-            self._file = self._file or tempfile.TemporaryFile(prefix="neardup-")  # noqa: SIM115
+            self._file.seek(0, os.SEEK_END)
             self._file.write(sets.values.data)
             self._file.flush()
         except OSError as error:
@@ -55,23 +58,38 @@ class Spool:
         return bounds[numbers + 1] - bounds[numbers]
 
     def read(self, numbers: Ints) -> Ragged:
-        sets, lengths = self._map(), self.lengths(numbers)
-        return Ragged(sets.values[ranges(sets.bounds[numbers], lengths)], bounds_of(lengths))
+        starts, lengths = np.frombuffer(self._bounds, np.int64)[numbers], self.lengths(numbers)
+        if self._bounds[-1] <= HASHES_IN_MEMORY:
+            return Ragged(self._map().values[ranges(starts, lengths)], bounds_of(lengths))
+        sets = Ragged(np.empty(lengths.sum(), np.uint64), bounds_of(lengths))
+        shifts = starts - sets.bounds[:-1]
+        stretches = run_bounds(shifts)  # neighbours in the file are read together
+        places = pairwise(sets.bounds[stretches].tolist())
+        for shift, (start, stop) in zip(shifts[stretches[:-1]].tolist(), places, strict=True):
+            self._file.seek(8 * (start + shift))
+            self._file.readinto(sets.values[start:stop].data)
+        return sets
 
     def jaccard(self, a: Ints, b: Ints) -> Floats:
-        if self._bounds[-1] <= HASHES_A_MAPPING:
+        if self._bounds[-1] <= HASHES_IN_MEMORY:
             return jaccard(self._map(), a, b)
-        similarities = np.empty(len(a))
-        for some in slices(self.lengths(a) + self.lengths(b), HASHES_A_MAPPING):
-            similarities[some] = jaccard(self._map(), a[some], b[some])
-        return similarities
+        numbers, a_place, b_place = renumber(a, b)
+        if len(a) > 1 and self.lengths(numbers).sum() > HASHES_IN_MEMORY:
+            half = len(a) // 2
+            return np.concatenate((self.jaccard(a[:half], b[:half]), self.jaccard(a[half:], b[half:])))
+        return jaccard(self.read(numbers), a_place, b_place)
 
     def close(self) -> None:
-        if self._file:
-            self._file.close()
+        if "_file" in vars(self):
+            with suppress(OSError):  # what a full disk left unwritten is no loss
+                self._file.close()
+
+    @cached_property
+    def _file(self) -> BufferedRandom:
+        return tempfile.TemporaryFile(prefix="neardup-")
 
     def _map(self) -> Ragged:
         values: Hashes = NO_HASHES
-        if self._file and self._bounds[-1]:
+        if self._bounds[-1]:
             values = np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
         return Ragged(values, np.frombuffer(self._bounds, np.int64))

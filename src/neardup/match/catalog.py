@@ -24,7 +24,8 @@ class Catalog:
         sources = np.array(sorted(files, key=lambda source: files[source].shown), np.int64)
         by_id = np.argsort(sources, kind="stable")
         places, scanned = find(sources[by_id], rows["id"] >> 32)
-        rows, file = rows[scanned], by_id[places[scanned]]  # a file's number is its place by name
+        rows = rows if scanned.all() else rows[scanned]
+        file = by_id[places[scanned]]  # a file's number is its place by name
         facts = [
             (len(f.shown), f.argument, f.modified_ns // 1000)
             for f in map(files.__getitem__, sources.tolist())

@@ -14,7 +14,7 @@ from neardup.index.verified import Verified, load_verified, save_verified
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.rereading import Request, read_again
 from neardup.sketch.minhash import agreements
-from neardup.sketch.sets import distinct
+from neardup.sketch.sets import distinct, renumber
 from neardup.stages import VerifyTask, verify_pairs
 from neardup.workspace import Workspace
 
@@ -49,7 +49,7 @@ class Verifier:
 
     def agreements(self, a: Ints, b: Ints) -> Ints:
         """The number of slots in which the signatures of each pair agree."""
-        contents, a_place, b_place = _renumber(a, b)
+        contents, a_place, b_place = renumber(a, b)
         if len(contents) > SIGNATURES_IN_MEMORY:
             half = len(a) // 2
             return np.concatenate((self.agreements(a[:half], b[:half]), self.agreements(a[half:], b[half:])))
@@ -109,7 +109,7 @@ class Verifier:
 
     def _tasks(self, a: Ints, b: Ints) -> Iterator[VerifyTask]:
         """Pairs that share contents go together, so that a file is seldom read twice."""
-        contents, a, b = _renumber(a, b)
+        contents, a, b = renumber(a, b)
         digests = column_of(self.database, "contents", "digest", self.catalog.content_id[contents])
         sources = self._source[contents].tolist()
         block = _blocks(self.catalog.content_length[contents] + FILE_COST_IN_SHINGLES, a, b)
@@ -117,7 +117,7 @@ class Verifier:
         order = np.argsort(task, kind="stable")
         for start, stop in pairwise(run_bounds(task[order]).tolist()):
             pairs = order[start:stop]
-            used, a_place, b_place = _renumber(a[pairs], b[pairs])
+            used, a_place, b_place = renumber(a[pairs], b[pairs])
             files = [(sources[each], self.catalog.files[sources[each]].real) for each in used.tolist()]
             yield VerifyTask(
                 files, [digests[each] for each in used.tolist()], a_place, b_place, self._shaping, pairs
@@ -162,16 +162,6 @@ def _by_source(ids: Ints, costly: Flags) -> Iterator[tuple[int, bool, Ints]]:
     order = np.argsort(ids, kind="stable")
     for start, stop in pairwise(run_bounds(ids[order] >> 32).tolist()):
         yield int(ids[order[start]]) >> 32, bool(costly[order[start]]), ids[order[start:stop]]
-
-
-def _renumber(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:
-    """The numbers that occur, and the pairs as places among those."""
-    used = distinct(np.concatenate((a, b)))
-    if len(used) and len(a) > used[-1] // 16:
-        place = np.empty(used[-1] + 1, np.int64)
-        place[used] = np.arange(len(used))
-        return used, place[a], place[b]
-    return used, np.searchsorted(used, a), np.searchsorted(used, b)
 
 
 def _blocks(weights: Ints, a: Ints, b: Ints) -> Ints:

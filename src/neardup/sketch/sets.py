@@ -21,6 +21,16 @@ def distinct(numbers: Ints) -> Ints:
     return _to_sets(Ragged.single(numbers.astype(np.uint64))).values.view(np.int64)
 
 
+def renumber(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:
+    """The numbers that occur, and the pairs as places among those."""
+    used = distinct(np.concatenate((a, b)))
+    if len(used) and len(a) > used[-1] // 16:
+        place = np.empty(used[-1] + 1, np.int64)
+        place[used] = np.arange(len(used))
+        return used, place[a], place[b]
+    return used, np.searchsorted(used, a), np.searchsorted(used, b)
+
+
 class SetBuilder:
     """Gathers sets in one buffer, which grows in place and holds little more than their members."""
 
