@@ -12,7 +12,8 @@ _PREAMBLE_LINES = (
 )
 _PREAMBLE = rb"\s*+(?:(?:" + _PREAMBLE_LINES + rb")[^\r\n]*+\s*+|<\?php\s*+)*+"
 _BLOCKS = [
-    rb"/\*.*?\*/", rb"<!--.*?-->", rb'[ru]?""".*?"""', rb"[ru]?'''.*?'''", rb"\(\*.*?\*\)", rb"\{-.*?-\}",
+    rb"/\*[^*]*+(?:\*(?!/)[^*]*+)*+\*/",  # the commonest, spelt out for speed
+    rb"<!--.*?-->", rb'[ru]?""".*?"""', rb"[ru]?'''.*?'''", rb"\(\*.*?\*\)", rb"\{-.*?-\}",
     rb"<#.*?#>", rb"(?:--|#)\[\[.*?\]\]", rb"#=\s.*?=#", rb"%\{\s.*?%\}", rb"=begin.*?=end", rb"<%--.*?--%>",
     rb"\{#.*?#\}", rb"\{\{(?:-? ?/\*|!).*?\}\}", rb"\.\.(?=\s)[^\n]*+\n(?:[ \t][^\n]*+\n|\r?\n)*+",
 ]  # fmt: skip
@@ -50,8 +51,8 @@ def without_notices(text: bytes) -> bytes:
     while found := NEXT_COMMENT.match(text, end, SEARCHED_BYTES):
         start, end = found.span(1)
         comment = found[1].lower()
-        if sign := NOTICE.search(comment) or (LEGAL_WORD.search(comment) if notices else None):
-            notices.append((start + _description_length(comment, sign.start()), end))
+        if (sign := _first_sign(comment, follows_a_notice=bool(notices))) is not None:
+            notices.append((start + _description_length(comment, sign), end))
     if not notices:
         return text
     is_all_comment = end == SEARCHED_BYTES or not FOUR_WORDS.match(text, notices[-1][1])
@@ -63,6 +64,15 @@ def without_notices(text: bytes) -> bytes:
             kept += [each for each in PARAGRAPH_BREAK.split(text[start:end]) if not _is_legal(each.lower())]
         kept_from = end
     return b"\n".join([*kept, memoryview(text)[kept_from:]])
+
+
+def _first_sign(comment: bytes, *, follows_a_notice: bool) -> int | None:
+    """Where it shows that the comment is a notice."""
+    for commonest in (b"spdx-license", b"copyright (c)"):  # far quicker to find than the patterns
+        if (place := comment.find(commonest, 0, SHORTEST_DESCRIPTION)) >= 0:
+            return place
+    found = (follows_a_notice and LEGAL_WORD.search(comment)) or NOTICE.search(comment)
+    return found.start() if found else None
 
 
 def _description_length(comment: bytes, first_sign: int) -> int:
