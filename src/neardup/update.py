@@ -88,9 +88,8 @@ class Update:
 
     def _read_alone(self, sources: list[int]) -> None:
         self._store.commit()
-        largest_first = sorted(
-            sources, key=lambda source: -self.files[source].size
-        )  # so that all end together
+        # The largest go first, so that the workers finish together.
+        largest_first = sorted(sources, key=lambda source: -self.files[source].size)
         tasks = (task_alone(source, self.files[source], self._workspace.settings) for source in largest_first)
         for task, batch in self._engine.run(read_sources, tasks, isolated=True):
             if isinstance(batch, Crash):

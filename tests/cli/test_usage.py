@@ -127,3 +127,16 @@ def test_ctrl_c_stops_the_workers_and_leaves_no_report():
     assert os.listdir() == ["d"]
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+@posix_only
+def test_ctrl_c_ends_a_call_that_python_cannot_interrupt():
+    program = (
+        "import sqlite3; from neardup.cli.interrupts import exit_soon_after_ctrl_c; exit_soon_after_ctrl_c()\n"
+        "database = sqlite3.connect(':memory:'); database.set_trace_callback(lambda _: print(flush=True))\n"
+        "database.execute('WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT count(*) FROM n')"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=30) == 130

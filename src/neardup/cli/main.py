@@ -11,12 +11,12 @@ import click
 from neardup import __version__
 from neardup.cli.console import say
 from neardup.cli.index import index
+from neardup.cli.interrupts import INTERRUPTED, exit_soon_after_ctrl_c
 from neardup.cli.query import query
 from neardup.cli.scan import scan
 from neardup.errors import NeardupError, cause_of
 
 FATAL = 2
-INTERRUPTED = 130
 
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -61,6 +61,7 @@ dedupe.add_command(index)
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # never used, yet NumPy would start one a core
     gc.set_threshold(200_000)  # a scan makes many objects and almost no cycles
+    exit_soon_after_ctrl_c()
     state = {"verbose": False}
     try:
         status = dedupe.main(prog_name="dedupe", standalone_mode=False, obj=state)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.documents import Batch, Entry, File, Problem, Tally
+from neardup.documents import Batch, Entry, Features, File, Problem, Tally
 from neardup.errors import cause_of
 from neardup.index.contents import column_of
 from neardup.match.rereading import Request, read_again
@@ -114,36 +114,38 @@ class Checker:
             self._take(batch)
 
     def _take(self, batch: Batch) -> None:
-        spool, features = self._workspace.spool, batch.features
         wanted = []
-        for row, (entry, digest) in enumerate(zip(batch.entries, features.digests, strict=True)):
-            digest_now = digest if features.lengths[row] else None
-            then = self._unconfirmed.get(entry.id)
-            if then and then.digest == digest_now and _same_bytes(then.entry, entry):
+        for row, (entry, digest) in enumerate(zip(batch.entries, batch.features.digests, strict=True)):
+            then, now = self._unconfirmed.get(entry.id), digest if batch.features.lengths[row] else None
+            if then and then.digest == now and _same_bytes(then.entry, entry):
                 del self._unconfirmed[entry.id]
             askers = self._askers_of.get(entry.id, set()) | self._askers_of.get((entry.source, digest), set())
             wanted += [(asker, row) for asker in askers]
-        numbers = spool.add(features.sets).tolist() if wanted else []
-        comparable = [
-            (asker, row)
-            for asker, row in wanted
-            if self._askers[asker].set is not None and features.lengths[row]
-        ]
-        a = np.array([self._askers[asker].set for asker, _ in comparable], np.int64)
-        b = np.array([numbers[row] for _, row in comparable], np.int64)
-        similarities = dict(zip(comparable, spool.jaccard(a, b).tolist(), strict=True)) if comparable else {}
+        similarities = self._similarities(wanted, batch.features)
         for asker, row in wanted:
             entry = batch.entries[row]
             identical = self._is_identical(self._askers[asker], entry)
-            if identical or (asker, row) in similarities:
-                similarity = 1.0 if identical else similarities[asker, row]
-                self._answers[asker, entry.id] = Answer(
-                    asker, self._files[entry.source], entry, similarity, identical
-                )
+            if (similarity := 1.0 if identical else similarities.get((asker, row))) is not None:
+                file = self._files[entry.source]
+                self._answers[asker, entry.id] = Answer(asker, file, entry, similarity, identical)
         for ending in batch.endings:
             # Bad rows were reported by the scan. A file that gives nothing any more is news.
             if ending.retry and ending.notes:
                 self._tally.add_notes(self._files[ending.source].shown, ending.notes)
+
+    def _similarities(self, pairs: list[tuple[int, int]], features: Features) -> dict[tuple[int, int], float]:
+        """For each asker and row that both have words."""
+        pairs = [
+            (asker, row)
+            for asker, row in pairs
+            if self._askers[asker].set is not None and features.lengths[row]
+        ]
+        if not pairs:
+            return {}
+        spool = self._workspace.spool
+        a = np.array([self._askers[asker].set for asker, _ in pairs], np.int64)
+        b = spool.add(features.sets)[[row for _, row in pairs]]
+        return dict(zip(pairs, spool.jaccard(a, b).tolist(), strict=True))
 
     def _is_identical(self, asker: Asker, entry: Entry) -> bool:
         if not _same_bytes(asker.entry, entry):

@@ -3,7 +3,7 @@
 import os
 import stat
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -46,12 +46,12 @@ class _Argument:
     """The walk of one PATH."""
 
     number: int
-    taken: int
-    ignored_files: int
-    ignored_folders: list[str]
+    taken: int = 0
+    ignored_files: int = 0
+    ignored_folders: list[str] = field(default_factory=list)
     # Names that may be one of several for a file wait, so that the plainest one is used.
-    hard_links: list[Found]
-    symlinks: list[tuple[str, str, Filter]]
+    hard_links: list[Found] = field(default_factory=list)
+    symlinks: list[tuple[str, str, Filter]] = field(default_factory=list)
 
 
 class Walk:
@@ -76,11 +76,11 @@ class Walk:
 
     def __iter__(self) -> Iterator[File]:
         for root in self._roots:
-            argument = _Argument(root.argument, 0, 0, [], [], [])
+            argument = _Argument(root.argument)
             yield from self._named(root.shown, root.real, argument)
             yield from self._other_names(argument)
             self._warn_if_mostly_ignored(root, argument)
-        argument = _Argument(len(self._inputs.paths), 0, 0, [], [], [])
+        argument = _Argument(len(self._inputs.paths))
         for path in sorted(self._inputs.listed, key=lambda path: (os.path.islink(path), len(path), path)):
             yield from self._named(path, os.path.realpath(path), argument)
         yield from self._other_names(argument)
