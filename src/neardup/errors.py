@@ -14,11 +14,15 @@ class IndexFileError(NeardupError):
 
 
 class DamagedIndexError(IndexFileError):
-    """The file is not a sound index of a format that this version reads."""
+    """The file is not a sound index."""
 
 
 class ForeignFileError(DamagedIndexError):
     """The file does not bear an index's stamp."""
+
+
+class UnfitIndexError(IndexFileError):
+    """The index is sound, but of a newer format or made with other settings."""
 
 
 class IndexBusyError(IndexFileError):

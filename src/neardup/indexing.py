@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from neardup.documents import Tally
 from neardup.engines.local import LocalEngine
-from neardup.errors import DamagedIndexError, IndexBusyError, SettingsError, cause_of
+from neardup.errors import DamagedIndexError, IndexBusyError, SettingsError, UnfitIndexError, cause_of
 from neardup.index import database
 from neardup.index.cache import cache_folder, claim_index
 from neardup.index.lock import locked
@@ -40,9 +40,9 @@ def on_current_index(
     spool: Spool,
     observer: Observer,
     *,
-    waits: bool,
+    for_query: bool,
 ) -> Result:
-    """If another scan has the index, either wait for it or work on a private copy."""
+    """A query waits for no scan but works on a copy, and drops no entry of a file that still exists."""
     roots = resolve_roots(inputs)
     with closing(LocalEngine(settings.jobs)) as engine:
         settings = with_templates(settings, engine)
@@ -55,24 +55,26 @@ def on_current_index(
                 closing(database.connect(file, settings.shaping, copy_of=copy_of, check=named)) as connection,
             ):
                 workspace = Workspace(settings, Store(connection), spool, engine, observer)
-                return job(_refresh(workspace, inputs, roots, path))
+                return job(_refresh(workspace, inputs, roots, path, for_query))
 
         if path is None:
             return attempt(None)
         try:
-            with locked(path, observer, settings.wait if waits else 0):
+            with locked(path, observer, 0 if for_query else settings.wait):
                 try:
                     return attempt(path)
-                except DamagedIndexError as error:
-                    if named:
+                except (DamagedIndexError, UnfitIndexError) as error:
+                    if named and isinstance(error, DamagedIndexError):
                         raise type(error)(f"{error}; name another file with --index") from error
-                    observer.warn(f"{error}; building it again")
+                    if named:
+                        raise
+                    observer.warn(f"the cached index '{path}' is damaged; building it again")
                     engine.close()
                     database.remove(path)
                     spool.forget_documents()
                     return attempt(path)
         except IndexBusyError:
-            if waits:
+            if not for_query:
                 raise
             return attempt(None, copy_of=path)
 
@@ -92,7 +94,9 @@ def _index_path(inputs: Inputs, roots: list[Root], settings: Settings, observer:
         return None
 
 
-def _refresh(workspace: Workspace, inputs: Inputs, roots: list[Root], index: str | None) -> Current:
+def _refresh(
+    workspace: Workspace, inputs: Inputs, roots: list[Root], index: str | None, for_query: bool
+) -> Current:
     settings, tally, update = workspace.settings, Tally(), Update(workspace)
     _note_roots(workspace.store.database, roots, listed=bool(inputs.listed))
     own_files = [*settings.selection.own_files, cache_folder()]
@@ -102,6 +106,8 @@ def _refresh(workspace: Workspace, inputs: Inputs, roots: list[Root], index: str
     scanned = {root.real for root in roots}
 
     def is_gone(path: str) -> bool:
+        if for_query and os.path.lexists(path):
+            return False
         # A named index may also serve other folders than today's.
         covered = (
             settings.index is None or _is_within(path, scanned) or (inputs.listed and _was_deleted(path))
@@ -114,7 +120,7 @@ def _refresh(workspace: Workspace, inputs: Inputs, roots: list[Root], index: str
 
 def _note_roots(connection: database.Database, roots: list[Root], *, listed: bool) -> None:
     """Record what is scanned. An unmounted disk leaves an empty folder, which must not empty the index."""
-    paths, mounts = (set(json.loads(connection.get(key, "[]"))) for key in ("paths", "mounts"))
+    paths, mounts = (connection.get_json(key, set) for key in ("paths", "mounts"))
     for root in roots:
         if (
             root.real in mounts

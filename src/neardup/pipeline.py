@@ -34,7 +34,9 @@ def scan(
     if settings.matching.across and len(inputs.paths) + len(inputs.references) + bool(inputs.listed) < 2:
         raise SettingsError("--across compares PATH arguments with each other; give at least two")
     with closing(Spool()) as spool:
-        yield on_current_index(partial(_scan, pairs=pairs), inputs, settings, spool, observer, waits=True)
+        yield on_current_index(
+            partial(_scan, pairs=pairs), inputs, settings, spool, observer, for_query=False
+        )
 
 
 def _scan(current: Current, *, pairs: bool) -> ScanResult:

@@ -16,6 +16,7 @@ from neardup.engines.local import Crash, LocalEngine
 from neardup.errors import SettingsError
 from neardup.index import database
 from neardup.index.bands import stored_banding, update_bands
+from neardup.index.cache import mark_used
 from neardup.index.contents import column_of, entries_where
 from neardup.index.search import Hits, above_threshold, best_ranked
 from neardup.index.spool import Spool
@@ -23,8 +24,9 @@ from neardup.index.store import Store
 from neardup.indexing import Current, on_current_index
 from neardup.match.answers import Answer, Asker, Candidate, Checker
 from neardup.observer import Observer
+from neardup.readers.ids import split_id
 from neardup.readers.walk import Walk, resolve_roots
-from neardup.results import Name, Pair, QueryResult, Stale
+from neardup.results import Name, Pair, QueryResult
 from neardup.settings import Inputs, Selection, Settings
 from neardup.sketch.banding import choose_banding
 from neardup.sketch.minhash import SIGNATURE_SIZE
@@ -39,10 +41,20 @@ class Question(NamedTuple):
     top: int | None = None
     aliases: Mapping[str, str] = {}  # names to show, for paths that stand in for a stream
 
+    def inputs(self) -> Inputs:
+        return Inputs(tuple(split_id(name)[0] for name in self.paths))
+
+    def wanted_labels(self) -> dict[str, set[str | None]]:
+        """By real path. None stands for all of a file."""
+        wanted: dict[str, set[str | None]] = {}
+        for path, label in map(split_id, self.paths):
+            wanted.setdefault(os.path.realpath(path), set()).add(label)
+        return wanted
+
 
 def query_paths(question: Question, inputs: Inputs, settings: Settings, observer: Observer) -> QueryResult:
     """Bring the index of the inputs up to date, then ask it."""
-    resolve_roots(Inputs(question.paths), "read")
+    resolve_roots(question.inputs(), "read")
 
     def ask(current: Current) -> QueryResult:
         workspace, update, tally = current
@@ -54,7 +66,7 @@ def query_paths(question: Question, inputs: Inputs, settings: Settings, observer
         return _answer(question, workspace, tally, update.files)
 
     with closing(Spool()) as spool:
-        return on_current_index(ask, inputs, settings, spool, observer, waits=False)
+        return on_current_index(ask, inputs, settings, spool, observer, for_query=True)
 
 
 def query_index(
@@ -74,7 +86,8 @@ def query_index(
             shaping = replace(shaping, template_shingles=b"")
         settings = with_templates(replace(settings, shaping=shaping), engine)
         database.check_settings(connection, path, settings.shaping)
-        if os.path.exists(os.path.realpath(path) + "-lock"):
+        mark_used(path)
+        if connection.get("unfinished"):
             observer.warn("a scan of this index is under way or was cut short, so documents may be missing")
         return _answer(
             question, Workspace(settings, Store(connection), spool, engine, observer), Tally(), None
@@ -95,14 +108,14 @@ def _answer(
         pairs=list(_best_first(askers, answers, question.top, workspace.settings.matching.threshold)),
         ranked=hits.ranked,
         top=question.top,
-        stale=sorted(Stale(path + (entry.label or ""), path, state) for path, entry, state in outdated),
+        stale=sorted(outdated.items()),
         errors=sorted(dict.fromkeys(tally.errors), key=lambda problem: problem.path),
     )
 
 
 def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tuple[list[Asker], Signatures]:
     """The documents of the query, and a signature for each that has words."""
-    settings, inputs, own = workspace.settings, Inputs(question.paths), Tally()
+    settings, inputs, own = workspace.settings, question.inputs(), Tally()
     walk = Walk(resolve_roots(inputs, "read"), inputs, Selection(), False, own, workspace.observer)
     files = [file._replace(shown=question.aliases.get(file.shown, file.shown)) for file in walk]
     tasks = (task_alone(number, file, settings) for number, file in enumerate(files))
@@ -118,10 +131,21 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
         for ending in batch.endings:
             if ending.notes:
                 own.add_notes(files[ending.source].shown, ending.notes)
+    wanted = question.wanted_labels()
+    read = [each for each in read if wanted.get(each[0].file.real, {None}) & {None, each[0].entry.label}]
+    found = {(asker.file.real, asker.entry.label) for asker, _ in read}
+    for name, (path, label) in zip(question.paths, map(split_id, question.paths), strict=True):
+        if label and (os.path.realpath(path), label) not in found:
+            raise SettingsError(
+                f"there is no document '{name}'; rows need --field or --lines, members --archives"
+            )
     if not read and not own.errors:
         raise SettingsError("there is nothing to look for: the query is empty")
-    if own.skipped["empty"]:
-        workspace.observer.hint(f"left out of the query for being empty: {own.skipped['empty']:,}")
+    if own.skipped:
+        counts = ", ".join(
+            f"{count:,} {reason.replace('_', ' ')}" for reason, count in sorted(own.skipped.items())
+        )
+        workspace.observer.hint(f"left out of the query: {counts}")
     tally.errors += own.errors
     read.sort(key=lambda item: item[0].entry.id)
     signatures = np.array([signature for asker, signature in read if asker.set is not None], "<u2")

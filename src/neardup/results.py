@@ -156,14 +156,6 @@ class ScanResult:
     errors: list[Problem]
 
 
-class Stale(NamedTuple):
-    """An indexed document that the query resembled, and that is not what it was."""
-
-    id: str
-    path: str
-    state: str  # "changed" or "gone"
-
-
 @dataclass
 class QueryResult:
     settings: Settings
@@ -171,7 +163,7 @@ class QueryResult:
     pairs: list[Pair]  # a query and what it resembles, best first for each query
     ranked: bool  # the candidates were chosen by ranking every signature, not from the bands
     top: int | None
-    stale: list[Stale]
+    stale: list[tuple[str, str]]  # files of candidates, each "changed" or "gone" since it was indexed
     errors: list[Problem]
 
 

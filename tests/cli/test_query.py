@@ -80,7 +80,7 @@ def test_changed_and_gone_documents_are_said_to_be(indexed):
     done = dedupe("query", "q", "--index", "index", "--format", "json", "-q")
     report = json.loads(done.out)
     assert found(report) == [("copy", NEAR)]
-    assert [(os.path.basename(each["id"]), each["state"]) for each in report["stale"]] == [
+    assert [(os.path.basename(each["path"]), each["state"]) for each in report["stale"]] == [
         ("copy", "changed"),
         ("near.docx", "gone"),
     ]
@@ -113,8 +113,11 @@ def test_the_index_supplies_its_settings_and_a_moved_row_is_followed():
         "k30",
         [],
     )
-    write({"rows.jsonl": "\n".join(rows[5:])})
-    assert found(query("q", "--index", "index")) == [("rows.jsonl#26", 1)]
+    assert found(query("rows.jsonl#31", "--index", "index", "-t", "0.5")) == []
+    assert "no document 'rows.jsonl#41'" in dedupe("query", "rows.jsonl#41", "--index", "index", status=2).err
+    write({"rows.jsonl": "\n".join(rows[5:]).replace(text(30), edited(30))})
+    report = query("q", "--index", "index")
+    assert (found(report), len(report["stale"])) == ([("rows.jsonl#26", 194 / 206)], 1)
     assert (
         "made with --shingle-size 3"
         in dedupe("query", "q", "--index", "index", "--shingle-size", "5", status=2).err
@@ -158,6 +161,7 @@ def test_formats(indexed):
         (["q"], "--in PATH, or --index FILE"),
         (["missing", "--in", "d"], "cannot read 'missing'"),
         (["q", "--index", "missing"], "cannot open the index 'missing'"),
+        (["q", "--index", "index", "--exclude", "x"], "--exclude chooses among the files of --in"),
         (["-", "--in", "d"], "the query is empty"),
     ],
 )
@@ -170,3 +174,14 @@ def test_an_unreadable_query_is_named_and_the_others_are_answered(indexed):
     write({"bad.pdf": "%PDF-1.4"})
     report = query("bad.pdf", "q", "--index", "index", status=3)
     assert ([error["path"] for error in report["errors"]], len(report["matches"])) == (["bad.pdf"], 2)
+
+
+def test_a_narrow_query_drops_nothing_from_the_index(indexed):
+    assert found(query("q", "--in", "d", "--index", "index", "--include", "*.docx")) == [("near.docx", NEAR)]
+    assert len(query("q", "--index", "index")["matches"]) == 2
+
+
+def test_a_binary_file_whose_tail_changed_is_said_to_have(indexed):
+    write({"same": DOCUMENTS["binary"], "d/binary": b"\0" * 9000 + b"2"})
+    report = query("same", "--index", "index")
+    assert (report["matches"], [each["state"] for each in report["stale"]]) == ([], ["changed"])

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -131,12 +132,17 @@ def test_ctrl_c_stops_the_workers_and_leaves_no_report():
 
 @posix_only
 def test_ctrl_c_ends_a_call_that_python_cannot_interrupt():
-    program = (
-        "import sqlite3; from neardup.cli.interrupts import exit_soon_after_ctrl_c; exit_soon_after_ctrl_c()\n"
-        "database = sqlite3.connect(':memory:'); database.set_trace_callback(lambda _: print(flush=True))\n"
-        "database.execute('WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT count(*) FROM n')"
-    )
+    program = """if True:
+        import sqlite3
+        from neardup.cli.interrupts import exit_soon_after_ctrl_c
+        exit_soon_after_ctrl_c()
+        database = sqlite3.connect(":memory:")
+        database.create_function("announce", 0, lambda: print(flush=True))
+        endless = "WITH RECURSIVE n(i) AS (SELECT announce() UNION ALL SELECT i FROM n)"
+        database.execute(endless + " SELECT count(*) FROM n")
+    """
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as process:
         process.stdout.readline()
+        time.sleep(0.3)  # for it to leave the Python function, where an interrupt is noticed
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=30) == 130

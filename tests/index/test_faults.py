@@ -75,10 +75,12 @@ def test_a_stopped_scan_keeps_its_finished_batches(stop):
         process.send_signal(stop)
         process.communicate()
     assert process.returncode == (130 if stop == signal.SIGINT else -stop)
+    assert "cut short" in dedupe("query", "d/00000.txt", "--index", "index").err
     os.remove("d/z")
     report = scan("d", "--index", "index")
     assert report["clusters"] == expected
     assert report["summary"]["reused"] >= 600
+    assert "cut short" not in dedupe("query", "d/00000.txt", "--index", "index").err
 
 
 @pytest.mark.parametrize("room", [0, 20_000, 300_000, 700_000])
@@ -130,6 +132,7 @@ DAMAGE = {
     "cut short": lambda data: data[: len(data) // 2],
     "header": lambda data: bytes(100) + data[100:],
     "middle": lambda data: data[:20_000] + b"\xab" * 100_000 + data[120_000:],
+    "paths": lambda data: data.replace(b"paths[", b"pathsZ"),
     "value": flip_a_signature,
 }
 

@@ -10,12 +10,15 @@ from dataclasses import fields
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from neardup.cli import options as shared
 from neardup.cli.console import Console
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import Reporter, output_options
-from neardup.settings import Inputs, Shaping
+from neardup.settings import Inputs, Selection, Shaping
+
+EXPLICIT = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT)
 
 EXAMPLES = """\b
 Examples:
@@ -49,7 +52,7 @@ query_options = section(
 def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> int:
     """Find what a document resembles, best first.
 
-    FILE may be - for standard input. It is not added to the index.
+    FILE may be - for standard input, or an id such as rows.jsonl#12. It is not added to the index.
     """
     context.obj["verbose"] = options["verbose"]
     console = Console(quiet=options["quiet"], verbose=options["verbose"])
@@ -57,6 +60,10 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
     settings = shared.settings_from({**options, "own_files": reporter.own_files})
     if not options["within"] and settings.index is None:
         raise click.UsageError("Say where to look: --in PATH, or --index FILE.")
+    if not options["within"] and (unusable := _given(context, Selection, ParameterSource.COMMANDLINE)):
+        raise click.UsageError(
+            f"--{unusable[0].replace('_', '-')} chooses among the files of --in, so it needs that."
+        )
     reporter.check_destination([*files, *options["within"], *settings.templates], settings.index)
 
     from neardup.query import Question, query_index, query_paths
@@ -68,13 +75,14 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
         if options["within"] or settings.index is None:
             result = query_paths(question, Inputs(options["within"]), settings, console)
         else:
-            result = query_index(question, settings.index, settings, _given_shaping(context), console)
+            result = query_index(
+                question, settings.index, settings, _given(context, Shaping, *EXPLICIT), console
+            )
     return reporter.show(result)
 
 
-def _given_shaping(context: click.Context) -> list[str]:
-    unset = (None, click.core.ParameterSource.DEFAULT)
-    return [field.name for field in fields(Shaping) if context.get_parameter_source(field.name) not in unset]
+def _given(context: click.Context, group: type[Selection | Shaping], *sources: ParameterSource) -> list[str]:
+    return [field.name for field in fields(group) if context.get_parameter_source(field.name) in sources]
 
 
 @contextmanager

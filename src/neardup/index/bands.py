@@ -5,6 +5,7 @@ An entry is a band key and a content id. Entries are stored sorted, in blocks, b
 new contents add a segment. It is all derived from the signatures, and is rebuilt from them at need.
 """
 
+import re
 import sqlite3
 from itertools import islice
 
@@ -51,8 +52,11 @@ def read_band(database: Database, band: int) -> Ints:
 
 
 def stored_banding(database: Database) -> Banding | None:
-    name = database.get("banding")
-    return Banding(*map(int, name.split("x"))) if name else None
+    if (name := database.get("banding")) is None:
+        return None
+    if not (shape := re.fullmatch(r"([1-9]\d*)x([1-9]\d*)", str(name))):
+        raise sqlite3.DatabaseError("its banding cannot be read")
+    return Banding(int(shape[1]), int(shape[2]))
 
 
 def last_banded(database: Database) -> int:

@@ -51,6 +51,12 @@ def cached_indexes() -> list[str]:
     ]
 
 
+def mark_used(path: str) -> None:
+    if os.path.realpath(path) in map(os.path.realpath, cached_indexes()):
+        with suppress(OSError):
+            os.utime(path)
+
+
 def is_unused(path: str) -> bool:
     return time.time() - os.path.getmtime(path) > UNUSED_DAYS * 86400
 

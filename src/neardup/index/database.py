@@ -3,13 +3,13 @@
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from neardup.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError, cause_of
+from neardup.errors import DamagedIndexError, ForeignFileError, IndexFileError, UnfitIndexError, cause_of
 from neardup.settings import Shaping
 from neardup.sketch.minhash import SIGNATURE_SIZE, SKETCH_KIND
 
@@ -24,11 +24,19 @@ SIGNS_OF_DAMAGE = (
     sqlite3.SQLITE_CONSTRAINT,
 )
 
+Value = TypeVar("Value")
+
 
 class Database(sqlite3.Connection):
     def get(self, key: str, default: Any = None) -> Any:
         row = self.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
         return default if row is None else row[0]
+
+    def get_json(self, key: str, kind: Callable[[Any], Value]) -> Value:
+        try:
+            return kind(json.loads(self.get(key, "[]")))
+        except (TypeError, ValueError) as error:
+            raise sqlite3.DatabaseError(f"its {key} cannot be read") from error
 
     def put(self, key: str, value: str | bytes | float) -> None:
         self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
@@ -90,10 +98,9 @@ def check_structure(database: Database, pragma: str) -> None:
 
 
 def stored_identity(database: Database) -> dict[str, Any]:
-    try:
-        return dict(json.loads(database.get("settings")))
-    except (TypeError, ValueError) as error:
-        raise sqlite3.DatabaseError("its settings are unreadable") from error
+    if not (identity := database.get_json("settings", dict)):
+        raise sqlite3.DatabaseError("its settings are missing")
+    return identity
 
 
 def stored_shaping(database: Database) -> Shaping:
@@ -113,6 +120,10 @@ def explained(path: str | None) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
         if code in SIGNS_OF_DAMAGE:
             raise DamagedIndexError(f"{name} is damaged ({error})") from error
+        if code == sqlite3.SQLITE_BUSY:
+            raise IndexFileError(
+                f"{name} stayed locked for {BUSY_SECONDS} s; is a scan of it suspended?"
+            ) from error
         advice = (
             "free some space" if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) else "check the file"
         )
@@ -139,7 +150,7 @@ def _check_header(path: str, flags: int) -> bool:
     if header and (not header.startswith(SQLITE_MAGIC) or int.from_bytes(header[68:72]) != APPLICATION_ID):
         raise ForeignFileError(f"'{path}' is not a neardup index")
     if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
-        raise IndexFileError(f"the index '{path}' has the newer format {version}; upgrade neardup to use it")
+        raise UnfitIndexError(f"the index '{path}' has the newer format {version}; upgrade neardup to use it")
     return bool(header)
 
 
@@ -158,7 +169,7 @@ def check_settings(database: Database, path: str | None, shaping: Shaping) -> No
     wanted = json.loads(identity_of(shaping))
     if differing := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
         then, now = (", ".join(as_flag(key, each.get(key)) for key in differing) for each in (stored, wanted))
-        raise SettingsError(
+        raise UnfitIndexError(
             f"the index '{path}' was made with {then}, but this run has {now}; "
             "use the same settings, or name another index"
         )

@@ -74,6 +74,7 @@ class Store:
                 "DELETE FROM documents WHERE id BETWEEN ?1 << 32 AND (?1 + 1 << 32) - 1", rows
             )
             self.database.put("unswept", 1)
+            self.database.put("unfinished", 1)
 
     def add(self, batch: Batch, files: Mapping[int, File], *, costly: bool) -> None:
         database, features = self.database, batch.features
@@ -85,6 +86,7 @@ class Store:
         )
         self._last_content = max(self._last_content, database.one(LAST_CONTENT))
         database.put("last_content", self._last_content)
+        database.put("unfinished", 1)
         database.executemany(
             f"INSERT INTO documents (id, {ENTRY_COLUMNS}, length, content)"
             " VALUES (? << 32 | ?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM contents WHERE digest = ?))",
@@ -122,9 +124,11 @@ class Store:
         self.commit(if_due=True)
 
     def sweep(self) -> None:
-        """Commit, drop the contents that no document has any more, and give back space when there is much."""
+        """End an update: drop the contents that no document has, and give back space when there is much."""
         database = self.database
         with database:
+            if database.get("unfinished"):
+                database.put("unfinished", 0)
             deleted = database.get("deleted", 0)
             if database.get("unswept"):
                 unused = "NOT EXISTS (SELECT 1 FROM documents WHERE content = contents.id)"

@@ -1,6 +1,5 @@
 """Describing, finding, checking and removing indexes."""
 
-import json
 import os
 import sqlite3
 from contextlib import closing
@@ -36,7 +35,7 @@ class Description(NamedTuple):
 def describe(path: str) -> Description:
     with explained(path), closing(open_existing(path)) as database:
         status = os.stat(path)
-        folders = tuple(json.loads(database.get("paths", "[]")))
+        folders = database.get_json("paths", tuple)
         gone = "its folders are gone" if folders and not any(map(os.path.exists, folders)) else None
         return Description(
             path=path,
@@ -84,6 +83,7 @@ def verify(path: str) -> None:
         database.execute("BEGIN")
         check_structure(database, "integrity_check")
         stored_identity(database)
+        database.get_json("paths", tuple)
         for fault, rows in BROKEN_LINKS.items():
             if database.one(f"SELECT EXISTS (SELECT 1 FROM {rows})"):
                 raise sqlite3.DatabaseError(f"it has {fault}")

@@ -16,6 +16,8 @@ from neardup.readers.stamps import stamp_of
 from neardup.stages import digest_file
 from neardup.workspace import Workspace
 
+MOST_ASKERS_OF_EVERY_ROW = 100
+
 
 class Asker(NamedTuple):
     """A document of the query."""
@@ -39,25 +41,20 @@ class Answer(NamedTuple):
     identical: bool
 
 
-class Outdated(NamedTuple):
-    path: str
-    entry: Entry
-    state: str  # "changed" or "gone"
-
-
 class Checker:
     def __init__(self, workspace: Workspace, askers: list[Asker], tally: Tally) -> None:
         self._workspace, self._askers, self._tally = workspace, askers, tally
         self._files: dict[int, File] = {}
         self._unconfirmed: dict[int, Candidate] = {}
         self._askers_of: dict[int | tuple[int, bytes | None], set[int]] = defaultdict(set)
+        self._suspects: dict[int, set[int]] = {}  # the askers of each source whose stamp differs
         self._answers: dict[tuple[int, int], Answer] = {}
         self._digest_of = cache(lambda path: digest_file(0, path).digest)
 
     def check(
         self, candidates: Iterable[Candidate], shown: Mapping[int, File]
-    ) -> tuple[list[Answer], list[Outdated]]:
-        """A document that has changed is compared as it is now, and a row that has moved is followed."""
+    ) -> tuple[list[Answer], dict[str, str]]:
+        """Also returns the files that are "changed" or "gone". A changed one is compared as it is now."""
         for each in candidates:
             self._unconfirmed[each.entry.id] = each
             self._askers_of[each.entry.id] |= each.askers
@@ -73,14 +70,17 @@ class Checker:
             if file := self._look_at(paths[source], os.fsdecode(path)):
                 self._files[source] = file
                 unchanged = stamp is not None and stamp == file.stamp
+                if not unchanged:
+                    self._suspects[source] = set()
                 requests.append((Request(source, file, bool(costly) or not unchanged, None), unchanged))
+        for each in self._unconfirmed.values():
+            self._suspects.get(each.entry.source, set()).update(each.askers)
         self._read(requests)
-        outdated = [
-            Outdated(paths[entry.source], entry, "changed" if entry.source in self._files else "gone")
-            for entry, _, _ in self._unconfirmed.values()
-        ]
-        failed = {problem.path for problem in self._tally.errors}
-        return list(self._answers.values()), [each for each in outdated if each.path not in failed]
+        sources_now = {each >> 32 for each in self._unconfirmed}
+        outdated = {paths[source]: "changed" if source in self._files else "gone" for source in sources_now}
+        for problem in self._tally.errors:
+            outdated.pop(problem.path, None)
+        return list(self._answers.values()), outdated
 
     def _look_at(self, shown: str, real: str) -> File | None:
         try:
@@ -117,15 +117,24 @@ class Checker:
         wanted = []
         for row, (entry, digest) in enumerate(zip(batch.entries, batch.features.digests, strict=True)):
             then, now = self._unconfirmed.get(entry.id), digest if batch.features.lengths[row] else None
-            if then and then.digest == now and _same_bytes(then.entry, entry):
+            suspecting = self._suspects.get(entry.source)
+            unknowable = (
+                suspecting is not None and then and then.entry.digest is None
+            )  # its tail was never read
+            if then and then.digest == now and _same_bytes(then.entry, entry) and not unknowable:
                 del self._unconfirmed[entry.id]
             askers = self._askers_of.get(entry.id, set()) | self._askers_of.get((entry.source, digest), set())
+            if (
+                suspecting and len(suspecting) <= MOST_ASKERS_OF_EVERY_ROW
+            ):  # a row may be both moved and edited
+                askers |= suspecting
             wanted += [(asker, row) for asker in askers]
         similarities = self._similarities(wanted, batch.features)
         for asker, row in wanted:
             entry = batch.entries[row]
             identical = self._is_identical(self._askers[asker], entry)
-            if (similarity := 1.0 if identical else similarities.get((asker, row))) is not None:
+            similarity = 1.0 if identical else similarities.get((asker, row))
+            if similarity or (similarity == 0 and entry.id in self._askers_of):
                 file = self._files[entry.source]
                 self._answers[asker, entry.id] = Answer(asker, file, entry, similarity, identical)
         for ending in batch.endings:

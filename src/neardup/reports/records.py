@@ -35,9 +35,7 @@ def overview(result: Result) -> Record:
                 "matches": len(result.pairs),
                 "approximate": result.ranked,
             },
-            "stale": [
-                {"id": readable(each.id), **_path(each.path), "state": each.state} for each in result.stale
-            ],
+            "stale": [{**_path(path), "state": state} for path, state in result.stale],
         }
     closest = {"closest": _pair(result.closest)} if result.closest else {}
     return {"settings": asdict(matching) | shaping, "summary": asdict(result.summary), **closest}

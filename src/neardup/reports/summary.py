@@ -18,9 +18,9 @@ def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str
 
 
 def _query_remarks(result: QueryResult, seconds: float) -> Iterator[tuple[str | None, str]]:
-    for stale in result.stale:
-        state = "is gone" if stale.state == "gone" else "has changed, and was compared as it is now"
-        yield "warning", f"since it was indexed, {stale.id} {state}; a scan brings the index up to date"
+    for path, state in result.stale:
+        news = "is gone" if state == "gone" else "has changed, and was compared as it is now"
+        yield "warning", f"since it was indexed, {path} {news}; a scan brings the index up to date"
     queries, matches = len(result.queries), len(result.pairs)
     found = f"{matches:,} match{'es' * (matches != 1)}" if result.top is None else f"the {matches:,} nearest"
     yield None, f"{queries:,} {'query' if queries == 1 else 'queries'}, {found}; {seconds:.1f} s"

@@ -1,0 +1,13 @@
+"""A document's id, given as an argument."""
+
+import os
+import re
+
+
+def split_id(name: str) -> tuple[str, str | None]:
+    """The path and the label, such as "#12" or "!/a.txt". The name of an existing file has none."""
+    if not os.path.lexists(name):
+        for mark in re.finditer(r"!/|#\d+$", name):
+            if os.path.isfile(name[: mark.start()]):
+                return name[: mark.start()], name[mark.start() :]
+    return name, None
