@@ -187,12 +187,26 @@ class _Postings:
         for some in slices(np.where(meets_all, len(members), hits), budget):
             rows = slice(probes.bounds[some.start], probes.bounds[some.stop])
             met = self.sets[ranges(starts[rows].ravel(), lengths[rows].ravel())]
-            a, b = unpack(distinct(pack(np.repeat(owner[rows], lengths[rows].sum(axis=1)), met)))
+            a, b = _distinct_pairs(np.repeat(owner[rows], lengths[rows].sum(axis=1)), met)
             eager = probers[some][meets_all[some]]
             counts = np.minimum(eager - members[0], len(members))
             a = np.concatenate((a, np.repeat(eager, counts)))
             b = np.concatenate((b, ranges(np.full_like(eager, members[0]), counts)))
             yield some.stop - some.start, a, b
+
+
+def _distinct_pairs(a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """Similar sets meet many times over. Where the numbers lie close, a grid is quicker than sorting."""
+    if not len(a):
+        return a, b
+    top, left = a.min(), b.min()
+    height, width = a.max() - top + 1, b.max() - left + 1
+    if height * width > 32 * len(a):
+        return unpack(distinct(pack(a, b)))
+    grid = np.zeros(height * width, np.bool_)
+    grid[(a - top) * width + (b - left)] = True
+    rows, columns = np.divmod(np.flatnonzero(grid), width)
+    return rows + top, columns + left
 
 
 def _top_bits(sets: Ragged, bits: int) -> Ints:
