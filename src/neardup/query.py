@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.arrays import Ints, Signatures
+from neardup.batches import read_batches
 from neardup.documents import Entry, File, Tally
-from neardup.engines.local import Crash, LocalEngine
+from neardup.engines.local import LocalEngine
 from neardup.errors import SettingsError
 from neardup.index import database
 from neardup.index.bands import stored_banding, update_bands
@@ -31,7 +32,7 @@ from neardup.settings import Inputs, Selection, Settings
 from neardup.sketch.banding import choose_banding
 from neardup.sketch.minhash import SIGNATURE_SIZE
 from neardup.sketch.sets import distinct
-from neardup.stages import failed_batch, read_sources, task_alone
+from neardup.stages import task_alone
 from neardup.templates import with_templates
 from neardup.workspace import Workspace
 
@@ -120,8 +121,7 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
     files = [file._replace(shown=question.aliases.get(file.shown, file.shown)) for file in walk]
     tasks = (task_alone(number, file, settings) for number, file in enumerate(files))
     read = []
-    for task, result in workspace.engine.run(read_sources, tasks, isolated=True):
-        batch = failed_batch(task, result.reason) if isinstance(result, Crash) else result
+    for batch in read_batches(workspace.engine, tasks, isolated=True):
         features = batch.features
         sets = workspace.spool.add(features.sets).tolist()
         for entry, length, number, signature in zip(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.arrays import Floats, Ints
-from neardup.documents import Batch, Document, Ending, Entry, File, Notes
+from neardup.documents import Batch, Document, Ending, Entry, File
 from neardup.errors import ReadError, cause_of
 from neardup.readers.reading import NeedsIsolation, Reading
 from neardup.readers.registry import Readers
@@ -37,12 +37,6 @@ class ReadTask(NamedTuple):
 def task_alone(source: int, file: File, settings: Settings) -> ReadTask:
     """For a costly source. It is to be parsed only once, so its sets come back too."""
     return ReadTask([(source, file.real)], settings.shaping, settings.time_limit, sets=True)
-
-
-def failed_batch(task: ReadTask, reason: str) -> Batch:
-    """What stands for the results of a task whose worker died."""
-    nothing = FeatureBuilder(task.shaping, signatures=True, sets=True).finish()
-    return Batch([], nothing, [Ending(source, Notes([reason]), retry=True) for source, _ in task.sources])
 
 
 def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, str]]]:

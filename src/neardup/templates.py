@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from neardup.arrays import NO_HASHES, Hashes
+from neardup.batches import read_batches
 from neardup.documents import Tally
-from neardup.engines.local import Crash, LocalEngine
+from neardup.engines.local import LocalEngine
 from neardup.errors import SettingsError
 from neardup.observer import Observer
 from neardup.readers.walk import Walk, resolve_roots
 from neardup.settings import Inputs, Selection, Settings
-from neardup.stages import read_sources, task_alone
+from neardup.stages import task_alone
 
 
 def with_templates(settings: Settings, engine: LocalEngine) -> Settings:
@@ -31,14 +32,11 @@ def _shingles_of(template: str, settings: Settings, engine: LocalEngine) -> Hash
     whole = replace(settings, shaping=replace(settings.shaping, field=(), id_field=None))
     tasks = (task_alone(number, file, whole) for number, file in enumerate(files))
     sets = [NO_HASHES]
-    for task, batch in engine.run(read_sources, tasks, isolated=True):
-        path = files[task.sources[0][0]].shown
-        if isinstance(batch, Crash):
-            raise SettingsError(f"cannot read the --template '{path}': {batch.reason}")
+    for batch in read_batches(engine, tasks, isolated=True):
         sets.append(batch.features.sets.values)
         for ending in batch.endings:
             if ending.notes:
-                tally.add_notes(path, ending.notes)
+                tally.add_notes(files[ending.source].shown, ending.notes)
     for path, reason in tally.errors:
         raise SettingsError(f"cannot read the --template '{path}': {reason}")
     if not any(map(len, sets)):

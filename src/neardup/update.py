@@ -3,18 +3,11 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 
+from neardup.batches import read_batches
 from neardup.documents import Batch, File, Notes
 from neardup.engines.local import Crash
 from neardup.readers.reading import READING_VERSION
-from neardup.stages import (
-    Digested,
-    ReadTask,
-    digest_files,
-    failed_batch,
-    file_batches,
-    read_sources,
-    task_alone,
-)
+from neardup.stages import Digested, ReadTask, digest_files, file_batches, read_sources, task_alone
 from neardup.workspace import Workspace
 
 
@@ -91,9 +84,7 @@ class Update:
         # The largest go first, so that the workers finish together.
         largest_first = sorted(sources, key=lambda source: -self.files[source].size)
         tasks = (task_alone(source, self.files[source], self._workspace.settings) for source in largest_first)
-        for task, batch in self._engine.run(read_sources, tasks, isolated=True):
-            if isinstance(batch, Crash):
-                batch = failed_batch(task, batch.reason)
+        for batch in read_batches(self._engine, tasks, isolated=True):
             self._add(batch, costly=True)
             self._workspace.spool.add_documents(batch.ids(), batch.features.sets)
             self._observer.advance(len(batch.endings))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,9 +11,6 @@ from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH
 from neardup.errors import DamagedIndexError, IndexBusyError
 from neardup.reports.text import shown
-
-if TYPE_CHECKING:
-    pass
 
 DAMAGED = 2
 

@@ -91,8 +91,9 @@ def verify(path: str) -> None:
 
 
 def _read_every_value(database: Database) -> None:
-    Store(database).documents()
-    Store(database).notes()
+    store = Store(database)
+    store.documents()
+    store.notes()
     for _ in signatures_after(database, 0):
         pass
     for band in range(banding.bands if (banding := stored_banding(database)) else 0):

@@ -69,10 +69,9 @@ class Checker:
             paths[source] = shown[source].shown if source in shown else os.fsdecode(path)
             if file := self._look_at(paths[source], os.fsdecode(path)):
                 self._files[source] = file
-                unchanged = stamp is not None and stamp == file.stamp
-                if not unchanged:
+                if stamp is None or stamp != file.stamp:
                     self._suspects[source] = set()
-                requests.append((Request(source, file, bool(costly) or not unchanged, None), unchanged))
+                requests.append(Request(source, file, bool(costly) or source in self._suspects, None))
         for each in self._unconfirmed.values():
             self._suspects.get(each.entry.source, set()).update(each.askers)
         self._read(requests)
@@ -92,13 +91,14 @@ class Checker:
             return None
         return File(shown, real, 0, status.st_size, status.st_mtime_ns, stamp_of(status))
 
-    def _read(self, requests: list[tuple[Request, bool]]) -> None:
+    def _read(self, requests: list[Request]) -> None:
         settings, store, _, engine, observer = self._workspace
         ids = defaultdict(list)
         for each in self._unconfirmed:
             ids[each >> 32].append(each)
         seeking = [
-            r._replace(documents=np.array(ids[r.source])) if unchanged else r for r, unchanged in requests
+            each if each.source in self._suspects else each._replace(documents=np.array(ids[each.source]))
+            for each in requests
         ]
         observer.begin("Verifying", "files")
         whole = set()
@@ -106,7 +106,7 @@ class Checker:
             self._take(batch)
             whole |= {ending.source for ending in batch.endings if not ending.needs_isolation}
         lost = {each >> 32 for each in self._unconfirmed} - whole
-        again = [request._replace(costly=True) for request, _ in requests if request.source in lost]
+        again = [request._replace(costly=True) for request in requests if request.source in lost]
         self._answers = {
             key: answer for key, answer in self._answers.items() if answer.entry.source not in lost
         }
@@ -118,15 +118,12 @@ class Checker:
         for row, (entry, digest) in enumerate(zip(batch.entries, batch.features.digests, strict=True)):
             then, now = self._unconfirmed.get(entry.id), digest if batch.features.lengths[row] else None
             suspecting = self._suspects.get(entry.source)
-            unknowable = (
-                suspecting is not None and then and then.entry.digest is None
-            )  # its tail was never read
-            if then and then.digest == now and _same_bytes(then.entry, entry) and not unknowable:
+            tail_may_differ = suspecting is not None and then and then.entry.digest is None
+            if then and then.digest == now and _same_bytes(then.entry, entry) and not tail_may_differ:
                 del self._unconfirmed[entry.id]
             askers = self._askers_of.get(entry.id, set()) | self._askers_of.get((entry.source, digest), set())
-            if (
-                suspecting and len(suspecting) <= MOST_ASKERS_OF_EVERY_ROW
-            ):  # a row may be both moved and edited
+            # A row may be both moved and edited.
+            if suspecting and len(suspecting) <= MOST_ASKERS_OF_EVERY_ROW:
                 askers |= suspecting
             wanted += [(asker, row) for asker in askers]
         similarities = self._similarities(wanted, batch.features)

@@ -26,7 +26,6 @@ class Graph:
         self.verifier, self.threshold = verifier, threshold
         self._join: CrowdJoin | None = None
         a, b, crowd = self._candidates()
-        self.candidates = len(a)
         likely = verifier.agreements(a, b) >= least_agreement(threshold)
         a, b = a[likely], b[likely]
         # The crowd goes first, since the sets that it leaves in the spool need no second reading.

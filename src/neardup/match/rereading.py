@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from neardup.arrays import Ints
+from neardup.batches import read_batches
 from neardup.documents import Batch, File
 from neardup.engines.local import Crash, LocalEngine
 from neardup.index.contents import entries_where, header_bytes
 from neardup.index.database import Database
 from neardup.observer import Observer
 from neardup.settings import Settings
-from neardup.stages import ReadTask, SeekTask, failed_batch, file_batches, read_rows, read_sources, task_alone
+from neardup.stages import ReadTask, SeekTask, file_batches, read_rows, task_alone
 
 BYTES_PARSED_FOR_A_SEEK = 2048
 ROWS_A_TASK = 2048
@@ -37,8 +38,8 @@ def read_again(
             alone.append(task_alone(request.source, request.file, settings)._replace(signatures=False))
     observer.expect(sum(len(task.sources) for task in together + alone))
     for read_tasks, isolated in ((together, False), (alone, True)):
-        for task, result in engine.run(read_sources, read_tasks, isolated=isolated):
-            yield (batch := failed_batch(task, result.reason) if isinstance(result, Crash) else result)
+        for batch in read_batches(engine, read_tasks, isolated=isolated):
+            yield batch
             observer.advance(len(batch.endings))
     for _, result in engine.run(read_rows, seeks, isolated=True):
         if not isinstance(result, Crash):

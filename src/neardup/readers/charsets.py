@@ -50,7 +50,7 @@ def declared_in(head: bytes, data: bytes) -> str | None:
     if not encoding or encoding.startswith(("utf", "ascii")):
         return None
     with suppress(UnicodeError):
-        if data.decode(encoding, "replace").count("\ufffd") <= 1 + _high_bytes(data) // 20:
+        if data.decode(encoding, "replace").count("\ufffd") <= 1 + high_bytes(data) // 20:
             return encoding
     return None
 
@@ -58,7 +58,7 @@ def declared_in(head: bytes, data: bytes) -> str | None:
 def detect(data: bytes) -> str:
     # Long stretches of ASCII say nothing, and would use up what the detector looks at.
     sample = re.sub(rb"([\0-\x7f]{60})[\0-\x7f]+([\0-\x7f]{60})", rb"\1 \2", data)[:50_000]
-    if _high_bytes(sample) <= SHORT_SAMPLE and _reads_as_western(sample):  # too little for statistics
+    if high_bytes(sample) <= SHORT_SAMPLE and _reads_as_western(sample):  # too little for statistics
         return "cp1252"
     import chardet
 
@@ -70,7 +70,7 @@ def detect(data: bytes) -> str:
     return "cp1252"
 
 
-def _high_bytes(data: bytes) -> int:
+def high_bytes(data: bytes) -> int:
     return len(data.translate(None, bytes(range(128))))
 
 

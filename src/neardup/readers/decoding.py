@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from neardup.errors import ReadError
-from neardup.readers.charsets import declared_in, detect
+from neardup.readers.charsets import declared_in, detect, high_bytes
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
@@ -159,7 +159,7 @@ def _likeness_to_text(head: bytes, encoding: str) -> int:
     if 2 * plain > len(text) > 1 or spaces >= max(2, len(text) / 100):
         return 2 + plain + spaces
     is_ideographic = len(text) >= 8 and len(re.findall(IDEOGRAPHIC, text)) >= 0.95 * len(text)
-    return int(is_ideographic and len(head.translate(None, bytes(range(128)))) > len(head) // 8)
+    return int(is_ideographic and high_bytes(head) > len(head) // 8)
 
 
 def _controls_in(data: bytes) -> int:

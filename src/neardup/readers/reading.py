@@ -53,8 +53,11 @@ class Reading:
         self.format = format_name
         self.tell("reader", format_name)
 
+    def located(self, reason: str) -> str:
+        return f"{self.member.removeprefix('!/')}: {reason}" if self.member else reason
+
     def error(self, reason: str) -> None:
-        self.notes.error(f"{self.member.removeprefix('!/')}: {reason}" if self.member else reason)
+        self.notes.error(self.located(reason))
 
     def failed(self, error: BaseException) -> None:
         """Parsers raise all manner of things on bad input. Failures of the system itself have a number."""

@@ -56,8 +56,7 @@ def report_unknown(missing: Iterable[str], present: Collection[str], reading: Re
     names = ", ".join(f"'{name[:60]}'" for name in list(present)[:FIELDS_LISTED])
     more = f" and {len(present) - FIELDS_LISTED:,} more" if len(present) > FIELDS_LISTED else ""
     there = f"its fields are {names}{more}" if present else "it has none"
-    where = f"{reading.member.removeprefix('!/')}: " if reading.member else ""
-    error = f"{where}no field {' or '.join(map(repr, missing))}; {there}"
+    error = reading.located(f"no field {' or '.join(map(repr, missing))}; {there}")
     if reading.notes.unknown_field:
         reading.notes.error(error)
     else:

@@ -1,4 +1,4 @@
-"""Markdown, as the words of its rendering. A full parser would be fifty times slower."""
+"""Markdown, as the words of its rendering. One pattern does it, in a single pass."""
 
 import html
 import re
