@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from neardup.arrays import Ragged, Signatures
 
@@ -40,6 +40,34 @@ class Origin(Protocol):
         """Call it once the document's text is used up."""
 
 
+class Message(NamedTuple):
+    """What the index keeps of a mail message, beside what it keeps of any document."""
+
+    identity: int  # equal for copies of one message, wherever and however they are stored
+    attachments: int  # a digest of them all, or 0
+    date: int | None  # seconds since 1970
+
+
+class Part(NamedTuple):
+    """A range of bytes of an mbox, which holds whole messages."""
+
+    start: int
+    stop: int
+    first: int  # the number of its first message, from 1
+    messages: int
+    digest: bytes
+    settled: bool  # appending to the file cannot change it
+
+
+class Piece(NamedTuple):
+    """A message or row as its file holds it, even if it cannot be parsed."""
+
+    kind: Literal["mail", "jsonl", "csv", "parquet", "lines"]
+    label: str | None
+    raw: bytes
+    context: Any = None  # what else its kind needs to be written again
+
+
 @dataclass(slots=True)
 class Document:
     origin: Origin
@@ -48,6 +76,12 @@ class Document:
     label: str | None = None  # what its id adds to the path, such as "#12"
     details: dict[str, str] | None = None  # shown beside a labelled document
     offset: int | None = None  # where a row starts in the text: a hint for finding it again
+    position: int | None = None  # in its source, where counting the documents would not give it
+    guard: int = 0  # only documents with equal guards match
+    message: Message | None = None
+    # These two are the user's text, which the index must not hold.
+    heading: dict[str, str] | None = None  # of a message, when it is read for that
+    values: object = None  # of a row's compared fields
 
 
 @dataclass(slots=True)
@@ -72,8 +106,15 @@ class Notes:
         more = f"{self.unlisted_errors:,} more errors, not listed" if self.unlisted_errors else None
         return [reason for reason in (self.unknown_field, *self.errors, more) if reason]
 
-    def skip(self, reason: str) -> None:
-        self.skipped[reason] = self.skipped.get(reason, 0) + 1
+    def skip(self, reason: str, count: int = 1) -> None:
+        self.skipped[reason] = self.skipped.get(reason, 0) + count
+
+    def extend(self, other: "Notes") -> None:
+        for reason in other.errors:
+            self.error(reason)
+        self.unlisted_errors += other.unlisted_errors
+        for reason, count in other.skipped.items():
+            self.skip(reason, count)
 
 
 @dataclass(slots=True)
@@ -112,6 +153,8 @@ class Ending(NamedTuple):
     libraries: str | None = None
     retry: bool = False  # do not remember the notes, but read it again next time
     needs_isolation: bool = False
+    needs_parts: bool = False
+    part: Part | None = None  # if only this was read
 
 
 @dataclass(slots=True)
@@ -119,6 +162,11 @@ class Batch:
     entries: list[Entry]
     features: Features  # one for each entry
     endings: list[Ending]
+    messages: list[tuple[int, Message]] = field(default_factory=list)  # by document id
+
+    def attachments(self) -> dict[int, int]:
+        """For each message, by id."""
+        return {id: message.attachments for id, message in self.messages}
 
     def ids(self) -> list[int]:
         return [entry.id for entry in self.entries]

@@ -71,7 +71,7 @@ def _explain_file(task: tuple[str, Settings]) -> Iterator[list[Fact]]:
 
 def _describe(document: Document, path: str) -> Iterator[list[Fact]]:
     facts = [Fact(DOCUMENT, path + document.label)] if document.label else []
-    facts += [Fact(*detail) for detail in (document.details or {}).items()]
+    facts += [Fact(*detail) for detail in (document.details or document.heading or {}).items()]
     if document.no_text:
         yield [
             *facts,

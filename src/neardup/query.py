@@ -24,6 +24,7 @@ from neardup.index.spool import Spool
 from neardup.index.store import Store
 from neardup.indexing import Current, on_current_index
 from neardup.match.answers import Answer, Asker, Candidate, Checker
+from neardup.match.describing import describe
 from neardup.observer import Observer
 from neardup.readers.ids import split_id
 from neardup.readers.walk import Walk, resolve_roots
@@ -103,10 +104,23 @@ def _answer(
     candidates = _candidates(askers, hits, workspace.store.database)
     in_scope = (each for each in candidates if scope is None or each.entry.source in scope)
     answers, outdated = Checker(workspace, askers, tally).check(in_scope, scope or {})
+    best = list(_best_first(askers, answers, question.top, workspace.settings.matching.threshold))
+    headings = _headings(best, workspace)
+    names = [_name(asker.file.shown, asker.entry) for asker in askers]
     return QueryResult(
         settings=workspace.settings,
-        queries=[_name(asker.file.shown, asker.entry) for asker in askers],
-        pairs=list(_best_first(askers, answers, question.top, workspace.settings.matching.threshold)),
+        queries=names,
+        pairs=[
+            Pair(
+                names[each.asker],
+                _name(each.file.shown, each.entry)._replace(heading=headings.get(each.entry.id)),
+                each.similarity,
+                each.identical,
+                each.attachments != askers[each.asker].attachments,
+            )
+            for each in best
+        ],
+        has_mail=bool(headings),
         ranked=hits.ranked,
         top=question.top,
         stale=sorted(outdated.items()),
@@ -122,12 +136,13 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
     tasks = (task_alone(number, file, settings) for number, file in enumerate(files))
     read = []
     for batch in read_batches(workspace.engine, tasks, isolated=True):
-        features = batch.features
+        features, attached = batch.features, batch.attachments()
         sets = workspace.spool.add(features.sets).tolist()
         for entry, length, number, signature in zip(
             batch.entries, features.lengths, sets, features.signatures, strict=True
         ):
-            read.append((Asker(files[entry.source], entry, number if length else None), signature))
+            asker = Asker(files[entry.source], entry, number if length else None, attached.get(entry.id, 0))
+            read.append((asker, signature))
         for ending in batch.endings:
             if ending.notes:
                 own.add_notes(files[ending.source].shown, ending.notes)
@@ -186,15 +201,19 @@ def _candidates(askers: list[Asker], hits: Hits, connection: database.Database) 
 
 def _best_first(
     askers: list[Asker], answers: list[Answer], top: int | None, threshold: float
-) -> Iterator[Pair]:
+) -> Iterator[Answer]:
     answers.sort(key=lambda a: (a.asker, -a.similarity, not a.identical, a.file.shown, a.entry.position))
     for number, own in groupby(answers, key=lambda answer: answer.asker):
-        file, entry, _ = askers[number]
+        file, entry = askers[number].file, askers[number].entry
         others = (each for each in own if (each.file.real, each.entry.label) != (file.real, entry.label))
-        for each in islice((each for each in others if top or each.similarity >= threshold), top):
-            yield Pair(
-                _name(file.shown, entry), _name(each.file.shown, each.entry), each.similarity, each.identical
-            )
+        yield from islice((each for each in others if top or each.similarity >= threshold), top)
+
+
+def _headings(answers: list[Answer], workspace: Workspace) -> dict[int, dict[str, str] | None]:
+    mail = [each for each in answers if each.is_message]
+    files = {each.entry.source: each.file for each in mail}
+    described = describe({each.entry.id: each.entry.digest for each in mail}, files, workspace)
+    return {id: each.heading for id, each in described.items()}
 
 
 def _name(path: str, entry: Entry) -> Name:

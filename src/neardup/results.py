@@ -1,14 +1,14 @@
 """What a scan found."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, ranges
+from neardup.arrays import Flags, Ints, ranges
 from neardup.documents import Problem
 from neardup.index.contents import column_of
 from neardup.index.database import Database
@@ -24,6 +24,7 @@ class Name(NamedTuple):
     id: str
     path: str
     details: dict[str, str] | None = None
+    heading: dict[str, str] | None = None  # a message's date, sender and subject
 
 
 class Member(NamedTuple):
@@ -34,6 +35,8 @@ class Member(NamedTuple):
     similarity: float  # to the keeper
     identical: bool
     via: str | None
+    attachments_differ: bool = False  # from the keeper's
+    new: bool | None = None  # None unless only news was asked for
 
 
 class Cluster(NamedTuple):
@@ -47,6 +50,7 @@ class Pair(NamedTuple):
     b: Name
     similarity: float
     identical: bool
+    attachments_differ: bool = False
 
 
 @dataclass
@@ -64,8 +68,14 @@ class Summary:
 class Names:
     """The names of some documents. It has all it needs from the index once it is made."""
 
-    def __init__(self, catalog: Catalog, database: Database, documents: Ints) -> None:
-        self._catalog = catalog
+    def __init__(
+        self,
+        catalog: Catalog,
+        database: Database,
+        documents: Ints,
+        headings: Mapping[int, dict[str, str] | None],
+    ) -> None:
+        self._catalog, self._headings = catalog, headings
         labelled = documents[catalog.labelled[documents]]
         self._place = np.full(len(catalog), -1, np.int64)
         self._place[labelled] = np.arange(len(labelled))
@@ -73,32 +83,30 @@ class Names:
         self._details = column_of(database, "documents", "details", catalog.id[labelled])
 
     def of(self, documents: Ints) -> list[Name]:
-        files = self._catalog.files
-        paths = [files[source].shown for source in (self._catalog.id[documents] >> 32).tolist()]
-        return [
-            Name(path, path) if place < 0 else self._labelled(path, place)
-            for path, place in zip(paths, self._place[documents].tolist(), strict=True)
-        ]
+        return list(map(self._name, self._catalog.id[documents].tolist(), self._place[documents].tolist()))
 
     def pairs(self, batches: Iterable[Links]) -> Iterator[Pair]:
-        copy = self._catalog.first_copy
+        copy, attached = self._catalog.first_copy, self._catalog.attachments
         for links in batches:
             for start in range(0, len(links.a), 4096):
                 some = slice(start, start + 4096)
                 a, b, similarity = links.a[some], links.b[some], links.similarity[some]
-                yield from map(
-                    Pair, self.of(a), self.of(b), similarity.tolist(), (copy[a] == copy[b]).tolist()
-                )
+                identical, differ = (copy[a] == copy[b]).tolist(), (attached[a] != attached[b]).tolist()
+                yield from map(Pair, self.of(a), self.of(b), similarity.tolist(), identical, differ)
 
-    def _labelled(self, path: str, place: int) -> Name:
+    def _name(self, id: int, place: int) -> Name:
+        path, heading = self._catalog.files[id >> 32].shown, self._headings.get(id)
+        if place < 0:
+            return Name(path, path, None, heading)
         details = self._details[place]
-        return Name(path + self._labels[place], path, json.loads(details) if details else None)
+        return Name(path + self._labels[place], path, json.loads(details) if details else None, heading)
 
 
 class Clusters:
     """Most redundant bytes first. Objects are made as they are asked for, so millions cost little memory."""
 
-    def __init__(self, catalog: Catalog, membership: Membership, names: Names) -> None:
+    def __init__(self, catalog: Catalog, membership: Membership, names: Names, is_new: Flags | None) -> None:
+        self._is_new = is_new
         self._catalog, self._membership, self._names = catalog, membership, names
         starts = membership.bounds[:-1]
         self._redundant = ~catalog.reference[membership.document]
@@ -135,6 +143,8 @@ class Clusters:
             membership.similarity[rows].tolist(),
             (catalog.first_copy[documents] == np.repeat(catalog.first_copy[keepers], counts)).tolist(),
             [None if each == NO_VIA else next(via_names).id for each in via.tolist()],
+            (catalog.attachments[documents] != np.repeat(catalog.attachments[keepers], counts)).tolist(),
+            repeat(None) if self._is_new is None else self._is_new[documents].tolist(),
         )
         facts = zip(
             catalog.digest[keepers].tolist(),
@@ -154,6 +164,8 @@ class ScanResult:
     pairs: Iterator[Pair] | None  # every match, if asked for
     closest: Pair | None  # when nothing matched
     errors: list[Problem]
+    has_mail: bool = False
+    mark_reported: Callable[[], None] | None = None  # if it holds only news
 
 
 @dataclass
@@ -165,6 +177,7 @@ class QueryResult:
     top: int | None
     stale: list[tuple[str, str]]  # files of candidates, each "changed" or "gone" since it was indexed
     errors: list[Problem]
+    has_mail: bool = False
 
 
 Result = ScanResult | QueryResult

@@ -52,6 +52,7 @@ class Shaping:
     id_field: str | None = None
     lines: bool = False
     template_shingles: bytes = b""  # sorted 64-bit hashes, which the scan fills in from Settings.templates
+    keep_quotes: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.shingle_size <= LONGEST_SHINGLE:

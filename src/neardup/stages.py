@@ -2,17 +2,20 @@
 
 import io
 import json
+import re
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from typing import NamedTuple
 
 import numpy as np
+import xxhash
 
 from neardup.arrays import Floats, Ints
-from neardup.documents import Batch, Document, Ending, Entry, File
+from neardup.documents import Batch, Document, Ending, Entry, File, Message, Part
 from neardup.errors import ReadError, cause_of
-from neardup.readers.reading import NeedsIsolation, Reading
+from neardup.readers.mail.recognising import MBOX_START
+from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
 from neardup.readers.stream import FileStream, Stream
@@ -32,6 +35,7 @@ class ReadTask(NamedTuple):
     time_limit: float | None = None  # given for a task that has a process to itself
     signatures: bool = True
     sets: bool = False
+    part: Part | None = None  # of its one source
 
 
 def task_alone(source: int, file: File, settings: Settings) -> ReadTask:
@@ -57,19 +61,23 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
     """Read files and shingle their documents. A file of many documents spans several batches."""
     readers, batch = Readers(task.shaping), _BatchBuilder(task)
     for source, path in task.sources:
-        reading = Reading(task.shaping, readers.read, isolated=task.time_limit is not None)
+        reading = Reading(task.shaping, readers.read, isolated=task.time_limit is not None, part=task.part)
         try:
             with Source(path, reading, task.time_limit) as opened:
-                for position, document in enumerate(opened.documents()):
+                for position, document in opened.numbered():
                     opened.use(batch.add, source, position, document)
                     if reading.isolated and batch.is_full():
                         yield batch.finish()
                         batch = _BatchBuilder(task)
-        except NeedsIsolation:
-            batch.endings.append(Ending(source, needs_isolation=True))
+        except NeedsIsolation as need:
+            batch.endings.append(
+                Ending(source, needs_isolation=True, needs_parts=isinstance(need, NeedsParts))
+            )
         else:
             libraries = " ".join(sorted(reading.libraries)) if reading.libraries else None
-            batch.endings.append(Ending(source, reading.notes or None, libraries, reading.retry))
+            batch.endings.append(
+                Ending(source, reading.notes or None, libraries, reading.retry, part=task.part)
+            )
     yield batch.finish()
 
 
@@ -77,10 +85,12 @@ class _BatchBuilder:
     def __init__(self, task: ReadTask) -> None:
         self._features = FeatureBuilder(task.shaping, signatures=task.signatures, sets=task.sets)
         self._entries: list[Entry] = []
+        self._messages: list[tuple[int, Message]] = []
         self.endings: list[Ending] = []
 
     def add(self, source: int, position: int, document: Document) -> None:
-        self._features.add(document.text)
+        # Parsing a message again would cost more than keeping its set.
+        self._features.add(document.text, document.guard, with_set=document.message is not None)
         try:
             size, digest, head = document.origin.fingerprint(has_text=document.no_text is None)
         except Exception:
@@ -100,42 +110,116 @@ class _BatchBuilder:
                 document.offset,
             )
         )
+        if document.message:
+            self._messages.append((self._entries[-1].id, document.message))
 
     def is_full(self) -> bool:
         return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
 
     def finish(self) -> Batch:
-        return Batch(self._entries, self._features.finish(), self.endings)
+        return Batch(self._entries, self._features.finish(), self.endings, self._messages)
+
+
+class DivideTask(NamedTuple):
+    source: int
+    path: str
+    known: list[Part]  # from the last scan
+
+
+class Division(NamedTuple):
+    kept: int  # how many of the known parts still hold
+    new: list[Part]
+
+
+def divide_file(task: DivideTask) -> Iterator[Division | None]:
+    """None if it must be read whole after all."""
+    from neardup.readers.mail import parts
+
+    try:
+        if not parts.is_divisible(task.path):
+            yield None
+            return
+        kept = parts.unchanged_parts(task.path, task.known)
+        start, first = (kept[-1].stop, kept[-1].first + kept[-1].messages) if kept else (0, 1)
+        yield Division(len(kept), list(parts.new_parts(task.path, start, first)))
+    except OSError:
+        yield None
 
 
 class SeekTask(NamedTuple):
     path: str
-    entries: list[Entry]  # rows of that file, with their offsets
+    entries: list[Entry]  # rows or messages of that file, with their offsets
     header_bytes: int  # what comes before its first row
     shaping: Shaping
 
 
 def read_rows(task: SeekTask) -> Iterator[Batch]:
     """The sets of a few rows of a large file. Offsets are only hints: the caller checks the digests."""
-    readers, builder = Readers(task.shaping), FeatureBuilder(task.shaping, signatures=False, sets=True)
-    found = []
+    builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
+    found, messages = [], []
+    for entry, document in _documents_at(task, skim=False):
+        builder.add(document.text, document.guard)
+        found.append(entry)
+        if document.message:
+            messages.append((entry.id, document.message))
+    yield Batch(found, builder.finish(), [], messages)
+
+
+def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Document]]:
+    readers = Readers(task.shaping)
     with (
         suppress(OSError, ReadError),
         closing(FileStream(task.path)) as stream,
         stream.random_access() as file,
     ):
-        mark = len(BOM_UTF8) if stream.head.startswith(BOM_UTF8) else 0
-        header = file.read(mark + task.header_bytes)
+        is_mbox = not task.shaping.lines and re.match(MBOX_START, stream.head)
+        mark = len(BOM_UTF8) if stream.head.startswith(BOM_UTF8) and not is_mbox else 0
+        header = b"" if is_mbox else file.read(mark + task.header_bytes)
         for entry in task.entries:
             file.seek(mark + (entry.offset or 0))
-            excerpt = io.BytesIO(header + file.read(2 * entry.size + 256))  # quoting may double a row
-            documents = readers.read(
-                Stream(task.path, excerpt.read), Reading(task.shaping, readers.read, True)
-            )
-            with suppress(Exception):  # a wrong offset may point at anything
-                builder.add(next(documents).text)
-                found.append(entry)
-    yield Batch(found, builder.finish(), [])
+            # Quoting may double a row. A message is followed by the header of the next.
+            excerpt = io.BytesIO(header + file.read(2 * entry.size + (4096 if is_mbox else 256)))
+            reading = Reading(task.shaping, readers.read, True, skim=skim)
+            try:
+                document = next(readers.read(Stream("" if is_mbox else task.path, excerpt.read), reading))
+            except Exception:  # a wrong offset may point at anything
+                continue
+            if isinstance(document.text, bytes):
+                yield entry, document
+
+
+class Description(NamedTuple):
+    """What the index does not hold of a message or a row."""
+
+    id: int
+    digest: bytes | None  # of its bytes as they are now
+    heading: dict[str, str] | None
+    values: bytes | None  # a digest of its compared fields
+
+
+class DescribeTask(NamedTuple):
+    sources: list[tuple[int, str]]
+    ids: frozenset[int]
+    shaping: Shaping
+
+
+def describe_sources(task: DescribeTask) -> Iterator[list[Description]]:
+    readers, found = Readers(task.shaping), []
+    for source, path in task.sources:
+        with Source(path, Reading(task.shaping, readers.read, True, skim=True), None) as opened:
+            for position, document in opened.numbered():
+                if source << 32 | position in task.ids:
+                    found.append(_description(source << 32 | position, document))
+    yield found
+
+
+def describe_rows(task: SeekTask) -> Iterator[list[Description]]:
+    yield [_description(entry.id, document) for entry, document in _documents_at(task, skim=True)]
+
+
+def _description(id: int, document: Document) -> Description:
+    values = None if document.values is None else xxhash.xxh3_128_digest(ascii(document.values).encode())
+    return Description(id, document.origin.fingerprint(has_text=True).digest, document.heading, values)
 
 
 class Digested(NamedTuple):
@@ -179,7 +263,8 @@ def verify_pairs(task: VerifyTask) -> Iterator[Verdict]:
         try:
             with closing(FileStream(path)) as stream:
                 documents = readers.read(stream, Reading(task.shaping, readers.read))
-                builder.add(document.text if (document := next(documents, None)) else b"")
+                document = next(documents, Document(stream, b""))
+                builder.add(document.text, document.guard)
         except (ReadError, OSError, NeedsIsolation):
             builder.add(b"")
     features = builder.finish()

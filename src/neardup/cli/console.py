@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +15,11 @@ from neardup.reports.text import shown
 if TYPE_CHECKING:
     from tqdm import tqdm
 
+    from neardup.documents import Problem
     from neardup.results import Result
 
 COLOURS = {"error": "red", "warning": "yellow", "hint": "cyan"}
-BAR_AFTER_SECONDS = 0.5
+BAR_AFTER_SECONDS = {False: 0.5, True: 5.0}  # by whether silence is wanted
 
 
 def say(message: str, kind: str | None = None) -> None:
@@ -29,8 +31,10 @@ def say(message: str, kind: str | None = None) -> None:
 
 
 class Console(Observer):
-    def __init__(self, *, quiet: bool, verbose: bool) -> None:
-        self.quiet, self._verbose = quiet, verbose
+    def __init__(self, *, quiet: bool, verbose: bool, holding: bool = False) -> None:
+        """While it is `holding`, warnings and hints wait: they alone must not make cron send mail."""
+        self.quiet, self._verbose, self.holding = quiet, verbose, holding
+        self._held: list[tuple[str, str]] = []
         self._draws_bars = not quiet and sys.stderr.isatty()
         self._bar: tqdm[Any] | None = None
         self._stage = self._unit = ""
@@ -52,20 +56,27 @@ class Console(Observer):
             self._draw()
 
     def warn(self, message: str) -> None:
-        self._clear()
-        say(message, "warning")
+        self._remark(message, "warning")
 
     def hint(self, message: str) -> None:
         if not self.quiet:
-            self._clear()
-            say(message, "hint")
+            self._remark(message, "hint")
+
+    def release(self) -> None:
+        self.holding = False
+        while self._held:
+            self._remark(*self._held.pop(0))
 
     def sum_up(self, result: "Result") -> None:
         from neardup.reports.summary import remarks_on
 
-        for problem in result.errors:
+        self.conclude(result.errors, remarks_on(result, time.monotonic() - self._started))
+
+    def conclude(self, errors: "list[Problem]", remarks: Iterable[tuple[str | None, str]]) -> None:
+        self.end_stage()
+        for problem in errors:
             say(f"{problem.path}: {problem.reason}", "error")
-        for kind, remark in remarks_on(result, time.monotonic() - self._started):
+        for kind, remark in remarks:
             if kind == "warning" or not self.quiet:
                 say(remark, kind)
 
@@ -75,9 +86,16 @@ class Console(Observer):
             say(f"{self._stage}: {self._done:,} {self._unit}, {time.monotonic() - self._stage_started:.2f} s")
         self._total = self._done = 0
 
+    def _remark(self, message: str, kind: str) -> None:
+        if self.holding:
+            self._held.append((message, kind))
+        else:
+            self._clear()
+            say(message, kind)
+
     def _draw(self) -> None:
         if self._bar is None:
-            if not self._total or time.monotonic() - self._started < BAR_AFTER_SECONDS:
+            if not self._total or time.monotonic() - self._started < BAR_AFTER_SECONDS[self.holding]:
                 return
             self._bar = _new_bar(self._stage, self._unit, self._total, self._done)
         self._bar.total = self._total

@@ -131,6 +131,7 @@ reading_options = section(
            help="Compare the rows of JSON Lines, CSV and Parquet by this field. Dotted for nested JSON."),
     option("--id-field", metavar="NAME", help="Show this field of each row in the results."),
     option("--lines", is_flag=True, help="Compare each line of a text file."),
+    option("--keep-quotes", is_flag=True, help="Compare the quoted and forwarded text of mail too."),
     option("--encoding", type=Encoding(), metavar="NAME",
            help="For text that is not Unicode, in place of a guess."),
     option("--raw", is_flag=True, help="Compare every file as the plain text it is."),

@@ -15,7 +15,7 @@ from neardup.errors import SettingsError
 from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, looks_like_a_report, write_report
 
 if TYPE_CHECKING:
-    from neardup.results import Result
+    from neardup.results import Result, ScanResult
 
 SOME_UNREAD = 3
 
@@ -33,7 +33,7 @@ def output_options(*more: Option) -> Callable[[Command], Command]:
 
 class Reporter:
     def __init__(self, options: Mapping[str, Any], console: Console) -> None:
-        self._options, self._console = options, console
+        self._options, self._console, self._cut_off = options, console, False
         self._destination: str | None = None if options["output"] == "-" else options["output"]
         self.own_files = () if self._destination is None else (self._destination,)
         self.format = _choose_format(options["format"], self._destination, options["null"])
@@ -63,7 +63,7 @@ class Reporter:
             with open_destination(self._destination) as stream:
                 yield Output(stream, stream.isatty(), self._options["all"], self._options["null"])
         except BrokenPipeError:  # the reader has seen enough
-            self._console.quiet = True
+            self._console.quiet = self._cut_off = True
 
     def show(self, result: "Result") -> int:
         """Returns the exit status."""
@@ -71,6 +71,17 @@ class Reporter:
             write_report(result, self.format, output)
         self._console.sum_up(result)
         return SOME_UNREAD if result.errors else 0
+
+    def show_news(self, result: "ScanResult") -> int:
+        """Says nothing when there is none. A file is still written, or the last report would pass for new."""
+        if len(result.clusters) or result.errors:
+            self._console.release()
+        else:
+            self._console.quiet = True
+        status = 0 if self._console.holding and self._destination is None else self.show(result)
+        if result.mark_reported and not self._cut_off:
+            result.mark_reported()
+        return status
 
 
 def _choose_format(named: str | None, destination: str | None, null: bool) -> str:

@@ -20,6 +20,7 @@ Examples:
   dedupe scan 2025 2026 --across --pairs      every match between two folders
   dedupe scan ./docs -o report.csv            for a spreadsheet
   dedupe scan data.jsonl --field text         similar rows
+  dedupe scan --new --index mail.index ~/Mail  only what has not been reported
   dedupe scan --explain report.pdf            what text is compared?
   git ls-files -z | dedupe scan --files-from -
 
@@ -30,6 +31,9 @@ Exit status: 0 done, 2 wrong usage or a fatal error, 3 done but some inputs coul
 # fmt: off
 scan_output_options = output_options(
     option("--pairs", is_flag=True, help="List every matching pair, not clusters."),
+    option("--new", is_flag=True,
+           help="For cron: report only clusters that gained a member since the last report, and print "
+                "nothing if there are none. Needs --index."),
     option("--explain", type=ANY_PATH, metavar="FILE",
            help="Do not scan. Show how FILE is read and what text is compared, or why it is skipped."),
 )
@@ -52,7 +56,7 @@ def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> i
     Each PATH is a file or a folder. Nothing in them is changed. A second scan reads only what is new.
     """
     context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    console = Console(quiet=options["quiet"], verbose=options["verbose"], holding=options["new"])
     if not paths and options["files_from"] is None and options["explain"] is None:
         raise click.UsageError("Give a PATH to scan, such as: dedupe scan .")
     reporter = Reporter(options, console)
@@ -75,9 +79,10 @@ def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> i
 
     with ExitStack() as stack:
         stack.callback(console.end_stage)
-        return reporter.show(
-            stack.enter_context(pipeline.scan(inputs, settings, console, pairs=options["pairs"]))
+        result = stack.enter_context(
+            pipeline.scan(inputs, settings, console, pairs=options["pairs"], new=options["new"])
         )
+        return reporter.show_news(result) if options["new"] else reporter.show(result)
 
 
 def _explain(path: str, inputs: Inputs, settings: Settings, reporter: Reporter) -> int:

@@ -41,6 +41,9 @@ class Database(sqlite3.Connection):
     def put(self, key: str, value: str | bytes | float) -> None:
         self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
 
+    def has_table(self, name: str) -> bool:
+        return bool(self.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
+
     def one(self, query: str) -> Any:
         return self.execute(query).fetchone()[0]
 
@@ -66,6 +69,8 @@ def connect(
         if not database.one("SELECT count(*) FROM sqlite_master"):
             _create(database, shaping)
         check_settings(database, path or copy_of, shaping)
+        with database:
+            database.executescript(f"BEGIN;\n{_script('mail.sql')}")
     return database
 
 
@@ -154,11 +159,14 @@ def _check_header(path: str, flags: int) -> bool:
     return bool(header)
 
 
+def _script(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
 def _create(database: Database, shaping: Shaping) -> None:
-    schema = Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
     with database:
         stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
-        database.executescript(f"BEGIN; {stamp}\n{schema}")
+        database.executescript(f"BEGIN; {stamp}\n{_script('schema.sql')}")
         database.put("settings", identity_of(shaping))
         if shaping.template_shingles:
             database.put("template", shaping.template_shingles)

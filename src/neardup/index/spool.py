@@ -26,8 +26,10 @@ class Spool:
         self._their_numbers = array("q")
 
     def add_documents(self, ids: list[int], sets: Ragged) -> None:
-        self._their_numbers.frombytes(self.add(sets).tobytes())
-        self._documents.extend(ids)
+        """An empty set stands for one that was not worked out."""
+        known = sets.lengths > 0
+        self._their_numbers.frombytes(self.add(sets)[known].tobytes())
+        self._documents.frombytes(np.array(ids, np.int64)[known].tobytes())
 
     def forget_documents(self) -> None:
         del self._documents[:], self._their_numbers[:]

@@ -1,13 +1,11 @@
 """Sources and their documents: what is stored of them, and keeping that current."""
 
-import json
 import os
 import sqlite3
 import time
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
 from itertools import compress
 from operator import add
 from typing import Any
@@ -15,11 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.documents import Batch, File, Notes
+from neardup.documents import Batch, Ending, File, Notes, Part
 from neardup.index.bands import drop_bands
 from neardup.index.blobs import seal_rows
 from neardup.index.contents import ENTRY_COLUMNS
 from neardup.index.database import Database
+from neardup.index.notes import notes_from, notes_text
+from neardup.index.parts import add_part
 from neardup.index.verified import prune_verified
 
 # Commits are as frequent as they can be while taking a small share of the time.
@@ -32,6 +32,8 @@ LAST_CONTENT = "SELECT coalesce(max(id), 0) FROM contents"
 DOCUMENT_ROW = np.dtype(
     [("id", "i8"), ("content", "i8"), ("size", "i8"), ("length", "i8"), ("digest", "V16"), ("labelled", "?")]
 )
+MESSAGE_ROW = np.dtype([("id", "i8"), ("identity", "i8"), ("attachments", "i8"), ("date", "i8")])
+NO_DATE = -1
 
 
 class Store:
@@ -53,10 +55,12 @@ class Store:
                 version := f"{reading_version} Unicode {unicodedata.unidata_version}"
             ):
                 database.execute("UPDATE sources SET stamp = NULL")
+                database.execute("DELETE FROM parts")
                 database.put("reading", version)
             for key, then in database.execute("SELECT * FROM meta WHERE key LIKE 'library %'").fetchall():
                 if (now := _version_of(name := key.removeprefix("library "))) != then:
                     database.execute("UPDATE sources SET stamp = NULL WHERE instr(libraries, ?)", (name,))
+                    database.execute("DELETE FROM parts WHERE instr(libraries, ?)", (name,))
                     database.put(key, now)
 
     def sources(self) -> dict[bytes, tuple[int, bytes | None]]:
@@ -70,11 +74,24 @@ class Store:
     def forget(self, sources: Iterable[int]) -> None:
         if rows := [(source,) for source in sources]:
             self.database.executemany("DELETE FROM sources WHERE id = ?", rows)
-            self.database.executemany(
-                "DELETE FROM documents WHERE id BETWEEN ?1 << 32 AND (?1 + 1 << 32) - 1", rows
-            )
-            self.database.put("unswept", 1)
-            self.database.put("unfinished", 1)
+            self._drop([(source, 0, 0) for (source,) in rows])
+
+    def cut_back(self, source: int, kept: list[Part]) -> None:
+        """Forget all of a source that comes after these parts."""
+        self.database.execute("UPDATE sources SET stamp = NULL WHERE id = ?", (source,))
+        self._drop([(source, sum(part.messages for part in kept), kept[-1].stop if kept else 0)])
+
+    def _drop(self, tails: list[tuple[int, int, int]]) -> None:
+        """Each is a source, with the position and the byte from which it goes."""
+        database, ranges = (
+            self.database,
+            [(source << 32 | at, (source + 1 << 32) - 1) for source, at, _ in tails],
+        )
+        if database.executemany("DELETE FROM documents WHERE id BETWEEN ? AND ?", ranges).rowcount:
+            database.put("unswept", 1)
+        database.executemany("DELETE FROM messages WHERE id BETWEEN ? AND ?", ranges)
+        database.executemany("DELETE FROM parts WHERE source = ?1 AND start >= ?3", tails)
+        database.put("unfinished", 1)
 
     def add(self, batch: Batch, files: Mapping[int, File], *, costly: bool) -> None:
         database, features = self.database, batch.features
@@ -92,17 +109,23 @@ class Store:
             " VALUES (? << 32 | ?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM contents WHERE digest = ?))",
             map(add, batch.entries, zip(features.lengths, features.digests, strict=True)),
         )
-        self._add_sources(batch, files, costly)
+        database.executemany(
+            "INSERT INTO messages VALUES (?, ?, ?, ?)", ((id, *message) for id, message in batch.messages)
+        )
+        unfinished = [Ending(entry.source, retry=True) for entry in batch.entries[-1:]]
+        self.end_sources(unfinished + batch.endings, files, costly=costly)
         self.commit(if_due=True)
 
-    def _add_sources(self, batch: Batch, files: Mapping[int, File], costly: bool) -> None:
-        unfinished = (None, costly, None, None)
-        rows: dict[int, tuple[Any, ...]] = {entry.source: unfinished for entry in batch.entries[-1:]}
-        for source, notes, libraries, retry, needs_isolation in batch.endings:
-            if retry:
-                rows[source] = unfinished
-            elif not needs_isolation:
-                rows[source] = (files[source].stamp, costly, libraries, notes and json.dumps(asdict(notes)))
+    def end_sources(self, endings: list[Ending], files: Mapping[int, File], *, costly: bool) -> None:
+        rows: dict[int, tuple[Any, ...]] = {}
+        for ending in endings:
+            source, libraries = ending.source, ending.libraries
+            if ending.retry or ending.part:
+                rows[source] = (None, costly, None, None)
+            elif not ending.needs_isolation:
+                rows[source] = (files[source].stamp, costly, libraries, notes_text(ending.notes))
+            if ending.part and not ending.retry:
+                add_part(self.database, ending.part, ending)
             for name in libraries.split() if libraries else ():
                 if self.database.get(f"library {name}") is None:
                     self.database.put(f"library {name}", _version_of(name))
@@ -145,10 +168,7 @@ class Store:
 
     def notes(self) -> dict[int, Notes]:
         rows = self.database.execute("SELECT id, notes FROM sources WHERE notes IS NOT NULL")
-        try:
-            return {source: Notes(**json.loads(notes)) for source, notes in rows}
-        except (TypeError, ValueError) as error:
-            raise sqlite3.DatabaseError("a source's notes are unreadable") from error
+        return {source: notes_from(notes) for source, notes in rows}
 
     def costly_sources(self) -> list[int]:
         return [source for (source,) in self.database.execute("SELECT id FROM sources WHERE costly")]
@@ -164,6 +184,14 @@ class Store:
             return np.fromiter(rows, DOCUMENT_ROW)
         except (TypeError, ValueError) as error:
             raise sqlite3.DatabaseError("a document's row is unreadable") from error
+
+    def messages(self) -> NDArray[np.void]:
+        """Every mail message, by id."""
+        query = f"SELECT id, identity, attachments, coalesce(date, {NO_DATE}) FROM messages ORDER BY id"
+        try:
+            return np.fromiter(self.database.execute(query), MESSAGE_ROW)
+        except (TypeError, ValueError) as error:
+            raise sqlite3.DatabaseError("a message's row is unreadable") from error
 
     def reasons_for_no_text(self) -> Iterable[tuple[int, str, int]]:
         """Source, reason and count, for the documents that can match only identical bytes."""

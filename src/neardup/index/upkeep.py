@@ -11,6 +11,7 @@ from neardup.index.blobs import unseal
 from neardup.index.cache import cached_indexes, discard, is_unused
 from neardup.index.contents import signatures_after
 from neardup.index.database import Database, check_structure, explained, open_existing, stored_identity
+from neardup.index.reported import load_reported
 from neardup.index.store import Store
 
 BROKEN_LINKS = {
@@ -94,6 +95,9 @@ def _read_every_value(database: Database) -> None:
     store = Store(database)
     store.documents()
     store.notes()
+    if database.has_table("reported"):
+        store.messages()
+        load_reported(database)
     for _ in signatures_after(database, 0):
         pass
     for band in range(banding.bands if (banding := stored_banding(database)) else 0):

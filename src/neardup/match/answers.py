@@ -25,6 +25,7 @@ class Asker(NamedTuple):
     file: File
     entry: Entry
     set: int | None  # in the spool; None if it has no words
+    attachments: int
 
 
 class Candidate(NamedTuple):
@@ -39,6 +40,8 @@ class Answer(NamedTuple):
     entry: Entry
     similarity: float
     identical: bool
+    is_message: bool
+    attachments: int
 
 
 class Checker:
@@ -126,14 +129,16 @@ class Checker:
             if suspecting and len(suspecting) <= MOST_ASKERS_OF_EVERY_ROW:
                 askers |= suspecting
             wanted += [(asker, row) for asker in askers]
-        similarities = self._similarities(wanted, batch.features)
+        similarities, attached = self._similarities(wanted, batch.features), batch.attachments()
         for asker, row in wanted:
             entry = batch.entries[row]
             identical = self._is_identical(self._askers[asker], entry)
             similarity = 1.0 if identical else similarities.get((asker, row))
             if similarity or (similarity == 0 and entry.id in self._askers_of):
                 file = self._files[entry.source]
-                self._answers[asker, entry.id] = Answer(asker, file, entry, similarity, identical)
+                self._answers[asker, entry.id] = Answer(
+                    asker, file, entry, similarity, identical, entry.id in attached, attached.get(entry.id, 0)
+                )
         for ending in batch.endings:
             # Bad rows were reported by the scan. A file that gives nothing any more is news.
             if ending.retry and ending.notes:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from neardup.arrays import Flags, Ints, find, run_starts
 from neardup.documents import REFERENCE, File
+from neardup.index.store import NO_DATE
 from neardup.settings import Matching
 
 NO_CONTENT = -1
@@ -19,7 +20,13 @@ ANY_SIDE = -2  # two documents may match unless they have the same side, other t
 
 
 class Catalog:
-    def __init__(self, rows: NDArray[np.void], files: Mapping[int, File], matching: Matching) -> None:
+    def __init__(
+        self,
+        rows: NDArray[np.void],
+        messages: NDArray[np.void],
+        files: Mapping[int, File],
+        matching: Matching,
+    ) -> None:
         self.files = files
         sources = np.array(sorted(files, key=lambda source: files[source].shown), np.int64)
         by_id = np.argsort(sources, kind="stable")
@@ -31,6 +38,9 @@ class Catalog:
             for f in map(files.__getitem__, sources.tolist())
         ]
         path_length, argument, modified = np.array(facts, np.int64).reshape(-1, 3).T[:, file]
+        message, is_message = find(messages["id"], rows["id"])
+        mail = messages[message[is_message]]
+        modified[is_message] = np.where(mail["date"] == NO_DATE, modified[is_message], mail["date"] * 10**6)
         preferences: dict[str, list[Ints]] = {
             "first": [],
             "oldest": [modified],
@@ -43,6 +53,10 @@ class Catalog:
         self.size: Ints = rows["size"][order]
         self.digest: NDArray[np.void] = rows["digest"][order]
         self.labelled: Flags = rows["labelled"][order]
+        self.is_message: Flags = is_message[order]
+        self.identity, self.attachments = (np.zeros(len(order), np.int64) for _ in range(2))
+        self.identity[self.is_message] = messages["identity"][message[order][self.is_message]]
+        self.attachments[self.is_message] = messages["attachments"][message[order][self.is_message]]
         self.reference: Flags = argument[order] == REFERENCE
         self.side: Ints = (
             argument[order] if matching.across else np.where(self.reference, REFERENCE, ANY_SIDE)

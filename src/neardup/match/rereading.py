@@ -32,7 +32,7 @@ def read_again(
     together = [ReadTask(batch, settings.shaping, signatures=False, sets=True) for batch in cheap]
     alone, seeks = [], []
     for request in filter(lambda each: each.costly, requests):
-        if tasks := _seek_tasks(request, database, settings):
+        if tasks := seek_tasks(request, database, settings):
             seeks += tasks
         else:
             alone.append(task_alone(request.source, request.file, settings)._replace(signatures=False))
@@ -46,11 +46,11 @@ def read_again(
             yield result
 
 
-def _seek_tasks(request: Request, database: Database, settings: Settings) -> list[SeekTask]:
+def seek_tasks(request: Request, database: Database, settings: Settings) -> list[SeekTask]:
     if request.documents is None or len(request.documents) * BYTES_PARSED_FOR_A_SEEK > request.file.size:
         return []
     entries = [entry for entry, _ in entries_where(database, "id", request.documents)]
-    if not entries or any(entry.offset is None for entry in entries):
+    if len(entries) < len(request.documents) or any(entry.offset is None for entry in entries):
         return []
     header = header_bytes(database, request.source)
     parts = (entries[start : start + ROWS_A_TASK] for start in range(0, len(entries), ROWS_A_TASK))

@@ -55,10 +55,11 @@ def declared_in(head: bytes, data: bytes) -> str | None:
     return None
 
 
-def detect(data: bytes) -> str:
+def detect(data: bytes, western_up_to: int = 0) -> str:
     # Long stretches of ASCII say nothing, and would use up what the detector looks at.
-    sample = re.sub(rb"([\0-\x7f]{60})[\0-\x7f]+([\0-\x7f]{60})", rb"\1 \2", data)[:50_000]
-    if high_bytes(sample) <= SHORT_SAMPLE and _reads_as_western(sample):  # too little for statistics
+    sample = re.sub(rb"[\0-\x7f]{121,}+", lambda run: run[0][:60] + b" " + run[0][-60:], data)[:50_000]
+    # A few bytes above ASCII are too little for statistics.
+    if high_bytes(sample) <= max(SHORT_SAMPLE, western_up_to) and _reads_as_western(sample):
         return "cp1252"
     import chardet
 

@@ -49,6 +49,11 @@ def preview(stream: Stream, reading: Reading) -> bytes | None:
     return None if noisy and not chosen and not _is_utf8(head) else head
 
 
+def is_wide(head: bytes) -> bool:
+    """For a text that starts with ASCII: is it in UTF-16 or UTF-32?"""
+    return 0 in head[:4]
+
+
 def decode(stream: Stream, reading: Reading) -> Iterator[bytes]:
     """Chunks of UTF-8, which may hold stray bad bytes. The first that is not ASCII settles the encoding."""
     chunks = stream.chunks()
@@ -56,6 +61,7 @@ def decode(stream: Stream, reading: Reading) -> Iterator[bytes]:
     if encoding := _marked(chunk):
         reading.tell("encoding", f"{encoding}, from the byte-order mark")
         chunk = chunk[len("\ufeff".encode(encoding)) :]
+        reading.encoding = encoding, True
     elif chunk.isascii() and 0 not in stream.head and ESCAPE not in chunk:
         reading.tell("encoding", "utf-8")
         while chunk and chunk.isascii():
@@ -115,6 +121,7 @@ def _unmarked(data: bytes, head: bytes, reading: Reading) -> str | None:
         reading.isolate("chardet")
         encoding, how = detect(data), "a guess, which --encoding overrides"
     reading.tell("encoding", f"{encoding}, {how}")
+    reading.encoding = encoding, False
     return encoding
 
 

@@ -10,9 +10,11 @@ from typing import NamedTuple
 from neardup.documents import Problem, Tally
 from neardup.errors import cause_of
 from neardup.readers.globs import Rule, Rules, parse, rules_of
+from neardup.readers.mail.folders import is_mail_folder
 from neardup.settings import Selection
 
 IGNORE_FILE = ".dedupeignore"
+JOURNAL = "dedupe-journal.jsonl"  # a folder that holds one is a quarantine
 SPECIAL_NAMES = frozenset((".git", ".gitignore", IGNORE_FILE))
 NO_RULES = rules_of(())
 
@@ -65,8 +67,8 @@ class Filter(NamedTuple):
         git = self.git.inside(folder) if self.git else None
         return self._with(git, self.own.inside(folder), self.exclude.inside(folder), include)
 
-    def reason_to_skip(self, name: str, *, is_folder: bool) -> str | None:
-        if name[0] == "." and not self.selection.hidden:
+    def reason_to_skip(self, name: str, path: str, *, is_folder: bool) -> str | None:
+        if name[0] == "." and not self.selection.hidden and not (is_folder and is_mail_folder(path)):
             return "hidden"
         if name == ".git" and not self.selection.no_ignore:
             return "ignored"

@@ -23,7 +23,7 @@ def read_member(name: str, open_member: Callable[[], Stream], reading: Reading) 
     try:
         for document in reading.read_inner(open_member()):
             document.label = f"!/{name}{document.label or ''}"
-            document.offset = None
+            document.offset = document.position = None
             yield document
     except LimitError:
         raise

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from neardup.documents import Document
+from neardup.documents import Document, Piece
 from neardup.readers.reading import Reading
 from neardup.readers.records import record, report_unknown, wanted_fields
 
@@ -17,6 +17,7 @@ class Parsed(NamedTuple):
     value: object
     error: str | None = None
     offset: int | None = None
+    piece: Piece | None = None  # when they are wanted
 
 
 def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Document]:
@@ -25,24 +26,26 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
     present: dict[str, None] = {}
     lacking: list[str] = []  # held back until it is clear that the name is not simply wrong
     any_found = False
-    for number, (place, raw, value, error, offset) in enumerate(rows, 1):
+    for number, (place, raw, value, error, offset, piece) in enumerate(rows, 1):
+        if piece:
+            reading.carry(piece._replace(label=f"#{number}"))
         if error or not isinstance(value, dict):
             reading.error(f"{place}: {error or 'not an object'}")
             continue
         if unseen:
             present |= dict.fromkeys(_names(value) if number <= ROWS_DESCRIBED else ())
             unseen = {name: None for name in unseen if values_at(value, name) is None}
-        found = [texts for name in fields if (texts := values_at(value, name)) is not None]
-        if not found:
+        values = [values_at(value, name) for name in fields]
+        if not (found := values.count(None) < len(values)):
             lacking.append(f"{place}: no field {' or '.join(map(repr, fields))}")
-        any_found = any_found or bool(found)
+        any_found = any_found or found
         while any_found and lacking:
             reading.error(lacking.pop(0))
         if found:
             key = None if id_field is None else values_at(value, id_field)
-            texts = [text for each in found for text in each]
+            texts = [each or [] for each in values]
             yield from record(number, offset, raw, texts, " ".join(key) if key else None, reading)
-        elif len(lacking) >= ROWS_SEARCHED:
+        elif len(lacking) >= ROWS_SEARCHED and not piece:
             break
     if unseen and (present or lacking):
         report_unknown(unseen, present, reading)

@@ -4,18 +4,22 @@ import errno
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from neardup.documents import Document, Notes
+from neardup.documents import Document, Notes, Part, Piece
 from neardup.errors import LimitError, ReadError, cause_of
 from neardup.readers.limits import NESTING, check_expansion
 from neardup.readers.stream import Stream
 from neardup.settings import Shaping
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
-READING_VERSION = 2
+READING_VERSION = 3
 
 
 class NeedsIsolation(BaseException):
     """The file is slow or risky to parse, and must be read again as a task of its own. Not an error."""
+
+
+class NeedsParts(NeedsIsolation):
+    """The file can be read in parts, side by side."""
 
 
 class NotThisFormat(Exception):
@@ -33,6 +37,10 @@ class Reading:
     libraries: set[str] = field(default_factory=set)  # the distributions whose versions shaped the text
     trace: list[tuple[str, str]] | None = None  # the decisions made, for --explain
     retry: bool = False  # as after a failure of the system, not of the file, which may pass
+    part: Part | None = None  # if only this much is to be read
+    skim: bool = False  # messages give their headings, in place of their text
+    on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows
+    encoding: tuple[str, bool] = ("utf-8", False)  # of a text so far, and whether it has a byte-order mark
     format: str = "file"
     file_size: int = 0
     member: str = ""  # the label of the archive member in hand
@@ -44,6 +52,10 @@ class Reading:
         if not self.isolated:
             raise NeedsIsolation
         self.libraries.update(libraries)
+
+    def carry(self, piece: Piece) -> None:
+        if self.on_piece:
+            self.on_piece(piece)
 
     def tell(self, topic: str, decision: str) -> None:
         if self.trace is not None:

@@ -36,15 +36,22 @@ def split_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def record(
-    number: int, offset: int | None, raw: bytes, texts: Sequence[str], key: str | None, reading: Reading
+    number: int,
+    offset: int | None,
+    raw: bytes,
+    values: Sequence[list[str]],
+    key: str | None,
+    reading: Reading,
 ) -> Iterator[Document]:
-    """The row's document, unless its fields are empty."""
-    text = "\n".join(texts)
+    """The row's document, unless its fields are empty. `values` has the texts of each field."""
+    text = "\n".join([text for texts in values for text in texts])
     if not text or text.isspace():
         reading.notes.skip("empty")
     else:
         details = None if key is None else {"key": key}
-        yield Document(Row(raw), text.encode(errors="replace"), None, f"#{number}", details, offset)
+        yield Document(
+            Row(raw), text.encode(errors="replace"), None, f"#{number}", details, offset, values=values
+        )
 
 
 def wanted_fields(reading: Reading) -> list[str]:

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Generator, Iterator
+from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
 from neardup.documents import Document
 from neardup.readers.decoding import preview
 from neardup.readers.formats import text
+from neardup.readers.mail.folders import is_in_maildir
+from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 from neardup.settings import Shaping
@@ -22,6 +25,7 @@ class Format(NamedTuple):
     suffixes: str = ""
     when: Callable[[Shaping], object] = lambda shaping: not shaping.raw
     cheap: bool = False  # quick and safe up to its own call of `Reading.isolate`, if it makes one
+    pieces: bool = False  # it hands over its messages or rows for export
 
 
 ANYTHING = b""
@@ -30,24 +34,42 @@ NOTEBOOK = rb'\s*+\{\s*+"(?:cells|nbformat|metadata"\s*:\s*\{\s*"(?:kernelspec|c
 WEB_PAGE = rb"(?:\s*+(?:<\?xml[^>]*+>|<!--(?>.*?-->)))*+\s*+(?i:<(?:!doctype\s+html|html|head|body)[\s>])"
 PART_OF_A_PAGE = rb"\s*+(?i:<(?:div|p|h[1-6]|main|article|section|table|meta|title)[\s>])"
 
+
+def _reads_mail(shaping: Shaping) -> bool:
+    return not shaping.raw and not shaping.lines
+
+
+MBOX = Format("mbox", "mbox", MBOX_START, "", _reads_mail, cheap=True, pieces=True)
+MESSAGE = Format("message", "eml", MESSAGE_START, ".eml", _reads_mail, cheap=True, pieces=True)
 # Told by the file's first bytes.
 BINARY_FORMATS = (
     Format("PDF", "pdf", rb"\s*+%PDF-\d\.\d[ \t]*[\r\n%]", ".pdf"),
     Format("RTF", "rtf", rb"(?:\xef\xbb\xbf)?\s*+\{\\rtf\d"),
     Format("zip file", "zip_file", rb"PK(?:\x03\x04|\x05\x06|\x07\x08)"),
     Format("Office file", "ole", rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
-    Format("compressed file", "compressed", COMPRESSED),
+    Format("compressed file", "compressed", COMPRESSED, pieces=True),
     Format("tar file", "tar_file", rb".{257}ustar(?:\x00|  \x00)", ".tar", lambda shaping: shaping.archives),
-    Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field),
+    Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field, pieces=True),
+    MBOX,
+    MESSAGE,
+    Format("Apple Mail message", "emlx", EMLX_START, "", _reads_mail, cheap=True, pieces=True),
+    Format("Outlook store", "pst", rb"!BDN.{4}S[MO]", cheap=True),
 )
 # Told by its first characters.
 TEXT_FORMATS = (
-    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines and shaping.raw),
+    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines and shaping.raw, pieces=True),
     Format("notebook", "notebook", NOTEBOOK, ".ipynb"),
-    Format("JSON", "json_records", rb"\s*+(?:\[\s*+)?\{", ".jsonl .ndjson", lambda shaping: shaping.field),
+    Format(
+        "JSON",
+        "json_records",
+        rb"\s*+(?:\[\s*+)?\{",
+        ".jsonl .ndjson",
+        lambda shaping: shaping.field,
+        pieces=True,
+    ),
     Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml"),
-    Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True),
-    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines),
+    Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True, pieces=True),
+    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines, pieces=True),
     Format("Markdown", "markdown", suffixes=".md .markdown .mdown .mkd .mdx .rmd .qmd", cheap=True),
     Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True),
 )
@@ -63,28 +85,31 @@ class Readers:
         if not stream.head:
             reading.notes.skip("empty")
             return
-        suffix = stream.suffix
-        if (formats := self._binary.candidates(stream.head, suffix)) and (
-            yield from _try(formats, stream, reading)
-        ):
+        suffix = ".eml" if is_in_maildir(stream.name) else stream.suffix
+        formats = [MBOX] if reading.part else self._binary.candidates(stream.head, suffix)
+        if formats and (yield from _try(formats, stream, reading)):
             return
         if (start := preview(stream, reading)) is None:
             yield Document(stream, b"", no_text="binary")
-        elif not (
-            (formats := self._text.candidates(start, suffix)) and (yield from _try(formats, stream, reading))
-        ):
+            return
+        formats = self._text.candidates(start, suffix)
+        if start is not stream.head and _reads_mail(reading.shaping):  # mail that an editor saved as UTF-16
+            formats = [MBOX, MESSAGE, *formats]
+        if not (formats and (yield from _try(formats, stream, reading))):
             reading.recognise("plain text")
             yield from text.read(stream, reading)
 
 
 def _try(formats: list[Format], stream: Stream, reading: Reading) -> Generator[Document, None, bool]:
     for each in formats:
+        if reading.on_piece and not each.pieces:
+            return True
         if not each.cheap:
             reading.isolate()
         outer = reading.format
         reading.recognise(each.name)
         try:
-            yield from import_module(f"neardup.readers.formats.{each.module}").read(stream, reading)
+            yield from _reader_in(each.module)(stream, reading)
         except NotThisFormat:
             if reading.trace:
                 reading.trace.pop()
@@ -92,6 +117,11 @@ def _try(formats: list[Format], stream: Stream, reading: Reading) -> Generator[D
         else:
             return True
     return False
+
+
+@cache
+def _reader_in(module: str) -> Callable[[Stream, Reading], Iterator[Document]]:
+    return import_module(f"neardup.readers.formats.{module}").read  # type: ignore[no-any-return]
 
 
 class _Table:

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from neardup.documents import Tally
-from neardup.readers.filters import SPECIAL_NAMES, Filter
+from neardup.readers.filters import JOURNAL, SPECIAL_NAMES, Filter
+from neardup.readers.mail.folders import not_mail
 from neardup.readers.walk import reason_in_status
 from neardup.settings import Selection
 
@@ -13,6 +14,11 @@ BY_STATUS = {
     "empty": "it is empty",
     "too_small": "it is smaller than --min-size",
     "too_large": "it is larger than --max-size",
+}
+IN_A_STORE = {
+    "deleted": "is a message marked as deleted",
+    "unfinished": "holds mail that is still being delivered",
+    "mail_index": "is a mail program's own file",
 }
 
 
@@ -27,9 +33,13 @@ def why_skipped(path: str, roots: tuple[str, ...], selection: Selection) -> str 
     for depth, name in enumerate(parts, 1):
         special = {each for each in SPECIAL_NAMES if os.path.lexists(os.path.join(folder, each))}
         rules = rules.with_ignore_files(folder, special, tally)
+        names = os.listdir(folder)
+        if JOURNAL in names and depth > 1:
+            return "it is in a quarantine; name that as a PATH to scan it"
+        in_store = IN_A_STORE.get(not_mail(folder, names).get(name, ""))
         folder = os.path.join(folder, name)
         subject = "it" if depth == len(parts) else f"its folder '{name}'"
-        if why := _why_entry_is_skipped(rules, name, is_folder=depth < len(parts)):
+        if why := in_store or _why_entry_is_skipped(rules, name, folder, is_folder=depth < len(parts)):
             return f"{subject} {why}"
         if os.path.islink(folder) and not selection.follow_symlinks:
             return f"{subject} is a symbolic link; --follow-symlinks scans it"
@@ -37,8 +47,8 @@ def why_skipped(path: str, roots: tuple[str, ...], selection: Selection) -> str 
     return BY_STATUS.get(reason_in_status(os.stat(path), selection) or "")
 
 
-def _why_entry_is_skipped(rules: Filter, name: str, *, is_folder: bool) -> str | None:
-    reason = rules.reason_to_skip(name, is_folder=is_folder)
+def _why_entry_is_skipped(rules: Filter, name: str, path: str, *, is_folder: bool) -> str | None:
+    reason = rules.reason_to_skip(name, path, is_folder=is_folder)
     if reason == "hidden":
         return "is hidden; --hidden scans it"
     if reason == "ignored":

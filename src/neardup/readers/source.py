@@ -22,9 +22,11 @@ class Source:
 
     def documents(self) -> Iterator[Document]:
         reading = self._reading
-        self._stream = FileStream(self._path)
+        self._stream = FileStream(self._path, *(reading.part[:2] if reading.part else ()))
         if self._time_limit is not None:
-            reading.file_size = self._stream.full_size()
+            reading.file_size = (
+                reading.part.stop - reading.part.start if reading.part else self._stream.full_size()
+            )
             self._deadline = deadline(self._time_limit + EXTRA_SECONDS_A_MB * (reading.file_size // MB))
             self._deadline.__enter__()
         document = None
@@ -32,6 +34,13 @@ class Source:
             yield document
         if document is None and not reading.notes:
             reading.notes.skip("empty")
+        # The file changed after it was divided.
+        if reading.part and self._stream.fingerprint(has_text=True).digest != reading.part.digest:
+            reading.retry = True
+
+    def numbered(self) -> Iterator[tuple[int, Document]]:
+        for count, document in enumerate(self.documents()):
+            yield count if document.position is None else document.position, document
 
     def use(self, consume: Callable[..., object], *args: Any) -> None:
         """Much text is parsed only as it is consumed. A failure then costs only that document."""

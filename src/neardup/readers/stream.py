@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import IO
 
@@ -11,12 +12,11 @@ import xxhash
 from neardup.documents import Fingerprint
 from neardup.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, too_large
+from neardup.readers.mail.folders import renamed
+from neardup.readers.untouched import open_untouched
 
 HEAD_BYTES = 8 << 10
 CHUNK_BYTES = 512 << 10
-
-# Without O_NONBLOCK, a FIFO that took a file's place since the walk would hang the scan.
-_OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
 
 
 class Stream:
@@ -42,6 +42,11 @@ class Stream:
         else:
             data, self._unread = self._unread + self._pull(size - len(self._unread)), b""
         return data
+
+    def peek(self, size: int) -> bytes:
+        """What `read` would give, which stays unread."""
+        self._unread += self._pull(size - len(self._unread))
+        return self._unread[:size]
 
     def chunks(self) -> Iterator[bytes]:
         return iter(self.read, b"")
@@ -80,10 +85,17 @@ class Stream:
 
 
 class FileStream(Stream):
-    def __init__(self, path: str) -> None:
-        self._descriptor = descriptor = os.open(path, _OPEN_FLAGS)
+    def __init__(self, path: str, start: int = 0, stop: int | None = None) -> None:
         try:
-            super().__init__(path, lambda size: os.read(descriptor, size))
+            self._descriptor = open_untouched(path)
+        except FileNotFoundError:
+            if (now := renamed(path)) is None:
+                raise
+            self._descriptor = open_untouched(path := now)
+        try:
+            if start:
+                os.lseek(self._descriptor, start, os.SEEK_SET)
+            super().__init__(path, _reader(self._descriptor, None if stop is None else stop - start))
         except OSError:
             self.close()
             raise
@@ -98,7 +110,21 @@ class FileStream(Stream):
         return os.fstat(self._descriptor).st_size
 
     def random_access(self) -> IO[bytes]:
-        return open(os.open(self.name, _OPEN_FLAGS), "rb")
+        return open(open_untouched(self.name), "rb")
 
     def close(self) -> None:
         os.close(self._descriptor)
+
+
+def _reader(descriptor: int, limit: int | None) -> Callable[[int], bytes]:
+    if limit is None:
+        return partial(os.read, descriptor)
+    left = limit
+
+    def read(size: int) -> bytes:
+        nonlocal left
+        data = os.read(descriptor, min(size, left))
+        left -= len(data)
+        return data
+
+    return read

@@ -4,14 +4,21 @@ import os
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import NamedTuple
 
 from neardup.documents import REFERENCE, File, Problem, Tally
 from neardup.errors import SettingsError, cause_of
 from neardup.observer import Observer
-from neardup.readers.filters import SPECIAL_NAMES, Filter, path_parts
+from neardup.readers.filters import JOURNAL, SPECIAL_NAMES, Filter, path_parts
+from neardup.readers.mail.folders import (
+    each_message_once,
+    is_being_renamed_in,
+    lasting_name,
+    not_mail,
+    renamed,
+)
 from neardup.readers.stamps import stamp_of
+from neardup.readers.untouched import listing
 from neardup.settings import Inputs, Selection
 
 
@@ -72,6 +79,7 @@ class Walk:
         self._own_files = {os.path.realpath(path) for path in selection.own_files}
         self._seen: set[str] = set()
         self._seen_inodes: set[tuple[int, int, int, int]] = set()
+        self._new_mail: dict[str, str] = {}  # paths in a Maildir's new folder, by their lasting names
         self.unreadable_folders: set[str] = set()
 
     def __iter__(self) -> Iterator[File]:
@@ -134,38 +142,65 @@ class Walk:
         self, shown: str, real: str, rules: Filter, argument: _Argument
     ) -> tuple[list[File], list[tuple[str, str, Filter]]]:
         try:
-            with os.scandir(real) as listing:
-                entries = sorted(listing, key=attrgetter("name"))
+            with listing(real) as entries:
+                if not is_being_renamed_in(real):
+                    return self._entries(entries, shown, real, rules, argument)
+                with listing(real) as again:
+                    return self._entries(each_message_once(entries, again), shown, real, rules, argument)
         except OSError as error:
             self._tally.errors.append(Problem(shown, cause_of(error)))
             self.unreadable_folders.add(real)
             return [], []
-        if special := SPECIAL_NAMES.intersection(map(attrgetter("name"), entries)):
+
+    def _entries(
+        self, entries: list[os.DirEntry[str]], shown: str, real: str, rules: Filter, argument: _Argument
+    ) -> tuple[list[File], list[tuple[str, str, Filter]]]:
+        names = [entry.name for entry in entries]
+        if JOURNAL in names and real not in self._owners:
+            self._tally.skipped["quarantine"] += 1
+            return [], []
+        if special := SPECIAL_NAMES.intersection(names):
             rules = rules.with_ignore_files(real, special, self._tally)
-        prefix = os.path.join(shown, "")
-        files, folders = [], []
-        for entry in entries:
-            name, path = entry.name, entry.path
+        prefix, real_prefix, of_a_store = (
+            os.path.join(shown, ""),
+            os.path.join(real, ""),
+            not_mail(real, names),
+        )
+        files: list[File] = []
+        folders: list[tuple[str, str, Filter]] = []
+        for name, entry in zip(names, entries, strict=True):
+            path = real_prefix + name
             if path in self._own_files or (path in self._owners and self._belongs_elsewhere(path, argument)):
                 continue
             try:
                 is_link = entry.is_symlink()
                 is_folder = (not is_link or self._selection.follow_symlinks) and entry.is_dir()
-                if reason := rules.reason_to_skip(name, is_folder=is_folder):
+                if reason := of_a_store.get(name) or rules.reason_to_skip(name, path, is_folder=is_folder):
                     self._skip(reason, path, is_folder, argument)
                 elif is_link and not self._selection.follow_symlinks:
                     self._tally.skipped["symlink"] += 1
                 elif is_link:
                     argument.symlinks.append((prefix + name, path, rules.inside(name)))
                 elif is_folder:
-                    folders.append((prefix + name, path, rules.inside(name)))
-                elif file := self._offer(Found(prefix + name, path, _status(entry)), argument):
+                    # New mail goes first, or a message that moved to cur in between would be missed.
+                    folders.insert(
+                        0 if name == "new" else len(folders), (prefix + name, path, rules.inside(name))
+                    )
+                elif not self._was_listed_as_new(path) and (
+                    file := self._offer(Found(prefix + name, path, _status(entry, path)), argument)
+                ):
                     files.append(file)
             except FileNotFoundError:
                 self._tally.skipped["vanished"] += 1
             except OSError as error:
                 self._tally.errors.append(Problem(prefix + name, cause_of(error)))
+        if os.path.basename(real) == "new":
+            self._new_mail.update((lasting_name(file.real), file.real) for file in files)
         return files, folders
+
+    def _was_listed_as_new(self, path: str) -> bool:
+        earlier = self._new_mail and self._new_mail.get(lasting_name(path))
+        return bool(earlier and not os.path.lexists(earlier))
 
     def _skip(self, reason: str, path: str, is_folder: bool, argument: _Argument) -> None:
         self._tally.skipped[reason] += 1
@@ -237,9 +272,12 @@ def reason_in_status(status: os.stat_result, selection: Selection) -> str | None
     return "too_large" if selection.max_size is not None and status.st_size > selection.max_size else None
 
 
-def _status(entry: os.DirEntry[str]) -> os.stat_result:
-    # On Windows a listing has no inode number or link count.
-    return os.stat(entry.path) if os.name == "nt" else entry.stat()
+def _status(entry: os.DirEntry[str], path: str) -> os.stat_result:
+    try:
+        # On Windows a listing has no inode number or link count.
+        return os.stat(path) if os.name == "nt" else entry.stat()
+    except FileNotFoundError:
+        return os.stat(renamed(path) or path)
 
 
 def _file(found: Found, argument: _Argument) -> File:

@@ -1,28 +1,39 @@
 """One member or pair on each row."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from neardup.reports.output import Output
 from neardup.reports.records import Record, findings, kind_of
 from neardup.reports.text import escaped, round_down
-from neardup.results import Result
+from neardup.results import Result, ScanResult
 
 COLUMNS = {
     "clusters": ["cluster", "id", "path", "keep", "similarity", "identical", "via", "size", "reference"],
     "pairs": ["a", "b", "similarity"],
     "matches": ["query", "id", "path", "similarity", "identical"],
 }
+HEADING = ["date", "sender", "subject"]
 FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def write(result: Result, output: Output) -> None:
     columns = COLUMNS[kind := kind_of(result)]
-    if result.settings.shaping.id_field is not None:
-        columns = columns + (["a_key", "b_key"] if kind == "pairs" else ["key"])
+    details = ["key"] * (result.settings.shaping.id_field is not None) + HEADING * result.has_mail
+    columns = columns + (
+        [f"{side}_{each}" for side in "ab" for each in details] if kind == "pairs" else details
+    )
+    columns += ["attachments_differ"] * result.has_mail
+    columns += ["new"] * (
+        kind == "clusters" and isinstance(result, ScanResult) and bool(result.mark_reported)
+    )
+    write_rows(_rows(result), columns, output)
+
+
+def write_rows(rows: Iterable[Record], columns: list[str], output: Output) -> None:
     writer = csv.writer(output.stream)
     writer.writerow(columns)
-    writer.writerows([_cell(row.get(column), output.terminal) for column in columns] for row in _rows(result))
+    writer.writerows([_cell(row.get(column), output.terminal) for column in columns] for row in rows)
 
 
 def _rows(result: Result) -> Iterator[Record]:

@@ -43,7 +43,8 @@ def overview(result: Result) -> Record:
 
 def _pair(pair: Pair) -> Record:
     names = {"a": readable(pair.a.id), "b": readable(pair.b.id)}
-    return {**names, "similarity": pair.similarity, **_beside("a", pair.a), **_beside("b", pair.b)}
+    sides = _beside("a", pair.a) | _beside("b", pair.b)
+    return {**names, "similarity": pair.similarity, **sides, **_attachments(pair.b, pair.attachments_differ)}
 
 
 def _match(pair: Pair) -> Record:
@@ -53,16 +54,17 @@ def _match(pair: Pair) -> Record:
         **_path(pair.b.path),
         "similarity": pair.similarity,
         "identical": pair.identical,
-        **_details(pair.b.details),
+        **_details(pair.b),
+        **_attachments(pair.b, pair.attachments_differ),
         **_beside("query", pair.a),
     }
 
 
 def _beside(side: str, name: Name) -> Record:
     """The rest of a name, where its id is not simply its path."""
-    if readable(name.id) == name.path:
+    if readable(name.id) == name.path and not name.heading:
         return {}
-    return {f"{side}_{key}": value for key, value in (_path(name.path) | _details(name.details)).items()}
+    return {f"{side}_{key}": value for key, value in (_path(name.path) | _details(name)).items()}
 
 
 def error_record(problem: Problem) -> Record:
@@ -87,7 +89,9 @@ def _member(member: Member) -> Record:
         "via": member.via and readable(member.via),
         "size": member.size,
         "reference": member.reference,
-        **_details(member.name.details),
+        **_details(member.name),
+        **_attachments(member.name, member.attachments_differ),
+        **({} if member.new is None else {"new": member.new}),
     }
 
 
@@ -97,5 +101,10 @@ def _path(path: str) -> Record:
     return {"path": text, "path_bytes": base64.b64encode(os.fsencode(path)).decode()}
 
 
-def _details(details: dict[str, str] | None) -> Record:
-    return {key: readable(value) for key, value in details.items()} if details else {}
+def _details(name: Name) -> Record:
+    details = {key: readable(value) for key, value in (name.details or name.heading or {}).items()}
+    return details | ({"date": None} if details.get("date") == "" else {})
+
+
+def _attachments(name: Name, differ: bool) -> Record:
+    return {"attachments_differ": differ} if differ or name.heading else {}

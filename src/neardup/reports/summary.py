@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from neardup.reports.text import counted, percent, round_down, size
+from neardup.reports.text import by_reason, counted, percent, round_down, size
 from neardup.results import QueryResult, Result, ScanResult
 from neardup.settings import LOWEST_THRESHOLD
 
@@ -13,7 +13,12 @@ def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str
         yield from _query_remarks(result, seconds)
         return
     yield None, _summary_line(result, seconds)
-    if advice := _advice_on_no_match(result):
+    if "outlook_pst" in result.summary.bytes_only:
+        yield (
+            "hint",
+            "an Outlook .pst file must be converted first: `readpst -r FILE.pst` makes mbox files of it",
+        )
+    elif not result.mark_reported and (advice := _advice_on_no_match(result)):
         yield "hint", advice
 
 
@@ -39,16 +44,18 @@ def _summary_line(result: ScanResult, seconds: float) -> str:
     line = counted(summary.documents, "document")
     if summary.reused:
         line += f" ({summary.reused:,} unchanged)"
-    if summary.clusters:
+    if result.mark_reported:
+        line += f", {counted(summary.clusters, 'cluster')} with new members"
+    elif summary.clusters:
         line += f", {counted(summary.clusters, 'cluster')}, {counted(summary.duplicates, 'duplicate')}"
         line += f", {size(summary.redundant_bytes)} redundant"
     else:
         line += f", no clusters at threshold {result.settings.matching.threshold:g}"
     parts = [line]
     if summary.bytes_only:
-        parts.append(f"compared as bytes only: {_counts(summary.bytes_only)}")
+        parts.append(f"compared as bytes only: {by_reason(summary.bytes_only)}")
     if summary.skipped:
-        parts.append(f"skipped {_counts(summary.skipped)}")
+        parts.append(f"skipped {by_reason(summary.skipped)}")
     if result.errors:
         parts.append(counted(len(result.errors), "error"))
     return "; ".join([*parts, f"{seconds:.1f} s"])
@@ -72,7 +79,3 @@ def _advice_on_no_match(result: ScanResult) -> str | None:
     if pair.similarity < 0.3 and shingle_size > 1:
         advice.append(shorter)
     return "; ".join(advice)
-
-
-def _counts(counts: dict[str, int]) -> str:
-    return ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in counts.items())

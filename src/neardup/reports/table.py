@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
 from neardup.reports.output import Output
-from neardup.reports.text import counted, percent, shown, size
-from neardup.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result
+from neardup.reports.text import counted, percent, shortened, shown, size
+from neardup.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result, ScanResult
 
 FIRST_FINDINGS = 20
 FIRST_MEMBERS = 12
@@ -14,11 +14,16 @@ Line = list[tuple[str, str]]  # stretches of text, each with its rich style
 
 
 def write(result: Result, output: Output) -> None:
-    short = output.terminal and not output.show_all
+    is_news = isinstance(result, ScanResult) and result.mark_reported  # which will not be shown again
+    short = output.terminal and not output.show_all and not is_news
     if isinstance(result, QueryResult):
         lines = _matches(result.pairs, short and result.top is None)
     else:
         lines = _clusters(result.clusters, short) if result.pairs is None else _pairs(result.pairs, short)
+    write_lines(lines, output)
+
+
+def write_lines(lines: Iterator[Line], output: Output) -> None:
     if output.terminal:
         _write_styled(lines, output)
     else:
@@ -50,6 +55,7 @@ def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
     listed = cluster.members[: FIRST_MEMBERS if short and len(cluster.members) > FIRST_MEMBERS + 1 else None]
     for place, member in enumerate(listed):
         yield _member(member, is_keeper=place == 0)
+        yield from heading(member.name, indent=23)
     if unlisted := len(cluster.members) - len(listed):
         yield _more(f"{unlisted:,} more", indent=23)
     yield []
@@ -62,7 +68,7 @@ def _member(member: Member, *, is_keeper: bool) -> Line:
         line.append(("  (reference)" if is_keeper else "  (reference, kept)", "green"))
     if member.via:
         line.append((f"  (via {shown(member.via)})", "dim"))
-    return line
+    return line + _attachments(member.attachments_differ) + [("  (new)", "bold magenta")] * bool(member.new)
 
 
 def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
@@ -76,7 +82,9 @@ def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
             *_name(pair.a),
             ("  ~  ", "dim"),
             *_name(pair.b),
+            *_attachments(pair.attachments_differ),
         ]
+        yield from heading(pair.a, indent=13) + heading(pair.b, indent=13)
 
 
 def _matches(pairs: list[Pair], short: bool) -> Iterator[Line]:
@@ -87,7 +95,13 @@ def _matches(pairs: list[Pair], short: bool) -> Iterator[Line]:
         yield [(text, style or "bold") for text, style in _name(query)]
         matches = list(group)
         for pair in matches[: FIRST_FINDINGS if short else None]:
-            yield [_verdict(pair.similarity, pair.identical), ("  ", ""), *_name(pair.b)]
+            yield [
+                _verdict(pair.similarity, pair.identical),
+                ("  ", ""),
+                *_name(pair.b),
+                *_attachments(pair.attachments_differ),
+            ]
+            yield from heading(pair.b, indent=13)
         if short and len(matches) > FIRST_FINDINGS:
             yield _more(f"{len(matches) - FIRST_FINDINGS:,} more", indent=13)
         yield []
@@ -102,6 +116,18 @@ def _name(name: Name) -> Line:
         (shown(name.id), ""),
         *((f"  [{shown(value)}]", "dim") for value in (name.details or {}).values()),
     ]
+
+
+def heading(name: Name, indent: int) -> list[Line]:
+    if not name.heading:
+        return []
+    date, sender, subject = (name.heading[key] for key in ("date", "sender", "subject"))
+    facts = [date[:16].replace("T", " "), shortened(sender, 50), shortened(subject, 80) or "(no subject)"]
+    return [[(" " * indent + shown("  ".join(filter(None, facts))), "dim")]]
+
+
+def _attachments(differ: bool) -> Line:
+    return [("  (attachments differ)", "red")] * differ
 
 
 def _more(what: str, indent: int = 0) -> Line:

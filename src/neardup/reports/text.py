@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from collections.abc import Mapping
 
 # Controls, line separators, and the marks that reorder text on screen.
 _UNSAFE = "\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069"
@@ -26,6 +27,10 @@ def escaped(text: str) -> str:
 
 def shown(name: str) -> str:
     return escaped(readable(name))
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
 
 
 def _escape(found: re.Match[str]) -> str:
@@ -55,3 +60,7 @@ def size(count: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def by_reason(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in counts.items())

@@ -25,16 +25,24 @@ class FeatureBuilder:
         self._signatures: list[Signatures] = [np.empty((0, SIGNATURE_SIZE), "<u2")]
         self._sets = SetBuilder()
         self._waiting: list[bytes] = []
+        self._guards: list[int] = []
+        self._with_sets: list[bool] = []
         self._waiting_bytes = 0
 
-    def add(self, text: bytes | Iterable[bytes]) -> None:
-        """Add a UTF-8 text, whole or in chunks. If the chunks raise, nothing of it is kept."""
-        if (
-            isinstance(text, bytes) and len(text) > 4 * BATCH_BYTES
-        ):  # the kernel's buffers are several times as large
+    def add(self, text: bytes | Iterable[bytes], guard: int = 0, *, with_set: bool = False) -> None:
+        """Add a UTF-8 text, whole or in chunks. If the chunks raise, nothing of it is kept.
+
+        A guard, which only a whole text can have, is mixed into each shingle. So texts under different
+        guards share none, and matching needs no rule for them. `with_set` asks for this text's set even
+        if the others are left empty.
+        """
+        # The kernel's buffers are several times as large as the text.
+        if isinstance(text, bytes) and len(text) > 4 * BATCH_BYTES and not guard and not with_set:
             self.add(text[start : start + BATCH_BYTES] for start in range(0, len(text), BATCH_BYTES))
         elif isinstance(text, bytes):
             self._waiting.append(text)
+            self._guards.append(guard)
+            self._with_sets.append(with_set)
             self._waiting_bytes += len(text)
             if self._waiting_bytes >= BATCH_BYTES:
                 self._flush()
@@ -50,8 +58,7 @@ class FeatureBuilder:
         self._flush()
         del self._digests[-1], self._lengths[-1]
         self._signatures[-1] = self._signatures[-1][:-1]
-        if self._wants_sets:
-            self._sets.drop_last()
+        self._sets.drop_last()
 
     @property
     def set_bytes(self) -> int:
@@ -66,13 +73,20 @@ class FeatureBuilder:
         if not self._waiting:
             return
         shingles = shingle_texts(self._waiting, self._shaping)
-        self._waiting, self._waiting_bytes = [], 0
+        if any(self._guards):
+            shingles.values[:] ^= np.repeat(np.array(self._guards, np.uint64), shingles.lengths)
+        with_sets = np.array(self._with_sets) | self._wants_sets
+        self._waiting, self._guards, self._with_sets, self._waiting_bytes = [], [], [], 0
         self._digests += [xxhash.xxh3_128_digest(hashes.data) for hashes in shingles.lists()]
         self._lengths += shingles.lengths.tolist()
         if self._wants_signatures:
             self._signatures.append(signatures_of(minima(shingles)))
-        if self._wants_sets:
-            self._sets.add(shingles)
+        if not with_sets.any():
+            self._sets.add(Ragged(NO_HASHES, np.zeros_like(shingles.bounds)))
+        else:
+            self._sets.add(
+                shingles if with_sets.all() else shingles.where(np.repeat(with_sets, shingles.lengths))
+            )
 
     def _add_chunks(self, chunks: Iterable[bytes]) -> None:
         digest, length, slots = xxhash.xxh3_128(), 0, minima(Ragged.single(NO_HASHES))
@@ -87,5 +101,4 @@ class FeatureBuilder:
         self._lengths.append(length)
         if self._wants_signatures:
             self._signatures.append(signatures_of(slots))
-        if self._wants_sets:
-            self._sets.close_open_set()
+        self._sets.close_open_set()

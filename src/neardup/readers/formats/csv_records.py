@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from neardup.documents import Document
+from neardup.documents import Document, Piece
 from neardup.errors import ReadError
 from neardup.readers.decoding import decode, preview
 from neardup.readers.reading import NotThisFormat, Reading
@@ -29,12 +29,19 @@ class Row(NamedTuple):
     cells: list[str]
     error: str | None = None
     offset: int = 0
+    raw: bytes = b""
 
 
 class Header(NamedTuple):
     delimiter: str
     row: Row
     columns: list[int | None]  # of the wanted fields
+    raw: bytes = b""  # with any title above it
+
+
+class CsvRow(NamedTuple):
+    header: Header
+    cells: list[str] | None  # None if they do not fit the header
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
@@ -43,7 +50,9 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if stream.suffix not in SUFFIXES and not _starts_as_table(stream, wanted, reading):
         raise NotThisFormat
     reading.isolate()
-    lines: Iterator[str] = (line.decode(errors="replace") for line in split_lines(decode(stream, reading)))
+    lines: Iterator[str] = (
+        line.decode(errors="surrogateescape") for line in split_lines(decode(stream, reading))
+    )
     first_lines = list(islice(lines, LINES_SEARCHED))
     if (header := _find_header(first_lines, wanted, "\t" if stream.suffix == ".tsv" else ",")) is None:
         return
@@ -52,26 +61,32 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     else:
         reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")
         lines_above = header.row.last_line
-        offset = len("".join(first_lines[:lines_above]).encode())
-        body = _rows(chain(first_lines[lines_above:], lines), header.delimiter, lines_above, offset)
+        header = header._replace(raw=_raw(first_lines[:lines_above]))
+        body = _rows(chain(first_lines[lines_above:], lines), header.delimiter, lines_above, len(header.raw))
         yield from _records(body, header, reading)
 
 
 def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[Document]:
     columns, width = [column or 0 for column in header.columns], len(header.row.cells)
-    for number, (line, _, cells, error, offset) in enumerate(rows, 1):
+    for number, (line, _, cells, error, offset, as_stored) in enumerate(rows, 1):
         if width == 1:  # one column needs no quotes
             cells = [header.delimiter.join(cells)]
         if not error and (len(cells) <= max(columns) or any(map(str.strip, cells[width:]))):
             error = f"{len(cells)} cells, where the header has {width}"
+        if reading.on_piece:
+            reading.on_piece(Piece("csv", f"#{number}", as_stored, CsvRow(header, None if error else cells)))
         if error:
             reading.error(f"line {line}: {error}")
             continue
         values = [cells[column] for column in columns]
-        key = None if reading.shaping.id_field is None else values.pop().strip()
+        key = (
+            None
+            if reading.shaping.id_field is None
+            else values.pop().strip().encode(errors="replace").decode()
+        )
         # The columns count too: equal cells under another header are another record.
-        raw = "\x1f".join([*cells, *map(str, columns)]).encode()
-        yield from record(number, offset, raw, values, key, reading)
+        raw = "\x1f".join([*cells, *map(str, columns)]).encode(errors="surrogateescape")
+        yield from record(number, offset, raw, [[value] for value in values], key, reading)
 
 
 def _starts_as_table(stream: Stream, wanted: list[str], reading: Reading) -> bool:
@@ -140,10 +155,11 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int =
         try:
             for cells in reader:
                 first, lines_before = lines_before + 1, lines_before + len(taken)
-                start, offset = offset, offset + len("".join(taken).encode())
+                raw = _raw(taken)
+                start, offset = offset, offset + len(raw)
                 taken.clear()
                 if any(cell.strip(" \t\r\n\xa0\0\x1a") for cell in cells):
-                    yield Row(first, lines_before, cells, None, start)
+                    yield Row(first, lines_before, cells, None, start, raw)
             return
         except csv.Error:
             if (read_twice := read_twice + len(taken)) > LINES_READ_TWICE + 20 * lines_before:
@@ -152,9 +168,14 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int =
                 ) from None
             put_back.extendleft(reversed(taken[1:]))
             lines_before += 1
-            yield _loose_row(taken[0], delimiter, lines_before)._replace(offset=offset)
-            offset += len(taken[0].encode())
+            raw = _raw(taken[:1])
+            yield _loose_row(taken[0], delimiter, lines_before)._replace(offset=offset, raw=raw)
+            offset += len(raw)
             taken.clear()
+
+
+def _raw(lines: list[str]) -> bytes:
+    return "".join(lines).encode(errors="surrogateescape")
 
 
 def _loose_row(line: str, delimiter: str, number: int) -> Row:

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 
-from neardup.documents import Document
+from neardup.documents import Document, Piece
 from neardup.errors import ReadError
 from neardup.readers.decoding import decode, decode_whole, preview
 from neardup.readers.nested import Parsed, nested_records
@@ -19,7 +19,7 @@ _decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambd
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     start = (preview(stream, reading) or b"").lstrip()
     if re.match(rb"\[\s*\{", start):
-        return nested_records(_items(decode_whole(stream, reading)), reading)
+        return nested_records(_items(decode_whole(stream, reading), reading), reading)
     # An object that goes on past its first line is a JSON document, not a row.
     if stream.suffix not in (".jsonl", ".ndjson") and not re.match(
         rb'\{[ \t]*"[^\r\n]*(?:\}[ \t]*[\r\n]|\Z)', start
@@ -39,17 +39,20 @@ def _lines(stream: Stream, reading: Reading) -> Iterator[Parsed]:
                 problem = f"not valid JSON: {error.msg}, column {error.colno}"
             except RecursionError:
                 problem = "nested too deeply"
-            yield Parsed(f"line {line_number}", raw, value, problem, offset)
+            piece = reading.on_piece and Piece("jsonl", None, line.removeprefix(b"\xef\xbb\xbf"))
+            yield Parsed(f"line {line_number}", raw, value, problem, offset, piece)
         offset += len(line)
 
 
-def _items(text: str) -> Iterator[Parsed]:
+def _items(text: str, reading: Reading) -> Iterator[Parsed]:
     """Of one array, or of several in a row."""
     separator = re.compile(r"[][,\s\x1a]*")
     end, line_number, counted_to = 0, 1, 0
     while (found := separator.match(text, end)) and (start := found.end()) < len(text):
         line_number, counted_to = line_number + text.count("\n", counted_to, start), start
         value, end = _decoder.raw_decode(text, start)
-        yield Parsed(f"line {line_number}", text[start:end].encode(), value)
+        raw = text[start:end].encode()
+        piece = reading.on_piece and Piece("jsonl", None, re.sub(rb"[\r\n]\s*", b" ", raw))
+        yield Parsed(f"line {line_number}", raw, value, piece=piece)
     if not text.rstrip(" \t\r\n\x1a").endswith("]"):
         raise ReadError("damaged JSON: it is cut short")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from neardup.documents import Document
+from neardup.documents import Document, Piece
 from neardup.readers.decoding import decode
 from neardup.readers.reading import Reading
 from neardup.readers.records import BLANKS, Row, split_lines
@@ -12,6 +12,8 @@ from neardup.readers.stream import Stream
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     offset = 0
     for number, line in enumerate(split_lines(decode(stream, reading)), 1):
+        if reading.on_piece:
+            reading.on_piece(Piece("lines", f"#{number}", line))
         if line.strip(BLANKS):
             text = line.rstrip(b"\r\n")
             yield Document(Row(text), text, label=f"#{number}", offset=offset)

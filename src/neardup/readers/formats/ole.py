@@ -1,4 +1,4 @@
-"""The container of Office 97-2003 files, and of newer ones that have a password."""
+"""The container of Office 97-2003 files, of newer ones that have a password, and of Outlook messages."""
 
 from collections.abc import Iterator
 
@@ -21,13 +21,19 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         with stream.random_access() as file:
             parts = {path[0].lower() for path in olefile.OleFileIO(file).listdir()}
     except Exception:
-        if stream.suffix in (".xls", ".xlsx"):  # of any other, no text was to be had anyway
+        if stream.suffix in (".xls", ".xlsx", ".msg"):  # of any other, no text was to be had anyway
             raise
         parts = {{".doc": "worddocument", ".ppt": "powerpoint document"}.get(stream.suffix, "")}
     if parts & {"workbook", "book"}:
         from neardup.readers.formats import spreadsheet
 
         yield spreadsheet.document(stream, reading)
+    elif "__properties_version1.0" in parts:
+        from neardup.readers.formats import outlook
+
+        reading.recognise("Outlook message")
+        with stream.random_access() as file:
+            yield outlook.document(olefile.OleFileIO(file), stream, reading)
     else:
         yield Document(
             stream, b"", no_text=next((NO_TEXT[part] for part in NO_TEXT if part in parts), "binary")

@@ -1,29 +1,37 @@
 """Parquet, through pyarrow, a batch of rows at a time."""
 
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-from neardup.documents import Document
+from neardup.documents import Document, Piece
 from neardup.errors import ReadError
 from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 
 
+class ParquetRow(NamedTuple):
+    batch: Any
+    place: int
+    values: dict[str, object]
+
+
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     reading.isolate("pyarrow")
     with stream.random_access() as file:
-        yield from nested_records(_rows(file), reading)
+        yield from nested_records(_rows(file, reading), reading)
 
 
-def _rows(file: IO[bytes]) -> Iterator[Parsed]:
+def _rows(file: IO[bytes], reading: Reading) -> Iterator[Parsed]:
     try:
         from pyarrow.parquet import ParquetFile
     except ImportError as error:
         raise ReadError("reading Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
     batches = ParquetFile(file, buffer_size=1 << 20).iter_batches(batch_size=256, use_threads=False)
-    rows = (row for batch in batches for row in _as_python(batch))
-    return (Parsed(f"row {number}", repr(row).encode(), row) for number, row in enumerate(rows, 1))
+    rows = (ParquetRow(batch, *each) for batch in batches for each in enumerate(_as_python(batch)))
+    for number, row in enumerate(rows, 1):
+        piece = reading.on_piece and Piece("parquet", None, b"", row)
+        yield Parsed(f"row {number}", repr(row.values).encode(), row.values, piece=piece)
 
 
 def _as_python(batch: Any) -> Iterator[dict[str, object]]:

@@ -15,13 +15,16 @@ TRACKED_DELETION = re.compile(r"\{(?:\s*+\\(?!deleted\b)[a-z]++-?\d*+)*+\s*+\\de
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    yield Document(stream, without_list_numbers(text_of(stream.whole(), reading).encode()))
+
+
+def text_of(data: bytes, reading: Reading) -> str:
     reading.isolate("striprtf")
-    source = remove_pict_groups(stream.whole().removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
+    source = remove_pict_groups(data.removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
     source = TRACKED_DELETION.sub("", PICTURE_DATA.sub("", source))
     source = source.replace("HYPERLINK", "")  # or the library would add each link's target to the text
     source = re.sub(
         "[\x80-\xff]", lambda found: f"\\'{ord(found[0]):02x}", source
     )  # so the code page applies
-    text = rtf_to_text(source, errors="replace")
-    paired = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-    yield Document(stream, without_list_numbers(paired.encode()))
+    text: str = rtf_to_text(source, errors="replace")
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

@@ -7,21 +7,11 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from neardup.documents import Document
 from neardup.readers.decoding import decode_whole, preview
+from neardup.readers.elements import INLINE, UNSEEN
 from neardup.readers.limits import memory_cap
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import HEAD_BYTES, Stream
 
-# fmt: off
-INLINE = frozenset({
-    "a", "abbr", "acronym", "b", "bdi", "bdo", "big", "cite", "code", "data", "del", "dfn", "em", "font",
-    "i", "ins", "kbd", "label", "mark", "nobr", "q", "rb", "ruby", "s", "samp", "small", "span", "strike",
-    "strong", "sub", "sup", "time", "tt", "u", "var", "wbr",
-})
-UNSEEN = frozenset({
-    "script", "style", "template", "noscript", "title", "desc", "metadata", "iframe", "noframes", "noembed",
-    "select", "datalist", "rp", "rt", "annotation", "annotation-xml", "video", "audio",
-})
-# fmt: on
 HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 SITE = "nav, footer, [role=navigation], [role=banner], [role=contentinfo], [role=search]"
 SIDEBARS = "aside:not(article *):not([role^=doc-]), [role=complementary]:not(article *)"

@@ -1,0 +1,33 @@
+"""A file that holds one message: .eml, or one of a Maildir or an MH folder."""
+
+import re
+from collections.abc import Iterator
+
+from neardup.documents import Document, Piece
+from neardup.errors import ReadError
+from neardup.readers.decoding import decode_whole, is_wide, preview
+from neardup.readers.mail.folders import is_in_maildir
+from neardup.readers.mail.message import read_message
+from neardup.readers.mail.mime import with_line_feeds
+from neardup.readers.mail.recognising import HEADER_START, NOT_MAIL_SUFFIXES, is_header
+from neardup.readers.reading import NotThisFormat, Reading
+from neardup.readers.stream import Stream
+
+BEFORE_THE_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?[\r\n]*+(?:From (?! *:)[^\r\n]*+(?:\r\n?|\n))?")
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    wide = is_wide(stream.head)
+    start = BEFORE_THE_HEADER.sub(b"", (wide and preview(stream, reading)) or stream.head, count=1)
+    in_maildir = is_in_maildir(stream.name)
+    is_expected = in_maildir or stream.suffix == ".eml"
+    has_header = bool(re.match(HEADER_START, start)) if is_expected else is_header(with_line_feeds(start))
+    if is_expected and not has_header and preview(stream, reading) is None:
+        if in_maildir:
+            reading.carry(Piece("mail", None, stream.whole()))
+        raise ReadError("damaged message: it has no header, and is not text")
+    if not in_maildir and (not has_header or stream.suffix in NOT_MAIL_SUFFIXES):
+        raise NotThisFormat
+    data = decode_whole(stream, reading).encode() if wide else stream.whole()
+    reading.carry(Piece("mail", None, data))
+    yield read_message(BEFORE_THE_HEADER.sub(b"", data, count=1), stream, reading)

@@ -1,0 +1,107 @@
+"""What the names in a mail store mean: Maildir, MH, Thunderbird and Apple Mail."""
+
+import os
+import re
+import time
+from collections.abc import Collection
+from contextlib import suppress
+
+from neardup.readers.untouched import listing
+
+MAILDIR_FOLDERS = frozenset(("cur", "new", "tmp"))
+DELIVERED_TO = (os.sep + "cur", os.sep + "new")
+DOCUMENT_NAME = re.compile(r"(?!\d{9}).*\.(?!eml$)[A-Za-z]\w{0,6}")
+INFO = re.compile(r"[:;!]2,([A-Za-z]*)$")  # the colon has stand-ins where file systems forbid it
+OF_THE_SERVER = re.compile(r"dovecot.*|courier.*|maildirfolder|maildirsize|subscriptions|\.uidvalidity")
+OF_THUNDERBIRD = re.compile(r".*\.msf|popstate\.dat|msgFilterRules\.dat|filterlog\.html")
+OF_APPLE_MAIL = ("Info.plist", "table_of_contents")
+DELETED_FROM_MH = re.compile(r",\d+")
+BUSY_SECONDS = 3
+
+_names_by_base: dict[str, dict[str, str]] = {}
+
+
+def is_maildir(folder: str) -> bool:
+    """A copy may have lost its empty folders."""
+    return sum(os.path.isdir(os.path.join(folder, name)) for name in MAILDIR_FOLDERS) > 1
+
+
+def is_mail_folder(path: str) -> bool:
+    """For a folder whose name starts with a dot, as those of Maildir++ do."""
+    return os.path.isdir(os.path.join(path, "cur")) or is_maildir(path)
+
+
+def is_in_maildir(path: str) -> bool:
+    """Folders called cur and new may also be someone's drafts, but those have suffixes."""
+    if not path[: path.rfind(os.sep)].endswith(DELIVERED_TO):
+        return False
+    folder, name = os.path.split(path)
+    return bool(INFO.search(name)) or (
+        not DOCUMENT_NAME.fullmatch(name) and is_maildir(os.path.dirname(folder))
+    )
+
+
+def is_in_store(path: str) -> bool:
+    """For a file that holds one message. Its mail program would miss it."""
+    folder, name = os.path.split(path)
+    return folder.endswith(DELIVERED_TO) or name.isdigit() or name.endswith(".emlx")
+
+
+def not_mail(folder: str, names: Collection[str]) -> dict[str, str]:
+    """The entries of a store's folder that a scan skips, each with the reason."""
+    joined = "/".join(("", *names, ""))
+    skipped: dict[str, str] = {}
+    if os.path.basename(folder) == "cur":
+        skipped |= {name: "deleted" for name in names if "T" in flags_of(name)}
+    if "/cur/" in joined and is_maildir(folder):
+        skipped |= {name: "mail_index" for name in names if OF_THE_SERVER.fullmatch(name)}
+        skipped["tmp"] = "unfinished"
+    if ".msf/" in joined:
+        skipped |= {name: "mail_index" for name in names if OF_THUNDERBIRD.fullmatch(name)}
+    if folder.endswith(".mbox"):
+        skipped |= dict.fromkeys(OF_APPLE_MAIL, "mail_index")
+    if "/," in joined:
+        skipped |= {name: "deleted" for name in names if DELETED_FROM_MH.fullmatch(name)}
+    return skipped
+
+
+def is_being_renamed_in(folder: str) -> bool:
+    """A listing may miss a file that is renamed while it is made, or have it twice."""
+    return os.path.basename(folder) == "cur" and time.time() - os.stat(folder).st_mtime < BUSY_SECONDS
+
+
+def each_message_once(
+    first: list[os.DirEntry[str]], second: list[os.DirEntry[str]]
+) -> list[os.DirEntry[str]]:
+    """Of two listings of one folder."""
+    in_first = {entry.name for entry in first}
+    steady = [entry for entry in second if entry.name in in_first]
+    bases = {INFO.sub("", entry.name) for entry in steady}
+    moving = {base: entry for entry in first + second if (base := INFO.sub("", entry.name)) not in bases}
+    return sorted([*steady, *moving.values()], key=lambda entry: entry.name)
+
+
+def flags_of(name: str) -> str:
+    return found[1] if (found := INFO.search(name)) else ""
+
+
+def lasting_name(path: str) -> str:
+    """A path that stays the same when a message is read or flagged."""
+    folder, name = os.path.split(path)
+    maildir, subfolder = os.path.split(folder)
+    return os.path.join(maildir, "cur", INFO.sub("", name)) if subfolder in ("cur", "new") else path
+
+
+def renamed(path: str) -> str | None:
+    """Where a Maildir message is now, when it is no longer under this name."""
+    if not os.path.dirname(path).endswith(DELIVERED_TO):
+        return None
+    folder, base = os.path.split(lasting_name(path))
+    # A mail program renames many at once, and one listing then serves them all.
+    name = _names_by_base.get(folder, {}).get(base)
+    if name is None or not os.path.lexists(os.path.join(folder, name)):
+        _names_by_base.clear()
+        with suppress(OSError), listing(folder) as entries:
+            _names_by_base[folder] = {INFO.sub("", entry.name): entry.name for entry in entries}
+        name = _names_by_base.get(folder, {}).get(base)
+    return name and os.path.join(folder, name)

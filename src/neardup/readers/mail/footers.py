@@ -1,0 +1,85 @@
+"""Taking off the end of a message what is the same under many: signatures, disclaimers, list footers."""
+
+import re
+
+SEARCHED = 4000  # characters, from the end
+LONGEST_SIGNATURE = {"-- ": 1500, "--": 600}
+LONGEST_FOOTER = 800
+LONGEST_DISCLAIMER = 2000
+
+SIGNATURE_MARK = re.compile(r"\n(-- ?)(?=\n|\Z)")
+RULE = re.compile(r"\n[ \t]*+[-_=*~+#][-_=*~+#.: ]{9}.*+")
+PARAGRAPH_BREAK = re.compile(r"\n[ \t]*+\n")
+# The rest are matched in lower case, with one space between words.
+FOOTER = re.compile(
+    r"/listinfo|to unsubscribe|to be removed from|unsubscribe (?:at|here|from this group)"
+    r"|you (?:are )?receiv(?:ed|ing) this (?:message|e-?mail) because|you are (?:currently )?subscribed"
+    r"|yahoo! groups|do you yahoo|certified virus free|checked for viruses|scanned for viruses"
+    r"|posting guide|alternat\w+ html version deleted"
+)
+OF_A_PHONE = re.compile(r"(?:sent (?:from (?:my|mail|outlook|yahoo)|with)|get outlook for)\b.{0,40}")
+UNDER_A_RULE = re.compile(
+    r"mailing list|subscri|sponsored by|sf\.net email|msn\.com|hotmail\.com"
+    r"|(?:tel|phone|fax|voice)\W{1,4}\d|e-?mail ?:"
+)
+SECRECY = re.compile(r"confidenti|privileged|prohibited|vertraulich")
+DISCLAIMER = re.compile(
+    r"intended (?:recipient|solely|only|for the)|in error|addressee|irrtümlich|par erreur"
+)
+FAREWELL = re.compile(
+    r"(?:with |all the )?(?:best|kind|warm|many)? ?(?:regards|wishes|thanks)?|thank you|cheers"
+    r"|(?:yours )?sincerely|mit freundlichen grüßen|viele grüße|cordialement|saludos|met vriendelijke groet"
+)
+ARMOUR = re.compile(
+    r"\n-----BEGIN PGP (?:SIGNED MESSAGE-----(?:\nHash:.*+)?|SIGNATURE-----(?:\n(?!-----).*+){0,60}+\n-----END.*+)"
+)
+
+
+def without_footers(text: str) -> str:
+    """The text starts with a line feed."""
+    if "-----BEGIN PGP" in text:
+        text = ARMOUR.sub("", text).replace("\n- -", "\n-")
+    start = max(0, len(text.rstrip()) - SEARCHED)
+    end = text[start:].rstrip()
+    lower = end.lower() if len(end.lower()) == len(end) else end.encode("ascii", "replace").decode().lower()
+    while (cut := _last_footer(lower, alone=not start)) is not None:
+        lower = lower[:cut].rstrip()
+    return text[: start + (_farewell_end(lower) or len(lower))]
+
+
+def _last_footer(text: str, *, alone: bool) -> int | None:
+    """Where it starts. With no mark above it, a message's only paragraph is never one."""
+    if (mark := _last(SIGNATURE_MARK, text, 1500)) and len(text) - mark.end() <= LONGEST_SIGNATURE[mark[1]]:
+        return mark.start()
+    if rule := _last(RULE, text, LONGEST_FOOTER):
+        below = " ".join(text[rule.start() :].split())
+        is_bare = rule.end() == len(text) and not any(map(str.isalpha, below))
+        if is_bare or UNDER_A_RULE.search(below) or FOOTER.search(below):
+            return rule.start()
+    gap = _last(PARAGRAPH_BREAK, text, LONGEST_DISCLAIMER)
+    if gap and (not alone or text[: gap.start()].strip()):
+        below = " ".join(text[gap.end() :].split())
+        is_short_footer = len(below) <= LONGEST_FOOTER and (
+            FOOTER.search(below) or OF_A_PHONE.fullmatch(below)
+        )
+        if is_short_footer or (SECRECY.search(below) and DISCLAIMER.search(below)):
+            return gap.start()
+    return None
+
+
+def _farewell_end(text: str) -> int | None:
+    """After "Best regards," come a name and an address: short lines, which are not sentences."""
+    end = len(text)
+    while (start := text.rfind("\n", max(0, len(text) - LONGEST_SIGNATURE["--"]), end)) >= 0:
+        line = text[start:end].strip()
+        if len(line.split()) > 10 or line.startswith(("ps", "p.s")):
+            break
+        if line and FAREWELL.fullmatch(line.rstrip(",.!") or "?") and text[:start].strip():
+            return end
+        end = start
+    return None
+
+
+def _last(pattern: re.Pattern[str], text: str, within: int) -> re.Match[str] | None:
+    found = [*pattern.finditer(text, max(0, len(text) - within))]
+    return found[-1] if found else None

@@ -1,0 +1,92 @@
+"""A message as a document: its subject and its sender's own words."""
+
+import re
+import time
+import unicodedata
+from itertools import islice
+from typing import NamedTuple
+
+import xxhash
+
+from neardup.documents import Document, Message, Origin
+from neardup.readers.mail import mime
+from neardup.readers.mail.body import Body, body_of
+from neardup.readers.mail.fields import address_in, bare_subject, field_text, seconds_of
+from neardup.readers.mail.footers import without_footers
+from neardup.readers.mail.quotes import QUOTED_LINES, without_quotes
+from neardup.readers.reading import Reading
+from neardup.sketch.folding import UNSPACED
+
+FEW_WORDS = 20
+# As a reader would count: an address is one word, and so are two Han characters.
+WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|\w[^\s{UNSPACED}]*")
+GUARDED = "it is short, so a match needs the same sender, subject, text and attachments"
+CHARSET = re.compile(rb'charset\s*+=\s*+"?([\w.:-]+)', re.IGNORECASE)
+ESCAPED_FROM = re.compile(rb"\n>+From ")
+
+
+class Heading(NamedTuple):
+    sender: str
+    subject: str
+    date: int | None
+    id: str
+
+    def shown(self) -> dict[str, str]:
+        date = "" if self.date is None else time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.date))
+        return {"date": date, "sender": self.sender, "subject": self.subject}
+
+
+def read_message(data: bytes, origin: Origin, reading: Reading) -> Document:
+    """`data` starts with the header."""
+    data = mime.with_line_feeds(data)
+    if reading.skim:
+        return document_of(_heading(mime.split_header(data)[0], reading), Body(), origin, reading)
+    if b">From " in data:  # an mbox may have added a mark, or its reader taken one off
+        data = ESCAPED_FROM.sub(b"\nFrom ", data)
+    message = mime.parse(data)
+    return document_of(_heading(message.fields, reading), body_of(message, reading), origin, reading)
+
+
+def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) -> Document:
+    if reading.skim:
+        return Document(origin, b"", heading=heading.shown())
+    subject, sender = bare_subject(heading.subject), address_in(heading.sender)
+    pieces = [_own_words("\n" + text, reading.shaping.keep_quotes) for text in body.texts]
+    own, forwarded = "".join(own for own, _ in pieces), "".join(rest for _, rest in pieces)
+    attachments = xxhash.xxh3_64_intdigest(b"".join(sorted(body.attachments))) >> 1 if body.attachments else 0
+    text, guard = f"{subject}\n{own}", 0
+    if len(list(islice(WORD.finditer(own), FEW_WORDS))) < FEW_WORDS:
+        if not own.strip():
+            forwarded = "\n".join(without_footers("\n" + each) for each in body.texts)
+        exact = unicodedata.normalize("NFC", "\0".join((subject, " ".join(own.split()))))
+        guard = _digest(sender, exact, attachments, "".join(forwarded.replace(">", "").split()))
+        text = text if WORD.search(text) else "\n".join([*body.names, sender])
+    who = heading.id or f"{sender} {heading.date} {heading.subject}"
+    message = Message(_digest(who, body.decoded.hexdigest()), attachments, heading.date)
+    shown = None if reading.trace is None else heading.shown() | ({"guard": GUARDED} if guard else {})
+    return Document(origin, text.encode(errors="replace"), guard=guard, message=message, heading=shown)
+
+
+def _heading(fields: mime.Fields, reading: Reading) -> Heading:
+    declared = CHARSET.search(fields.get(b"content-type", b""))
+    charset = declared[1] if declared else b""
+    return Heading(
+        field_text(fields.get(b"from") or fields.get(b"sender", b""), charset, reading),
+        field_text(fields.get(b"subject", b""), charset, reading),
+        seconds_of(fields.get(b"date", b"")),
+        b"".join(fields.get(b"message-id", b"").split()).strip(b"<>").decode("latin-1"),
+    )
+
+
+def _own_words(text: str, keep_quotes: bool) -> tuple[str, str]:
+    if keep_quotes:
+        between = [without_footers(piece) for piece in QUOTED_LINES.split(text)]
+        quotes = [*QUOTED_LINES.findall(text), ""]
+        return "".join(own + quote for own, quote in zip(between, quotes, strict=True)), ""
+    own, forwarded = without_quotes(text)
+    return without_footers(own), forwarded and without_footers(forwarded)
+
+
+def _digest(*values: object) -> int:
+    """SQLite's integers are signed."""
+    return xxhash.xxh3_64_intdigest("\0".join(map(str, values)).encode(errors="replace")) >> 1

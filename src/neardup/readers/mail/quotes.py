@@ -1,0 +1,64 @@
+"""Taking out of a message what someone else wrote.
+
+Texts here start with a line feed: a pattern that starts with one is found many times faster than `^`.
+"""
+
+import re
+
+QUOTED_LINE = r"\n[ \t]*+(?:>|(?<=[ \t])[\w.]{1,16}+>[ \n>])"  # the second is Emacs's "   Name> "
+QUOTED_LINES = re.compile(rf"{QUOTED_LINE}.*+(?:{QUOTED_LINE}.*+)*+")
+WROTE = (
+    r"wrote|writes|said|says|schrieb|schreef|écrit|escribi[oó]|escreveu|scritto|skrev|kirjoitti|napisał"
+    r"|napsal|пишет|писал|написал|写道|書きました"
+)
+ATTRIBUTION = re.compile(rf"(?:\b(?:{WROTE})\b.{{0,80}}[:：.]|\b(?:{WROTE})|(?:@|\d:\d\d).*[:：])\s*\Z")
+ATTRIBUTION_START = re.compile(r"\s*(?:On|Am|Le|El|Il|Op|Em|Den|At|In (?:message|article))\b.*\d")
+OTHER_MARK = re.compile(r":[ \t]*+\n\s*+([|:}]) ")
+ORIGINAL = (
+    r"original (?:message|appointment)|forwarded (?:message|by)|begin forwarded"
+    r"|mensaje (?:original|reenviado)"
+    r"|ursprüngliche nachricht|weitergeleitete nachricht|message (?:d'origine|transféré)|messaggio originale"
+    r"|oorspronkelijk bericht|mensagem original|исходное сообщение|пересылаемое сообщение|原始邮件"
+)
+FROM = r"From|Von|De|Van|Da|Från|Fra|Od|От|发件人|寄件者|差出人"
+SENT = (
+    r"Sent|Date|Gesendet|Datum|Envoyé|Enviado(?: el)?|Enviada em|Verzonden|Inviato|Skickat|Sendt|Отправлено"
+)
+UNMARKED_QUOTE = re.compile(
+    rf"\n[ \t*]*+(?:[-_]{{2,}}+ ?(?i:{ORIGINAL})|Begin forwarded message"
+    rf"|(?:{FROM}) ?[:：].*+(?:\n++.++){{0,3}}?\n[\s*]*+(?:{SENT}|发送时间|寄件日期|送信日時) ?[:：]"
+    rf"|(?:On|Am|Le|El|Il|Op|Em) (?=.{{0,60}}\d)(?:.{{0,120}}\n)??"
+    rf".{{0,160}}?\b(?:{WROTE})\b.{{0,80}}:[ \t]*+(?=\n))"
+)
+INTRODUCTION = re.compile(r".*+(?:\n++[ \t*]*+[\w -]{2,12}+:.*+(?:\n[^\n>].*+)?)*+")
+
+
+def without_quotes(text: str) -> tuple[str, str]:
+    """The rest, and any earlier message that follows with no marks to tell where it ends."""
+    text = _with_usual_marks(text)
+    kept: list[str] = []
+    forwarded, at = "", 0
+    while found := UNMARKED_QUOTE.search(text, at):
+        kept.append(text[at : found.start()])
+        rest = INTRODUCTION.match(text, found.end())
+        at = rest.end() if rest else found.end()
+        if not text[at : at + 200].lstrip().startswith(">"):
+            forwarded, at = text[found.start() :], len(text)
+    *before_quotes, last = QUOTED_LINES.split("".join([*kept, text[at:]]))
+    return "\n".join([*map(_without_attribution, before_quotes), last]), forwarded
+
+
+def _with_usual_marks(text: str) -> str:
+    """A bar may also draw a table, so it marks quotes only if it first comes after an attribution."""
+    found = OTHER_MARK.search(text)
+    if found and re.search(WROTE, text[max(0, found.start() - 80) : found.start()]):
+        return text.replace("\n" + found[1], "\n>")
+    return text
+
+
+def _without_attribution(text: str) -> str:
+    before, _, line = text.rstrip().rpartition("\n")
+    if len(line) > 300 or not ATTRIBUTION.search(line):
+        return text
+    earlier, _, previous = before.rpartition("\n")
+    return earlier if ATTRIBUTION_START.match(previous) and not ATTRIBUTION_START.match(line) else before
