@@ -33,6 +33,10 @@ class OutputError(NeardupError):
     """The report cannot be written."""
 
 
+class QuarantineError(NeardupError):
+    """The quarantine or its journal cannot be used."""
+
+
 class ReadError(NeardupError):
     """One input cannot be read. The scan names it and goes on."""
 

@@ -29,7 +29,7 @@ def open_destination(path: str | None) -> Iterator[TextIO]:
         with _explained("standard output"), _standard_output() as stream:
             yield stream
     elif _is_device(path):
-        with _explained(path), _open_text(path, "a") as stream:
+        with _explained(path), open_text(path, "a") as stream:
             yield stream
     else:
         real = os.path.realpath(path)
@@ -48,7 +48,7 @@ def _is_device(path: str) -> bool:
     return os.path.exists(path) and (not os.path.isfile(path) or path.startswith(("/dev/std", "/dev/fd/")))
 
 
-def _open_text(path: str, mode: str) -> TextIO:
+def open_text(path: str, mode: str) -> TextIO:
     return io.TextIOWrapper(open(path, mode + "b"), "utf-8", "surrogateescape", newline="")
 
 
@@ -56,7 +56,7 @@ def _open_text(path: str, mode: str) -> TextIO:
 def _draft_of(path: str) -> Iterator[TextIO]:
     draft = os.path.join(os.path.dirname(path), f".dedupe-{os.urandom(6).hex()}.tmp")
     try:
-        with _open_text(draft, "x") as stream:
+        with open_text(draft, "x") as stream:
             yield stream
     finally:
         with suppress(OSError):

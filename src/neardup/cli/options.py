@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 import click
 
 from neardup.errors import SettingsError, cause_of
-from neardup.settings import LOWEST_THRESHOLD, Keep, Matching, Selection, Settings, Shaping, Unit
+from neardup.settings import LOWEST_THRESHOLD, Inputs, Keep, Matching, Selection, Settings, Shaping, Unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Option = tuple[tuple[str, ...], dict[str, Any]]
@@ -156,6 +156,17 @@ list_option = section(
            help="Also scan the paths listed in FILE (- for standard input), in lines or separated by NUL."),
 )
 
+near_option = section(
+    "What counts as a match",
+    option("--near", is_flag=True, help="Also drop near-duplicates that directly match a kept document."),
+)
+
+TALKING = (
+    option("-q", "--quiet", is_flag=True, help="No progress, summary or hints."),
+    option("-v", "--verbose", is_flag=True, help="Show the time of each stage, and tracebacks."),
+)
+talking_options = section("General", *TALKING)
+
 general_options = section(
     "General",
     option("--index", type=ANY_PATH, metavar="FILE", help="Keep the index in FILE, not in the cache."),
@@ -163,8 +174,7 @@ general_options = section(
     option("--wait", type=click.FloatRange(0), default=Settings.wait, metavar="SECONDS",
            help="How long to wait for another scan of the same index (120)."),
     option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes; one a core by default."),
-    option("-q", "--quiet", is_flag=True, help="No progress, summary or hints."),
-    option("-v", "--verbose", is_flag=True, help="Show the time of each stage, and tracebacks."),
+    *TALKING,
 )
 # fmt: on
 
@@ -182,6 +192,13 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
         index, no_index = (index, False) if flagged else (None, True)
     others = options["jobs"], options["template"], options["time_limit"], options["wait"]
     return Settings(group(Selection), group(Shaping), group(Matching), index, no_index, *others)
+
+
+def inputs_from(paths: tuple[str, ...], options: Mapping[str, Any]) -> Inputs:
+    if not paths and options["files_from"] is None and options.get("explain") is None:
+        raise click.UsageError(f"Give a PATH, such as: {click.get_current_context().command_path} .")
+    listed = () if options["files_from"] is None else read_file_list(options["files_from"])
+    return Inputs(paths, options["reference"], listed)
 
 
 def read_file_list(path: str) -> tuple[str, ...]:

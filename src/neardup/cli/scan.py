@@ -57,16 +57,13 @@ def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> i
     """
     context.obj["verbose"] = options["verbose"]
     console = Console(quiet=options["quiet"], verbose=options["verbose"], holding=options["new"])
-    if not paths and options["files_from"] is None and options["explain"] is None:
-        raise click.UsageError("Give a PATH to scan, such as: dedupe scan .")
     reporter = Reporter(options, console)
     settings = shared.settings_from({**options, "own_files": reporter.own_files})
-    listed = () if options["files_from"] is None else shared.read_file_list(options["files_from"])
-    inputs = Inputs(paths, options["reference"], listed)
+    inputs = shared.inputs_from(paths, options)
     read = [
         *paths,
         *inputs.references,
-        *listed,
+        *inputs.listed,
         *settings.templates,
         options["files_from"],
         options["explain"],

@@ -29,7 +29,7 @@ def find_clusters(graph: Graph) -> Membership:
     clustered = np.flatnonzero(np.bincount(keepers, minlength=len(keepers))[keepers] > 1)
     keeper, document = unpack(distinct(pack(keepers[clustered], clustered)))
     bounds = run_bounds(keeper)
-    similarity = _similarities(graph, keeper, document)
+    similarity = exact_similarities(graph, keeper, document)
 
     via = np.full(len(document), NO_VIA, np.int64)
     far = similarity < graph.threshold
@@ -61,7 +61,7 @@ def _keepers(graph: Graph) -> Ints:
     return labels
 
 
-def _similarities(graph: Graph, keeper: Ints, document: Ints) -> Floats:
+def exact_similarities(graph: Graph, keeper: Ints, document: Ints) -> Floats:
     catalog = graph.verifier.catalog
     a, b = catalog.content[keeper], catalog.content[document]
     have_words = (a != NO_CONTENT) & (b != NO_CONTENT)

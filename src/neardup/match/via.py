@@ -35,7 +35,7 @@ class _Search:
             self._waiting_by_copy[self._copy[place]].append(place)
         self._via: dict[int, int] = {}
         unlisted = [each for each in self._content if each != NO_CONTENT and graph.unlisted[each]]
-        self._crowd = _UnlistedMatches(graph, unlisted, set(self._waiting_by_content)) if unlisted else None
+        self._crowd = UnlistedMatches(graph, unlisted, set(self._waiting_by_content)) if unlisted else None
 
     def run(self) -> dict[int, int]:
         frontier = np.flatnonzero(self._direct).tolist()
@@ -67,7 +67,7 @@ class _Search:
         return claimed
 
 
-class _UnlistedMatches:
+class UnlistedMatches:
     """Works out, as the search asks, the matches within a crowd that had too many to list."""
 
     def __init__(self, graph: Graph, contents: list[int], waiting: set[int]) -> None:

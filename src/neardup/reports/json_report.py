@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import TextIO
 
+from neardup.documents import Problem
 from neardup.reports.output import Output
 from neardup.reports.records import Record, error_record, findings, kind_of, overview
 from neardup.results import Result
@@ -12,11 +13,17 @@ SCHEMA = 1
 
 
 def write(result: Result, output: Output) -> None:
-    head = {"schema": SCHEMA, **overview(result)}
+    write_object(overview(result), kind_of(result), findings(result), result.errors, output)
+
+
+def write_object(
+    head: Record, kind: str, records: Iterable[Record], errors: list[Problem], output: Output
+) -> None:
+    head = {"schema": SCHEMA, **head}
     output.stream.write("{\n" + "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items()))
-    _write_list(output.stream, kind_of(result), findings(result))
+    _write_list(output.stream, kind, records)
     output.stream.write(",\n")
-    _write_list(output.stream, "errors", map(error_record, result.errors))
+    _write_list(output.stream, "errors", map(error_record, errors))
     output.stream.write("\n}\n")
 
 

@@ -20,6 +20,7 @@ SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv
 REPORT_START = re.compile(
     rb'\{\s+"schema": \d|\{"id": "\w{16}", "redundant_bytes"|\{"(?:a|query)": .*"similarity": '
     rb"|cluster,id,|a,b,similarity|query,id,|Cluster 1 |(?:.*\n)? +(?:identical|[\d.]+%)  |file: {5}"
+    rb'| {10}keep  |id,path,matched,|\{"id": .*"matched": '
 )
 
 

@@ -16,8 +16,11 @@ def write(result: Result, output: Output) -> None:
         groups = ([member.name for member in cluster.members] for cluster in result.clusters)
     else:
         groups = ([pair.a, pair.b] for pair in result.pairs)
-    end = "\0" if output.null else "\n"
+    for group in groups:
+        output.stream.write("".join(line(name, output) for name in group) + ("\0" if output.null else "\n"))
+
+
+def line(name: Name, output: Output) -> str:
     # Unescaped, a name with a line break would read as two other files.
     spell = shown if output.terminal else str if output.null else escaped
-    for group in groups:
-        output.stream.write("".join(spell(name.id) + end for name in group) + end)
+    return spell(name.id) + ("\0" if output.null else "\n")

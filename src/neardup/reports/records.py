@@ -9,6 +9,7 @@ from typing import Any
 from neardup.documents import Problem
 from neardup.reports.text import readable
 from neardup.results import Cluster, Member, Name, Pair, QueryResult, Result
+from neardup.settings import Settings
 
 Record = dict[str, Any]
 
@@ -26,10 +27,10 @@ def findings(result: Result) -> Iterator[Record]:
 
 def overview(result: Result) -> Record:
     """All that JSON has besides the findings and errors."""
-    matching, shaping = result.settings.matching, {"raw": False} | result.settings.shaping.identity()
     if isinstance(result, QueryResult):
         return {
-            "settings": {"threshold": matching.threshold, "top": result.top} | shaping,
+            "settings": {"threshold": result.settings.matching.threshold, "top": result.top}
+            | _shaping(result.settings),
             "summary": {
                 "queries": len(result.queries),
                 "matches": len(result.pairs),
@@ -38,7 +39,19 @@ def overview(result: Result) -> Record:
             "stale": [{**_path(path), "state": state} for path, state in result.stale],
         }
     closest = {"closest": _pair(result.closest)} if result.closest else {}
-    return {"settings": asdict(matching) | shaping, "summary": asdict(result.summary), **closest}
+    return {"settings": settings_record(result.settings), "summary": asdict(result.summary), **closest}
+
+
+def settings_record(settings: Settings) -> Record:
+    return asdict(settings.matching) | _shaping(settings)
+
+
+def name_record(name: Name) -> Record:
+    return {"id": readable(name.id), **_path(name.path), **_details(name)}
+
+
+def _shaping(settings: Settings) -> Record:
+    return {"raw": False} | settings.shaping.identity()
 
 
 def _pair(pair: Pair) -> Record:

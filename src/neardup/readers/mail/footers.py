@@ -31,7 +31,8 @@ FAREWELL = re.compile(
     r"|(?:yours )?sincerely|mit freundlichen grüßen|viele grüße|cordialement|saludos|met vriendelijke groet"
 )
 ARMOUR = re.compile(
-    r"\n-----BEGIN PGP (?:SIGNED MESSAGE-----(?:\nHash:.*+)?|SIGNATURE-----(?:\n(?!-----).*+){0,60}+\n-----END.*+)"
+    r"\n-----BEGIN PGP (?:SIGNED MESSAGE-----(?:\nHash:.*+)?"
+    r"|SIGNATURE-----(?:\n(?!-----).*+){0,60}+\n-----END.*+)"
 )
 
 

@@ -12,6 +12,7 @@ HEADER_START = rb"(?:%b){0,200}?%b" % (FIELD, KNOWN_NAME)
 MBOX_START = rb"(?:\xef\xbb\xbf)?[\r\n]*+From "
 MESSAGE_START = rb"(?:\xef\xbb\xbf)?[\r\n]*+(?:From [^\r\n]*+[\r\n]++)?" + HEADER_START
 EMLX_START = rb"\d{1,10}+ *+\r?\n" + HEADER_START
+BEFORE_THE_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?[\r\n]*+(?:From (?! *:)[^\r\n]*+(?:\r\n?|\n))?")
 
 # A memo also has From, To, Date and Subject, but it has no address there, and none of a mailer's fields.
 OF_A_MAILER = re.compile(

@@ -1,0 +1,1 @@
+"""What acts on the findings: export, clean and undo."""

@@ -1,0 +1,110 @@
+"""`dedupe export`."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from neardup.actions.drafts import check_absent, new_path
+from neardup.actions.targets import FORMATS, MAIL_FORMATS, Target, choose_target
+from neardup.cli import options as shared
+from neardup.cli.console import Console
+from neardup.cli.destination import open_text
+from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
+from neardup.cli.reporting import SOME_UNREAD
+from neardup.errors import SettingsError
+from neardup.reports.output import Output, format_for
+from neardup.reports.text import counted
+
+if TYPE_CHECKING:
+    from neardup.actions.export import Exported
+
+FILES_NAMED = 5
+
+EXAMPLES = """\b
+Examples:
+  dedupe export ~/Mail/old.mbox -o clean.mbox      each message once
+  dedupe export ~/Maildir -o Maildir-clean/        the same, as a Maildir
+  dedupe export data.jsonl --field text --near -o clean.jsonl --dropped dropped.csv
+  dedupe export train.parquet --field text --near --reference test.parquet -o clean.parquet
+"""
+
+# fmt: off
+export_options = section(
+    "Output",
+    option("-o", "--output", type=ANY_PATH, metavar="OUT", required=True,
+           help="A new .mbox, .jsonl, .csv, .tsv or .parquet file, or a Maildir if OUT ends in a slash."),
+    option("--format", type=click.Choice(FORMATS), envvar=None, help="If the name of OUT does not tell it."),
+    option("--dropped", type=ANY_PATH, metavar="FILE",
+           help="List what was dropped, and what it matched, in a new .csv, .json, .jsonl or .txt file."),
+)
+# fmt: on
+
+
+@click.command(cls=GroupedCommand, epilog=EXAMPLES)
+@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
+@export_options
+@shared.near_option
+@shared.similarity_options
+@shared.clustering_options
+@shared.selection_options
+@shared.list_option
+@shared.reading_options
+@shared.general_options
+@click.pass_context
+def export(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
+    """Write a mailbox or data set without its duplicates.
+
+    Only true copies are dropped, unless --near is given. The input is never changed, and OUT must be new.
+    """
+    context.obj["verbose"] = options["verbose"]
+    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    inputs, settings = shared.inputs_from(paths, options), shared.settings_from(options)
+    out, dropped = options["output"], options["dropped"]
+    if settings.shaping.archives or (settings.shaping.raw and not settings.shaping.lines):
+        raise SettingsError("export cannot go with --archives, nor with --raw unless --lines is given")
+    if out == "-":
+        raise SettingsError("export writes a file, not standard output; give -o a name")
+    written = [os.path.realpath(path) for path in (out, dropped, settings.index) if path is not None]
+    if len(set(written)) < len(written):
+        raise SettingsError("--output, --dropped and --index must name different files")
+    check_absent(out)
+    target = choose_target(out, options["format"], inputs, settings.shaping)
+
+    from neardup.actions.export import export
+    from neardup.reports import drops
+
+    with ExitStack() as stack:
+        stack.callback(console.end_stage)
+        list_draft = None if dropped is None else stack.enter_context(new_path(dropped))
+        exported = stack.enter_context(export(inputs, settings, target, console, near=options["near"]))
+        plan = exported.plan
+        if list_draft:
+            summary = drops.summary_record(plan) | {"written": exported.written}
+            with open_text(list_draft, "x") as stream:
+                drops.write(plan, plan, summary, format_for(dropped) or "table", Output(stream))
+    console.conclude(plan.errors, _remarks(exported, target))
+    return SOME_UNREAD if plan.errors else 0
+
+
+def _remarks(exported: "Exported", target: Target) -> Iterator[tuple[str | None, str]]:
+    from neardup.reports.drops import closing_words, summary_record
+
+    plan, left_out = exported.plan, exported.left_out
+    noun = "message" if target.format in MAIL_FORMATS else "line" if target.format == "lines" else "row"
+    if left_out:
+        names = ", ".join(left_out[:FILES_NAMED]) + (", ..." if len(left_out) > FILES_NAMED else "")
+        yield "warning", f"left out {counted(len(left_out), 'file')} with no {noun}s to export: {names}"
+    dropped = f"dropped {len(plan):,}"
+    if differing := summary_record(plan)["differ_in_other_columns"]:
+        dropped += (
+            f", of which {differing:,} differ{'s' * (differing == 1)} from the kept row in other columns"
+        )
+    parts = [
+        f"wrote {counted(exported.written, noun)} to {target.path}",
+        dropped,
+        *closing_words(plan, "drop"),
+    ]
+    yield None, "; ".join(parts)

@@ -1,0 +1,79 @@
+"""What `clean` and `export` drop, and what each one matched."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from neardup.actions.plan import Drop, Plan
+from neardup.reports import csv_report, json_report, paths, table
+from neardup.reports.output import Output
+from neardup.reports.records import Record, name_record, settings_record
+from neardup.reports.text import by_reason, counted, percent, readable, shown, size
+
+COLUMNS = ["id", "path", "matched", "similarity", "reason", "size"]
+VERDICTS = {"identical": "identical", "same_message": "same message", "same_fields": "same fields"}
+
+
+def write(drops: Iterable[Drop], plan: Plan, summary: Record, format_name: str, output: Output) -> None:
+    records = map(_record, drops)
+    if format_name == "json":
+        head = {"settings": settings_record(plan.settings), "summary": summary}
+        json_report.write_object(head, "dropped", records, plan.errors, output)
+    elif format_name == "jsonl":
+        output.stream.writelines(json.dumps(record) + "\n" for record in records)
+    elif format_name == "csv":
+        details = ["key"] * (plan.settings.shaping.id_field is not None)
+        csv_report.write_rows(
+            records, COLUMNS + details + csv_report.HEADING * bool(plan.catalog.is_message.any()), output
+        )
+    elif format_name == "paths":
+        output.stream.writelines(paths.line(drop.name, output) for drop in drops)
+    else:
+        table.write_lines(lines(drops), output)
+
+
+def lines(drops: Iterable[Drop]) -> Iterator[table.Line]:
+    """All of them, even in a terminal: a plan is there to be checked."""
+    for _, group in groupby(drops, key=lambda drop: drop.keeper):
+        own = list(group)
+        yield [(f"{'keep':>14}", "bold green"), (f"  {shown(own[0].kept.id)}", "")]
+        yield from table.heading(own[0].kept, indent=16)
+        for drop in own:
+            verdict = VERDICTS.get(drop.reason) or percent(drop.similarity)
+            style = "yellow" if drop.reason == "near" else "cyan"
+            yield [
+                (f"{verdict:>14}", style),
+                (f"  {shown(drop.name.id)}", ""),
+                (f"  {size(drop.size)}", "dim"),
+            ]
+        yield []
+
+
+def summary_record(plan: Plan) -> Record:
+    reasons = Counter(plan.reasons().tolist())
+    return {
+        "documents": len(plan.catalog),
+        "dropped": len(plan),
+        "dropped_bytes": int(plan.catalog.size[plan.documents].sum()),
+        "differ_in_other_columns": reasons["same_fields"],
+        "more_with_near": plan.more_with_near,
+        "skipped": plan.skipped,
+    }
+
+
+def closing_words(plan: Plan, verb: str) -> list[str]:
+    """The end of a summary line."""
+    parts = [f"--near would {verb} {plan.more_with_near:,} more"] * bool(plan.more_with_near)
+    parts += [f"skipped {by_reason(plan.skipped)}"] * bool(plan.skipped)
+    return parts + [counted(len(plan.errors), "error")] * bool(plan.errors)
+
+
+def _record(drop: Drop) -> Record:
+    return {
+        **name_record(drop.name),
+        "matched": readable(drop.kept.id),
+        "similarity": drop.similarity,
+        "reason": drop.reason,
+        "size": drop.size,
+    }
