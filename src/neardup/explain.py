@@ -9,6 +9,7 @@ from typing import NamedTuple
 from neardup.documents import Document
 from neardup.engines.local import Crash, LocalEngine
 from neardup.errors import LimitError, SettingsError
+from neardup.readers.ids import no_such_document, split_id
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.skipping import why_skipped
@@ -26,7 +27,9 @@ class Fact(NamedTuple):
 TEXT, ERROR, DOCUMENT = "text", "error", "document"
 
 
-def explain(path: str, inputs: Inputs, settings: Settings) -> Iterator[Fact]:
+def explain(name: str, inputs: Inputs, settings: Settings) -> Iterator[Fact]:
+    """`name` is a path, or the id of one document."""
+    path, label = split_id(name)
     resolve_roots(inputs)
     resolve_roots(Inputs((path,)), "explain")
     if os.path.isdir(path):
@@ -40,12 +43,12 @@ def explain(path: str, inputs: Inputs, settings: Settings) -> Iterator[Fact]:
             yield Fact(
                 "template", f"{shingles:,} shingles are taken out of the text below, wherever they occur"
             )
-        for _, facts in engine.run(_explain_file, [(path, settings)], isolated=True):
+        for _, facts in engine.run(_explain_file, [(path, label, settings)], isolated=True):
             yield from [Fact(ERROR, facts.reason)] if isinstance(facts, Crash) else facts
 
 
-def _explain_file(task: tuple[str, Settings]) -> Iterator[list[Fact]]:
-    path, settings = task
+def _explain_file(task: tuple[str, str | None, Settings]) -> Iterator[list[Fact]]:
+    path, label, settings = task
     trace: list[tuple[str, str]] = []
     reading = Reading(settings.shaping, Readers(settings.shaping).read, isolated=True, trace=trace)
 
@@ -56,6 +59,8 @@ def _explain_file(task: tuple[str, Settings]) -> Iterator[list[Fact]]:
 
     with Source(path, reading, settings.time_limit) as source:
         for document in source.documents():
+            if label not in (None, document.label):
+                continue
             try:
                 for facts in _describe(document, path):
                     yield decisions() + facts
@@ -63,6 +68,10 @@ def _explain_file(task: tuple[str, Settings]) -> Iterator[list[Fact]]:
                 raise
             except Exception as error:
                 reading.failed(error)
+            if label:
+                return
+    if label:
+        reading.error(no_such_document(path + label))
     skipped = [
         Fact("skipped", f"{count:,} {why.replace('_', ' ')}") for why, count in reading.notes.skipped.items()
     ]

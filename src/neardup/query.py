@@ -26,7 +26,7 @@ from neardup.indexing import Current, on_current_index
 from neardup.match.answers import Answer, Asker, Candidate, Checker
 from neardup.match.describing import describe
 from neardup.observer import Observer
-from neardup.readers.ids import split_id
+from neardup.readers.ids import no_such_document, split_id
 from neardup.readers.walk import Walk, resolve_roots
 from neardup.results import Name, Pair, QueryResult
 from neardup.settings import Inputs, Selection, Settings
@@ -151,9 +151,7 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
     found = {(asker.file.real, asker.entry.label) for asker, _ in read}
     for name, (path, label) in zip(question.paths, map(split_id, question.paths), strict=True):
         if label and (os.path.realpath(path), label) not in found:
-            raise SettingsError(
-                f"there is no document '{name}'; rows need --field or --lines, members --archives"
-            )
+            raise SettingsError(no_such_document(name))
     if not read and not own.errors:
         raise SettingsError("there is nothing to look for: the query is empty")
     if own.skipped:

@@ -11,3 +11,7 @@ def split_id(name: str) -> tuple[str, str | None]:
             if os.path.isfile(name[: mark.start()]):
                 return name[: mark.start()], name[mark.start() :]
     return name, None
+
+
+def no_such_document(name: str) -> str:
+    return f"there is no document '{name}'; rows need --field or --lines, members --archives"

@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -203,6 +204,12 @@ class Walk:
         return bool(earlier and not os.path.lexists(earlier))
 
     def _skip(self, reason: str, path: str, is_folder: bool, argument: _Argument) -> None:
+        if reason == "unfinished" and is_folder:  # a Maildir's tmp, which is empty as a rule
+            with suppress(OSError), listing(path) as deliveries:
+                self._tally.skipped.update(reason for _ in deliveries)
+            return
+        if reason == "hidden" and is_folder and os.path.lexists(os.path.join(path, JOURNAL)):
+            reason = "quarantine"
         self._tally.skipped[reason] += 1
         if reason == "ignored" and not is_folder:
             argument.ignored_files += 1

@@ -36,6 +36,8 @@ class _Breaks(dict[str, str]):
 
 def html_as_text(source: str, *, is_reply: bool) -> str:
     """Quotes come out marked with ">". Outside a reply, a bare blockquote is only an indent."""
+    if "<" not in source:  # plain text with the wrong label
+        return unescape(source)
     *pages, appended = PAGE_END.split(source)
     if not pages or "</" in appended:  # otherwise it is plain text, such as a list's footer
         pages, appended = [*pages, appended], ""

@@ -27,22 +27,29 @@ SENT = (
 UNMARKED_QUOTE = re.compile(
     rf"\n[ \t*]*+(?:[-_]{{2,}}+ ?(?i:{ORIGINAL})|Begin forwarded message"
     rf"|(?:{FROM}) ?[:：].*+(?:\n++.++){{0,3}}?\n[\s*]*+(?:{SENT}|发送时间|寄件日期|送信日時) ?[:：]"
-    rf"|(?:On|Am|Le|El|Il|Op|Em) (?=.{{0,60}}\d)(?:.{{0,120}}\n)??"
+    rf"|[\ufeff?]?(?:On|Am|Le|El|Il|Op|Em|Den) (?=.{{0,60}}\d)(?:.{{0,120}}\n)??"
     rf".{{0,160}}?\b(?:{WROTE})\b.{{0,80}}:[ \t]*+(?=\n))"
 )
 INTRODUCTION = re.compile(r".*+(?:\n++[ \t*]*+[\w -]{2,12}+:.*+(?:\n[^\n>].*+)?)*+")
+# Where Outlook marks a quote it marks this line too, so a mark below it belongs to an older message.
+OF_OUTLOOK = re.compile(rf"\s*+(?:-----\w|(?:{FROM}) ?[:：])")
+LAST_LINE_IS_A_FIELD = re.compile(r"\n(?:Subject|Message|Title|To): .*\Z")
 
 
 def without_quotes(text: str) -> tuple[str, str]:
     """The rest, and any earlier message that follows with no marks to tell where it ends."""
     text = _with_usual_marks(text)
     kept: list[str] = []
-    forwarded, at = "", 0
+    forwarded, at, is_top_posted = "", 0, False
     while found := UNMARKED_QUOTE.search(text, at):
-        kept.append(text[at : found.start()])
+        kept.append(above := text[at : found.start()])
+        is_top_posted |= len(above.split(maxsplit=2)) > 2
         rest = INTRODUCTION.match(text, found.end())
         at = rest.end() if rest else found.end()
-        if not text[at : at + 200].lstrip().startswith(">"):
+        is_outlook = OF_OUTLOOK.match(found[0])
+        if is_outlook and LAST_LINE_IS_A_FIELD.search(above[-300:]):  # an entry of a digest or a bug list
+            kept.append(text[found.start() : at])
+        elif (is_outlook and is_top_posted) or not text[at : at + 200].lstrip().startswith(">"):
             forwarded, at = text[found.start() :], len(text)
     *before_quotes, last = QUOTED_LINES.split("".join([*kept, text[at:]]))
     return "\n".join([*map(_without_attribution, before_quotes), last]), forwarded
