@@ -213,4 +213,5 @@ def test_the_sample_corpus():
     names = sorted(sorted(os.path.basename(name) for name in group) for group in found)
     assert ["bike-rental-terms (copy).txt", "bike-rental-terms.txt"] in names
     assert ["2026-03-minutes-corrected.md", "2026-03-minutes.html", "2026-03-minutes.md"] in names
-    assert len(names) == 3
+    assert ["volunteers.mbox#1", "volunteers.mbox#3"] in names
+    assert len(names) == 4
