@@ -15,7 +15,9 @@ settings.load_profile("seeded")
 def own_world(tmp_path, monkeypatch):
     """An empty working folder, with a home and a cache of its own beside it."""
     for name in [
-        name for name in os.environ if name.startswith(("DEDUPE_", "XDG_", "GIT_", "NO_COLOR", "FORCE_COLOR"))
+        name
+        for name in os.environ
+        if name.startswith(("DEDUPE_", "XDG_", "GIT_", "GITHUB_", "NO_COLOR", "FORCE_COLOR"))
     ]:
         monkeypatch.delenv(name)
     for folder in ("home", "work"):

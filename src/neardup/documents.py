@@ -48,6 +48,14 @@ class Message(NamedTuple):
     date: int | None  # seconds since 1970
 
 
+class Written(NamedTuple):
+    """A text as its author wrote it, and the units that are compared."""
+
+    text: str
+    spans: list[tuple[int, int]]
+    units: list[str]
+
+
 class Part(NamedTuple):
     """A range of bytes of an mbox, which holds whole messages."""
 
@@ -79,9 +87,11 @@ class Document:
     position: int | None = None  # in its source, where counting the documents would not give it
     guard: int = 0  # only documents with equal guards match
     message: Message | None = None
-    # These two are the user's text, which the index must not hold.
+    pages: list[int] | None = None  # the line of the text on which each starts
+    # The rest is the user's text, which the index must not hold.
     heading: dict[str, str] | None = None  # of a message, when it is read for that
     values: object = None  # of a row's compared fields
+    written: Written | None = None  # of source code, whose text is its tokens, when it is read for that
 
 
 @dataclass(slots=True)

@@ -44,8 +44,7 @@ def on_matches(
     job: Callable[[Matched], Result], inputs: Inputs, settings: Settings, spool: Spool, observer: Observer
 ) -> Result:
     """The job runs with the index open, and starts over if a file turns out to have changed."""
-    if settings.matching.across and len(inputs.paths) + len(inputs.references) + bool(inputs.listed) < 2:
-        raise SettingsError("--across compares PATH arguments with each other; give at least two")
+    inputs.check_sides(settings.matching)
 
     def until_steady(current: Current) -> Result:
         _suggest_field(current)

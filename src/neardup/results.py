@@ -26,6 +26,10 @@ class Name(NamedTuple):
     details: dict[str, str] | None = None
     heading: dict[str, str] | None = None  # a message's date, sender and subject
 
+    @property
+    def label(self) -> str | None:
+        return self.id[len(self.path) :] or None
+
 
 class Member(NamedTuple):
     name: Name

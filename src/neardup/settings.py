@@ -1,5 +1,6 @@
 """What a scan is told, grouped by the stage that needs it."""
 
+import os
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
@@ -10,6 +11,9 @@ Unit = Literal["word", "char"]
 
 LOWEST_THRESHOLD = 0.05
 LONGEST_SHINGLE = 256
+MOST_MIN_WORDS = 100_000
+# Tokens repeat far more than words do. docs/benchmarks.md has the figures behind these.
+CODE_DEFAULTS = {"shingle_size": 20, "min_words": 100}
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,10 @@ class Inputs:
     paths: tuple[str, ...] = ()
     references: tuple[str, ...] = ()
     listed: tuple[str, ...] = ()  # from --files-from: together they count as one more PATH
+
+    def check_sides(self, matching: "Matching") -> None:
+        if matching.across and len(self.paths) + len(self.references) + bool(self.listed) < 2:
+            raise SettingsError("--across compares PATH arguments with each other; give at least two")
 
 
 @dataclass(frozen=True)
@@ -53,16 +61,18 @@ class Shaping:
     lines: bool = False
     template_shingles: bytes = b""  # sorted 64-bit hashes, which the scan fills in from Settings.templates
     keep_quotes: bool = False
+    code: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.shingle_size <= LONGEST_SHINGLE:
             raise SettingsError(
                 f"--shingle-size must be from 1 to {LONGEST_SHINGLE}, not {self.shingle_size}"
             )
-        if self.raw and (self.field or self.archives):
-            raise SettingsError(
-                f"--raw reads no formats, so it cannot go with {'--field' if self.field else '--archives'}"
-            )
+        for name in ("field", "archives", "code"):
+            if self.raw and getattr(self, name):
+                raise SettingsError(f"--raw reads no formats, so it cannot go with --{name}")
+        if self.code and (self.lines or self.shingle_unit != "word"):
+            raise SettingsError("--code compares tokens, so it cannot go with --lines or --shingle-unit char")
         if self.id_field is not None and not self.field:
             raise SettingsError("--id-field needs --field, to say which fields are compared")
 
@@ -90,6 +100,39 @@ class Matching:
 
 
 @dataclass(frozen=True)
+class Sharing:
+    """Which runs of words count as copied passages."""
+
+    min_words: int = 30
+    common: int = 50  # text in more documents than this is boilerplate
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.min_words <= MOST_MIN_WORDS:
+            raise SettingsError(f"--min-words must be from 1 to {MOST_MIN_WORDS:,}, not {self.min_words}")
+        if self.common < 1:
+            raise SettingsError(f"--common must be at least 1, not {self.common}")
+
+
+@dataclass(frozen=True)
+class Checking:
+    """What `check` is told besides."""
+
+    passages: bool = False
+    since: str | None = None
+    allow: tuple[str, ...] = ()
+    all_files: bool = False
+    baseline: str | None = None
+    update_baseline: bool = False
+
+    def __post_init__(self) -> None:
+        if self.update_baseline and self.since is not None:
+            raise SettingsError("--update-baseline accepts all copies, so it cannot go with --since")
+
+    def baseline_in(self, root: str) -> str:
+        return self.baseline or os.path.join(root, ".dedupe-baseline.json")
+
+
+@dataclass(frozen=True)
 class Settings:
     selection: Selection = field(default_factory=Selection)
     shaping: Shaping = field(default_factory=Shaping)
@@ -100,6 +143,7 @@ class Settings:
     templates: tuple[str, ...] = ()
     time_limit: float = 60.0  # seconds for a small file
     wait: float = 120.0  # seconds, for another scan to finish with the index
+    sharing: Sharing = field(default_factory=Sharing)
 
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:

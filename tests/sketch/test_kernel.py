@@ -53,6 +53,15 @@ def test_words_of_any_bytes(kernel, batch):
     assert results[0] == results[1]
 
 
+@given(st.lists(st.integers(0, 5) | st.just(2**64 - 1), max_size=60), st.integers(1, 20))
+def test_winnowing_keeps_the_last_smallest_of_each_window(values, window):
+    starts = range(len(values) - window + 1)
+    expected = [max(range(at, at + window), key=lambda i: (-values[i], i)) for at in starts]
+    for each in (compiled, twin):
+        each.winnow(np.array(values, np.uint64), window, chosen := np.zeros(len(starts), np.int64))
+        assert chosen.tolist() == expected
+
+
 @given(hash_lists(sizes=(0, 1, 4, 5, 6, 100)), st.integers(1, 9))
 def test_shingles(lists, size):
     assert rewritten(compiled.shingle, *lists, size) == rewritten(twin.shingle, *lists, size)

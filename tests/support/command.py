@@ -89,3 +89,7 @@ def peak_megabytes(*args):
 
 def query(*args, **kwargs):
     return json.loads(dedupe("query", *args, "--format", "json", **kwargs).out)
+
+
+def report_of(command, *args, **kwargs):
+    return json.loads(dedupe(command, *args, "--format", "json", **kwargs).out)

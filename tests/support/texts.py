@@ -42,3 +42,8 @@ def numbered(texts):
 def settle():
     """Let files just written grow old enough for their times to be trusted."""
     time.sleep(0.05)
+
+
+def lines(seed, count=20):
+    """Of ten words each."""
+    return "".join(text(f"{seed}/{number}", 10) + "\n" for number in range(count))

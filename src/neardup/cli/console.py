@@ -70,7 +70,11 @@ class Console(Observer):
     def sum_up(self, result: "Result") -> None:
         from neardup.reports.summary import remarks_on
 
-        self.conclude(result.errors, remarks_on(result, time.monotonic() - self._started))
+        self.conclude(result.errors, remarks_on(result, self.seconds))
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
 
     def conclude(self, errors: "list[Problem]", remarks: Iterable[tuple[str | None, str]]) -> None:
         self.end_stage()

@@ -9,11 +9,14 @@ from typing import NoReturn
 import click
 
 from neardup import __version__
+from neardup.cli.check import check
 from neardup.cli.clean import clean
 from neardup.cli.console import say
+from neardup.cli.diff import diff
 from neardup.cli.export import export
 from neardup.cli.index import index
 from neardup.cli.interrupts import INTERRUPTED, exit_soon_after_ctrl_c
+from neardup.cli.passages import passages
 from neardup.cli.query import query
 from neardup.cli.scan import scan
 from neardup.cli.undo import undo
@@ -37,6 +40,8 @@ Examples:
   dedupe scan ./docs                   show what is duplicated in a folder
   dedupe scan ./docs -o report.json    the same, for a program
   dedupe query draft.txt --in ./docs   what is this file like?
+  dedupe diff draft.txt final.pdf      where do these two differ?
+  dedupe check                         fail a CI run on copied files
   dedupe clean ./docs                  which copies could be moved away?
   dedupe scan --help                   all options
 
@@ -59,6 +64,9 @@ def dedupe() -> None:
 
 dedupe.add_command(scan)
 dedupe.add_command(query)
+dedupe.add_command(diff)
+dedupe.add_command(passages)
+dedupe.add_command(check)
 dedupe.add_command(clean)
 dedupe.add_command(undo)
 dedupe.add_command(export)

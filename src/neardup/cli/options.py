@@ -8,15 +8,30 @@ from dataclasses import fields
 from typing import Any, TypeVar, get_args
 
 import click
+from click.core import ParameterSource
 
+from neardup.cli.config import defaults_for
 from neardup.errors import SettingsError, cause_of
-from neardup.settings import LOWEST_THRESHOLD, Inputs, Keep, Matching, Selection, Settings, Shaping, Unit
+from neardup.settings import (
+    CODE_DEFAULTS,
+    LOWEST_THRESHOLD,
+    Inputs,
+    Keep,
+    Matching,
+    Selection,
+    Settings,
+    Shaping,
+    Sharing,
+    Unit,
+)
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Option = tuple[tuple[str, ...], dict[str, Any]]
-Group = TypeVar("Group", Matching, Selection, Shaping)
+Group = TypeVar("Group", Matching, Selection, Shaping, Sharing)
 
 ANY_PATH = click.Path(readable=False)  # checked later, with better messages; this gives completion
+DEFAULT = ParameterSource.DEFAULT
+STRONGEST_FIRST = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT, ParameterSource.DEFAULT_MAP)
 NUMBER = r"(\d+[.,]?\d*|[.,]\d+)"
 
 
@@ -75,7 +90,22 @@ class GroupedOption(click.Option):
 
 
 class GroupedCommand(click.Command):
-    """Lists its options under headings."""
+    """Takes its defaults from a settings file, and lists its options under headings."""
+
+    settings_beside_paths = False
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = {each.name: each for each in self.params}
+        if "config" in options and not ctx.resilient_parsing and not {*ctx.help_option_names} & {*args}:
+            given = self.make_parser(ctx).parse_args(list(args))[0]
+            named, is_off = (
+                given[name] if name in given else options[name].resolve_envvar_value(ctx)
+                for name in ("config", "no_config")
+            )
+            paths = given.get("paths") if self.settings_beside_paths else None
+            folders = [*(paths[:1] if isinstance(paths, tuple) else ()), "."]
+            ctx.default_map = {} if click.BOOL(is_off) else defaults_for(ctx, named, folders)
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
@@ -102,22 +132,30 @@ def section(heading: str, *options: Option) -> Callable[[Command], Command]:
 
 
 # fmt: off
-similarity_options = section(
-    "What counts as a match",
-    option("-t", "--threshold", type=Threshold(), default=Matching.threshold, show_default=True, metavar="T",
-           help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 26 "
-                "words, and far more when the edits are together."),
-    option("--shingle-size", type=int, default=Shaping.shingle_size, show_default=True, metavar="N",
-           help="Compare runs of N words. Lower it for very short texts."),
+MATCH = "What counts as a match"
+THRESHOLD = option(
+    "-t", "--threshold", type=Threshold(), default=Matching.threshold, show_default=True, metavar="T",
+    help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 26 words, "
+         "and far more when the edits are together.")
+SHINGLES = (
+    option("--shingle-size", type=int, default=Shaping.shingle_size, metavar="N",
+           help=f"Compare runs of N words: {Shaping.shingle_size}, or {CODE_DEFAULTS['shingle_size']} with "
+                "--code. Lower it for very short texts."),
     option("--shingle-unit", type=click.Choice(get_args(Unit)), default=Shaping.shingle_unit,
            show_default=True, help="Runs of characters suit titles, addresses and OCR text."),
 )
+REFERENCE = option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
+                   help="Also compare against PATH. Its files are originals, never matched together.")
+ACROSS = option("--across", is_flag=True, help="Only match files from different PATH arguments.")
+MIN_WORDS = option("--min-words", type=int, default=Sharing.min_words, metavar="N",
+                   help=f"The shortest passage: {Sharing.min_words} words, or {CODE_DEFAULTS['min_words']} "
+                        "tokens with --code.")
+COMMON = option("--common", type=int, default=Sharing.common, show_default=True, metavar="N",
+                help="Text in more than N documents is boilerplate, and no passage.")
 
+similarity_options = section(MATCH, THRESHOLD, *SHINGLES)
 clustering_options = section(
-    "What counts as a match",
-    option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
-           help="Also compare against PATH. Its files are always kept, and not matched with each other."),
-    option("--across", is_flag=True, help="Only match files from different PATH arguments."),
+    MATCH, REFERENCE, ACROSS,
     option("--keep", type=click.Choice(get_args(Keep)), default=Matching.keep, show_default=True,
            help="Which member of a cluster is the keeper."),
 )
@@ -126,6 +164,8 @@ reading_options = section(
     "How files are read",
     option("--template", multiple=True, type=ANY_PATH, metavar="FILE",
            help="Take this boilerplate out of every document: starter code, a letterhead."),
+    option("--code", is_flag=True,
+           help="Compare source code by its tokens: without comments, and with names and literals alike."),
     option("--archives", is_flag=True, help="Also read the members of zip and tar files."),
     option("--field", multiple=True, metavar="NAME",
            help="Compare the rows of JSON Lines, CSV and Parquet by this field. Dotted for nested JSON."),
@@ -157,7 +197,7 @@ list_option = section(
 )
 
 near_option = section(
-    "What counts as a match",
+    MATCH,
     option("--near", is_flag=True, help="Also drop near-duplicates that directly match a kept document."),
 )
 
@@ -167,31 +207,42 @@ TALKING = (
 )
 talking_options = section("General", *TALKING)
 
+RUNNING = (
+    option("--config", type=ANY_PATH, metavar="FILE",
+           help="Take settings from FILE, not from the nearest dedupe.toml or pyproject.toml."),
+    option("--no-config", is_flag=True, help="Take settings from no file."),
+    option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes; one a core by default."),
+    *TALKING,
+)
+NO_INDEX = option("--no-index", is_flag=True, help="Use a temporary index, and leave nothing behind.")
+unindexed_options = section("General", (NO_INDEX[0], NO_INDEX[1] | {"hidden": True}), *RUNNING)
 general_options = section(
     "General",
     option("--index", type=ANY_PATH, metavar="FILE", help="Keep the index in FILE, not in the cache."),
-    option("--no-index", is_flag=True, help="Use a temporary index, and leave nothing behind."),
+    NO_INDEX,
     option("--wait", type=click.FloatRange(0), default=Settings.wait, metavar="SECONDS",
            help="How long to wait for another scan of the same index (120)."),
-    option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes; one a core by default."),
-    *TALKING,
+    *RUNNING,
 )
 # fmt: on
 
 
 def settings_from(options: Mapping[str, Any]) -> Settings:
-    def group(kind: type[Group]) -> Group:
-        return kind(**{field.name: options[field.name] for field in fields(kind) if field.name in options})
+    source_of, given = click.get_current_context().get_parameter_source, dict(options)
+    if given.get("code"):
+        given |= {key: value for key, value in CODE_DEFAULTS.items() if source_of(key) in (None, DEFAULT)}
 
-    index, no_index = options["index"], options["no_index"]
-    source_of = click.get_current_context().get_parameter_source
-    if (
-        index is not None and no_index and source_of("index") != source_of("no_index")
-    ):  # a flag beats a variable
-        flagged = source_of("index") == click.core.ParameterSource.COMMANDLINE
-        index, no_index = (index, False) if flagged else (None, True)
-    others = options["jobs"], options["template"], options["time_limit"], options["wait"]
-    return Settings(group(Selection), group(Shaping), group(Matching), index, no_index, *others)
+    def group(kind: type[Group]) -> Group:
+        return kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
+
+    index, no_index = given.get("index"), given["no_index"]
+    if index is not None and no_index and source_of("index") != source_of("no_index"):
+        wins = STRONGEST_FIRST.index(source_of("index")) < STRONGEST_FIRST.index(source_of("no_index"))
+        index, no_index = (index, False) if wins else (None, True)
+    others = given["jobs"], given["template"], given["time_limit"], given.get("wait", Settings.wait)
+    return Settings(
+        group(Selection), group(Shaping), group(Matching), index, no_index, *others, group(Sharing)
+    )
 
 
 def inputs_from(paths: tuple[str, ...], options: Mapping[str, Any]) -> Inputs:

@@ -1,11 +1,6 @@
 """`dedupe query`."""
 
-import os
-import shutil
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import fields
 from typing import Any
 
@@ -16,6 +11,7 @@ from neardup.cli import options as shared
 from neardup.cli.console import Console
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import Reporter, output_options
+from neardup.cli.streams import as_file
 from neardup.settings import Inputs, Selection, Shaping
 
 EXPLICIT = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT)
@@ -70,7 +66,7 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
 
     with ExitStack() as stack:
         stack.callback(console.end_stage)
-        names = {stack.enter_context(_as_file(name)): name for name in dict.fromkeys(files)}
+        names = {stack.enter_context(as_file(name)): name for name in dict.fromkeys(files)}
         question = Question(tuple(names), options["top"], names)
         if options["within"] or settings.index is None:
             result = query_paths(question, Inputs(options["within"]), settings, console)
@@ -83,19 +79,3 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
 
 def _given(context: click.Context, group: type[Selection | Shaping], *sources: ParameterSource) -> list[str]:
     return [field.name for field in fields(group) if context.get_parameter_source(field.name) in sources]
-
-
-@contextmanager
-def _as_file(name: str) -> Iterator[str]:
-    """A stream can be read only once and from the front, so it goes to a private file first."""
-    if name != "-" and (os.path.isfile(name) or os.path.isdir(name) or not os.path.exists(name)):
-        yield name
-        return
-    with tempfile.TemporaryDirectory(prefix="neardup-") as folder:
-        path = os.path.join(folder, "input")
-        with (
-            open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as stream,
-            open(path, "wb") as copy,
-        ):
-            shutil.copyfileobj(stream, copy)
-        yield path

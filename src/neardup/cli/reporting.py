@@ -1,7 +1,7 @@
 """How a command shows its result: the output options, the report, and the exit status."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from neardup.cli.console import Console
 from neardup.cli.destination import check_writable, open_destination
 from neardup.cli.options import ANY_PATH, Command, Option, option, section
 from neardup.errors import SettingsError
-from neardup.reports.output import MODULES, SUFFIXES, Output, format_for, looks_like_a_report, write_report
+from neardup.reports.output import MODULES, SUFFIXES, Output, looks_like_a_report, write_report
 
 if TYPE_CHECKING:
     from neardup.results import Result, ScanResult
@@ -20,13 +20,14 @@ if TYPE_CHECKING:
 SOME_UNREAD = 3
 
 
-def output_options(*more: Option) -> Callable[[Command], Command]:
+def output_options(*more: Option, formats: Sequence[str] = tuple(MODULES)) -> Callable[[Command], Command]:
+    null = option("-0", "--null", is_flag=True, help="The paths format, with NUL after each name.")
     return section(
         "Output",
-        option("--format", type=click.Choice(list(MODULES)), help="A table, unless -o has another suffix."),
+        option("--format", type=click.Choice(formats), help=f"The default is {formats[0]}, or follows -o."),
         option("-o", "--output", type=ANY_PATH, metavar="FILE", help="Write the report to FILE."),
-        option("--all", is_flag=True, help="In a terminal, show everything, not only the first 20."),
-        option("-0", "--null", is_flag=True, help="The paths format, with NUL after each name."),
+        option("--all", is_flag=True, help="In a terminal, show everything, not only the start."),
+        *[null] * ("paths" in formats),
         *more,
     )
 
@@ -36,7 +37,7 @@ class Reporter:
         self._options, self._console, self._cut_off = options, console, False
         self._destination: str | None = None if options["output"] == "-" else options["output"]
         self.own_files = () if self._destination is None else (self._destination,)
-        self.format = _choose_format(options["format"], self._destination, options["null"])
+        self.format = _choose_format(options["format"], self._destination, options.get("null", False))
 
     def check_destination(self, inputs: list[str], index: str | None) -> None:
         if (destination := self._destination) is None:
@@ -61,7 +62,7 @@ class Reporter:
         self._console.end_stage()
         try:
             with open_destination(self._destination) as stream:
-                yield Output(stream, stream.isatty(), self._options["all"], self._options["null"])
+                yield Output(stream, stream.isatty(), self._options["all"], self._options.get("null", False))
         except BrokenPipeError:  # the reader has seen enough
             self._console.quiet = self._cut_off = True
 
@@ -85,12 +86,21 @@ class Reporter:
 
 
 def _choose_format(named: str | None, destination: str | None, null: bool) -> str:
+    context = click.get_current_context()
+    formats: Sequence[str] = next(
+        getattr(each.type, "choices", ()) for each in context.command.params if each.name == "format"
+    )
+    suffixes = {suffix: name for suffix, name in SUFFIXES.items() if name in formats} | {".txt": formats[0]}
+    suffix = os.path.splitext(destination or "")[1]
+    from_a_file = context.get_parameter_source("format") == click.core.ParameterSource.DEFAULT_MAP
+    if from_a_file and (null or suffix.lower() in suffixes):
+        named = None
     if null and named not in (None, "paths"):
         raise SettingsError(f"-0 belongs to --format paths, not to --format {named}")
-    if chosen := named or ("paths" if null else format_for(destination or "")):
+    if chosen := named or ("paths" if null else suffixes.get(suffix.lower())):
         return chosen
-    if suffix := os.path.splitext(destination or "")[1]:
+    if suffix:
         raise SettingsError(
-            f"no format goes by the suffix '{suffix}'; use one of {', '.join(SUFFIXES)}, or give --format"
+            f"no format goes by the suffix '{suffix}'; use one of {', '.join(suffixes)}, or give --format"
         )
-    return "table"
+    return str(formats[0])

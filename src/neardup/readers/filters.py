@@ -1,6 +1,5 @@
 """Which entries of a folder the walk takes: ignore files, hidden names, --include and --exclude."""
 
-import codecs
 import os
 import re
 from collections.abc import Container, Iterator
@@ -11,6 +10,7 @@ from neardup.documents import Problem, Tally
 from neardup.errors import cause_of
 from neardup.readers.globs import Rule, Rules, parse, rules_of
 from neardup.readers.mail.folders import is_mail_folder
+from neardup.readers.small_files import as_text
 from neardup.settings import Selection
 
 IGNORE_FILE = ".dedupeignore"
@@ -44,10 +44,10 @@ class Filter(NamedTuple):
         )
 
     @classmethod
-    def for_named_files(cls, selection: Selection) -> "Filter":
+    def for_named_files(cls, selection: Selection, folder: str) -> "Filter":
         """A file that the user named is neither hidden nor ignored, but the globs apply to its path."""
-        include = rules_of(_parse_flags(selection.include)) if selection.include else None
-        return cls(selection, None, NO_RULES, NO_RULES, rules_of(_parse_flags(selection.exclude)), include)
+        include = _flag_rules(selection.include, "", folder) if selection.include else None
+        return cls(selection, None, NO_RULES, NO_RULES, _flag_rules(selection.exclude, "", folder), include)
 
     def with_ignore_files(self, folder: str, names: Container[str], tally: Tally) -> "Filter":
         if self.selection.no_ignore:
@@ -139,10 +139,7 @@ def _read_text(path: str, tally: Tally) -> str:
     except OSError as error:
         tally.errors.append(Problem(path, f"{cause_of(error)}; its ignore rules were not applied"))
         return ""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # what PowerShell's `>` writes
-        return data.decode("utf-16", "replace")
-    text = data.decode("utf-8-sig", "surrogateescape")
-    return text if "\n" in text else text.replace("\r", "\n")
+    return as_text(data)
 
 
 def _git_exclude_files(work_tree: str) -> list[str]:

@@ -41,7 +41,7 @@ NOTICE = re.compile(
     + b"|".join(_PHRASES).replace(b" ", rb"[^a-z]{1,20}")  # a phrase may be wrapped around comment marks
 )
 LEGAL_WORD = re.compile(rb"licen[cs]|copyright|warrant|liab(?:le|ility)|redistribut|permission")
-PARAGRAPH_BREAK = re.compile(rb"\n[^\w\n\x80-\xff]*+\n")
+PARAGRAPH_BREAK = re.compile(rb"(\n[^\w\n\x80-\xff]*+\n)")
 FOUR_WORDS = re.compile(rb"(?:[^a-zA-Z0-9\x80-\xff]*+(?:[a-zA-Z0-9]++|[\x80-\xff]{1,6}+)){4}")
 
 
@@ -59,11 +59,18 @@ def without_notices(text: bytes) -> bytes:
     kept: list[bytes | memoryview] = []
     kept_from = 0
     for start, end in notices:
-        kept.append(text[kept_from:start])
+        notice = text[start:end]
         if is_all_comment:  # then the comment is the document, and only its legal paragraphs go
-            kept += [each for each in PARAGRAPH_BREAK.split(text[start:end]) if not _is_legal(each.lower())]
+            pieces = PARAGRAPH_BREAK.split(notice)
+            notice = b"".join(_blanked(each) if _is_legal(each.lower()) else each for each in pieces)
+        kept += [text[kept_from:start], notice if is_all_comment else _blanked(notice)]
         kept_from = end
-    return b"\n".join([*kept, memoryview(text)[kept_from:]])
+    return b"".join([*kept, memoryview(text)[kept_from:]])
+
+
+def _blanked(text: bytes) -> bytes:
+    """The line ends stay, so that later lines keep their numbers."""
+    return b" %b " % (b"\n" * (text.count(b"\n") or text.count(b"\r")))
 
 
 def _first_sign(comment: bytes, *, follows_a_notice: bool) -> int | None:

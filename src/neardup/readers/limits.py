@@ -29,8 +29,8 @@ def check_expansion(packed: int, expanded: int) -> None:
         )
 
 
-def too_large(what: str) -> str:
-    return f"{what} is over {WHOLE_BYTES // MB} MB, the limit"
+def too_large(what: str, limit: int = WHOLE_BYTES) -> str:
+    return f"{what} is over {limit // MB} MB, the limit"
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from neardup.readers.stream import Stream
 from neardup.settings import Shaping
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
-READING_VERSION = 3
+READING_VERSION = 4
 
 
 class NeedsIsolation(BaseException):
@@ -39,6 +39,7 @@ class Reading:
     retry: bool = False  # as after a failure of the system, not of the file, which may pass
     part: Part | None = None  # if only this much is to be read
     skim: bool = False  # messages give their headings, in place of their text
+    locating: bool = False  # the text is to be shown, or its lines named
     on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows
     encoding: tuple[str, bool] = ("utf-8", False)  # of a text so far, and whether it has a byte-order mark
     format: str = "file"

@@ -70,6 +70,7 @@ TEXT_FORMATS = (
     Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml"),
     Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True, pieces=True),
     Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines, pieces=True),
+    Format("source code", "code", ANYTHING, when=lambda shaping: shaping.code, cheap=True),
     Format("Markdown", "markdown", suffixes=".md .markdown .mdown .mkd .mdx .rmd .qmd", cheap=True),
     Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True),
 )

@@ -117,7 +117,7 @@ class Walk:
         if not self._selection.include and not self._selection.exclude:
             return False
         *folders, name = path_parts(shown)
-        rules = Filter.for_named_files(self._selection)
+        rules = Filter.for_named_files(self._selection, "" if os.path.isabs(shown) else os.getcwd())
         for folder in folders:
             if rules.reason_in_globs(folder, is_folder=True):
                 return True

@@ -17,10 +17,14 @@ MODULES = {
     "paths": "paths",
 }
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".txt": "table"}
+SUFFIXES |= {".sarif": "sarif", ".md": "markdown"}
 REPORT_START = re.compile(
     rb'\{\s+"schema": \d|\{"id": "\w{16}", "redundant_bytes"|\{"(?:a|query)": .*"similarity": '
     rb"|cluster,id,|a,b,similarity|query,id,|Cluster 1 |(?:.*\n)? +(?:identical|[\d.]+%)  |file: {5}"
     rb'| {10}keep  |id,path,matched,|\{"id": .*"matched": '
+    rb'|Documents that share|Boilerplate  |passage,words,|\{"words": |(?:identical|[\d.]+% similar)\n- '
+    rb'|\{\s+"\$schema".*sarif|\[\s*(?:\]|\{\s*"description")|### dedupe|::error '
+    rb"|.*:\d+: (?:copy of|lines \d)"
 )
 
 
@@ -32,7 +36,7 @@ class Output(NamedTuple):
 
 
 def format_for(path: str) -> str | None:
-    return SUFFIXES.get(os.path.splitext(path)[1].lower())
+    return name if (name := SUFFIXES.get(os.path.splitext(path)[1].lower())) in MODULES else None
 
 
 def looks_like_a_report(path: Path) -> bool:

@@ -46,7 +46,7 @@ def _clusters(clusters: Clusters, short: bool) -> Iterator[Line]:
     for number, cluster in enumerate(islice(clusters, FIRST_FINDINGS if short else None), 1):
         yield from _cluster(number, cluster, short)
     if short and len(clusters) > FIRST_FINDINGS:
-        yield _more(counted(len(clusters) - FIRST_FINDINGS, "more cluster"))
+        yield more(counted(len(clusters) - FIRST_FINDINGS, "more cluster"))
 
 
 def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
@@ -57,7 +57,7 @@ def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
         yield _member(member, is_keeper=place == 0)
         yield from heading(member.name, indent=23)
     if unlisted := len(cluster.members) - len(listed):
-        yield _more(f"{unlisted:,} more", indent=23)
+        yield more(f"{unlisted:,} more", indent=23)
     yield []
 
 
@@ -74,7 +74,7 @@ def _member(member: Member, *, is_keeper: bool) -> Line:
 def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
     for number, pair in enumerate(pairs):
         if short and number == FIRST_FINDINGS:
-            yield _more("more pairs")
+            yield more("more pairs")
             return
         yield [
             _verdict(pair.similarity, pair.identical),
@@ -90,7 +90,7 @@ def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
 def _matches(pairs: list[Pair], short: bool) -> Iterator[Line]:
     for number, (query, group) in enumerate(groupby(pairs, key=lambda pair: pair.a)):
         if short and number == FIRST_FINDINGS:
-            yield _more("more queries")
+            yield more("more queries")
             return
         yield [(text, style or "bold") for text, style in _name(query)]
         matches = list(group)
@@ -103,7 +103,7 @@ def _matches(pairs: list[Pair], short: bool) -> Iterator[Line]:
             ]
             yield from heading(pair.b, indent=13)
         if short and len(matches) > FIRST_FINDINGS:
-            yield _more(f"{len(matches) - FIRST_FINDINGS:,} more", indent=13)
+            yield more(f"{len(matches) - FIRST_FINDINGS:,} more", indent=13)
         yield []
 
 
@@ -130,5 +130,5 @@ def _attachments(differ: bool) -> Line:
     return [("  (attachments differ)", "red")] * differ
 
 
-def _more(what: str, indent: int = 0) -> Line:
+def more(what: str, indent: int = 0) -> Line:
     return [(f"{' ' * indent}... and {what}: --all shows everything", "dim")]

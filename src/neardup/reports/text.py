@@ -21,7 +21,8 @@ def readable(name: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """One line that a terminal only displays."""
+    """One line that a terminal only displays, and in which a CI runner finds no ##[command]."""
+    text = text.replace("##[", r"##\x5b")
     return text if text.isprintable() else re.sub(f"[{_UNSAFE}]", _escape, text)
 
 

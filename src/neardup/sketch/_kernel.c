@@ -184,6 +184,16 @@ static i64 shingle(const u64 *words, i64 count, i64 size, u64 *out) {
     return count - size + 1;
 }
 
+/* The minimum leaves the window about once in `window` steps, and is then looked for again. */
+static void winnow(const u64 *hashes, i64 count, i64 window, i64 *out) {
+    for (i64 start = 0, least = -1; start + window <= count; start++) {
+        i64 next = start + window - 1;
+        if (least < start) least = next = start;
+        for (; next < start + window; next++) least = hashes[next] <= hashes[least] ? next : least;
+        out[start] = least;
+    }
+}
+
 enum { NEAR = 24, SPREAD_LIMIT = 1 << 15 };
 typedef struct { u64 values[SPREAD_LIMIT]; uint32_t starts[2 * SPREAD_LIMIT + 1]; } Scratch;
 
@@ -375,6 +385,17 @@ static PyObject *py_shingle(PyObject *self, PyObject *args) {
     return finish(fits, v, 2);
 }
 
+static PyObject *py_winnow(PyObject *self, PyObject *args) {
+    Py_buffer v[2]; /* hashes, out */
+    Py_ssize_t window;
+    if (!PyArg_ParseTuple(args, "y*nw*", &v[0], &window, &v[1])) return NULL;
+    int fits = window > 0 && ITEMS(v[1]) > ITEMS(v[0]) - window;
+    Py_BEGIN_ALLOW_THREADS
+    if (fits) winnow(v[0].buf, ITEMS(v[0]), window, v[1].buf);
+    Py_END_ALLOW_THREADS
+    return finish(fits, v, 2);
+}
+
 static PyObject *py_make_sets(PyObject *self, PyObject *args) {
     Py_buffer v[2]; /* hashes, bounds */
     Scratch *scratch = malloc(sizeof *scratch);
@@ -447,6 +468,7 @@ static PyMethodDef methods[] = {
     {"fold", py_fold, METH_VARARGS, NULL},
     {"hash_words", py_hash_words, METH_VARARGS, NULL},
     {"shingle", py_shingle, METH_VARARGS, NULL},
+    {"winnow", py_winnow, METH_VARARGS, NULL},
     {"make_sets", py_make_sets, METH_VARARGS, NULL},
     {"sketch", py_sketch, METH_VARARGS, NULL},
     {"count_shared", py_count_shared, METH_VARARGS, NULL},

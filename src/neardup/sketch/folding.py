@@ -1,8 +1,9 @@
 """Folding: UTF-8 text to a form in which words can be found a byte at a time.
 
-In folded text a word is a run of ASCII letters, ASCII digits and bytes above 127. `fold_exactly` is
-the definition. The kernel gets the same words from a table of single characters, filled in as they
-are met, and hands back only the places where neighbours interact (a decomposed accent, a bad byte).
+In folded text a word is a run of ASCII letters, ASCII digits and bytes above 127, and line ends stay.
+`fold_exactly` is the definition. The kernel gets the same words from a table of single characters, filled
+in as they are met, and hands back only the places where neighbours interact (a decomposed accent, a bad
+byte).
 """
 
 import re
@@ -32,7 +33,7 @@ class _WordCharacters(dict[int, str]):
         character = chr(code)
         category = unicodedata.category(character)
         if category[0] not in "LNM":
-            self[code] = "" if category == "Cf" else " "
+            self[code] = "" if category == "Cf" else character if character in "\r\n" else " "
         elif code >= 0xE00 and re.match(f"[{UNSPACED}]", character):
             self[code] = f" {character} "
         else:

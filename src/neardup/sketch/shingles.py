@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from neardup.arrays import NO_HASHES, Hashes, Ragged, bounds_of, find
+from neardup.arrays import NO_HASHES, Hashes, Ints, Ragged, bounds_of, find
 from neardup.settings import Shaping
 from neardup.sketch.folding import fold, fold_chunks
 from neardup.sketch.kernel import kernel
@@ -34,6 +34,23 @@ def shingle_chunks(chunks: Iterable[bytes], shaping: Shaping) -> Iterator[Hashes
             yield _shingle(Ragged.single(units), shaping).values
     if not any_whole_shingle:
         yield _shingle(Ragged.single(held), shaping).values
+
+
+def words_with_lines(chunks: Iterable[bytes]) -> Iterator[tuple[Hashes, Ints]]:
+    """The words of one text, a piece at a time, each with the number of its line."""
+    line, after_return = 1, False
+    for piece in filter(None, _whole_words(fold_chunks(chunks))):
+        text = with_line_feeds(piece.removeprefix(b"\n") if after_return else piece)
+        line_starts = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1
+        bounds = np.concatenate(([0], line_starts, [len(text)]), dtype=np.int64)
+        words = np.empty(len(text) // 2 + len(bounds), np.uint64)
+        kernel.hash_words(text, bounds, words)
+        yield words[: bounds[-1]], np.repeat(np.arange(line, line + len(bounds) - 1), np.diff(bounds))
+        line, after_return = line + len(line_starts), piece.endswith(b"\r")
+
+
+def with_line_feeds(text: bytes) -> bytes:
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
 def _units_of(pieces: Iterable[bytes], shaping: Shaping) -> Iterator[Hashes]:

@@ -60,6 +60,16 @@ def shingle(hashes: Hashes, bounds: Ints, size: int, /) -> None:
     bounds[:] = bounds_of(counts)
 
 
+def winnow(hashes: Hashes, window: int, out: Ints, /) -> None:
+    """For each `window` hashes in a row, the place of the smallest; of several, the last."""
+    places, covered = np.arange(len(hashes)), 1
+    while covered < window:  # each pass joins the answers for two overlapping stretches
+        step = min(covered, window - covered)
+        early, late = places[:-step], places[step:]
+        places, covered = np.where(hashes[late] <= hashes[early], late, early), covered + step
+    out[: len(places)] = places
+
+
 def make_sets(hashes: Hashes, bounds: Ints, /) -> None:
     """Sort each item and drop its repeats."""
     lists = Ragged(hashes[: bounds[-1]], bounds)

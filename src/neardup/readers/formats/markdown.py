@@ -52,10 +52,16 @@ def rendered(source: str) -> str:
 
 
 def _replacement(defined: set[str], found: re.Match[str]) -> str:
+    """With as many line ends, so that later lines keep their numbers."""
+    seen = _seen(defined, found)
+    return seen + "\n" * (found[0].count("\n") - seen.count("\n")) if "\n" in found[0] else seen
+
+
+def _seen(defined: set[str], found: re.Match[str]) -> str:
     if found["reference"]:
         return "" if found["reference"].casefold() in defined else found[0]
     if found["entity"]:
-        return html.unescape(found["entity"])
+        return re.sub("[\r\n]", " ", html.unescape(found["entity"]))
     if found["link"] or (found["tag"] and found["tag"].lower() in INLINE_TAGS):
         return ""
     return found["block"] or found["code"] or found["escaped"] or found["stressed"] or " "

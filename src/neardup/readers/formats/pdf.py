@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import accumulate
 
 import pypdfium2
 from pypdfium2 import raw
@@ -24,18 +25,17 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     reading.isolate("pypdfium2")
     try:
         with stream.random_access() as file, memory_cap(), closing(pypdfium2.PdfDocument(file)) as pdf:
-            text = "\n".join(_page_text(pdf, number) for number in range(len(pdf)))
+            pages = [_page_text(pdf, number) for number in range(len(pdf))]
+            text = "\n".join(pages)
             is_scan = _is_scan(pdf, text)
     except pypdfium2.PdfiumError as error:
         if error.err_code not in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise ReadError("damaged PDF: it is cut short, or its structure is broken") from error
         yield Document(stream, b"", no_text="password_protected")
     else:
-        yield (
-            Document(stream, b"", "scanned_or_blank_PDF")
-            if is_scan
-            else Document(stream, without_list_numbers(text.encode(errors="replace")))
-        )
+        starts = list(accumulate((page.count("\n") + 1 for page in pages[:-1]), initial=1))
+        words = b"" if is_scan else without_list_numbers(text.encode(errors="replace"))
+        yield Document(stream, words, "scanned_or_blank_PDF" if is_scan else None, pages=starts)
 
 
 def _is_scan(pdf: pypdfium2.PdfDocument, text: str) -> bool:
@@ -54,4 +54,4 @@ def _is_scan(pdf: pypdfium2.PdfDocument, text: str) -> bool:
 def _page_text(pdf: pypdfium2.PdfDocument, number: int) -> str:
     with closing(pdf[number]) as page, closing(page.get_textpage()) as characters:
         text: str = characters.get_text_range()
-    return text.replace(LINE_END_HYPHEN, "")
+    return re.sub("\r\n?", "\n", text.replace(LINE_END_HYPHEN, ""))

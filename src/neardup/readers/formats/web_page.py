@@ -9,6 +9,7 @@ from neardup.documents import Document
 from neardup.readers.decoding import decode_whole, preview
 from neardup.readers.elements import INLINE, UNSEEN
 from neardup.readers.limits import memory_cap
+from neardup.readers.line_marks import LINE_MARK, on_marked_lines, with_line_marks
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import HEAD_BYTES, Stream
 
@@ -33,8 +34,9 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     reading.isolate("selectolax")
     source = decode_whole(stream, reading)
     with memory_cap():
-        body = parse(source)
+        body = parse(with_line_marks(source) if reading.locating else source)
         text = _main_text(body, reading)
+        text = on_marked_lines(text) if reading.locating else text
     if (
         _weight(text) <= PLACEHOLDER_LETTERS
         and len(source) > 20 * PLACEHOLDER_LETTERS
@@ -113,4 +115,4 @@ def _outermost(root: LexborNode, selector: str, site: frozenset[int]) -> list[tu
 
 
 def _weight(text: str) -> int:
-    return sum(map(len, text.split()))
+    return sum(map(len, LINE_MARK.sub("", text).split()))

@@ -63,7 +63,9 @@ def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) 
         text = text if WORD.search(text) else "\n".join([*body.names, sender])
     who = heading.id or f"{sender} {heading.date} {heading.subject}"
     message = Message(_digest(who, body.decoded.hexdigest()), attachments, heading.date)
-    shown = None if reading.trace is None else heading.shown() | ({"guard": GUARDED} if guard else {})
+    shown = heading.shown() if reading.locating else None
+    if reading.trace is not None:
+        shown = heading.shown() | ({"guard": GUARDED} if guard else {})
     return Document(origin, text.encode(errors="replace"), guard=guard, message=message, heading=shown)
 
 

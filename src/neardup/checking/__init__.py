@@ -1,0 +1,1 @@
+"""`dedupe check`: the copies in a repository that nobody has accepted."""

@@ -1,0 +1,129 @@
+"""A check from end to end."""
+
+import os
+from collections import Counter
+from contextlib import closing
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.checking import baseline
+from neardup.checking.acceptance import Acceptance
+from neardup.checking.baseline import SKETCH_SLOTS, Entry, Member
+from neardup.checking.choosing import choose_files, is_under
+from neardup.checking.copies import Judge
+from neardup.checking.findings import CheckResult, Finding
+from neardup.checking.repository import UNCHANGED, Repository
+from neardup.documents import Problem, Tally
+from neardup.index.contents import abridged_signatures
+from neardup.index.spool import Spool
+from neardup.match.catalog import NO_CONTENT
+from neardup.matching import Matched, on_matches
+from neardup.observer import Observer
+from neardup.passages.search import find_passages
+from neardup.readers.walk import resolve_roots
+from neardup.results import Name, Names
+from neardup.settings import Checking, Inputs, Settings
+
+
+class _Scanned(NamedTuple):
+    judge: Judge
+    findings: list[tuple[Finding, bool]]
+    members: dict[str, Member]
+    skipped: dict[str, int]
+    errors: list[Problem]
+
+
+def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Observer) -> CheckResult:
+    resolve_roots(inputs, "check")
+    repository, tally = Repository(inputs.paths, checking.since), Tally()
+    path, changes = checking.baseline_in(repository.root), repository.changes()
+    entries = baseline.load(path)
+    scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
+    compared = scope if checking.since is None else ["."]
+    files = Inputs(
+        (), inputs.references, tuple(choose_files(repository, compared, checking, settings, tally, observer))
+    )
+    selection = replace(settings.selection, include=(), exclude=())
+    settings = replace(settings, selection=selection, no_index=settings.index is None)
+
+    def job(matched: Matched) -> _Scanned:
+        return _scan(matched, repository, changes, entries, checking)
+
+    with closing(Spool()) as spool:
+        judge, found, members, skipped, errors = on_matches(job, files, settings, spool, observer)
+    if checking.passages:
+        with find_passages(files, settings, observer) as passages:
+            found += judge.blocks(passages)
+    if checking.since is not None:
+        found = [
+            each for each in found if changes.get(each[0].copy.path) and is_under(each[0].copy.path, scope)
+        ]
+
+    def was_looked_for(entry: Entry) -> bool:
+        is_kind = checking.passages or not entry.block
+        return is_kind and all(each.path in members or is_under(each.path, compared) for each in entry[:2])
+
+    accepted = sum(is_accepted for _, is_accepted in found)
+    all_copies = [
+        Entry(members[each.copy.name], members[each.original.name], each.block)
+        for each, _ in found
+        if each.copy.name in members and each.original.name in members
+    ]
+    return CheckResult(
+        settings,
+        checking,
+        sorted((each for each, is_accepted in found if not is_accepted), key=_place),
+        accepted,
+        list(filter(was_looked_for, judge.acceptance.unused())),
+        path,
+        baseline.as_json(all_copies + [each for each in entries if not was_looked_for(each)]),
+        len(members),
+        dict(sorted((tally.skipped + Counter(skipped)).items())),
+        [Problem(os.path.relpath(each.path), each.reason) for each in tally.errors + errors],
+    )
+
+
+def _place(finding: Finding) -> tuple[str, tuple[int, int], str]:
+    return finding.copy.name, finding.copy.lines or (0, 0), finding.original.name
+
+
+def _scan(
+    matched: Matched,
+    repository: Repository,
+    changes: dict[str, int],
+    entries: list[Entry],
+    checking: Checking,
+) -> _Scanned:
+    catalog, membership, everything = matched.catalog, matched.membership, np.arange(len(matched.catalog))
+    names = Names(catalog, matched.graph.verifier.database, everything, {}).of(everything)
+    members = _members(matched, [repository.locate(name).name for name in names])
+    # A renamed file is most likely one that git saw renamed, and otherwise one that was not added just now.
+    suspects = everything if checking.passages else np.sort(membership.document)
+    by_change = sorted(
+        (members[each].path for each in suspects.tolist()), key=lambda name: changes.get(name, UNCHANGED)
+    )
+    present = {member.path: member for member in members}
+    acceptance = Acceptance(entries, baseline.recognise(entries, present, by_change, repository.root))
+    references = {catalog.file_of(each).real for each in np.flatnonzero(catalog.reference).tolist()}
+    judge = Judge(repository, changes, acceptance, references)
+    clusters: list[dict[int, Name]] = [
+        {each: names[each] for each in sorted(membership.document[start:stop].tolist())}
+        for start, stop in pairwise(membership.bounds.tolist())
+    ]
+    return _Scanned(
+        judge, list(judge.files(matched.graph, clusters)), present, matched.skipped, matched.errors
+    )
+
+
+def _members(matched: Matched, names: list[str]) -> list[Member]:
+    catalog = matched.catalog
+    sketches = abridged_signatures(matched.graph.verifier.database, catalog.content_id)[:, :SKETCH_SLOTS]
+    return [
+        Member(name, digest[:8].hex(), b"" if content == NO_CONTENT else sketches[content].tobytes())
+        for name, digest, content in zip(
+            names, catalog.digest.tolist(), catalog.content.tolist(), strict=True
+        )
+    ]

@@ -1,0 +1,138 @@
+"""The copied files and blocks, each with its likeliest original."""
+
+import re
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from neardup.checking.acceptance import Acceptance
+from neardup.checking.baseline import fingerprints_of
+from neardup.checking.findings import Finding, Location
+from neardup.checking.repository import UNCHANGED, Repository
+from neardup.match.catalog import may_match
+from neardup.match.clusters import exact_similarities
+from neardup.match.graph import Graph
+from neardup.match.via import trace_to_keeper
+from neardup.passages.excerpts import texts_of
+from neardup.passages.findings import Passage, Place
+from neardup.passages.search import PassagesResult
+from neardup.results import Name
+
+FEW_DISTINCT_WORDS = 8
+IMPORTS = re.compile(
+    r"^[ \t]*+(?:(?:from[ \t]++\S++[ \t]++)?import\b[^({\n]*+(?:\([^()]*+\)?|\{[^{}]*+\}?)?"
+    r"|#[ \t]*+include\b|(?:using|use|package|require)[ \t]++[\w.:\\'\"]++[^ \n]*+$"
+    r"|(?:const|var|let)\b[^=\n]*+=[ \t]*+require\().*+",
+    re.MULTILINE,
+)
+
+
+class Judge:
+    """Orders the holders of a text, original first, and tells which of the others were accepted."""
+
+    def __init__(
+        self, repository: Repository, changes: Mapping[str, int], acceptance: Acceptance, references: set[str]
+    ) -> None:
+        self._repository, self._changes, self._references = repository, changes, references
+        self.acceptance = acceptance
+        self.cluster_of: dict[str, int] = {}
+
+    def files(self, graph: Graph, clusters: Iterable[dict[int, Name]]) -> Iterator[tuple[Finding, bool]]:
+        """Each finding, and whether it was accepted. A cluster is by document, in keep order."""
+        catalog = graph.verifier.catalog
+        for number, names in enumerate(clusters):
+            located = {each: self._repository.locate(name) for each, name in names.items()}
+            self.cluster_of |= {each.name: number for each in located.values()}
+            first, *others = sorted(located, key=lambda each: self._rank(located[each]))
+            copies, firsts = np.array(others), np.full(len(others), first)
+            direct = exact_similarities(graph, firsts, copies) >= graph.threshold
+            direct &= may_match(catalog.side[first], catalog.side[copies])
+            nearer = {} if direct.all() else trace_to_keeper(graph, copies, direct)
+            originals = np.array([nearer.get(each, first) for each in others])
+            accepted = self._accepted([located[each] for each in (first, *others)], frozenset())
+            similarities = exact_similarities(graph, originals, copies).tolist()
+            for copy, original, similarity in zip(others, originals.tolist(), similarities, strict=True):
+                is_accepted = located[copy] in accepted
+                # An original that is linked to the first only through a later copy is not the one to blame.
+                if self._rank(located[original]) > self._rank(located[copy]) and not is_accepted:
+                    copy, original = original, copy
+                if not catalog.reference[copy]:
+                    identical = bool(catalog.first_copy[copy] == catalog.first_copy[original])
+                    yield Finding(located[copy], located[original], similarity, identical), is_accepted
+
+    def blocks(self, result: PassagesResult) -> Iterator[tuple[Finding, bool]]:
+        """A block is reported once for each copy, with the longest passage that covers it."""
+        reported: dict[int, list[range]] = defaultdict(list)
+        starts = result.passages.documents.starts
+        for passage in _worth_reporting([*self._between_clusters(result.passages)], result):
+            places = {self._place(place): place for place in passage.places}
+            original, *others = ordered = sorted(places, key=self._rank)
+            start = int(starts[passage.places[0].document]) + passage.places[0].first_word
+            block = fingerprints_of(result.corpus.words(start, start + passage.words))
+            accepted, met = self._accepted(ordered, block), {self._cluster(original.name): original.name}
+            for copy in others:
+                place = places[copy]
+                own = range(place.first_word, place.first_word + passage.words)
+                covered = sum(
+                    len(range(max(own.start, each.start), min(own.stop, each.stop)))
+                    for each in reported[place.document]
+                )
+                is_another = met.setdefault(self._cluster(copy.name), copy.name) == copy.name != original.name
+                if is_another and 2 * covered < len(own) and copy.real not in self._references:
+                    reported[place.document].append(own)
+                    yield Finding(copy, original, 1.0, False, passage.words, block), copy in accepted
+
+    def _between_clusters(self, passages: Iterable[Passage]) -> Iterator[Passage]:
+        """What copied files share has been said."""
+        for passage in passages:
+            clusters = (self._cluster(self._place(place).name) for place in passage.places)
+            if any(a != b for a, b in pairwise(clusters)):
+                yield passage
+
+    def _cluster(self, name: str) -> int | str:
+        return self.cluster_of.get(name, name)
+
+    def _place(self, place: Place) -> Location:
+        return self._repository.locate(place.name)._replace(lines=(place.start_line, place.end_line))
+
+    def _rank(self, location: Location) -> tuple[bool, bool, int, int]:
+        change, standing = (
+            self._changes.get(location.path, UNCHANGED),
+            self.acceptance.standing(location.name),
+        )
+        is_suspect = self._repository.since is not None and change != UNCHANGED
+        return location.real not in self._references, is_suspect, standing, change
+
+    def _accepted(self, ordered: list[Location], block: frozenset[bytes]) -> set[Location]:
+        """Those that the baseline puts together with an earlier one."""
+        groups = self.acceptance.groups((each.name for each in ordered), block)
+        firsts: dict[str, str] = {}
+        accepted = {
+            each
+            for each in ordered
+            if each.name in groups and firsts.setdefault(groups[each.name], each.name) != each.name
+        }
+        self.acceptance.use([each.name for each in accepted], block)
+        return accepted
+
+
+def _worth_reporting(passages: list[Passage], result: PassagesResult) -> Iterator[Passage]:
+    """Lists of imports and rows of zeros come out alike without anybody copying them."""
+    least, numbers = result.settings.sharing.min_words, set(range(len(passages)))
+    for written, own in texts_of([passage.places[0] for passage in passages], result.settings):
+        is_import = np.zeros(len(written.spans) + 1, np.int64)
+        for found in IMPORTS.finditer(written.text):
+            is_import[
+                bisect_left(written.spans, (found.start(),)) : bisect_left(written.spans, (found.end(),))
+            ] = 1
+        for number in own:
+            first, count = passages[number].places[0].first_word, passages[number].words
+            some = slice(first, first + count)
+            if count - is_import[some].sum() < least or len(set(written.units[some])) < min(
+                FEW_DISTINCT_WORDS, least
+            ):
+                numbers.remove(number)
+    return (passages[number] for number in sorted(numbers))

@@ -1,0 +1,99 @@
+"""`dedupe check`."""
+
+import os
+from dataclasses import fields
+from importlib import import_module
+from typing import Any
+
+import click
+
+from neardup.cli import options as shared
+from neardup.cli.console import Console
+from neardup.cli.destination import open_destination
+from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
+from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
+from neardup.errors import SettingsError
+from neardup.settings import Checking, Inputs
+
+COPIES_FOUND = 1
+FORMATS = ("text", "github", "sarif", "gitlab", "json", "markdown")
+
+EXAMPLES = """\b
+Examples:
+  dedupe check                          copied files in this repository
+  dedupe check src --passages --code    copied blocks too, even with names changed
+  dedupe check --update-baseline        accept the copies that are there now
+  dedupe check --since origin/main      only what this branch brings
+
+Exit status: 0 no copies, 1 copies found, 2 wrong usage or a fatal error, 3 no copies but some
+inputs could not be read.
+"""
+
+# fmt: off
+check_options = section(
+    "What fails",
+    option("--passages", is_flag=True, help="Copied blocks too, not only whole files."),
+    option("--since", metavar="REF",
+           help="Only copies in files changed since the merge base with REF, of any file in the repository."),
+    option("--allow", multiple=True, metavar="GLOB", help="Files that are meant to be copies."),
+    option("--all-files", is_flag=True,
+           help="Also check binary, short, licence, lock, minified, generated and vendored files."),
+    option("--baseline", type=ANY_PATH, metavar="FILE",
+           help="The accepted copies; .dedupe-baseline.json at the top of the repository by default."),
+    option("--update-baseline", is_flag=True, envvar=None, help="Accept all the copies that are there now."),
+)
+# fmt: on
+
+
+class CheckCommand(GroupedCommand):
+    settings_beside_paths = True
+
+
+@click.command(cls=CheckCommand, epilog=EXAMPLES)
+@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="[PATH...]")
+@check_options
+@shared.similarity_options
+@section(shared.MATCH, shared.MIN_WORDS, shared.COMMON, shared.REFERENCE)
+@shared.selection_options
+@shared.reading_options
+@output_options(formats=FORMATS)
+@shared.general_options
+@click.pass_context
+def check(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
+    """Fail a CI run on copies.
+
+    It checks what git sees, in the whole repository unless PATHs are given, and leaves no index behind.
+    """
+    context.obj["verbose"] = options["verbose"]
+    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    if os.environ.get("GITHUB_ACTIONS") == "true" and not options["format"] and not options["output"]:
+        options["format"] = "github"
+    reporter, inputs = Reporter(options, console), Inputs(paths, options["reference"])
+    settings = shared.settings_from({**options, "own_files": reporter.own_files})
+    checking = Checking(**{field.name: options[field.name] for field in fields(Checking)})
+    if checking.baseline and not checking.update_baseline and not os.path.exists(checking.baseline):
+        raise SettingsError(f"there is no baseline '{checking.baseline}'; --update-baseline writes it")
+    reporter.check_destination([*(paths or "."), *inputs.references, *settings.templates], settings.index)
+
+    from neardup.checking.check import check
+    from neardup.reports.check.wording import advice, remarks
+
+    try:
+        result = check(inputs, checking, settings, console)
+    finally:
+        console.end_stage()
+    if checking.update_baseline:
+        if os.path.islink(result.baseline):  # a repository could point it at any file
+            raise SettingsError(f"the baseline '{result.baseline}' is a symbolic link, so it was not written")
+        with open_destination(result.baseline) as stream:
+            stream.write(result.new_baseline)
+        result.accepted, result.findings = result.accepted + len(result.findings), []
+    console.conclude(result.errors, remarks(result, console.seconds))
+    with reporter.output() as output:
+        module = reporter.format.replace("json", "json_report")
+        import_module(f"neardup.reports.check.{module}").write(result, output)
+    if checking.update_baseline:
+        console.conclude([], [(None, f"Wrote {os.path.relpath(result.baseline)}; commit it.")])
+    elif not result.findings or reporter.format not in FORMATS[:2] or reporter.own_files:
+        console.conclude([], [(None, advice(result))])
+    return COPIES_FOUND if result.findings else SOME_UNREAD if result.errors else 0

@@ -1,0 +1,51 @@
+"""`dedupe diff`."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import click
+
+from neardup.cli import options as shared
+from neardup.cli.console import Console
+from neardup.cli.options import ANY_PATH, GroupedCommand, section
+from neardup.cli.reporting import Reporter, output_options
+from neardup.cli.streams import as_file
+
+EXAMPLES = """\b
+Examples:
+  dedupe diff draft.docx final.pdf
+  dedupe diff inbox.mbox#12 inbox.mbox#40
+  dedupe diff --code mine.py theirs.py
+"""
+
+
+@click.command(cls=GroupedCommand, epilog=EXAMPLES)
+@click.argument("a", type=ANY_PATH)
+@click.argument("b", type=ANY_PATH)
+@section(shared.MATCH, *shared.SHINGLES, shared.MIN_WORDS)
+@shared.reading_options
+@output_options(formats=("table", "json"))
+@shared.unindexed_options
+@click.pass_context
+def diff(context: click.Context, /, a: str, b: str, **options: Any) -> int:
+    """Say how alike two documents are, and show where.
+
+    Each is a file of any format, an id such as inbox.mbox#12, or - for standard input.
+    """
+    context.obj["verbose"] = options["verbose"]
+    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    reporter, settings = Reporter(options, console), shared.settings_from(options)
+
+    from neardup.diff import diff
+    from neardup.readers.ids import split_id
+    from neardup.reports.diff import write
+
+    reporter.check_destination([split_id(a)[0], split_id(b)[0], *settings.templates], None)
+    with ExitStack() as stack:
+        files = {name: stack.enter_context(as_file(name)) for name in {a, b}}
+        result = stack.enter_context(diff((files[a], files[b]), (a, b), settings))
+        with reporter.output() as output:
+            write(result, reporter.format, output)
+    if result.texts[0].guard != result.texts[1].guard and result.similarity:
+        console.hint("a scan would not match them: short messages need the same sender, text and attachments")
+    return 0

@@ -1,0 +1,94 @@
+"""How alike are two documents, and where?"""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from neardup.arrays import find
+from neardup.documents import Document, File, Written
+from neardup.engines.local import LocalEngine
+from neardup.errors import SettingsError
+from neardup.match.alignment import Stretch, align
+from neardup.observer import Observer
+from neardup.passages.corpus import Writer
+from neardup.passages.findings import Passages
+from neardup.passages.search import in_keep_order, new_corpus, search
+from neardup.readers.ids import split_id
+from neardup.readers.records import Row
+from neardup.readers.walk import resolve_roots
+from neardup.results import Name
+from neardup.settings import Inputs, Settings
+from neardup.sketch.features import FeatureBuilder
+from neardup.templates import with_templates
+from neardup.texts import Loaded, load_texts
+
+MOST_BYTES = 64_000_000
+
+
+@dataclass
+class DiffResult:
+    settings: Settings
+    names: tuple[Name, Name]
+    texts: tuple[Loaded, Loaded]
+    identical: bool
+    similarity: float
+    a_in_b: float
+    b_in_a: float
+    passages: Passages
+
+    @cached_property
+    def words(self) -> tuple[Written, Written]:
+        return self.texts[0].words(), self.texts[1].words()
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        return align(self.words[0].units, self.words[1].units)
+
+
+@contextmanager
+def diff(ids: tuple[str, str], shown: tuple[str, str], settings: Settings) -> Iterator[DiffResult]:
+    """The passages can be read until the block ends."""
+    located = [split_id(each) for each in ids]
+    for root in resolve_roots(Inputs(tuple(path for path, _ in located)), "read"):
+        if os.path.isdir(root.real):
+            raise SettingsError(f"'{root.shown}' is a folder; `dedupe scan A B --across` compares folders")
+    if any(label and label.startswith("!/") for _, label in located) and not settings.shaping.raw:
+        settings = replace(settings, shaping=replace(settings.shaping, archives=True))
+    with closing(LocalEngine(settings.jobs)) as engine, new_corpus() as corpus:
+        settings = with_templates(settings, engine)
+        found = dict(load_texts(located, settings, engine, MOST_BYTES))
+        a, b = (_checked(found[each], name) for each, name in zip(located, shown, strict=True))
+        with closing(Writer(corpus)) as writer:
+            for number, each in enumerate((a, b)):
+                document = Document(Row(b""), each.text, label=located[number][1], pages=each.pages)
+                writer.add(number, 0, replace(document, heading=each.heading))
+        paths = [name.removesuffix(label or "") for name, (_, label) in zip(shown, located, strict=True)]
+        files = [File(path, path, number, 0, 0, None) for number, path in enumerate(paths)]
+        documents = in_keep_order(writer.texts, files, across=False)
+        if settings.shaping.template_shingles and settings.shaping.shingle_unit == "word":
+            corpus.blank_template(settings.shaping)
+        runs = search(corpus, documents, settings.sharing, engine, Observer()).listed()
+        engine.close()
+        identical = a.digest == b.digest
+        measures = (1.0, 1.0, 1.0) if identical else _measures(a, b, settings)
+        names = documents.names[0], documents.names[1]
+        yield DiffResult(settings, names, (a, b), identical, *measures, Passages(runs, documents, corpus))
+
+
+def _checked(found: Loaded | str, name: str) -> Loaded:
+    if isinstance(found, str):
+        raise SettingsError(f"cannot read '{name}': {found}")
+    return found
+
+
+def _measures(a: Loaded, b: Loaded, settings: Settings) -> tuple[float, float, float]:
+    builder = FeatureBuilder(settings.shaping, signatures=False, sets=True)
+    builder.add(a.text)
+    builder.add(b.text)
+    x, y = builder.finish().sets.lists()
+    shared = int(np.count_nonzero(find(x, y)[1]))
+    return shared / max(1, len(x) + len(y) - shared), shared / max(1, len(x)), shared / max(1, len(y))

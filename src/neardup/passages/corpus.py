@@ -1,0 +1,157 @@
+"""The words of all documents, end to end in one temporary file, and the line of each in another.
+
+A word's position is its place in that file. Each document comes between two words that no other has, so no
+shared run goes past an end.
+"""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from neardup.arrays import Hashes, Ints, find, run_bounds
+from neardup.documents import Document, Ending
+from neardup.readers.reading import NeedsIsolation, Reading
+from neardup.readers.registry import Readers
+from neardup.readers.source import Source
+from neardup.readers.stream import CHUNK_BYTES
+from neardup.settings import Shaping
+from neardup.sketch.shingles import words_with_lines
+from neardup.sketch.twin import GOLDEN, mix
+from neardup.sketch.winnowing import grams
+
+BLOCK_WORDS = 1 << 19
+WORDS, LINES = ".words", ".lines"
+WORD_TYPE, LINE_TYPE = np.dtype(np.uint64), np.dtype(np.uint32)
+NO_LINE = np.zeros(1, np.int64)
+
+
+class Text(NamedTuple):
+    source: int
+    position: int  # among the documents of its source
+    words: int
+    label: str | None = None
+    details: dict[str, str] | None = None
+    heading: dict[str, str] | None = None
+    pages: list[int] | None = None
+    no_text: str | None = None
+
+
+@dataclass(frozen=True)
+class Corpus:
+    stem: str  # of the paths of its files
+
+    def __len__(self) -> int:
+        return os.path.getsize(self.stem + WORDS) // WORD_TYPE.itemsize
+
+    def blocks(self) -> range:
+        return range(0, len(self), BLOCK_WORDS)
+
+    def words(self, start: int, stop: int) -> Hashes:
+        return np.fromfile(self.stem + WORDS, WORD_TYPE, stop - start, offset=start * WORD_TYPE.itemsize)
+
+    def lines_at(self, positions: Ints) -> Ints:
+        lines, order = np.empty(len(positions), np.int64), np.argsort(positions, kind="stable")
+        bounds = run_bounds(positions[order] // BLOCK_WORDS)
+        for some in np.split(order, bounds[1:-1]) if len(order) else ():
+            first, last = positions[some[[0, -1]]].tolist()
+            block = np.fromfile(
+                self.stem + LINES, LINE_TYPE, last - first + 1, offset=first * LINE_TYPE.itemsize
+            )
+            lines[some] = block[positions[some] - first]
+        return lines
+
+    def take_in(self, other: "Corpus") -> None:
+        for suffix in (WORDS, LINES):
+            with open(other.stem + suffix, "rb") as theirs, open(self.stem + suffix, "ab") as ours:
+                shutil.copyfileobj(theirs, ours, 1 << 20)
+            os.remove(other.stem + suffix)
+
+    def blank_template(self, shaping: Shaping) -> None:
+        """Each word of a template's shingle becomes one that nothing else has."""
+        size, template = shaping.shingle_size, np.frombuffer(shaping.template_shingles, "<u8")
+        covered_until = 0
+        with open(self.stem + WORDS, "r+b") as file:
+            for start in self.blocks():
+                words = self.words(start, start + BLOCK_WORDS + size - 1)
+                hits = np.flatnonzero(find(template, grams(words, size))[1])
+                words = words[:BLOCK_WORDS]
+                positions, ends = np.arange(start, start + len(words)), np.full(len(words), covered_until)
+                ends[hits] = start + hits + size
+                covered_until = (ends := np.maximum.accumulate(ends))[-1]
+                words[positions < ends] = mix(~positions[positions < ends].astype(np.uint64))
+                file.seek(start * WORD_TYPE.itemsize)
+                file.write(words.data)
+
+
+class Writer:
+    def __init__(self, corpus: Corpus) -> None:
+        self._files: list[IO[bytes]] = [open(corpus.stem + each, "wb") for each in (WORDS, LINES)]  # noqa: SIM115
+        self.texts: list[Text] = []
+
+    def add(self, source: int, position: int, document: Document) -> None:
+        """If its text raises, nothing of it is kept."""
+        count, before = 0, [file.tell() for file in self._files]
+        ends = mix(np.array([0, 1], np.uint64) + np.uint64(source << 33 | position << 1) + GOLDEN)
+        try:
+            self._write(ends[:1], NO_LINE)
+            for words, lines in words_with_lines(_chunks(document.text)):
+                self._write(words, lines)
+                count += len(words)
+        except BaseException:
+            for file, size in zip(self._files, before, strict=True):
+                file.truncate(file.seek(size))
+            raise
+        self._write(ends[1:], NO_LINE)
+        shown = document.label, document.details, document.heading, document.pages
+        self.texts.append(Text(source, position, count, *shown, document.no_text))
+
+    def close(self) -> None:
+        for file in self._files:
+            file.close()
+
+    def _write(self, words: Hashes, lines: Ints) -> None:
+        try:
+            self._files[0].write(words.data)
+            self._files[1].write(lines.astype(LINE_TYPE).data)
+        except OSError as error:
+            raise NoRoom from error
+
+
+class NoRoom(BaseException):
+    """Gets past the readers, which take any Exception for a fault of their file."""
+
+
+class WordsTask(NamedTuple):
+    sources: list[tuple[int, str]]
+    shaping: Shaping
+    corpus: Corpus  # a new one, for its words
+    time_limit: float | None = None  # given for a task that has a process to itself
+
+
+def read_words(task: WordsTask) -> Iterator[tuple[list[Text], list[Ending]]]:
+    readers, writer, endings = Readers(task.shaping), Writer(task.corpus), []
+    try:
+        for source, path in task.sources:
+            reading = Reading(task.shaping, readers.read, task.time_limit is not None, locating=True)
+            try:
+                with Source(path, reading, task.time_limit) as opened:
+                    for position, document in opened.numbered():
+                        opened.use(writer.add, source, position, document)
+                endings.append(Ending(source, reading.notes))
+            except NeedsIsolation:
+                endings.append(Ending(source, needs_isolation=True))
+    except NoRoom as failure:
+        raise failure.__cause__ or failure from None
+    finally:
+        writer.close()
+    yield writer.texts, endings
+
+
+def _chunks(text: bytes | Iterable[bytes]) -> Iterable[bytes]:
+    if isinstance(text, bytes):
+        return (text[start : start + CHUNK_BYTES] for start in range(0, len(text), CHUNK_BYTES))
+    return text

@@ -1,0 +1,183 @@
+"""A search for passages from end to end."""
+
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from neardup.arrays import bounds_of
+from neardup.documents import REFERENCE, File, Problem, Tally
+from neardup.engines.local import Crash, LocalEngine
+from neardup.errors import NeardupError, cause_of
+from neardup.observer import Observer
+from neardup.passages import joins
+from neardup.passages.corpus import Corpus, Text, WordsTask, Writer, read_words
+from neardup.passages.findings import Documents, Overlap, Passages, Sorter
+from neardup.readers.walk import Walk, resolve_roots
+from neardup.results import Name
+from neardup.settings import Inputs, Settings, Sharing
+from neardup.stages import file_batches
+from neardup.templates import with_templates
+
+WORDS_A_PARTITION = 1 << 20
+BOILERPLATE_EXAMPLES = 10
+
+
+@dataclass
+class PassagesResult:
+    settings: Settings
+    passages: Passages
+    boilerplate: Passages  # the most widespread of it
+    boilerplate_words: int  # over all documents
+    boilerplate_documents: int
+    corpus: Corpus
+    skipped: dict[str, int]
+    bytes_only: dict[str, int]
+    errors: list[Problem]
+
+    @cached_property
+    def overlaps(self) -> tuple[list[Overlap], int]:
+        return self.passages.overlaps()
+
+
+@contextmanager
+def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Iterator[PassagesResult]:
+    """The passages can be read until the block ends."""
+    inputs.check_sides(settings.matching)
+    tally, roots = Tally(), resolve_roots(inputs)
+    with closing(LocalEngine(settings.jobs)) as engine, new_corpus() as corpus:
+        settings = with_templates(
+            replace(settings, shaping=replace(settings.shaping, shingle_unit="word")), engine
+        )
+        observer.begin("Reading", "files")
+        files = list(Walk(roots, inputs, settings.selection, settings.matching.across, tally, observer))
+        with _explained():
+            texts = _read(files, corpus, settings, engine, tally, observer)
+            documents = in_keep_order(texts, files, across=settings.matching.across)
+            if settings.shaping.template_shingles:
+                corpus.blank_template(settings.shaping)
+            sorter = search(corpus, documents, settings.sharing, engine, observer)
+        engine.close()
+        boilerplate = sorter.boilerplate
+        yield PassagesResult(
+            settings,
+            Passages(sorter.listed(), documents, corpus),
+            Passages(sorter.common, documents, corpus),
+            int((boilerplate.stops - boilerplate.starts).sum()),
+            len(np.unique(np.searchsorted(np.sort(documents.starts), boilerplate.starts, "right"))),
+            corpus,
+            dict(sorted(tally.skipped.items())),
+            dict(sorted(Counter(text.no_text for text in texts if text.no_text).items())),
+            sorted(tally.errors, key=lambda problem: problem.path),
+        )
+
+
+@contextmanager
+def new_corpus() -> Iterator[Corpus]:
+    with tempfile.TemporaryDirectory(prefix="neardup-") as folder:
+        yield Corpus(os.path.join(folder, "all"))
+
+
+def in_keep_order(texts: list[Text], files: list[File], *, across: bool) -> Documents:
+    """`texts` are in the order of the corpus."""
+    starts = bounds_of([text.words + 2 for text in texts]) + 1
+    ranks = [(file.argument, len(file.shown), file.shown) for file in files]
+    order = sorted(range(len(texts)), key=lambda at: (ranks[texts[at].source], texts[at].position))
+    texts = [texts[at] for at in order]
+    paths = [files[text.source].shown for text in texts]
+    arguments = np.array([files[text.source].argument for text in texts], np.int64)
+    return Documents(
+        texts,
+        [
+            Name(path + (t.label or ""), path, t.details, t.heading)
+            for path, t in zip(paths, texts, strict=True)
+        ],
+        starts[order],
+        arguments if across else np.where(arguments == REFERENCE, REFERENCE, np.arange(len(texts))),
+    )
+
+
+def search(
+    corpus: Corpus, documents: Documents, sharing: Sharing, engine: LocalEngine, observer: Observer
+) -> Sorter:
+    by_start = np.argsort(documents.starts)
+    np.save(corpus.stem + joins.DOCUMENTS, [documents.starts[by_start], documents.sides[by_start]])
+    blocks, partitions = len(corpus.blocks()), min(len(corpus) // WORDS_A_PARTITION + 1, 1 << 16)
+
+    def run(title: str, stage: Callable[[joins.Task], Iterable[Any]], tasks: int) -> Iterator[Any]:
+        observer.begin(title, "parts")
+        observer.expect(tasks)
+        for task, result in engine.run(
+            stage, (joins.Task(corpus, sharing, partitions, n) for n in range(tasks))
+        ):
+            if isinstance(result, Crash):
+                raise MemoryError
+            yield task, result
+            observer.advance(1)
+
+    for title, stage, tasks, kind in (
+        ("Winnowing", joins.list_fingerprints, blocks, "fingerprints"),
+        ("Joining", joins.join_fingerprints, partitions, "found"),
+        ("Confirming", joins.list_runs, blocks, "runs"),
+    ):
+        for task, shelved in run(title, stage, tasks):
+            for number, data in shelved:
+                with open(task._replace(number=number).path(kind), "ab") as shelf:
+                    shelf.write(data)
+    sorter = Sorter(sharing, BOILERPLATE_EXAMPLES)
+    for _, runs in run("Extending", joins.join_runs, partitions):
+        sorter.add(runs)
+    return sorter
+
+
+def _read(
+    files: list[File],
+    corpus: Corpus,
+    settings: Settings,
+    engine: LocalEngine,
+    tally: Tally,
+    observer: Observer,
+) -> list[Text]:
+    Writer(corpus).close()
+    texts: list[Text] = []
+    parts = (Corpus(f"{corpus.stem}-{number}") for number in count())
+    observer.expect(len(files))
+
+    def run(batches: Iterable[list[tuple[int, str]]], time_limit: float | None) -> list[int]:
+        """Returns the sources that need a task of their own."""
+        alone = []
+        tasks = (WordsTask(batch, settings.shaping, next(parts), time_limit) for batch in batches)
+        for task, result in engine.run(read_words, tasks, isolated=time_limit is not None):
+            if isinstance(result, Crash):
+                alone += [source for source, _ in task.sources]
+                if time_limit is not None:
+                    tally.errors.append(Problem(files[alone[-1]].shown, result.reason))
+                continue
+            corpus.take_in(task.corpus)
+            texts.extend(result[0])
+            for ending in result[1]:
+                alone += [ending.source] * ending.needs_isolation
+                observer.advance(not ending.needs_isolation)
+                if ending.notes:
+                    tally.add_notes(files[ending.source].shown, ending.notes)
+        return alone
+
+    alone = run(file_batches(enumerate(files)), None)
+    run(([(source, files[source].real)] for source in alone), settings.time_limit)
+    return texts
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        advice = "free some space there, or set TMPDIR to another folder"
+        raise NeardupError(f"cannot use a temporary file: {cause_of(error)}; {advice}") from error

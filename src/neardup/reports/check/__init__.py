@@ -1,0 +1,1 @@
+"""The reports of `dedupe check`, one module a format."""

@@ -1,0 +1,14 @@
+"""A line for each finding, as compilers print them."""
+
+from neardup.checking.findings import CheckResult
+from neardup.reports.check.wording import advice, first_line, from_here, message, with_lines
+from neardup.reports.output import Output
+
+
+def write(result: CheckResult, output: Output) -> None:
+    for each in result.findings:
+        original = with_lines(from_here(each.original), each.original)
+        output.stream.write(
+            f"{from_here(each.copy)}:{first_line(each.copy)}: {message(each, result, original)}\n"
+        )
+    output.stream.write(f"{advice(result)}\n" * bool(result.findings))

@@ -1,0 +1,181 @@
+"""The report of `dedupe passages`."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import islice
+
+from neardup.passages.excerpts import excerpts
+from neardup.passages.findings import Overlap, Passage, Place
+from neardup.passages.search import PassagesResult
+from neardup.reports import csv_report, json_report, table
+from neardup.reports.output import Output
+from neardup.reports.records import Record, name_record, settings_record
+from neardup.reports.table import FIRST_FINDINGS, FIRST_MEMBERS, Line
+from neardup.reports.text import by_reason, counted, percent, readable, shortened, shown
+
+COLUMNS = ["passage", "words", "id", "path", "start_line", "end_line", "start_page", "end_page"]
+EXCERPT_WORDS = 24
+BOILERPLATE_SHOWN = 3
+
+
+def write(result: PassagesResult, format_name: str, output: Output) -> None:
+    records = map(passage_record, result.passages)
+    if format_name == "json":
+        json_report.write_object(_overview(result), "passages", records, result.errors, output)
+    elif format_name == "jsonl":
+        output.stream.writelines(json.dumps(record) + "\n" for record in records)
+    elif format_name == "csv":
+        rows = (
+            {"passage": number, "words": record["words"], **place}
+            for number, record in enumerate(records, 1)
+            for place in record["places"]
+        )
+        csv_report.write_rows(rows, COLUMNS, output)
+    else:
+        table.write_lines(_lines(result, short=output.terminal and not output.show_all), output)
+
+
+def passage_record(passage: Passage) -> Record:
+    return {"words": passage.words, "places": list(map(_place_record, passage.places))}
+
+
+def where(place: Place) -> str:
+    if place.pages:
+        first, last = place.pages
+        return f"{shown(place.name.id)}, " + (f"page {first}" if first == last else f"pages {first}-{last}")
+    return f"{shown(place.name.id)}:{place.start_line}" + f"-{place.end_line}" * (
+        place.end_line > place.start_line
+    )
+
+
+def summary_line(result: PassagesResult, seconds: float) -> str:
+    passages, unit = result.passages, _unit(result)
+    found = f"{counted(len(passages), 'passage')} in {passages.involved():,} of them"
+    found = (
+        found if len(passages) else f"no shared passage of {counted(result.settings.sharing.min_words, unit)}"
+    )
+    parts = [f"{counted(len(passages.documents.names), 'document')}, {found}"]
+    parts += [f"no text in {by_reason(result.bytes_only)}"] * bool(result.bytes_only)
+    parts += [f"skipped {by_reason(result.skipped)}"] * bool(result.skipped)
+    parts += [counted(len(result.errors), "error")] * bool(result.errors)
+    return "; ".join([*parts, f"{seconds:.1f} s"])
+
+
+def _unit(result: PassagesResult) -> str:
+    return "token" if result.settings.shaping.code else "word"
+
+
+def _place_record(place: Place) -> Record:
+    lines = {"start_line": place.start_line, "end_line": place.end_line}
+    pages = (
+        {"page": place.pages[0], "start_page": place.pages[0], "end_page": place.pages[1]}
+        if place.pages
+        else {}
+    )
+    return name_record(place.name) | lines | pages
+
+
+def _overview(result: PassagesResult) -> Record:
+    overlaps, pairs = result.overlaps
+    settings = settings_record(result.settings) | asdict(result.settings.sharing)
+    return {
+        "settings": {key: value for key, value in settings.items() if key not in ("threshold", "keep")},
+        "summary": {
+            "documents": len(result.passages.documents.names),
+            "passages": len(result.passages),
+            "pairs": pairs,
+            "skipped": result.skipped,
+            "bytes_only": result.bytes_only,
+        },
+        "pairs": list(map(overlap_record, overlaps)),
+        "boilerplate": {
+            "words": result.boilerplate_words,
+            "documents": result.boilerplate_documents,
+            "examples": [
+                {"words": each.words, "documents": _holders(each), "place": _place_record(each.places[0])}
+                for each in _widespread(result)
+            ],
+        },
+    }
+
+
+def overlap_record(overlap: Overlap) -> Record:
+    return {
+        "a": readable(overlap.a.id),
+        "b": readable(overlap.b.id),
+        "words": overlap.a_shared,
+        "a_in_b": overlap.a_shared / overlap.a_words,
+        "b_in_a": overlap.b_shared / overlap.b_words,
+    }
+
+
+def _holders(passage: Passage) -> int:
+    return len({place.document for place in passage.places})
+
+
+def _widespread(result: PassagesResult) -> list[Passage]:
+    """One text turns up at several lengths, of which only the weightiest is wanted."""
+    chosen: list[Passage] = []
+    for each in sorted(result.boilerplate, key=lambda each: -each.words * _holders(each)):
+        starts = {place.document: place.first_word for place in each.places}
+        if not any(
+            -other.words < place.first_word - starts[place.document] < each.words
+            for other in chosen
+            for place in other.places
+            if place.document in starts
+        ):
+            chosen.append(each)
+    return chosen[:BOILERPLATE_SHOWN]
+
+
+def _lines(result: PassagesResult, *, short: bool) -> Iterator[Line]:
+    unit, (overlaps, pairs) = _unit(result), result.overlaps
+    first, widespread = list(islice(result.passages, FIRST_FINDINGS)), _widespread(result)
+    quoted = excerpts(widespread + first, EXCERPT_WORDS, result.settings)
+
+    def quotation(number: int) -> list[Line]:
+        text = shortened(" ".join(quoted.get(number, "").split()), 90)
+        return [[(f'    "{shown(text)}"', "dim")]] * bool(text)
+
+    if overlaps:
+        yield [("Documents that share most", "bold"), ("  and how much of each is shared", "dim")]
+        for overlap in (listed := overlaps[: FIRST_FINDINGS // 2 if short else None]):
+            yield _overlap(overlap, unit)
+        if pairs > len(listed):
+            yield [(f"  ... and {counted(pairs - len(listed), 'more pair')}", "dim")]
+        yield []
+    for number, passage in enumerate(first if short else result.passages):
+        facts = f"  {counted(passage.words, unit)}, {counted(len(passage.places), 'place')}"
+        yield [(f"Passage {number + 1}", "bold"), (facts, "dim")]
+        yield from quotation(len(widespread) + number)
+        for place in passage.places[: FIRST_MEMBERS if short else None]:
+            yield [("    " + where(place), "")]
+            yield from table.heading(place.name, indent=6)
+        if short and len(passage.places) > FIRST_MEMBERS:
+            yield table.more(f"{len(passage.places) - FIRST_MEMBERS:,} more", indent=4)
+        yield []
+    if short and len(result.passages) > len(first):
+        yield table.more(counted(len(result.passages) - len(first), "more passage"))
+    if widespread:
+        size = f"{counted(result.boilerplate_words, unit)} of {result.boilerplate_documents:,} documents"
+        rule = f"text in more than {counted(result.settings.sharing.common, 'document')} is not listed"
+        yield [("Boilerplate", "bold"), (f"  {rule}: {size}", "dim")]
+    for number, each in enumerate(widespread):
+        size = f"{counted(each.words, unit)} in {_holders(each):,} documents"
+        yield [(f"  {size}, as at {where(each.places[0])}", "")]
+        yield from quotation(number)
+
+
+def _overlap(overlap: Overlap, unit: str) -> Line:
+    def side(id: str, share: float) -> Line:
+        return [
+            (f"  {percent(share):>6}", "bold red" if share >= 0.9 else "yellow"),
+            (f" of {shown(id)}", ""),
+        ]
+
+    return [
+        (f"  {counted(overlap.a_shared, unit):>13}", "dim"),
+        *side(overlap.a.id, overlap.a_shared / overlap.a_words),
+        *side(overlap.b.id, overlap.b_shared / overlap.b_words),
+    ]
