@@ -188,6 +188,7 @@ class Tally:
 
     skipped: Counter[str] = field(default_factory=Counter)
     errors: list[Problem] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)  # the symbolic links that were met
 
     def add_notes(self, path: str, notes: Notes) -> None:
         self.skipped.update(notes.skipped)

@@ -13,7 +13,7 @@ LOWEST_THRESHOLD = 0.05
 LONGEST_SHINGLE = 256
 MOST_MIN_WORDS = 100_000
 # Tokens repeat far more than words do. docs/benchmarks.md has the figures behind these.
-CODE_DEFAULTS = {"shingle_size": 20, "min_words": 100}
+CODE_DEFAULTS = {"shingle_size": 12, "min_words": 100}
 
 
 @dataclass(frozen=True)

@@ -218,3 +218,12 @@ def test_clean_and_undo_killed_at_random_moments_lose_no_byte(other_disk, is_far
             dedupe("undo", quarantine)
         assert tree() == before
     assert kills >= rounds // 2
+
+
+@posix_only
+def test_stores_stay_with_raw_too_and_so_does_the_target_of_a_link():
+    (first,) = unrelated(1)
+    maildir("d/M", {"cur/1:2,": first, "cur/2:2,": first})
+    write({"Inbox": mbox([first]), "Archive": mbox([first]), "a": text(1), "b": text(1)}, "d")
+    os.symlink("b", "d/link")
+    assert "nothing to move" in dedupe("clean", "d", "--raw").err

@@ -157,3 +157,24 @@ def test_a_write_that_fails_leaves_no_output():
         "cannot write 'out.mbox'" in dedupe("export", "box", "-o", "out.mbox", status=2, preexec_fn=limit).err
     )
     assert os.listdir() == ["box"]
+
+
+def test_one_note_above_different_forwards_drops_neither():
+    forwards = (f"{text(1, 40)}\n\n--- Forwarded message ---\n{text(seed)}" for seed in (2, 3))
+    write({"box": (both := mbox(message(each, subject="Fwd: this") for each in forwards))})
+    dedupe("export", "box", "--near", "-o", "out.mbox")
+    assert Path("out.mbox").read_bytes() == both
+
+
+@pytest.mark.parametrize(
+    ("files", "more"),
+    [
+        ({"a.gz": gzip.compress(mbox([B, C]))[:-4], "b": mbox([A])}, ["-o", "out.mbox"]),
+        ({"a.mbox": b"stray\n" + mbox([B, C]), "b": mbox([A])}, ["-o", "out.mbox"]),
+        ({"a.csv": 'n,text\n1,a\n2,"b\n', "b.csv": "n,text\n3,c\n"}, ["--field", "text", "-o", "out.csv"]),
+    ],
+)
+def test_what_cannot_be_carried_over_stops_the_export(files, more):
+    write(files, "d")
+    assert "d/a." in dedupe("export", "d", *more, status=2).err
+    assert os.listdir() == ["d"]

@@ -1,10 +1,11 @@
 """Moving redundant whole files into a quarantine. Nothing is ever deleted."""
 
 import os
+import re
 import stat
 from collections import Counter
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,9 @@ from neardup.matching import Matched, on_matches
 from neardup.observer import Observer
 from neardup.readers.filters import JOURNAL
 from neardup.readers.mail.folders import is_in_store
+from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
+from neardup.readers.mail.splitting import holds_mbox
+from neardup.readers.stream import FileStream
 from neardup.settings import Inputs, Settings
 from neardup.stages import digest_file
 
@@ -50,11 +54,13 @@ def plan_cleaning(
     inputs: Inputs, settings: Settings, observer: Observer, *, near: bool, in_git: bool
 ) -> Cleaning:
     roots = [Path(os.path.realpath(path)) for path in (*inputs.paths, *inputs.listed) if os.path.isdir(path)]
-    named = {*inputs.paths, *inputs.listed}
+    named, linked = {*inputs.paths, *inputs.listed}, set[str]()
     in_work_tree, in_quarantine = _within_folder_that_has(".git"), _within_folder_that_has(JOURNAL)
 
     def reason_to_stay(file: File, is_message: bool, labelled: bool) -> str | None:
         if (is_message and (labelled or is_in_store(file.real))) or f".mbox{os.sep}" in file.real:
+            return "mail"
+        if settings.shaping.raw and _is_store(file.real):
             return "mail"
         if labelled or in_quarantine(file.real):
             return "part" if labelled else "quarantine"
@@ -62,10 +68,11 @@ def plan_cleaning(
             return "git"
         # Moving what a link leads to would break the link.
         is_outside = file.shown not in named and not any(map(Path(file.real).is_relative_to, roots))
-        return "link" if is_outside or os.path.islink(file.shown) else None
+        return "link" if is_outside or os.path.islink(file.shown) or file.real in linked else None
 
     def plan(matched: Matched) -> Cleaning:
         catalog, left_alone = matched.catalog, Counter[str]()
+        linked.update(map(os.path.realpath, matched.current.tally.links))
         may_keep, may_go = np.zeros((2, len(catalog)), np.bool_)
         keepers = set(matched.membership.document[matched.membership.bounds[:-1]].tolist())
         for each in matched.membership.document.tolist():
@@ -139,6 +146,14 @@ def _check(plan: Plan, drop: Drop, move: Move) -> None:
         raise OSError("it and its keeper are one file")
     if drop.reason == "identical" and not same_bytes(move.original, move.keeper):  # digests can be forged
         raise OSError("it differs from its keeper")
+
+
+def _is_store(path: str) -> bool:
+    """For a file that was not read as mail."""
+    with suppress(OSError), closing(FileStream(path)) as stream:
+        is_message = is_in_store(path) and re.match(MESSAGE_START + b"|" + EMLX_START, stream.head)
+        return bool(is_message or (re.match(MBOX_START, stream.head) and holds_mbox(stream, stream.head)))
+    return False
 
 
 def _within_folder_that_has(name: str) -> Callable[[str], bool]:

@@ -18,6 +18,7 @@ from neardup.index.spool import Spool
 from neardup.match.catalog import Catalog
 from neardup.matching import Matched, on_matches
 from neardup.observer import Observer
+from neardup.readers.mail.folders import is_in_maildir, is_maildir
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
@@ -40,6 +41,12 @@ def export(
     inputs: Inputs, settings: Settings, target: Target, observer: Observer, *, near: bool
 ) -> Iterator[Exported]:
     """The output gets its name when the block ends without an error."""
+    if is_maildir(above := os.path.dirname(os.path.abspath(target.path))) or is_in_maildir(
+        f"{above}{os.sep}1"
+    ):
+        raise SettingsError(
+            f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
+        )
     with new_path(target.path, folder=target.format == "maildir") as draft:
         with closing(Spool()) as spool:
             plan = on_matches(partial(_plan, target=target, near=near), inputs, settings, spool, observer)
@@ -114,6 +121,11 @@ class _Copier:
         except _WriteFailed as failure:
             raise failure.__cause__ or failure from None
         problems = [Problem(file.shown, reason) for reason in reading.notes.reasons()]
+        if reading.ended_early and not (pieces and is_in_maildir(file.real)):
+            raise NeardupError(
+                f"'{file.shown}' cannot be read to its end ({reading.notes.reasons()[-1]}), so nothing was "
+                "written; mend it, or leave it out with --exclude"
+            )
         self._plan.errors += [problem for problem in problems if problem not in self._known_errors]
         if not pieces and not problems and not reading.notes.skipped.keys() - {"empty"}:
             self.exported.left_out.append(file.shown)

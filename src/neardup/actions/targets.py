@@ -54,7 +54,8 @@ def choose_target(path: str, named: str | None, inputs: Inputs, shaping: Shaping
         shaping.lines if chosen == "lines" else shaping.field or shaping.lines
     ):
         raise SettingsError(
-            f"writing {chosen} needs --field NAME, to say what is compared in each row, or --lines"
+            f"writing {chosen} needs --field NAME, to say what is compared in each row, or --lines; mail "
+            "goes to an mbox or a Maildir"
         )
     if compression and chosen in ("maildir", "parquet"):
         raise SettingsError(f"{chosen} cannot be written as a {compression} file")

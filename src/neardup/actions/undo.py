@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from typing import NamedTuple
 
-from neardup.actions.journal import Journal, Move, is_usable, open_journal
+from neardup.actions.journal import OWN_FILES, Journal, Move, is_usable, open_journal
 from neardup.actions.moving import draft_for, move_file, same_bytes
 from neardup.documents import Problem
 from neardup.errors import QuarantineError, cause_of
@@ -36,7 +36,8 @@ def undo(quarantine: str, observer: Observer) -> Undone:
             observer.advance(1)
         if journal.moves:
             journal.save([move for move in journal.moves if os.path.lexists(journal.path_of(move))])
-        return Undone(restored[::-1], errors[::-1], len(journal.moves))
+        held = sum(name not in OWN_FILES for _, _, names in os.walk(journal.folder) for name in names)
+        return Undone(restored[::-1], errors[::-1], held)
 
 
 def _put_back(move: Move, stored: str) -> bool:

@@ -1,7 +1,5 @@
 """The copied files and blocks, each with its likeliest original."""
 
-import re
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
@@ -11,23 +9,15 @@ import numpy as np
 from neardup.checking.acceptance import Acceptance
 from neardup.checking.baseline import fingerprints_of
 from neardup.checking.findings import Finding, Location
+from neardup.checking.noise import without_noise
 from neardup.checking.repository import UNCHANGED, Repository
 from neardup.match.catalog import may_match
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
-from neardup.passages.excerpts import texts_of
 from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
 from neardup.results import Name
-
-FEW_DISTINCT_WORDS = 8
-IMPORTS = re.compile(
-    r"^[ \t]*+(?:(?:from[ \t]++\S++[ \t]++)?import\b[^({\n]*+(?:\([^()]*+\)?|\{[^{}]*+\}?)?"
-    r"|#[ \t]*+include\b|(?:using|use|package|require)[ \t]++[\w.:\\'\"]++[^ \n]*+$"
-    r"|(?:const|var|let)\b[^=\n]*+=[ \t]*+require\().*+",
-    re.MULTILINE,
-)
 
 
 class Judge:
@@ -67,7 +57,7 @@ class Judge:
         """A block is reported once for each copy, with the longest passage that covers it."""
         reported: dict[int, list[range]] = defaultdict(list)
         starts = result.passages.documents.starts
-        for passage in _worth_reporting([*self._between_clusters(result.passages)], result):
+        for passage in without_noise([*self._between_clusters(result.passages)], result.settings):
             places = {self._place(place): place for place in passage.places}
             original, *others = ordered = sorted(places, key=self._rank)
             start = int(starts[passage.places[0].document]) + passage.places[0].first_word
@@ -117,22 +107,3 @@ class Judge:
         }
         self.acceptance.use([each.name for each in accepted], block)
         return accepted
-
-
-def _worth_reporting(passages: list[Passage], result: PassagesResult) -> Iterator[Passage]:
-    """Lists of imports and rows of zeros come out alike without anybody copying them."""
-    least, numbers = result.settings.sharing.min_words, set(range(len(passages)))
-    for written, own in texts_of([passage.places[0] for passage in passages], result.settings):
-        is_import = np.zeros(len(written.spans) + 1, np.int64)
-        for found in IMPORTS.finditer(written.text):
-            is_import[
-                bisect_left(written.spans, (found.start(),)) : bisect_left(written.spans, (found.end(),))
-            ] = 1
-        for number in own:
-            first, count = passages[number].places[0].first_word, passages[number].words
-            some = slice(first, first + count)
-            if count - is_import[some].sum() < least or len(set(written.units[some])) < min(
-                FEW_DISTINCT_WORDS, least
-            ):
-                numbers.remove(number)
-    return (passages[number] for number in sorted(numbers))

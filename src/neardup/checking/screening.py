@@ -15,7 +15,7 @@ from neardup.readers.stream import FileStream
 from neardup.settings import Shaping
 from neardup.sketch.folding import fold
 
-FEW_LINES, FEW_WORDS = 5, 60
+FEW_LINES, WORDS_IN_FEW_LINES, FEW_WORDS = 7, 60, 20
 MINIFIED_LINE_BYTES = 250
 HEADER_LINES = 12
 
@@ -26,12 +26,15 @@ BY_NAME = {
     r"(?:[-_.][\w.-]*?)?|licen[cs]es/.*)",
     "vendored": r"(?:.*/)?(?:_?vendor(?:ed)?|third[-_]?party|3rd[-_]?party|node_modules|bower_components"
     r"|site-packages)/.*|(?:.*/)?(?:gradlew|mvnw)(?:\.bat|\.cmd)?",
+    "translation": r".*\.(?:pot?|xlf|xliff)|(?:.*/)?LC_MESSAGES/.*",
+    "ignore_file": r"(?:.*/)?\.\w+ignore",
     "minified": r".*[.-]min\.(?:[cm]?js|css)|.*\.(?:js|css)\.map",
     "generated": r".*(?:_pb2(?:_grpc)?\.pyi?|\.pb\.(?:go|cc|h)|[._](?:generated|designer)\.\w+|\.snap)"
     r"|(?:.*/)?(?:PKG-INFO|[^/]+\.(?:egg|dist)-info/.*)",
 }
 NAMED = {reason: re.compile(pattern, re.IGNORECASE | re.DOTALL) for reason, pattern in BY_NAME.items()}
 PROGRAM = re.compile(r"\.(?:pyi?|[jt]sx?|go|rs|java|kt|rb|php|cs|cpp|cc|[ch]|sh|swift)$")
+WORD = re.compile(rb"[0-9A-Za-z\x80-\xff]+")
 PACKED = re.compile(r"\.(?:[cm]?js|css|json|svg)$")
 COMMENT = rb"(?:#|//|/\*|<!--|--|;|%|\*|\.\.|\"\"\"|'''|\{#|(?i:rem))"
 EXEMPTION = re.compile(rb"(?<![`'\"])" + COMMENT + rb"[ \t]*dedupe:[ \t]*ignore(?![\w`-])")
@@ -90,10 +93,8 @@ def _reason_in_content(stream: FileStream, reading: Reading, all_files: bool) ->
 def _reason_in_text(text: bytes, path: str) -> str | None:
     own = without_notices(text)
     lines = [line for line in own[: 64 << 10].splitlines() if line.strip()]
-    if (
-        len(lines) <= FEW_LINES
-        and len(re.findall(rb"[^\0-/:-@[-`{-\x7f]+", fold(b" ".join(lines)))) <= FEW_WORDS
-    ):
+    words = len(list(islice(WORD.finditer(fold(b" ".join(lines))), WORDS_IN_FEW_LINES + 1)))
+    if words <= (WORDS_IN_FEW_LINES if len(lines) <= FEW_LINES else FEW_WORDS):
         return "short"
     if PACKED.search(path) and sum(map(len, lines)) > MINIFIED_LINE_BYTES * len(lines):
         return "minified"

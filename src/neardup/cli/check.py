@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from neardup.cli import options as shared
-from neardup.cli.console import Console
+from neardup.cli.console import console_for
 from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
@@ -37,7 +37,7 @@ check_options = section(
            help="Only copies in files changed since the merge base with REF, of any file in the repository."),
     option("--allow", multiple=True, metavar="GLOB", help="Files that are meant to be copies."),
     option("--all-files", is_flag=True,
-           help="Also check binary, short, licence, lock, minified, generated and vendored files."),
+           help="Also check binary, short, licence, lock, generated, vendored and similar files."),
     option("--baseline", type=ANY_PATH, metavar="FILE",
            help="The accepted copies; .dedupe-baseline.json at the top of the repository by default."),
     option("--update-baseline", is_flag=True, envvar=None, help="Accept all the copies that are there now."),
@@ -58,30 +58,24 @@ class CheckCommand(GroupedCommand):
 @shared.reading_options
 @output_options(formats=FORMATS)
 @shared.general_options
-@click.pass_context
-def check(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
+def check(paths: tuple[str, ...], **options: Any) -> int:
     """Fail a CI run on copies.
 
     It checks what git sees, in the whole repository unless PATHs are given, and leaves no index behind.
     """
-    context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    console = console_for(options)
     if os.environ.get("GITHUB_ACTIONS") == "true" and not options["format"] and not options["output"]:
         options["format"] = "github"
     reporter, inputs = Reporter(options, console), Inputs(paths, options["reference"])
-    settings = shared.settings_from({**options, "own_files": reporter.own_files})
+    settings = reporter.prepare(inputs, None if paths else ".")
     checking = Checking(**{field.name: options[field.name] for field in fields(Checking)})
     if checking.baseline and not checking.update_baseline and not os.path.exists(checking.baseline):
         raise SettingsError(f"there is no baseline '{checking.baseline}'; --update-baseline writes it")
-    reporter.check_destination([*(paths or "."), *inputs.references, *settings.templates], settings.index)
 
     from neardup.checking.check import check
     from neardup.reports.check.wording import advice, remarks
 
-    try:
-        result = check(inputs, checking, settings, console)
-    finally:
-        console.end_stage()
+    result = check(inputs, checking, settings, console)
     if checking.update_baseline:
         if os.path.islink(result.baseline):  # a repository could point it at any file
             raise SettingsError(f"the baseline '{result.baseline}' is a symbolic link, so it was not written")

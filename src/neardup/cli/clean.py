@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from neardup.cli import options as shared
-from neardup.cli.console import Console
+from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.reports.output import Output
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 
 LEFT_ALONE = {
     "mail": "in mail stores; `dedupe export` writes a store without its duplicates",
-    "part": "inside other files; `dedupe export` writes a data set without its duplicates",
+    "part": "inside other files; for rows, `dedupe export` writes a data set without its duplicates",
     "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
-    "link": "reached through symbolic links",
+    "link": "that symbolic links lead to",
     "quarantine": "in a quarantine already",
 }
 
@@ -60,35 +60,27 @@ clean_options = section(
 @shared.reading_options
 @output_options()
 @shared.general_options
-@click.pass_context
-def clean(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
+def clean(paths: tuple[str, ...], **options: Any) -> int:
     """Move redundant files to a quarantine folder.
 
     Only true copies are moved, unless --near is given. Nothing is deleted, and `dedupe undo` puts it back.
     """
-    context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    console = console_for(options)
     inputs, reporter = shared.inputs_from(paths, options), Reporter(options, console)
-    settings = shared.settings_from({**options, "own_files": reporter.own_files})
-    reporter.check_destination(
-        [*paths, *inputs.references, *inputs.listed, *settings.templates], settings.index
-    )
+    settings = reporter.prepare(inputs, options["files_from"])
 
     from neardup.actions import clean
     from neardup.reports import drops
 
     quarantine = clean.choose_quarantine(options["quarantine"], inputs)
     acts = options["apply"] or options["interactive"]
-    try:
-        plan, left_alone = clean.plan_cleaning(
-            inputs, settings, console, near=options["near"], in_git=options["in_git"]
-        )
-        console.end_stage()
-        chosen = list(_agreed_to(plan) if options["interactive"] else plan)
-        if acts and chosen:
-            chosen = clean.apply(plan, chosen, quarantine, console)
-    finally:
-        console.end_stage()
+    plan, left_alone = clean.plan_cleaning(
+        inputs, settings, console, near=options["near"], in_git=options["in_git"]
+    )
+    console.end_stage()
+    chosen = list(_agreed_to(plan) if options["interactive"] else plan)
+    if acts and chosen:
+        chosen = clean.apply(plan, chosen, quarantine, console)
     summary = drops.summary_record(plan) | {
         "dropped": len(chosen),
         "dropped_bytes": sum(each.size for each in chosen),

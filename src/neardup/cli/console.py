@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -129,3 +129,12 @@ def _new_bar(stage: str, unit: str, total: int, done: int) -> "tqdm[Any]":
         bar_format=layout,
         dynamic_ncols=True,
     )
+
+
+def console_for(options: Mapping[str, Any], *, holding: bool = False) -> Console:
+    """For the command in hand. Its bar is cleared however the command ends."""
+    context = click.get_current_context()
+    context.obj["verbose"] = options["verbose"]
+    console = Console(quiet=options["quiet"], verbose=options["verbose"], holding=holding)
+    context.call_on_close(console.end_stage)
+    return console

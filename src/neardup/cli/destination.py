@@ -65,7 +65,8 @@ def _draft_of(path: str) -> Iterator[TextIO]:
 
 @contextmanager
 def _standard_output() -> Iterator[TextIO]:
-    stream = sys.stdout
+    if (stream := sys.stdout) is None:
+        raise OSError("it is closed")
     if isinstance(stream, io.TextIOWrapper) and stream.isatty():
         stream.reconfigure(errors="backslashreplace")
     elif isinstance(stream, io.TextIOWrapper):

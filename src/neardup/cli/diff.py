@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from neardup.cli import options as shared
-from neardup.cli.console import Console
+from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, section
 from neardup.cli.reporting import Reporter, output_options
 from neardup.cli.streams import as_file
+from neardup.settings import Inputs
 
 EXAMPLES = """\b
 Examples:
@@ -26,21 +27,19 @@ Examples:
 @shared.reading_options
 @output_options(formats=("table", "json"))
 @shared.unindexed_options
-@click.pass_context
-def diff(context: click.Context, /, a: str, b: str, **options: Any) -> int:
+def diff(a: str, b: str, **options: Any) -> int:
     """Say how alike two documents are, and show where.
 
     Each is a file of any format, an id such as inbox.mbox#12, or - for standard input.
     """
-    context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"])
-    reporter, settings = Reporter(options, console), shared.settings_from(options)
+    console = console_for(options)
+    reporter = Reporter(options, console)
 
     from neardup.diff import diff
     from neardup.readers.ids import split_id
     from neardup.reports.diff import write
 
-    reporter.check_destination([split_id(a)[0], split_id(b)[0], *settings.templates], None)
+    settings = reporter.prepare(Inputs((split_id(a)[0], split_id(b)[0])))
     with ExitStack() as stack:
         files = {name: stack.enter_context(as_file(name)) for name in {a, b}}
         result = stack.enter_context(diff((files[a], files[b]), (a, b), settings))

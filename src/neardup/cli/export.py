@@ -10,7 +10,7 @@ import click
 from neardup.actions.drafts import check_absent, new_path
 from neardup.actions.targets import FORMATS, MAIL_FORMATS, Target, choose_target
 from neardup.cli import options as shared
-from neardup.cli.console import Console
+from neardup.cli.console import console_for
 from neardup.cli.destination import open_text
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD
@@ -53,14 +53,12 @@ export_options = section(
 @shared.list_option
 @shared.reading_options
 @shared.general_options
-@click.pass_context
-def export(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
+def export(paths: tuple[str, ...], **options: Any) -> int:
     """Write a mailbox or data set without its duplicates.
 
     Only true copies are dropped, unless --near is given. The input is never changed, and OUT must be new.
     """
-    context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    console = console_for(options)
     inputs, settings = shared.inputs_from(paths, options), shared.settings_from(options)
     out, dropped = options["output"], options["dropped"]
     if settings.shaping.archives or (settings.shaping.raw and not settings.shaping.lines):
@@ -77,7 +75,6 @@ def export(context: click.Context, /, paths: tuple[str, ...], **options: Any) ->
     from neardup.reports import drops
 
     with ExitStack() as stack:
-        stack.callback(console.end_stage)
         list_draft = None if dropped is None else stack.enter_context(new_path(dropped))
         exported = stack.enter_context(export(inputs, settings, target, console, near=options["near"]))
         plan = exported.plan

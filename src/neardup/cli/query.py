@@ -8,7 +8,7 @@ import click
 from click.core import ParameterSource
 
 from neardup.cli import options as shared
-from neardup.cli.console import Console
+from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import Reporter, output_options
 from neardup.cli.streams import as_file
@@ -50,22 +50,19 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
 
     FILE may be - for standard input, or an id such as rows.jsonl#12. It is not added to the index.
     """
-    context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"])
+    console = console_for(options)
     reporter = Reporter(options, console)
-    settings = shared.settings_from({**options, "own_files": reporter.own_files})
+    settings = reporter.prepare(Inputs(options["within"]), *files)
     if not options["within"] and settings.index is None:
         raise click.UsageError("Say where to look: --in PATH, or --index FILE.")
     if not options["within"] and (unusable := _given(context, Selection, ParameterSource.COMMANDLINE)):
         raise click.UsageError(
             f"--{unusable[0].replace('_', '-')} chooses among the files of --in, so it needs that."
         )
-    reporter.check_destination([*files, *options["within"], *settings.templates], settings.index)
 
     from neardup.query import Question, query_index, query_paths
 
     with ExitStack() as stack:
-        stack.callback(console.end_stage)
         names = {stack.enter_context(as_file(name)): name for name in dict.fromkeys(files)}
         question = Question(tuple(names), options["top"], names)
         if options["within"] or settings.index is None:

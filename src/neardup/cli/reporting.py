@@ -10,9 +10,10 @@ import click
 
 from neardup.cli.console import Console
 from neardup.cli.destination import check_writable, open_destination
-from neardup.cli.options import ANY_PATH, Command, Option, option, section
+from neardup.cli.options import ANY_PATH, Command, Option, option, section, settings_from
 from neardup.errors import SettingsError
 from neardup.reports.output import MODULES, SUFFIXES, Output, looks_like_a_report, write_report
+from neardup.settings import Inputs, Settings
 
 if TYPE_CHECKING:
     from neardup.results import Result, ScanResult
@@ -39,7 +40,14 @@ class Reporter:
         self.own_files = () if self._destination is None else (self._destination,)
         self.format = _choose_format(options["format"], self._destination, options.get("null", False))
 
-    def check_destination(self, inputs: list[str], index: str | None) -> None:
+    def prepare(self, inputs: Inputs, *also_read: str | None) -> Settings:
+        """The settings, once it is clear that the report can be written and would replace no input."""
+        settings = settings_from({**self._options, "own_files": self.own_files})
+        read = (*inputs.paths, *inputs.references, *inputs.listed, *settings.templates, *also_read)
+        self._check_destination([path for path in read if path], settings.index)
+        return settings
+
+    def _check_destination(self, inputs: list[str], index: str | None) -> None:
         if (destination := self._destination) is None:
             return
         check_writable(destination)

@@ -1,12 +1,11 @@
 """`dedupe scan`."""
 
-from contextlib import ExitStack
 from typing import Any
 
 import click
 
 from neardup.cli import options as shared
-from neardup.cli.console import Console
+from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.errors import SettingsError
@@ -49,36 +48,21 @@ scan_output_options = output_options(
 @shared.reading_options
 @scan_output_options
 @shared.general_options
-@click.pass_context
-def scan(context: click.Context, /, paths: tuple[str, ...], **options: Any) -> int:
+def scan(paths: tuple[str, ...], **options: Any) -> int:
     """Find clusters of duplicates and near-duplicates.
 
     Each PATH is a file or a folder. Nothing in them is changed. A second scan reads only what is new.
     """
-    context.obj["verbose"] = options["verbose"]
-    console = Console(quiet=options["quiet"], verbose=options["verbose"], holding=options["new"])
+    console = console_for(options, holding=options["new"])
     reporter = Reporter(options, console)
-    settings = shared.settings_from({**options, "own_files": reporter.own_files})
     inputs = shared.inputs_from(paths, options)
-    read = [
-        *paths,
-        *inputs.references,
-        *inputs.listed,
-        *settings.templates,
-        options["files_from"],
-        options["explain"],
-    ]
-    reporter.check_destination([path for path in read if path], settings.index)
+    settings = reporter.prepare(inputs, options["files_from"], options["explain"])
     if options["explain"] is not None:
         return _explain(options["explain"], inputs, settings, reporter)
 
     from neardup import pipeline  # NumPy loads only now, so that --help and usage errors are quick
 
-    with ExitStack() as stack:
-        stack.callback(console.end_stage)
-        result = stack.enter_context(
-            pipeline.scan(inputs, settings, console, pairs=options["pairs"], new=options["new"])
-        )
+    with pipeline.scan(inputs, settings, console, pairs=options["pairs"], new=options["new"]) as result:
         return reporter.show_news(result) if options["new"] else reporter.show(result)
 
 

@@ -20,7 +20,7 @@ from neardup.readers.source import Source
 from neardup.readers.stream import CHUNK_BYTES
 from neardup.settings import Shaping
 from neardup.sketch.shingles import words_with_lines
-from neardup.sketch.twin import GOLDEN, mix
+from neardup.sketch.twin import mix
 from neardup.sketch.winnowing import grams
 
 BLOCK_WORDS = 1 << 19
@@ -95,7 +95,7 @@ class Writer:
     def add(self, source: int, position: int, document: Document) -> None:
         """If its text raises, nothing of it is kept."""
         count, before = 0, [file.tell() for file in self._files]
-        ends = mix(np.array([0, 1], np.uint64) + np.uint64(source << 33 | position << 1) + GOLDEN)
+        ends = mix(np.array([1, 2], np.uint64) + np.uint64(source << 33 | position << 1))
         try:
             self._write(ends[:1], NO_LINE)
             for words, lines in words_with_lines(_chunks(document.text)):

@@ -185,9 +185,10 @@ class Sorter:
         parts = []
         while self._listed:
             runs = self._listed.pop()
-            starts, before = runs.positions[bounds_of(runs.counts)[:-1]], self.boilerplate.words_before
-            own = runs.lengths - before(starts + runs.lengths) + before(starts)
-            parts.append(_chosen(runs, own >= self._sharing.min_words))
+            lengths, before = np.repeat(runs.lengths, runs.counts), self.boilerplate.words_before
+            own = lengths - before(runs.positions + lengths) + before(runs.positions)
+            enough = bounds_of(own >= self._sharing.min_words)[bounds_of(runs.counts)]
+            parts.append(_chosen(runs, np.diff(enough) > 0))
         return _joined(parts)
 
 

@@ -37,6 +37,7 @@ class Reading:
     libraries: set[str] = field(default_factory=set)  # the distributions whose versions shaped the text
     trace: list[tuple[str, str]] | None = None  # the decisions made, for --explain
     retry: bool = False  # as after a failure of the system, not of the file, which may pass
+    ended_early: bool = False  # an error kept the rest of the file from being read
     part: Part | None = None  # if only this much is to be read
     skim: bool = False  # messages give their headings, in place of their text
     locating: bool = False  # the text is to be shown, or its lines named

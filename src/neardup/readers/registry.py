@@ -39,7 +39,7 @@ def _reads_mail(shaping: Shaping) -> bool:
     return not shaping.raw and not shaping.lines
 
 
-MBOX = Format("mbox", "mbox", MBOX_START, "", _reads_mail, cheap=True, pieces=True)
+MBOX = Format("mbox", "mbox", MBOX_START, ".mbox .mbx", _reads_mail, cheap=True, pieces=True)
 MESSAGE = Format("message", "eml", MESSAGE_START, ".eml", _reads_mail, cheap=True, pieces=True)
 # Told by the file's first bytes.
 BINARY_FORMATS = (

@@ -61,4 +61,5 @@ class Source:
             self._reading.retry = True
         elif isinstance(error, Exception):
             self._reading.failed(error)
+            self._reading.ended_early = True
         return isinstance(error, Exception)

@@ -174,7 +174,8 @@ class Walk:
             if path in self._own_files or (path in self._owners and self._belongs_elsewhere(path, argument)):
                 continue
             try:
-                is_link = entry.is_symlink()
+                if is_link := entry.is_symlink():
+                    self._tally.links.append(path)
                 is_folder = (not is_link or self._selection.follow_symlinks) and entry.is_dir()
                 if reason := of_a_store.get(name) or rules.reason_to_skip(name, path, is_folder=is_folder):
                     self._skip(reason, path, is_folder, argument)

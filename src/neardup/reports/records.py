@@ -47,6 +47,8 @@ def settings_record(settings: Settings) -> Record:
 
 
 def name_record(name: Name) -> Record:
+    if name.id.isascii() and not (name.details or name.heading):
+        return {"id": name.id, "path": name.path}
     return {"id": readable(name.id), **_path(name.path), **_details(name)}
 
 

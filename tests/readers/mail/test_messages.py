@@ -13,7 +13,7 @@ from neardup.readers.mail import mime
 from support.command import dedupe, groups, query, scan, similarities
 from support.library import read_here, scan_here, words_read
 from support.mail import composed, mbox, message
-from support.texts import edited, text, write
+from support.texts import edited, lines, text, write
 
 OWN = text(1, 30)
 THEIRS = text(2, 60)
@@ -78,20 +78,39 @@ def test_a_wrong_date_or_charset_still_matches_its_copy(odd):
         f"-----Original Message-----\nFrom: Bob\nSent: Monday\n\n> {THEIRS}\n\n{OWN}",
         f"{OWN}\n\n\ufeffOn 3/31/24, 11:42 AM, Bob <bob@example.org> wrote:\n\n    {THEIRS}",
         f"{OWN}\n\nDen tisdag 2 juni 2024 20:14:24 CEST, Bob <bob@example.org> skrev:\n\n{THEIRS}",
+        f"{OWN}\n\nDe\xa0: Bob\nEnvoyé\xa0: lundi\n\n{THEIRS}",
+        f"{OWN}\n\nOd: Bob\nWysłane: poniedziałek\n\n{THEIRS}",
+        f"{OWN}\n\n---- On Mon, 1 Jan 2024 Bob wrote ----\n\n{THEIRS}",
+        f"{OWN}\n\n>>> Bob <bob@example.org> 01/01/24 10:00 AM >>>\n{THEIRS}",
+        f"CAUTION: This email originated from outside. Do not\nclick on links.\n\n{OWN}",
         f"{OWN}\n-- \nAnn Example, who mends bicycles",
         f"{OWN}\n\n______________________________\nCycling mailing list\nhttps://example.org/listinfo/cycling",
         f"{OWN}\n\nSent from my phone",
         f"{OWN}\n\nThis is confidential. If you are not the intended recipient, delete it.",
     ],
-    ids=range(12),
+    ids=range(17),
 )
 def test_quotes_signatures_and_footers_are_left_out(body):
     assert words_read(message(body)) == f"plans {OWN}"
 
 
-def test_the_entries_of_a_digest_are_not_taken_for_a_quote():
-    entry = "\nSubject: a bug\nFrom: Bob <bob@example.org>\nDate: Monday\n\n"
-    assert matches(*(message(OWN + entry + text(seed), str(seed)) for seed in (3, 4))) == {}
+@pytest.mark.parametrize(
+    "opening",
+    [
+        OWN + "\nSubject: a bug\nFrom: Bob <bob@example.org>\nDate: Monday\n\n",
+        OWN + "\n\nFrom: London\nTo: New York\nDate: 3 May\n\n",
+        OWN + "\n\nOn page 3 of the contract the lawyer wrote:\n\n",
+        "Hi Bob,\n\nThanks!\n\n",
+        OWN + "\n\nThank you.\n\n",
+    ],
+    ids=range(5),
+)
+def test_own_words_are_not_taken_for_a_quote_or_a_signature(opening):
+    assert matches(*(message(opening + lines(seed, 3), str(seed)) for seed in (3, 4))) == {}
+
+
+def test_messages_of_nothing_but_different_pictures_do_not_match():
+    assert matches(*(composed(None, html=f'<img src="https://example.org/{n}.png">') for n in (1, 2))) == {}
 
 
 def test_a_quote_in_html_is_left_out():

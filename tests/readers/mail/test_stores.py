@@ -35,6 +35,7 @@ def counted(data):
         mbox(THREE, b"From ann at example.org  Mon Jan  1 10:00:00 2024\n"),
         b"".join(b"From ???@??? Mon Jan 01 10:00:00 2024\n" + each for each in THREE),
         mbox(THREE, b"From \n"),
+        mbox(THREE, b"From ann@example.org 2024-01-01 10:00:00\n"),
         mbox(THREE).replace(b"\n", b"\r"),
         b"\xef\xbb\xbf\n" + mbox(THREE).rstrip(),
         mbox(THREE).decode().encode("utf-16"),
@@ -43,7 +44,7 @@ def counted(data):
         gzip.compress(mbox(THREE)),
         gzip.compress(gzip.compress(mbox(THREE))),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_every_variant_of_mbox_under_any_name(data):
     write({"2024-January.txt": data, **{f"{number}.eml": each for number, each in enumerate(THREE, 1)}}, "d")

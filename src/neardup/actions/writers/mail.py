@@ -17,6 +17,7 @@ from neardup.readers.mail.splitting import DATED, LOOK_AHEAD, Stored
 NEEDS_ESCAPE = re.compile(rb"(?m)^(?=>*From )")
 # Maildir's flags, from the letters of Status and X-Status and from the bits of X-Mozilla-Status.
 FLAGS = (("F", b"F", 0x4), ("R", b"A", 0x2), ("S", b"R", 0x1))
+KEYWORDS = "dovecot-keywords"  # what the lower-case flags of a folder stand for
 INFO_MARK = ";" if os.name == "nt" else ":"
 
 
@@ -71,6 +72,9 @@ class MaildirWriter:
             modified = (seconds_of(fields.get(b"date", b"")) or 0) * 10**9 or modified
         else:
             folder = os.path.join(self._folder_for(os.path.dirname(folder)), os.path.basename(folder))
+            keywords = os.path.join(os.path.dirname(os.path.dirname(file.real)), KEYWORDS)
+            if os.path.isfile(keywords) and not os.path.exists(ours := Path(folder).with_name(KEYWORDS)):
+                ours.write_bytes(Path(keywords).read_bytes())
         self._last = os.path.join(folder, name)
         while os.path.lexists(self._last):  # two Maildirs may use one name
             self._last = os.path.join(folder, name := f"{self._count}.{name}")

@@ -57,14 +57,25 @@ class CsvWriter:
         self._out, self._delimiter = out, "\t" if tabs else ","
         self._columns: list[str] | None = None
         self._held: HeldRows | None = None
+        self._broken: tuple[File, str | None] | None = None
 
     def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
         self.pass_over(piece, file, encoding)
+        if self._broken and self._broken[0] != file:
+            raise OutputError(
+                f"{self._broken[0].shown}{self._broken[1]} has an unclosed quote, which would swallow the "
+                "rows after it, so nothing was written; mend it, or export that file by itself"
+            )
         header: Any = piece.context.header if piece.kind == "csv" else None
         if self._held:
             self._held.add(values_of(piece, file))
         elif header and (header.row.cells, header.delimiter) == (self._columns, self._delimiter):
             self._out.write(piece.raw, encoding)
+            self._broken = (
+                (file, piece.label)
+                if piece.context.cells is None and piece.raw.count(b'"') % 2
+                else self._broken
+            )
         elif (values := values_of(piece, file)).keys() <= set(self._columns or ()):
             self._write(map(values.get, self._columns or ()))
         else:

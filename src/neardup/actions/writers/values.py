@@ -12,6 +12,7 @@ from neardup.documents import File, Piece
 from neardup.errors import OutputError
 
 Values = dict[str, Any]
+NOT_FINITE = {"NaN": None, "Infinity": "Infinity", "-Infinity": "-Infinity"}
 
 
 def values_of(piece: Piece, file: File) -> Values:
@@ -35,7 +36,10 @@ def values_of(piece: Piece, file: File) -> Values:
 
 
 def as_json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, default=_as_text)
+    text = json.dumps(value, ensure_ascii=False, default=_as_text)
+    if "NaN" in text or "Infinity" in text:  # JSON has no such numbers
+        text = json.dumps(json.loads(text, parse_constant=NOT_FINITE.get), ensure_ascii=False)
+    return text
 
 
 def as_cell(value: object) -> str:

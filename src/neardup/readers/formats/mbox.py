@@ -4,16 +4,18 @@ import re
 from collections.abc import Iterator
 
 from neardup.documents import Document, Piece
+from neardup.errors import ReadError
 from neardup.readers.decoding import decode, is_wide, preview
 from neardup.readers.limits import too_large
 from neardup.readers.mail.message import read_message
 from neardup.readers.mail.mime import split_header, with_line_feeds
-from neardup.readers.mail.splitting import LOOK_AHEAD, Stored, holds_mbox, split
+from neardup.readers.mail.splitting import DATED, LOOK_AHEAD, Stored, holds_mbox, split
 from neardup.readers.reading import NeedsParts, NotThisFormat, Reading
 from neardup.readers.records import Row
 from neardup.readers.stream import FileStream, Stream
 
 STORE_MARK = re.compile(rb"\nX-(?:Status: *\w*D|Mozilla-Status: *\w{3}[89a-fA-F]|IMAP:)")
+LATER_SEPARATOR = re.compile(rb"\n" + DATED.pattern)
 EXPUNGED = 0x0008
 
 
@@ -21,6 +23,11 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     wide = is_wide(stream.head)
     if not reading.part:
         if not holds_mbox(stream, (wide and preview(stream, reading)) or stream.head):
+            if stream.suffix in (".mbox", ".mbx") and (later := LATER_SEPARATOR.search(stream.head)):
+                line = stream.head.count(b"\n", 0, later.start()) + 2
+                raise ReadError(
+                    f"damaged mbox: its first message starts at line {line}; remove what is above"
+                )
             raise NotThisFormat
         if not reading.isolated and isinstance(stream, FileStream):
             raise NeedsParts

@@ -22,6 +22,7 @@ NAMED_SITE = ", ".join(f"div[{key}~={name} i]" for key in ("id", "class") for na
 CONTENT_MARKS = "main, article, [role=main]"
 # Programs that write pages. Read as HTML, their code would vanish.
 PROGRAM_SUFFIXES = (".php", ".phtml", ".asp", ".aspx", ".jsp", ".erb", ".ejs", ".cshtml", ".vue", ".svelte")
+TEMPLATE_TAG = re.compile(rb"\{%-?\s*(?:extends|block|macro|load)\s")
 PLACEHOLDER_LETTERS = 24
 
 
@@ -30,6 +31,8 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if len(stream.head) < HEAD_BYTES and not re.search(rb"<[a-zA-Z!]|&#?\w+;", start):
         raise NotThisFormat
     if stream.suffix in PROGRAM_SUFFIXES and re.search(rb"<\?php|<\?=|<%|<script|@model", start):
+        raise NotThisFormat
+    if TEMPLATE_TAG.search(start) and not re.search(rb"<code|<pre", start):
         raise NotThisFormat
     reading.isolate("selectolax")
     source = decode_whole(stream, reading)

@@ -15,6 +15,7 @@ SIGNATURE_TYPES = (b"pgp-signature", b"pkcs7-signature")
 LONGEST_STUB = 600  # characters of "Your mail program cannot show HTML"
 NEXT_PART = "\n-------------- next part --------------\n"
 SCRUBBED = re.compile(r"\s*An? (.{4,60}) was scrubbed\.\.\.\n")
+PICTURE = re.compile(r"""\bsrc\s*+=\s*+["']?+(?!cid:)([^\s"'>]++)""", re.IGNORECASE)
 ARCHIVE_LINK = re.compile(r"\n(?i:url) ?:.*")
 
 
@@ -23,6 +24,7 @@ class Body:
     texts: list[str] = field(default_factory=list)
     attachments: list[bytes] = field(default_factory=list)  # digests
     names: list[str] = field(default_factory=list)  # of the attachments
+    pictures: list[str] = field(default_factory=list)  # the addresses of those in its HTML
     decoded: xxhash.xxh3_64 = field(default_factory=xxhash.xxh3_64)  # all of it, quotes and footers too
 
     def add_text(self, text: str) -> None:
@@ -89,7 +91,9 @@ class _Reader:
             is_reply = b"in-reply-to" in self._fields or (
                 self._fields.get(b"subject", b"").lstrip().lower().startswith(b"re:")
             )
-            return html_as_text(text, is_reply=is_reply)
+            plain = html_as_text(text, is_reply=is_reply)
+            self._body.pictures += [] if plain.strip() else PICTURE.findall(text)
+            return plain
         if part.parameters.get(b"delsp", b"").lower() == b"yes":  # its lines may break inside a word
             return re.sub(r"(?<!\n--) \n(?!>)", "", text)
         return text

@@ -6,6 +6,7 @@ SEARCHED = 4000  # characters, from the end
 LONGEST_SIGNATURE = {"-- ": 1500, "--": 600}
 LONGEST_FOOTER = 800
 LONGEST_DISCLAIMER = 2000
+LONGEST_NAME = 4  # words, also of a greeting
 
 SIGNATURE_MARK = re.compile(r"\n(-- ?)(?=\n|\Z)")
 RULE = re.compile(r"\n[ \t]*+[-_=*~+#][-_=*~+#.: ]{9}.*+")
@@ -30,6 +31,14 @@ FAREWELL = re.compile(
     r"(?:with |all the )?(?:best|kind|warm|many)? ?(?:regards|wishes|thanks)?|thank you|cheers"
     r"|(?:yours )?sincerely|mit freundlichen grüßen|viele grüße|cordialement|saludos|met vriendelijke groet"
 )
+SENTENCE_END = re.compile(r"\s\w{3,}[.?!]\s*\Z")
+# What a company's gateway puts on top of all mail from outside.
+BANNER = re.compile(
+    r"[\s*=_\[-]*+(?=(?:caution|warning|attention|external|notice|this (?:e-?mail|message))\b)"
+    r"(?=.{0,100}?(?:(?:originated|came|sent|is) from (?:outside|an external)|external (?:sender|e-?mail)))"
+    r"(?:.{1,400}+\n){1,4}?(?=\s*\n)",
+    re.IGNORECASE,
+)
 ARMOUR = re.compile(
     r"\n-----BEGIN PGP (?:SIGNED MESSAGE-----(?:\nHash:.*+)?"
     r"|SIGNATURE-----(?:\n(?!-----).*+){0,60}+\n-----END.*+)"
@@ -38,6 +47,8 @@ ARMOUR = re.compile(
 
 def without_footers(text: str) -> str:
     """The text starts with a line feed."""
+    if banner := BANNER.match(text):
+        text = text[banner.end() - 1 :]
     if "-----BEGIN PGP" in text:
         text = ARMOUR.sub("", text).replace("\n- -", "\n-")
     start = max(0, len(text.rstrip()) - SEARCHED)
@@ -73,10 +84,16 @@ def _farewell_end(text: str) -> int | None:
     end = len(text)
     while (start := text.rfind("\n", max(0, len(text) - LONGEST_SIGNATURE["--"]), end)) >= 0:
         line = text[start:end].strip()
+        if line and FAREWELL.fullmatch(line.rstrip(",.!") or "?"):
+            below = text[end:].split("\n")
+            name = next(filter(str.strip, below), "")
+            is_signed = len(name.split()) <= LONGEST_NAME and not SENTENCE_END.search(name)
+            # Thanks may also open a message, under its greeting.
+            return (
+                end if is_signed and len(text[:start].split(maxsplit=LONGEST_NAME)) > LONGEST_NAME else None
+            )
         if len(line.split()) > 10 or line.startswith(("ps", "p.s")):
             break
-        if line and FAREWELL.fullmatch(line.rstrip(",.!") or "?") and text[:start].strip():
-            return end
         end = start
     return None
 

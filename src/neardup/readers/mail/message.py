@@ -11,7 +11,7 @@ import xxhash
 from neardup.documents import Document, Message, Origin
 from neardup.readers.mail import mime
 from neardup.readers.mail.body import Body, body_of
-from neardup.readers.mail.fields import address_in, bare_subject, field_text, seconds_of
+from neardup.readers.mail.fields import FORWARD, address_in, bare_subject, field_text, seconds_of
 from neardup.readers.mail.footers import without_footers
 from neardup.readers.mail.quotes import QUOTED_LINES, without_quotes
 from neardup.readers.reading import Reading
@@ -22,6 +22,7 @@ FEW_WORDS = 20
 WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|\w[^\s{UNSPACED}]*")
 GUARDED = "it is short, so a match needs the same sender, subject, text and attachments"
 CHARSET = re.compile(rb'charset\s*+=\s*+"?([\w.:-]+)', re.IGNORECASE)
+IS_FORWARD = re.compile(rf"\s*(?:\[[^][]*\]\s*)?(?:{FORWARD})\s?[:：]", re.IGNORECASE)
 ESCAPED_FROM = re.compile(rb"\n>+From ")
 
 
@@ -54,14 +55,20 @@ def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) 
     pieces = [_own_words("\n" + text, reading.shaping.keep_quotes) for text in body.texts]
     own, forwarded = "".join(own for own, _ in pieces), "".join(rest for _, rest in pieces)
     attachments = xxhash.xxh3_64_intdigest(b"".join(sorted(body.attachments))) >> 1 if body.attachments else 0
+    if forwarded and IS_FORWARD.match(heading.subject):  # what is passed on is as good as attached
+        attachments = _digest(attachments, "".join(WORD.findall(forwarded)))
     text, guard = f"{subject}\n{own}", 0
     if len(list(islice(WORD.finditer(own), FEW_WORDS))) < FEW_WORDS:
         if not own.strip():
-            forwarded = "\n".join(without_footers("\n" + each) for each in body.texts)
+            forwarded = "\n".join([*(without_footers("\n" + each) for each in body.texts), *body.pictures])
         exact = unicodedata.normalize("NFC", "\0".join((subject, " ".join(own.split()))))
         guard = _digest(sender, exact, attachments, "".join(forwarded.replace(">", "").split()))
         text = text if WORD.search(text) else "\n".join([*body.names, sender])
-    who = heading.id or f"{sender} {heading.date} {heading.subject}"
+    # With neither an id nor a date, nothing says that two messages are one.
+    who = (
+        heading.id
+        or f"{sender} {heading.date or origin.fingerprint(has_text=True).digest!r} {heading.subject}"
+    )
     message = Message(_digest(who, body.decoded.hexdigest()), attachments, heading.date)
     shown = heading.shown() if reading.locating else None
     if reading.trace is not None:

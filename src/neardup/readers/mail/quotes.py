@@ -20,19 +20,24 @@ ORIGINAL = (
     r"|ursprüngliche nachricht|weitergeleitete nachricht|message (?:d'origine|transféré)|messaggio originale"
     r"|oorspronkelijk bericht|mensagem original|исходное сообщение|пересылаемое сообщение|原始邮件"
 )
-FROM = r"From|Von|De|Van|Da|Från|Fra|Od|От|发件人|寄件者|差出人"
+FROM = r"From|Von|De|Van|Da|Från|Fra|Od|От|发件人|寄件者|差出人|보낸 ?사람"
 SENT = (
-    r"Sent|Date|Gesendet|Datum|Envoyé|Enviado(?: el)?|Enviada em|Verzonden|Inviato|Skickat|Sendt|Отправлено"
+    r"Sent|Date|Gesendet|Datum|Envoyé|Enviado(?: el)?|Enviada em|Verzonden|Inviato|Skickat|Sendt|Wysłan[eo]"
+    r"|Отправлено|发送时间|寄件日期|送信日時|보낸 ?날짜"
 )
+DATE = r"(?:\d{4}|\d:\d\d|\d[/.-]\d+[/.-]\d)"
 UNMARKED_QUOTE = re.compile(
     rf"\n[ \t*]*+(?:[-_]{{2,}}+ ?(?i:{ORIGINAL})|Begin forwarded message"
-    rf"|(?:{FROM}) ?[:：].*+(?:\n++.++){{0,3}}?\n[\s*]*+(?:{SENT}|发送时间|寄件日期|送信日時) ?[:：]"
-    rf"|[\ufeff?]?(?:On|Am|Le|El|Il|Op|Em|Den) (?=.{{0,60}}\d)(?:.{{0,120}}\n)??"
+    # A journey also has a From and a Date, but no subject and no address.
+    rf"|(?:{FROM})\s?[:：](?=.*@|(?:.*+\n++){{1,8}}?[ \t*]*+(?:Subject|(?!Date)(?:{SENT}))\s?[:：])"
+    rf".*+(?:\n++.++){{0,3}}?\n[\s*]*+(?:{SENT})\s?[:：]"
+    rf"|-{{3,}}+ ?On .{{0,200}}? wrote ?-{{3}}|>>> .{{1,200}}?{DATE}.{{0,20}} >>>"
+    rf"|[\ufeff?]?(?:On|Am|Le|El|Il|Op|Em|Den) (?=.{{0,60}}{DATE})(?:.{{0,120}}\n)??"
     rf".{{0,160}}?\b(?:{WROTE})\b.{{0,80}}:[ \t]*+(?=\n))"
 )
 INTRODUCTION = re.compile(r".*+(?:\n++[ \t*]*+[\w -]{2,12}+:.*+(?:\n[^\n>].*+)?)*+")
 # Where Outlook marks a quote it marks this line too, so a mark below it belongs to an older message.
-OF_OUTLOOK = re.compile(rf"\s*+(?:-----\w|(?:{FROM}) ?[:：])")
+OF_OUTLOOK = re.compile(rf"\s*+(?:-----\w|(?:{FROM})\s?[:：])")
 LAST_LINE_IS_A_FIELD = re.compile(r"\n(?:Subject|Message|Title|To): .*\Z")
 
 

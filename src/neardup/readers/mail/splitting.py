@@ -13,7 +13,8 @@ from neardup.readers.stream import Stream
 
 SEARCHED_FOR_A_SECOND = 256 << 10
 LOOK_AHEAD = 16 << 10
-DATE = rb"[A-Z][a-z]{2},? +(?:[A-Z][a-z]{2} +\d\d?|\d\d? +[A-Z][a-z]{2} +\d{4}) +\d\d?:\d\d[\w:+ ()-]*+\r?\n"
+DAY = rb"(?:[A-Z][a-z]{2},? +(?:[A-Z][a-z]{2} +\d\d?|\d\d? +[A-Z][a-z]{2} +\d{4}) +|\d{4}-\d\d-\d\d[ T])"
+DATE = DAY + rb"\d\d?:\d\d[\w:+ ()-]*+\r?\n"
 DATED = re.compile(rb"From [^\n]{0,400}?%b(?:>From .*+\n)?%b" % (DATE, HEADER_START))
 WITHOUT_HEADER = re.compile(rb"From \S++ ++%b\r?\n" % DATE)
 UNDATED = re.compile(rb"From [^\s]*+ *+\r?\n")

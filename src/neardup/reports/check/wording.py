@@ -9,10 +9,11 @@ from collections.abc import Iterator
 import xxhash
 
 from neardup.checking.findings import CheckResult, Finding, Location
+from neardup.checking.screening import BY_NAME
 from neardup.reports.text import by_reason, counted, percent, shown
 
 RULES = {"copied-file": "Copied file", "copied-block": "Copied block"}
-ON_REQUEST = ("binary", "short", "licence", "lock_file", "minified", "generated", "vendored")
+ON_REQUEST = {"binary", "short", *BY_NAME}
 STALE_NAMED = 5
 
 
