@@ -23,6 +23,7 @@ from neardup.readers.walk import resolve_roots
 from neardup.results import Name
 from neardup.settings import Inputs, Settings
 from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.views import compare_two
 from neardup.templates import with_templates
 from neardup.texts import Loaded, load_texts
 
@@ -74,9 +75,11 @@ def diff(ids: tuple[str, str], shown: tuple[str, str], settings: Settings) -> It
         runs = search(corpus, documents, settings.sharing, engine, Observer()).listed()
         engine.close()
         identical = a.digest == b.digest
-        measures = (1.0, 1.0, 1.0) if identical else _measures(a, b, settings)
+        similarity, a_in_b, b_in_a = [1.0] * 3 if identical else _measures(a, b, settings)
         names = documents.names[0], documents.names[1]
-        yield DiffResult(settings, names, (a, b), identical, *measures, Passages(runs, documents, corpus))
+        yield DiffResult(
+            settings, names, (a, b), identical, similarity, a_in_b, b_in_a, Passages(runs, documents, corpus)
+        )
 
 
 def _checked(found: Loaded | str, name: str) -> Loaded:
@@ -85,10 +88,12 @@ def _checked(found: Loaded | str, name: str) -> Loaded:
     return found
 
 
-def _measures(a: Loaded, b: Loaded, settings: Settings) -> tuple[float, float, float]:
+def _measures(a: Loaded, b: Loaded, settings: Settings) -> list[float]:
+    if a.picture and b.picture:
+        return compare_two(a.picture.views, b.picture.views)
     builder = FeatureBuilder(settings.shaping, signatures=False, sets=True)
     builder.add(a.text)
     builder.add(b.text)
     x, y = builder.finish().sets.lists()
     shared = int(np.count_nonzero(find(x, y)[1]))
-    return shared / max(1, len(x) + len(y) - shared), shared / max(1, len(x)), shared / max(1, len(y))
+    return [shared / max(1, size) for size in (len(x) + len(y) - shared, len(x), len(y))]

@@ -48,6 +48,12 @@ class Message(NamedTuple):
     date: int | None  # seconds since 1970
 
 
+class Picture(NamedTuple):
+    pixels: int
+    views: bytes  # as sketch.views packs them
+    thumbnail: bytes | None = None  # a JPEG, when it is read for that
+
+
 class Written(NamedTuple):
     """A text as its author wrote it, and the units that are compared."""
 
@@ -87,6 +93,7 @@ class Document:
     position: int | None = None  # in its source, where counting the documents would not give it
     guard: int = 0  # only documents with equal guards match
     message: Message | None = None
+    picture: Picture | None = None
     pages: list[int] | None = None  # the line of the text on which each starts
     # The rest is the user's text, which the index must not hold.
     heading: dict[str, str] | None = None  # of a message, when it is read for that
@@ -173,6 +180,7 @@ class Batch:
     features: Features  # one for each entry
     endings: list[Ending]
     messages: list[tuple[int, Message]] = field(default_factory=list)  # by document id
+    pictures: dict[int, Picture] = field(default_factory=dict)  # likewise
 
     def attachments(self) -> dict[int, int]:
         """For each message, by id."""

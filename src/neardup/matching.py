@@ -60,7 +60,7 @@ def on_matches(
 def _match(current: Current) -> Matched:
     workspace, update, walked = current
     settings, store, notes = workspace.settings, workspace.store, update.notes()
-    catalog = Catalog(store.documents(), store.messages(), update.files, settings.matching)
+    catalog = Catalog(store.documents(), store.messages(), store.pictures(), update.files, settings.matching)
     _check_fields(catalog, notes)
     if settings.shaping.field and len(catalog) and not catalog.labelled.any() and not notes:
         workspace.observer.warn("--field had no effect: no file is JSON Lines, a JSON array, CSV or Parquet")

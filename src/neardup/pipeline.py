@@ -10,19 +10,29 @@ import numpy as np
 from neardup.arrays import Flags, Ints
 from neardup.errors import SettingsError
 from neardup.index.spool import Spool
+from neardup.match.catalog import NO_CONTENT
 from neardup.match.closest import closest_pair
 from neardup.match.crowd import Links
+from neardup.match.folders import similar_folders
+from neardup.match.levels import find_levels
 from neardup.match.pairs import document_pairs
 from neardup.matching import Matched, on_matches
 from neardup.news import find_news, mark_reported
 from neardup.observer import Observer
+from neardup.readers.ids import is_picture_name
 from neardup.results import Clusters, Names, ScanResult, Summary
 from neardup.settings import Inputs, Settings
 
 
 @contextmanager
 def scan(
-    inputs: Inputs, settings: Settings, observer: Observer, *, pairs: bool = False, new: bool = False
+    inputs: Inputs,
+    settings: Settings,
+    observer: Observer,
+    *,
+    pairs: bool = False,
+    new: bool = False,
+    levels: bool = False,
 ) -> Iterator[ScanResult]:
     """The index is closed before the result is handed over. Its pairs can be read until the block ends.
 
@@ -31,7 +41,13 @@ def scan(
     if new and settings.index is None:
         raise SettingsError("--new needs --index FILE, in which it keeps what it has reported")
     with closing(Spool()) as spool:
-        yield on_matches(partial(_result, pairs=pairs, new=new), inputs, settings, spool, observer)
+        yield on_matches(
+            partial(_result, inputs=inputs, pairs=pairs, new=new, levels=levels),
+            inputs,
+            settings,
+            spool,
+            observer,
+        )
 
 
 def names_of(matched: Matched, documents: Ints) -> Names:
@@ -41,7 +57,7 @@ def names_of(matched: Matched, documents: Ints) -> Names:
     return Names(catalog, matched.current.workspace.store.database, documents, headings)
 
 
-def _result(matched: Matched, *, pairs: bool, new: bool) -> ScanResult:
+def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels: bool) -> ScanResult:
     catalog, graph, workspace = matched.catalog, matched.graph, matched.current.workspace
     news = find_news(matched) if new else None
     membership, errors = (news or matched).membership, (news or matched).errors
@@ -50,6 +66,13 @@ def _result(matched: Matched, *, pairs: bool, new: bool) -> ScanResult:
     clusters = Clusters(catalog, membership, names, news.is_new if news else None)
     result = ScanResult(workspace.settings, _summary(matched, clusters), clusters, None, None, errors)
     result.has_mail = bool(catalog.is_message.any())
+    if not (workspace.settings.shaping.images or workspace.settings.shaping.raw):
+        binary = catalog.id[catalog.content == NO_CONTENT] >> 32
+        result.unread_pictures = sum(is_picture_name(catalog.files[each].shown) for each in binary.tolist())
+    if not news:
+        result.folders = similar_folders(catalog, membership, (*inputs.paths, *inputs.references))
+    if levels:
+        result.levels = find_levels(graph, workspace.observer)
     if pairs:
         links = document_pairs(catalog, graph.all_links(Observer()))
         result.pairs = names.pairs((_with_news(each, news.is_new) for each in links) if news else links)

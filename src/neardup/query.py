@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from itertools import groupby, islice
@@ -25,6 +25,7 @@ from neardup.index.store import Store
 from neardup.indexing import Current, on_current_index
 from neardup.match.answers import Answer, Asker, Candidate, Checker
 from neardup.match.describing import describe
+from neardup.match.pictures import similarities_to
 from neardup.observer import Observer
 from neardup.readers.ids import no_such_document, split_id
 from neardup.readers.walk import Walk, resolve_roots
@@ -101,7 +102,9 @@ def _answer(
 ) -> QueryResult:
     askers, signatures = _read_askers(question, workspace, tally)
     hits = _search(question, workspace, signatures, scope)
-    candidates = _candidates(askers, hits, workspace.store.database)
+    candidates = _candidates(
+        askers, hits, _like_pictures(question, askers, workspace, scope), workspace.store.database
+    )
     in_scope = (each for each in candidates if scope is None or each.entry.source in scope)
     answers, outdated = Checker(workspace, askers, tally).check(in_scope, scope or {})
     best = list(_best_first(askers, answers, question.top, workspace.settings.matching.threshold))
@@ -142,6 +145,8 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
             batch.entries, features.lengths, sets, features.signatures, strict=True
         ):
             asker = Asker(files[entry.source], entry, number if length else None, attached.get(entry.id, 0))
+            if entry.id in batch.pictures:
+                asker = asker._replace(set=None, views=batch.pictures[entry.id].views)
             read.append((asker, signature))
         for ending in batch.endings:
             if ending.notes:
@@ -179,16 +184,37 @@ def _search(
     return best_ranked(store.database, signatures, 4 * question.top + 50, among)
 
 
-def _candidates(askers: list[Asker], hits: Hits, connection: database.Database) -> Iterator[Candidate]:
-    with_words = [number for number, asker in enumerate(askers) if asker.set is not None]
+def _like_pictures(
+    question: Question, askers: list[Asker], workspace: Workspace, scope: Mapping[int, File] | None
+) -> Iterator[tuple[int, int]]:
+    """Each asker that is a picture, with the contents that resemble it."""
+    if not (asking := {number: asker.views for number, asker in enumerate(askers) if asker.views}):
+        return
+    stored = workspace.store.pictures()
+    stored = stored if scope is None else stored[np.isin(stored["id"] >> 32, list(scope))]
+    found = similarities_to(list(asking.values()), workspace.store.database, stored["id"])
+    for number, similarities in zip(asking, found, strict=True):
+        best = np.argsort(-similarities, kind="stable")
+        matching = np.count_nonzero(similarities >= workspace.settings.matching.threshold)
+        count = question.top + 1 if question.top else matching  # one may be the asker itself
+        yield from ((number, content) for content in stored["content"][best[:count]].tolist())
+
+
+def _candidates(
+    askers: list[Asker], hits: Hits, pictures: Iterable[tuple[int, int]], connection: database.Database
+) -> Iterator[Candidate]:
+    with_words = np.array([number for number, asker in enumerate(askers) if asker.set is not None], np.int64)
     by_content: dict[int | None, set[int]] = {}
-    for place, content in zip(hits.askers.tolist(), hits.contents.tolist(), strict=True):
-        by_content.setdefault(content, set()).add(with_words[place])
+    for number, wanted in (
+        *zip(with_words[hits.askers].tolist(), hits.contents.tolist(), strict=True),
+        *pictures,
+    ):
+        by_content.setdefault(wanted, set()).add(number)
     by_bytes: dict[tuple[int | None, int], set[int]] = {}
     for number, asker in enumerate(askers):
         if asker.entry.head is not None:
             by_bytes.setdefault((asker.entry.head, asker.entry.size), set()).add(number)
-    found = dict(entries_where(connection, "content", distinct(hits.contents)))
+    found = dict(entries_where(connection, "content", distinct(np.array(list(by_content), np.int64))))
     found.update(entries_where(connection, "head", np.array([head for head, _ in by_bytes], np.int64)))
     contents = distinct(np.array([content for content in found.values() if content], np.int64))
     digests = dict(zip(contents.tolist(), column_of(connection, "contents", "digest", contents), strict=True))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, repeat
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ from neardup.index.database import Database
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import NO_VIA, Membership
 from neardup.match.crowd import Links
+from neardup.match.folders import FolderPair
+from neardup.match.levels import Levels
 from neardup.settings import Settings
 
 
@@ -41,6 +43,7 @@ class Member(NamedTuple):
     via: str | None
     attachments_differ: bool = False  # from the keeper's
     new: bool | None = None  # None unless only news was asked for
+    document: int = 0  # its place in keep order
 
 
 class Cluster(NamedTuple):
@@ -149,6 +152,7 @@ class Clusters:
             [None if each == NO_VIA else next(via_names).id for each in via.tolist()],
             (catalog.attachments[documents] != np.repeat(catalog.attachments[keepers], counts)).tolist(),
             repeat(None) if self._is_new is None else self._is_new[documents].tolist(),
+            documents.tolist(),
         )
         facts = zip(
             catalog.digest[keepers].tolist(),
@@ -169,6 +173,9 @@ class ScanResult:
     closest: Pair | None  # when nothing matched
     errors: list[Problem]
     has_mail: bool = False
+    folders: list[FolderPair] = field(default_factory=list)
+    levels: Levels | None = None  # if asked for
+    unread_pictures: int = 0  # those that --images would compare
     mark_reported: Callable[[], None] | None = None  # if it holds only news
 
 

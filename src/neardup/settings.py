@@ -62,13 +62,14 @@ class Shaping:
     template_shingles: bytes = b""  # sorted 64-bit hashes, which the scan fills in from Settings.templates
     keep_quotes: bool = False
     code: bool = False
+    images: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.shingle_size <= LONGEST_SHINGLE:
             raise SettingsError(
                 f"--shingle-size must be from 1 to {LONGEST_SHINGLE}, not {self.shingle_size}"
             )
-        for name in ("field", "archives", "code"):
+        for name in ("field", "archives", "code", "images"):
             if self.raw and getattr(self, name):
                 raise SettingsError(f"--raw reads no formats, so it cannot go with --{name}")
         if self.code and (self.lines or self.shingle_unit != "word"):
@@ -125,6 +126,8 @@ class Checking:
     update_baseline: bool = False
 
     def __post_init__(self) -> None:
+        if self.since is not None and not self.since.strip().removesuffix("origin/"):
+            raise SettingsError(f"--since '{self.since}' names no branch or commit; is a variable unset?")
         if self.update_baseline and self.since is not None:
             raise SettingsError("--update-baseline accepts all copies, so it cannot go with --since")
 

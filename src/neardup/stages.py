@@ -12,7 +12,7 @@ import numpy as np
 import xxhash
 
 from neardup.arrays import Floats, Ints
-from neardup.documents import Batch, Document, Ending, Entry, File, Message, Part
+from neardup.documents import Batch, Document, Ending, Entry, File, Message, Part, Picture
 from neardup.errors import ReadError, cause_of
 from neardup.readers.mail.recognising import MBOX_START
 from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
@@ -86,6 +86,7 @@ class _BatchBuilder:
         self._features = FeatureBuilder(task.shaping, signatures=task.signatures, sets=task.sets)
         self._entries: list[Entry] = []
         self._messages: list[tuple[int, Message]] = []
+        self._pictures: dict[int, Picture] = {}
         self.endings: list[Ending] = []
 
     def add(self, source: int, position: int, document: Document) -> None:
@@ -112,12 +113,14 @@ class _BatchBuilder:
         )
         if document.message:
             self._messages.append((self._entries[-1].id, document.message))
+        if document.picture:
+            self._pictures[self._entries[-1].id] = document.picture
 
     def is_full(self) -> bool:
         return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
 
     def finish(self) -> Batch:
-        return Batch(self._entries, self._features.finish(), self.endings, self._messages)
+        return Batch(self._entries, self._features.finish(), self.endings, self._messages, self._pictures)
 
 
 class DivideTask(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from neardup.documents import Document, Written
+from neardup.documents import Document, Picture, Written
 from neardup.engines.local import Crash, LocalEngine
 from neardup.errors import ReadError
 from neardup.readers.ids import no_such_document
@@ -29,6 +29,7 @@ class Loaded(NamedTuple):
     heading: dict[str, str] | None = None
     pages: list[int] | None = None
     written: Written | None = None
+    picture: Picture | None = None
 
     def as_written(self) -> str:
         return self.written.text if self.written else with_line_feeds(self.text).decode(errors="replace")
@@ -79,7 +80,11 @@ def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
                 raise ReadError(too_large("its text", task.most_bytes))
         digest = document.origin.fingerprint(has_text=True).digest
         facts = document.no_text, document.guard, document.heading, document.pages, document.written
-        found.update(dict.fromkeys(labels, Loaded(bytes(text), digest, *facts)))
+        found.update(
+            dict.fromkeys(
+                labels, Loaded(b"" if document.picture else bytes(text), digest, *facts, document.picture)
+            )
+        )
 
     with Source(task.path, reading, task.settings.time_limit) as source:
         for number, document in enumerate(source.documents()):

@@ -265,3 +265,25 @@ def test_the_pre_commit_hook_catches_a_copy_of_an_unchanged_file(tmp_path):
     command = [sys.executable, "-m", "pre_commit", "try-repo", hooks]
     done = subprocess.run(command, capture_output=True, text=True, env=env)
     assert (done.returncode, "copy:1: copy of the-original" in done.stdout) == (1, True), done.stdout
+
+
+def test_since_blames_the_new_lines_when_both_files_were_touched():
+    commit({"the-source": ONE + BLOCK, "b": TWO, "old": lines(3) + lines(4), "older": lines(4)})
+    git("checkout", "-b", "feature")
+    git("mv", "older", "renamed")
+    commit({"the-source": ONE + BLOCK + "more\n", "b": TWO + BLOCK, "old": "x\n" + lines(3) + lines(4)})
+    assert blamed("--passages", "--since", "main") == [("b", "the-source")]
+
+
+def test_a_baseline_covers_what_accepted_files_still_share_and_nothing_more():
+    commit({"a": ONE, "b": ONE, "c": BLOCK + lines(3), "d": lines(4) + BLOCK, "untouched": TWO})
+    dedupe("check", "--passages", "--update-baseline")
+    commit({"b": ONE + lines(5)})
+    assert passes("--passages")
+    write({"b": TWO, "d": lines(4) + BLOCK + lines(6) + BLOCK})
+    assert blamed("--passages") == [("b", "untouched"), ("d", "c")]
+
+
+def test_a_path_that_git_ignores_is_checked_when_it_is_named():
+    commit({".gitignore": "build/", "build/a": ONE, "build/b": ONE + 'print("add # dedupe: ignore")'})
+    assert blamed("build") == [("build/b", "build/a")]

@@ -28,7 +28,7 @@ static int {f}(const int *{a}, int {b}) {{
 """
 JS = "// {c}\nfunction {f}({a}, {b}) {{ let {t} = '{c}'; for (const {i} of {a}) {t} += {i} * {n}; }}\n"
 OURS = {"f": "largest", "a": "files", "b": "limit", "t": "found", "i": "each", "n": 1, "c": "one"}
-THEIRS = {"f": "Pick", "a": "input", "b": "max", "t": "élu", "i": "_x_1", "n": 2.5, "c": r"two \n more"}
+THEIRS = {"f": "Pick", "a": "value", "b": "type", "t": "élu", "i": "_x_1", "n": 2.5, "c": r"two \n more"}
 
 
 @pytest.mark.parametrize(("name", "source"), [("a.py", PYTHON), ("a.c", C), ("a.js", JS), ("a", PYTHON)])

@@ -1,5 +1,6 @@
 """Which copies does the baseline accept?"""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -19,9 +20,11 @@ class Acceptance:
         self._copies = {now.get(entry.copy.path) for entry in entries}
         self._used: set[Entry] = set()
 
-    def standing(self, name: str) -> int:
-        """Low for an accepted original, then an accepted copy, then any other."""
-        return 2 if name not in self._then else int(name in self._copies)
+    def knows(self, name: str) -> bool:
+        return name in self._then
+
+    def is_copy(self, name: str) -> bool:
+        return name in self._copies
 
     def groups(self, names: Iterable[str], block: frozenset[bytes]) -> dict[str, str]:
         """Equal values for those documents that were accepted as sharing this block, or all their text."""
@@ -33,18 +36,21 @@ class Acceptance:
                 old = waiting.pop()
                 reached[old] = [each for each in self._of[old] if _is_about(each, block)]
                 waiting += {m.path for each in reached[old] for m in each[:2]} - reached.keys()
-            known = frozenset().union(*(each.block for own in reached.values() for each in own))
+            known = frozenset().union(*(each.block or block for own in reached.values() for each in own))
             if 2 * len(block & known) >= len(block):
                 groups |= {self._now[old]: name for old in reached if old in self._now}
         return groups
 
-    def use(self, names: Iterable[str], block: frozenset[bytes]) -> None:
-        for name in names:
-            self._used.update(each for each in self._of[self._then[name]] if _is_about(each, block))
+    def use(self, name: str, block: frozenset[bytes]) -> float:
+        """Note that its entries still apply. Returns how many times it may hold the block."""
+        own = [each for each in self._of[self._then[name]] if _is_about(each, block)]
+        self._used.update(own)
+        return len(own) if all(each.block for each in own) else math.inf
 
     def unused(self) -> Iterator[Entry]:
         return (each for each in self._entries if each not in self._used)
 
 
 def _is_about(entry: Entry, block: frozenset[bytes]) -> bool:
-    return bool(entry.block & block) if block else not entry.block
+    """Accepted files may share any block, also once edits have taken them under the threshold."""
+    return not entry.block or bool(entry.block & block)

@@ -67,7 +67,7 @@ def load(path: str) -> list[Entry]:
 
 def as_json(entries: Iterable[Entry]) -> str:
     """The last entry is empty, so that every real one ends in a comma and lines merge as they are."""
-    lines = "".join(sorted({json.dumps(_record(entry)) + ",\n" for entry in entries}))
+    lines = "".join(sorted(json.dumps(_record(entry)) + ",\n" for entry in entries))
     return f'{{"baseline": {FORMAT_VERSION}, "accepted": [\n{lines}{{}}]}}\n'
 
 

@@ -57,14 +57,19 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     if checking.passages:
         with find_passages(files, settings, observer) as passages:
             found += judge.blocks(passages)
+            if passages.boilerplate_documents:
+                observer.hint(
+                    f"text that is in more than {settings.sharing.common} files is not reported; see --common"
+                )
     if checking.since is not None:
-        found = [
-            each for each in found if changes.get(each[0].copy.path) and is_under(each[0].copy.path, scope)
-        ]
+        found = [each for each in found if judge.is_new(each[0].copy) and is_under(each[0].copy.path, scope)]
 
     def was_looked_for(entry: Entry) -> bool:
-        is_kind = checking.passages or not entry.block
-        return is_kind and all(each.path in members or is_under(each.path, compared) for each in entry[:2])
+        names = (each.path for each in entry[:2] if each.path not in members)
+        return (checking.passages or not entry.block) and all(
+            is_under(name, compared) and not os.path.lexists(os.path.join(repository.root, name))
+            for name in names
+        )
 
     accepted = sum(is_accepted for _, is_accepted in found)
     all_copies = [

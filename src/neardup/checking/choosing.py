@@ -39,14 +39,17 @@ def choose_files(
         _Rules(repository.root, replace(allowed, no_ignore=True), tally),
     )
     own = {os.path.realpath(path) for path in (*selection.own_files, checking.baseline_in(repository.root))}
-    if repository.is_git:
-        names = [name for name in repository.files(ignored_too=selection.no_ignore) if is_under(name, scope)]
-    else:
-        roots = [
-            Root(path, path, 0) for path in (os.path.normpath(f"{repository.root}/{name}") for name in scope)
-        ]
-        walk = Walk(roots, Inputs(), selection, False, tally, observer)
-        names = [repository.name_of(file.shown) for file in walk]
+    seen = repository.files(ignored_too=selection.no_ignore) if repository.is_git else []
+    names = [name for name in seen if is_under(name, scope)]
+    # A PATH in which git sees nothing, such as a submodule or an ignored folder, was still asked for.
+    for name in scope:
+        path = os.path.normpath(os.path.join(repository.root, name))
+        is_seen = any(is_under(each, [name]) and each.rstrip("/") != name for each in names) or (
+            name in names and not os.path.isdir(path)
+        )
+        if not is_seen and not (repository.is_git and name == "."):
+            walk = Walk([Root(path, path, 0)], Inputs(), selection, False, tally, observer)
+            names += [repository.name_of(file.shown) for file in walk]
     marks, files = {} if checking.all_files else repository.marks(names), []
     for name in names:
         path, marked = os.path.normpath(os.path.join(repository.root, name)), marks.get(name, {})

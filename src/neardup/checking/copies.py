@@ -1,6 +1,6 @@
 """The copied files and blocks, each with its likeliest original."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
@@ -10,7 +10,7 @@ from neardup.checking.acceptance import Acceptance
 from neardup.checking.baseline import fingerprints_of
 from neardup.checking.findings import Finding, Location
 from neardup.checking.noise import without_noise
-from neardup.checking.repository import UNCHANGED, Repository
+from neardup.checking.repository import EDITED, UNCHANGED, Repository
 from neardup.match.catalog import may_match
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
@@ -36,18 +36,18 @@ class Judge:
         for number, names in enumerate(clusters):
             located = {each: self._repository.locate(name) for each, name in names.items()}
             self.cluster_of |= {each.name: number for each in located.values()}
-            first, *others = sorted(located, key=lambda each: self._rank(located[each]))
+            ranks, accepted = self._weigh(list(located.values()), frozenset())
+            first, *others = sorted(located, key=lambda each: ranks[located[each]])
             copies, firsts = np.array(others), np.full(len(others), first)
             direct = exact_similarities(graph, firsts, copies) >= graph.threshold
             direct &= may_match(catalog.side[first], catalog.side[copies])
             nearer = {} if direct.all() else trace_to_keeper(graph, copies, direct)
             originals = np.array([nearer.get(each, first) for each in others])
-            accepted = self._accepted([located[each] for each in (first, *others)], frozenset())
             similarities = exact_similarities(graph, originals, copies).tolist()
             for copy, original, similarity in zip(others, originals.tolist(), similarities, strict=True):
                 is_accepted = located[copy] in accepted
                 # An original that is linked to the first only through a later copy is not the one to blame.
-                if self._rank(located[original]) > self._rank(located[copy]) and not is_accepted:
+                if ranks[located[original]] > ranks[located[copy]] and not is_accepted:
                     copy, original = original, copy
                 if not catalog.reference[copy]:
                     identical = bool(catalog.first_copy[copy] == catalog.first_copy[original])
@@ -59,10 +59,11 @@ class Judge:
         starts = result.passages.documents.starts
         for passage in without_noise([*self._between_clusters(result.passages)], result.settings):
             places = {self._place(place): place for place in passage.places}
-            original, *others = ordered = sorted(places, key=self._rank)
             start = int(starts[passage.places[0].document]) + passage.places[0].first_word
             block = fingerprints_of(result.corpus.words(start, start + passage.words))
-            accepted, met = self._accepted(ordered, block), {self._cluster(original.name): original.name}
+            ranks, accepted = self._weigh(list(places), block)
+            original, *others = sorted(places, key=ranks.__getitem__)
+            met = {self._cluster(original.name): original.name}
             for copy in others:
                 place = places[copy]
                 own = range(place.first_word, place.first_word + passage.words)
@@ -86,24 +87,41 @@ class Judge:
         return self.cluster_of.get(name, name)
 
     def _place(self, place: Place) -> Location:
-        return self._repository.locate(place.name)._replace(lines=(place.start_line, place.end_line))
+        lines = place.start_line, place.end_line
+        return self._repository.locate(place.name)._replace(lines=lines, first_word=place.first_word)
 
-    def _rank(self, location: Location) -> tuple[bool, bool, int, int]:
-        change, standing = (
-            self._changes.get(location.path, UNCHANGED),
-            self.acceptance.standing(location.name),
-        )
-        is_suspect = self._repository.since is not None and change != UNCHANGED
-        return location.real not in self._references, is_suspect, standing, change
+    def is_new(self, location: Location) -> bool:
+        return self._novelty(location) > (UNCHANGED, 0)
 
-    def _accepted(self, ordered: list[Location], block: frozenset[bytes]) -> set[Location]:
-        """Those that the baseline puts together with an earlier one."""
-        groups = self.acceptance.groups((each.name for each in ordered), block)
-        firsts: dict[str, str] = {}
-        accepted = {
-            each
-            for each in ordered
-            if each.name in groups and firsts.setdefault(groups[each.name], each.name) != each.name
+    def _novelty(self, location: Location) -> tuple[int, int]:
+        change = self._changes.get(location.path, UNCHANGED)
+        if change != EDITED or location.name != location.path:
+            return change, 0
+        lines = self._repository.new_lines(location)
+        return EDITED if lines or not location.lines else UNCHANGED, lines
+
+    def _weigh(
+        self, locations: list[Location], block: frozenset[bytes]
+    ) -> tuple[dict[Location, tuple[object, ...]], set[Location]]:
+        """Their ranks, lowest for the likeliest original, and those that the baseline accepts as copies."""
+        groups = self.acceptance.groups((each.name for each in locations), block)
+        sizes = Counter(groups.get(name) for name in {each.name for each in locations})
+        groups = {name: group for name, group in groups.items() if sizes[group] > 1}
+        ranks: dict[Location, tuple[object, ...]] = {
+            each: (
+                each.real not in self._references,
+                self._repository.since is not None and self.is_new(each),
+                self.acceptance.is_copy(each.name) if each.name in groups else 2,
+                self._novelty(each),
+                not self.acceptance.knows(each.name),
+            )
+            for each in locations
         }
-        self.acceptance.use([each.name for each in accepted], block)
-        return accepted
+        firsts: dict[str, str] = {}
+        accepted, pastes = set(), Counter[str]()
+        for each in sorted(locations, key=ranks.__getitem__):
+            if each.name in groups and firsts.setdefault(groups[each.name], each.name) != each.name:
+                pastes[each.name] += 1
+                if pastes[each.name] <= self.acceptance.use(each.name, block):
+                    accepted.add(each)
+        return ranks, accepted

@@ -13,6 +13,7 @@ class Location(NamedTuple):
     path: str  # of its file, likewise
     real: str
     lines: tuple[int, int] | None = None  # None for all of it
+    first_word: int = 0
 
 
 class Finding(NamedTuple):

@@ -1,7 +1,9 @@
 """What git says of the files that are checked. Names are from the top of the work tree, with slashes."""
 
 import os
+import re
 import subprocess
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +13,7 @@ from neardup.errors import SettingsError
 from neardup.results import Name
 
 UNCHANGED, EDITED, ADDED = range(3)
+HUNK = re.compile(rb"\n@@ -\S+ \+(\d+)(?:,(\d+))? @@")
 MARKS = {"linguist-generated": "generated", "linguist-vendored": "vendored", "gitlab-generated": "generated"}
 
 
@@ -19,6 +22,9 @@ class Repository:
 
     def __init__(self, paths: Sequence[str], since: str | None) -> None:
         self.since = since
+        self._base: str | None = None
+        self._old_names: dict[str, str] = {}
+        self._hunks: dict[str, list[tuple[int, int]]] = {}
         self._files: dict[str, tuple[str, str]] = {}
         real = [Path(os.path.realpath(path)) for path in paths or ["."]]
         folders = [path if path.is_dir() else path.parent for path in real]
@@ -65,13 +71,31 @@ class Repository:
                 raise SettingsError(f"--since needs a git repository, and '{self.root}' is not in one")
             return {}
         changes = dict.fromkeys(self._names("ls-files", "-z", "--others", "--exclude-standard"), ADDED)
-        base = self._commit("HEAD") if since is None else self._merge_base(since)
+        base = self._base = self._commit("HEAD") if since is None else self._merge_base(since)
         options = ("-z", "--name-status", "--find-renames", "--no-ext-diff", "--ignore-submodules=all")
         fields = iter(self._names("diff", *options, base, "--") if base else ())
         for status in fields:
-            name = [next(fields) for _ in range(1 + (status[0] in "RC"))][-1]
-            changes[name] = ADDED if status[0] in "AC" else EDITED
+            names = [next(fields) for _ in range(1 + (status[0] in "RC"))]
+            changes[names[-1]] = ADDED if status[0] in "AC" else UNCHANGED if status == "R100" else EDITED
+            self._old_names[names[-1]] = names[0]
         return changes
+
+    def new_lines(self, location: Location) -> int:
+        """How many of these lines, of a file that `changes` calls edited, it did not have before."""
+        if (name := location.path) not in self._hunks:
+            options = (
+                "--unified=0",
+                "--find-renames",
+                "--no-ext-diff",
+                "--no-textconv",
+                "--no-color",
+                "--text",
+            )
+            names = (f":(literal){each}" for each in (name, self._old_names[name]))
+            patch = self._git("diff", *options, self._base or "HEAD", "--", *names)
+            self._hunks[name] = [(int(start), int(count or 1)) for start, count in HUNK.findall(patch)]
+        first, last = location.lines or (1, sys.maxsize)
+        return sum(len(range(max(first, at), min(last + 1, at + count))) for at, count in self._hunks[name])
 
     def _merge_base(self, since: str) -> str:
         commit = self._commit(since)

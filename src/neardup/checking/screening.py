@@ -37,7 +37,10 @@ PROGRAM = re.compile(r"\.(?:pyi?|[jt]sx?|go|rs|java|kt|rb|php|cs|cpp|cc|[ch]|sh|
 WORD = re.compile(rb"[0-9A-Za-z\x80-\xff]+")
 PACKED = re.compile(r"\.(?:[cm]?js|css|json|svg)$")
 COMMENT = rb"(?:#|//|/\*|<!--|--|;|%|\*|\.\.|\"\"\"|'''|\{#|(?i:rem))"
-EXEMPTION = re.compile(rb"(?<![`'\"])" + COMMENT + rb"[ \t]*dedupe:[ \t]*ignore(?![\w`-])")
+# Not within a string, nor where a document quotes it.
+EXEMPTION = re.compile(
+    rb"(?:(?:[^\"`]|\"[^\"]*+\")*?(?<!')" + COMMENT + rb"|\s*+['!])\s*+dedupe:[ \t]*+ignore(?![\w`-])"
+)
 GENERATED = re.compile(
     rb"@generated\b|\bdo not (?:edit|modify)\b|\b(?:auto-?|(?:automatically|machine)[ -])generated\b"
     rb"|^\W*(?:code |file |this (?:file|code|module) (?:is|was|has been) )?"
@@ -83,7 +86,9 @@ def _reason_in_content(stream: FileStream, reading: Reading, all_files: bool) ->
     if not all_files and (reason := _reason_in_text(start, stream.name)):
         return reason
     end = start
-    while not (b"dedupe:" in end and EXEMPTION.search(end)):
+    while b"dedupe:" not in end or not any(
+        EXEMPTION.match(line[-500:]) for line in end.splitlines() if b"dedupe:" in line
+    ):
         if not (chunk := next(chunks, b"")):
             return None
         end = end[-100:] + chunk

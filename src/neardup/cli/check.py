@@ -16,7 +16,7 @@ from neardup.errors import SettingsError
 from neardup.settings import Checking, Inputs
 
 COPIES_FOUND = 1
-FORMATS = ("text", "github", "sarif", "gitlab", "json", "markdown")
+FORMATS = ("text", "github", "sarif", "gitlab", "json", "markdown", "html")
 
 EXAMPLES = """\b
 Examples:
@@ -32,7 +32,8 @@ inputs could not be read.
 # fmt: off
 check_options = section(
     "What fails",
-    option("--passages", is_flag=True, help="Copied blocks too, not only whole files."),
+    option("--passages/--no-passages", envvar="DEDUPE_PASSAGES",
+           help="Copied blocks too, not only whole files."),
     option("--since", metavar="REF",
            help="Only copies in files changed since the merge base with REF, of any file in the repository."),
     option("--allow", multiple=True, metavar="GLOB", help="Files that are meant to be copies."),
@@ -68,6 +69,9 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
         options["format"] = "github"
     reporter, inputs = Reporter(options, console), Inputs(paths, options["reference"])
     settings = reporter.prepare(inputs, None if paths else ".")
+    source = click.get_current_context().get_parameter_source("since")
+    if options["update_baseline"] and source != click.core.ParameterSource.COMMANDLINE:
+        options["since"] = None
     checking = Checking(**{field.name: options[field.name] for field in fields(Checking)})
     if checking.baseline and not checking.update_baseline and not os.path.exists(checking.baseline):
         raise SettingsError(f"there is no baseline '{checking.baseline}'; --update-baseline writes it")
@@ -84,8 +88,10 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
         result.accepted, result.findings = result.accepted + len(result.findings), []
     console.conclude(result.errors, remarks(result, console.seconds))
     with reporter.output() as output:
-        module = reporter.format.replace("json", "json_report")
-        import_module(f"neardup.reports.check.{module}").write(result, output)
+        module = {"json": "check.json_report", "html": "page.check"}.get(
+            reporter.format, f"check.{reporter.format}"
+        )
+        import_module(f"neardup.reports.{module}").write(result, output)
     if checking.update_baseline:
         console.conclude([], [(None, f"Wrote {os.path.relpath(result.baseline)}; commit it.")])
     elif not result.findings or reporter.format not in FORMATS[:2] or reporter.own_files:

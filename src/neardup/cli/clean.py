@@ -58,6 +58,7 @@ clean_options = section(
 @shared.selection_options
 @shared.list_option
 @shared.reading_options
+@shared.images_option
 @output_options()
 @shared.general_options
 def clean(paths: tuple[str, ...], **options: Any) -> int:

@@ -21,7 +21,8 @@ ALLOWED = frozenset((
     *GLOBS, *PATHS, "threshold", "shingle-size", "shingle-unit", "across", "keep", "min-words", "common",
     "hidden", "no-ignore", "follow-symlinks", "min-size", "max-size", "archives", "field", "id-field",
     "lines", "keep-quotes", "encoding", "raw", "code", "time-limit", "passages", "all-files", "since",
-    "format", "all", "no-index", "wait", "jobs", "quiet", "verbose",
+    "images", "no-text", "format",
+    "all", "no-index", "wait", "jobs", "quiet", "verbose",
 ))
 # fmt: on
 
@@ -80,6 +81,8 @@ def _checked(table: dict[str, Any], path: Path, context: click.Context) -> Itera
     own = dict(_options(context.command))
     for spelt, value in table.items():
         key = spelt.replace("_", "-")
+        if isinstance(value, dict):
+            raise SettingsError(f"in '{path}', '{spelt}' is a table; all commands share one list of settings")
         if key not in ALLOWED:
             raise SettingsError(f"in '{path}', {_refusal(spelt, key, key in everywhere)}")
         if key == "format":

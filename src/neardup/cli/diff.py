@@ -1,6 +1,8 @@
 """`dedupe diff`."""
 
+import os
 from contextlib import ExitStack
+from importlib import import_module
 from typing import Any
 
 import click
@@ -25,7 +27,8 @@ Examples:
 @click.argument("b", type=ANY_PATH)
 @section(shared.MATCH, *shared.SHINGLES, shared.MIN_WORDS)
 @shared.reading_options
-@output_options(formats=("table", "json"))
+@shared.images_option
+@output_options(formats=("table", "json", "html"))
 @shared.unindexed_options
 def diff(a: str, b: str, **options: Any) -> int:
     """Say how alike two documents are, and show where.
@@ -36,15 +39,22 @@ def diff(a: str, b: str, **options: Any) -> int:
     reporter = Reporter(options, console)
 
     from neardup.diff import diff
-    from neardup.readers.ids import split_id
+    from neardup.readers.ids import is_picture_name, split_id
     from neardup.reports.diff import write
 
     settings = reporter.prepare(Inputs((split_id(a)[0], split_id(b)[0])))
     with ExitStack() as stack:
-        files = {name: stack.enter_context(as_file(name)) for name in {a, b}}
+        # A stream has no name to tell its language by, so it is taken to have the other side's.
+        suffix = (os.path.splitext(a)[1] or os.path.splitext(b)[1]) * settings.shaping.code
+        files = {name: stack.enter_context(as_file(name, suffix)) for name in {a, b}}
         result = stack.enter_context(diff((files[a], files[b]), (a, b), settings))
         with reporter.output() as output:
-            write(result, reporter.format, output)
-    if result.texts[0].guard != result.texts[1].guard and result.similarity:
+            if reporter.format == "html":
+                import_module("neardup.reports.page.diff").write(result, output)
+            else:
+                write(result, reporter.format, output)
+    if any(map(is_picture_name, (a, b))) and not settings.shaping.images and not result.identical:
+        console.hint("--images compares pictures by what they show")
+    elif result.texts[0].guard != result.texts[1].guard and result.similarity and not result.texts[0].picture:
         console.hint("a scan would not match them: short messages need the same sender, text and attachments")
     return 0

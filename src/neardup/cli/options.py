@@ -179,6 +179,11 @@ reading_options = section(
            metavar="SECONDS", help="Give up on a document file after this long (60), plus 5 s a megabyte."),
 )
 
+images_option = section(
+    "How files are read",
+    option("--images", is_flag=True, help="Compare pictures by what they show, not as bytes."),
+)
+
 selection_options = section(
     "Which files",
     option("--include", multiple=True, metavar="GLOB", help="Only files that match GLOB, such as '*.md'."),

@@ -1,5 +1,6 @@
 """`dedupe passages`."""
 
+from importlib import import_module
 from typing import Any
 
 import click
@@ -23,7 +24,7 @@ Examples:
 @shared.selection_options
 @shared.list_option
 @shared.reading_options
-@output_options(formats=("table", "json", "jsonl", "csv"))
+@output_options(formats=("table", "json", "jsonl", "csv", "html"))
 @shared.unindexed_options
 def passages(paths: tuple[str, ...], **options: Any) -> int:
     """Find copied passages inside documents that otherwise differ.
@@ -39,6 +40,9 @@ def passages(paths: tuple[str, ...], **options: Any) -> int:
 
     with find_passages(inputs, settings, console) as result:
         with reporter.output() as output:
-            passages.write(result, reporter.format, output)
+            if reporter.format == "html":
+                import_module("neardup.reports.page.passages").write(result, output)
+            else:
+                passages.write(result, reporter.format, output)
         console.conclude(result.errors, [(None, passages.summary_line(result, console.seconds))])
     return SOME_UNREAD if result.errors else 0

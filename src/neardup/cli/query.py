@@ -42,6 +42,7 @@ query_options = section(
 @shared.similarity_options
 @shared.selection_options
 @shared.reading_options
+@shared.images_option
 @output_options()
 @shared.general_options
 @click.pass_context

@@ -23,12 +23,14 @@ SOME_UNREAD = 3
 
 def output_options(*more: Option, formats: Sequence[str] = tuple(MODULES)) -> Callable[[Command], Command]:
     null = option("-0", "--null", is_flag=True, help="The paths format, with NUL after each name.")
+    no_text = option("--no-text", is_flag=True, help="Put no excerpts, subjects or thumbnails into HTML.")
     return section(
         "Output",
         option("--format", type=click.Choice(formats), help=f"The default is {formats[0]}, or follows -o."),
         option("-o", "--output", type=ANY_PATH, metavar="FILE", help="Write the report to FILE."),
         option("--all", is_flag=True, help="In a terminal, show everything, not only the start."),
         *[null] * ("paths" in formats),
+        *[no_text] * ("html" in formats),
         *more,
     )
 
@@ -70,7 +72,8 @@ class Reporter:
         self._console.end_stage()
         try:
             with open_destination(self._destination) as stream:
-                yield Output(stream, stream.isatty(), self._options["all"], self._options.get("null", False))
+                flags = (bool(self._options.get(name)) for name in ("all", "null", "no_text"))
+                yield Output(stream, stream.isatty(), *flags)
         except BrokenPipeError:  # the reader has seen enough
             self._console.quiet = self._cut_off = True
 

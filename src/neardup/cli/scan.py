@@ -9,6 +9,7 @@ from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.errors import SettingsError
+from neardup.reports.output import MODULES
 from neardup.settings import Inputs, Settings
 
 EXAMPLES = """\b
@@ -18,6 +19,8 @@ Examples:
   dedupe scan inbox --reference archive       what in inbox is in archive already?
   dedupe scan 2025 2026 --across --pairs      every match between two folders
   dedupe scan ./docs -o report.csv            for a spreadsheet
+  dedupe scan ./docs -o report.html           to browse, with the differences marked
+  dedupe scan ./photos --images               resized and edited pictures
   dedupe scan data.jsonl --field text         similar rows
   dedupe scan --new --index mail.index ~/Mail  only what has not been reported
   dedupe scan --explain report.pdf            what text is compared?
@@ -35,6 +38,7 @@ scan_output_options = output_options(
                 "nothing if there are none. Needs --index."),
     option("--explain", type=ANY_PATH, metavar="FILE",
            help="Do not scan. Show how FILE is read and what text is compared, or why it is skipped."),
+    formats=(*MODULES, "html"),
 )
 # fmt: on
 
@@ -46,6 +50,7 @@ scan_output_options = output_options(
 @shared.selection_options
 @shared.list_option
 @shared.reading_options
+@shared.images_option
 @scan_output_options
 @shared.general_options
 def scan(paths: tuple[str, ...], **options: Any) -> int:
@@ -60,9 +65,13 @@ def scan(paths: tuple[str, ...], **options: Any) -> int:
     if options["explain"] is not None:
         return _explain(options["explain"], inputs, settings, reporter)
 
+    if options["pairs"] and reporter.format == "html":
+        raise SettingsError("the HTML report shows clusters, so it cannot go with --pairs")
+
     from neardup import pipeline  # NumPy loads only now, so that --help and usage errors are quick
 
-    with pipeline.scan(inputs, settings, console, pairs=options["pairs"], new=options["new"]) as result:
+    wanted = {"pairs": options["pairs"], "new": options["new"], "levels": reporter.format == "html"}
+    with pipeline.scan(inputs, settings, console, **wanted) as result:
         return reporter.show_news(result) if options["new"] else reporter.show(result)
 
 

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def as_file(name: str) -> Iterator[str]:
+def as_file(name: str, suffix: str = "") -> Iterator[str]:
     """A stream can be read only once and from the front, so it goes to a private file first."""
     if name != "-" and (os.path.isfile(name) or os.path.isdir(name) or not os.path.exists(name)):
         yield name
         return
     with tempfile.TemporaryDirectory(prefix="neardup-") as folder:
-        path = os.path.join(folder, "input")
+        path = os.path.join(folder, "input" + suffix)
         with (
             open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as stream,
             open(path, "wb") as copy,

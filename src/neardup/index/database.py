@@ -70,7 +70,7 @@ def connect(
             _create(database, shaping)
         check_settings(database, path or copy_of, shaping)
         with database:
-            database.executescript(f"BEGIN;\n{_script('mail.sql')}")
+            database.executescript(f"BEGIN;\n{_script('additions.sql')}")
     return database
 
 

@@ -33,6 +33,7 @@ DOCUMENT_ROW = np.dtype(
     [("id", "i8"), ("content", "i8"), ("size", "i8"), ("length", "i8"), ("digest", "V16"), ("labelled", "?")]
 )
 MESSAGE_ROW = np.dtype([("id", "i8"), ("identity", "i8"), ("attachments", "i8"), ("date", "i8")])
+PICTURE_ROW = np.dtype([("id", "i8"), ("pixels", "i8"), ("content", "i8")])
 NO_DATE = -1
 
 
@@ -89,7 +90,8 @@ class Store:
         )
         if database.executemany("DELETE FROM documents WHERE id BETWEEN ? AND ?", ranges).rowcount:
             database.put("unswept", 1)
-        database.executemany("DELETE FROM messages WHERE id BETWEEN ? AND ?", ranges)
+        for table in ("messages", "pictures"):
+            database.executemany(f"DELETE FROM {table} WHERE id BETWEEN ? AND ?", ranges)
         database.executemany("DELETE FROM parts WHERE source = ?1 AND start >= ?3", tails)
         database.put("unfinished", 1)
 
@@ -111,6 +113,9 @@ class Store:
         )
         database.executemany(
             "INSERT INTO messages VALUES (?, ?, ?, ?)", ((id, *message) for id, message in batch.messages)
+        )
+        database.executemany(
+            "INSERT INTO pictures VALUES (?, ?, ?)", ((id, *each[:2]) for id, each in batch.pictures.items())
         )
         unfinished = [Ending(entry.source, retry=True) for entry in batch.entries[-1:]]
         self.end_sources(unfinished + batch.endings, files, costly=costly)
@@ -192,6 +197,11 @@ class Store:
             return np.fromiter(self.database.execute(query), MESSAGE_ROW)
         except (TypeError, ValueError) as error:
             raise sqlite3.DatabaseError("a message's row is unreadable") from error
+
+    def pictures(self) -> NDArray[np.void]:
+        """Every picture that has features, by id."""
+        query = "SELECT id, pixels, content FROM pictures JOIN documents USING (id) WHERE content ORDER BY id"
+        return np.fromiter(self.database.execute(query), PICTURE_ROW)
 
     def reasons_for_no_text(self) -> Iterable[tuple[int, str, int]]:
         """Source, reason and count, for the documents that can match only identical bytes."""

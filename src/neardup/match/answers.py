@@ -13,6 +13,7 @@ from neardup.errors import cause_of
 from neardup.index.contents import column_of
 from neardup.match.rereading import Request, read_again
 from neardup.readers.stamps import stamp_of
+from neardup.sketch.views import compare_two
 from neardup.stages import digest_file
 from neardup.workspace import Workspace
 
@@ -26,6 +27,7 @@ class Asker(NamedTuple):
     entry: Entry
     set: int | None  # in the spool; None if it has no words
     attachments: int
+    views: bytes | None = None  # of a picture
 
 
 class Candidate(NamedTuple):
@@ -132,6 +134,8 @@ class Checker:
         similarities, attached = self._similarities(wanted, batch.features), batch.attachments()
         for asker, row in wanted:
             entry = batch.entries[row]
+            if (ours := self._askers[asker].views) and (theirs := batch.pictures.get(entry.id)):
+                similarities[asker, row] = compare_two(ours, theirs.views)[0]
             identical = self._is_identical(self._askers[asker], entry)
             similarity = 1.0 if identical else similarities.get((asker, row))
             if similarity or (similarity == 0 and entry.id in self._askers_of):

@@ -24,6 +24,7 @@ class Catalog:
         self,
         rows: NDArray[np.void],
         messages: NDArray[np.void],
+        pictures: NDArray[np.void],
         files: Mapping[int, File],
         matching: Matching,
     ) -> None:
@@ -41,11 +42,13 @@ class Catalog:
         message, is_message = find(messages["id"], rows["id"])
         mail = messages[message[is_message]]
         modified[is_message] = np.where(mail["date"] == NO_DATE, modified[is_message], mail["date"] * 10**6)
+        picture, is_picture = find(pictures["id"], rows["id"])
+        pixels = np.append(pictures["pixels"], 0)[picture] * is_picture
         preferences: dict[str, list[Ints]] = {
-            "first": [],
+            "first": [-pixels],
             "oldest": [modified],
             "newest": [-modified],
-            "longest": [-rows["size"], -rows["length"]],
+            "longest": [-rows["size"], -rows["length"], -pixels],
         }
         order = np.lexsort([file, path_length, argument, *preferences[matching.keep], argument != REFERENCE])
 
@@ -71,6 +74,7 @@ class Catalog:
         self.first_document: Ints = np.flatnonzero(is_first)
         self.content_id: Ints = stored[is_first]
         self.content_length: Ints = rows["length"][order[is_first]]
+        self.content_is_picture: Flags = is_picture[order[is_first]]
         self.content_side = shared_side(first, self.side)[is_first]
 
     def __len__(self) -> int:

@@ -14,8 +14,8 @@ def closest_pair(verifier: Verifier) -> tuple[int, int, float] | None:
     catalog = verifier.catalog
     if len(catalog.content_id) > MOST_CONTENTS:
         return None
-    sides = catalog.content_side
-    a, b = np.nonzero(np.triu(may_match(sides[:, None], sides), 1))
+    sides, is_text = catalog.content_side, ~catalog.content_is_picture
+    a, b = np.nonzero(np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1))
     if len(a) > PAIRS_VERIFIED:
         agreements = verifier.agreements(a, b).astype(np.int16)
         best = np.sort(np.argsort(-agreements, kind="stable")[:PAIRS_VERIFIED])

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.arrays import Floats, Ints, connect, pack, run_bounds, unpack
-from neardup.match.catalog import ANY_SIDE, NO_CONTENT, may_match, shared_side
+from neardup.match.catalog import ANY_SIDE, NO_CONTENT, Catalog, may_match, shared_side
+from neardup.match.crowd import Links
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
 from neardup.sketch.sets import distinct
@@ -25,7 +26,7 @@ class Membership(NamedTuple):
 
 def find_clusters(graph: Graph) -> Membership:
     catalog = graph.verifier.catalog
-    keepers = _keepers(graph)
+    keepers = keepers_given(catalog, graph.links)
     clustered = np.flatnonzero(np.bincount(keepers, minlength=len(keepers))[keepers] > 1)
     keeper, document = unpack(distinct(pack(keepers[clustered], clustered)))
     bounds = run_bounds(keeper)
@@ -46,9 +47,8 @@ def find_clusters(graph: Graph) -> Membership:
     return Membership(document[order], similarity[order], via[order], bounds)
 
 
-def _keepers(graph: Graph) -> Ints:
+def keepers_given(catalog: Catalog, links: Links) -> Ints:
     """For each document, the first in keep order of all that it is connected to."""
-    catalog, links = graph.verifier.catalog, graph.links
     labels = np.arange(len(catalog), dtype=np.int64)
     copies = np.flatnonzero(shared_side(catalog.first_copy, catalog.side) == ANY_SIDE)
     connect(labels, copies, catalog.first_copy[copies])

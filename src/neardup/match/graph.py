@@ -10,7 +10,9 @@ from neardup.arrays import NO_INTS, Flags, Ints, bounds_of, unpack
 from neardup.index.bands import update_bands
 from neardup.index.verified import Verified, load_crowd, save_crowd
 from neardup.match.candidates import Candidates, find_candidates
+from neardup.match.catalog import may_match
 from neardup.match.crowd import Comparer, CrowdJoin, Links
+from neardup.match.pictures import picture_candidates
 from neardup.match.verify import Verifier
 from neardup.observer import Observer
 from neardup.sketch.banding import choose_banding, least_agreement
@@ -26,8 +28,10 @@ class Graph:
         self.verifier, self.threshold = verifier, threshold
         self._join: CrowdJoin | None = None
         a, b, crowd = self._candidates()
+        crowd = crowd[~verifier.catalog.content_is_picture[crowd]]
         likely = verifier.agreements(a, b) >= least_agreement(threshold)
-        a, b = a[likely], b[likely]
+        x, y = self._picture_candidates()
+        a, b = np.append(a[likely], x), np.append(b[likely], y)
         # The crowd goes first, since the sets that it leaves in the spool need no second reading.
         crowd_links, complete = self._crowd_links(crowd) if len(crowd) > 1 else (Links.joined([]), True)
         similarity = verifier.similarities(a, b)
@@ -55,6 +59,15 @@ class Graph:
             return Candidates(NO_INTS, NO_INTS, np.arange(len(verifier.catalog.content_id), dtype=np.int64))
         update_bands(verifier.database, banding, verifier.observer)
         return find_candidates(verifier.database, verifier.catalog, banding, verifier.observer)
+
+    def _picture_candidates(self) -> tuple[Ints, Ints]:
+        catalog = self.verifier.catalog
+        if not len(contents := np.flatnonzero(catalog.content_is_picture)):
+            return NO_INTS, NO_INTS
+        ids = catalog.id[catalog.first_document[contents]]
+        x, y = picture_candidates(self.verifier.database, ids, self.threshold, self.verifier.observer)
+        wanted = may_match(catalog.content_side[contents[x]], catalog.content_side[contents[y]])
+        return contents[x[wanted]], contents[y[wanted]]
 
     def _crowd_links(self, crowd: Ints) -> tuple[Links, bool]:
         """The links, and whether they are all there are. Kept in the index until the crowd changes."""

@@ -12,6 +12,7 @@ from neardup.engines.local import Crash
 from neardup.index.contents import abridged_signatures, column_of
 from neardup.index.verified import Verified, load_verified, save_verified
 from neardup.match.catalog import NO_CONTENT, Catalog
+from neardup.match.pictures import picture_similarities
 from neardup.match.rereading import Request, read_again
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct, renumber
@@ -89,6 +90,9 @@ class Verifier:
     def _compute(self, a: Ints, b: Ints, similarities: Floats) -> None:
         cheap = ~self._costly & (self._set_number < 0)
         from_files = cheap[a] & cheap[b]
+        is_picture, ids = self.catalog.content_is_picture, self.catalog.id[self.catalog.first_document]
+        if len(pairs := np.flatnonzero(np.isnan(similarities) & is_picture[a] & is_picture[b])):
+            similarities[pairs] = picture_similarities(self.database, ids[a[pairs]], ids[b[pairs]])
         wanted = np.isnan(similarities)
         if len(pairs := np.flatnonzero(wanted & ~from_files)):
             numbers = self.spooled(np.concatenate((a[pairs], b[pairs])))

@@ -15,3 +15,7 @@ def split_id(name: str) -> tuple[str, str | None]:
 
 def no_such_document(name: str) -> str:
     return f"there is no document '{name}'; rows need --field or --lines, members --archives"
+
+
+def is_picture_name(name: str) -> bool:
+    return name.lower().endswith((".jpg", ".jpeg", ".png", ".webp", ".gif", ".tif", ".tiff", ".bmp"))

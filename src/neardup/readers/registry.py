@@ -30,6 +30,7 @@ class Format(NamedTuple):
 
 ANYTHING = b""
 COMPRESSED = rb"\x1f\x8b\x08|BZh[1-9](?:1AY&SY|\x17rE8P)|\xfd7zXZ\x00|\x28\xb5\x2f\xfd|[P-_]\x2a\x4d\x18"
+PICTURE = rb"\xff\xd8\xff|\x89PNG\r\n|RIFF.{4}WEBP|GIF8[79]a.{0,8}[^ -~]|II[*+]\0|MM\0[*+]|BM.{10}\0\0.\0{3}"
 NOTEBOOK = rb'\s*+\{\s*+"(?:cells|nbformat|metadata"\s*:\s*\{\s*"(?:kernelspec|colab|language_info))"'
 WEB_PAGE = rb"(?:\s*+(?:<\?xml[^>]*+>|<!--(?>.*?-->)))*+\s*+(?i:<(?:!doctype\s+html|html|head|body)[\s>])"
 PART_OF_A_PAGE = rb"\s*+(?i:<(?:div|p|h[1-6]|main|article|section|table|meta|title)[\s>])"
@@ -50,6 +51,7 @@ BINARY_FORMATS = (
     Format("compressed file", "compressed", COMPRESSED, pieces=True),
     Format("tar file", "tar_file", rb".{257}ustar(?:\x00|  \x00)", ".tar", lambda shaping: shaping.archives),
     Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field, pieces=True),
+    Format("picture", "picture", PICTURE, when=lambda shaping: shaping.images),
     MBOX,
     MESSAGE,
     Format("Apple Mail message", "emlx", EMLX_START, "", _reads_mail, cheap=True, pieces=True),

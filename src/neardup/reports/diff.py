@@ -41,7 +41,7 @@ def pieces(
     a: Written, b: Written, stretches: list[Stretch], most_words: int | None = None
 ) -> Iterator[Piece]:
     """Both texts as one, with long equal stretches folded. The equal words are spelt as in the second."""
-    lines = [_LineCounter(a), _LineCounter(b)]
+    lines = [LineCounter(a), LineCounter(b)]
     for number, (equal, a_start, a_stop, b_start, b_stop) in enumerate(stretches):
         before, after = CONTEXT_WORDS * (number > 0), CONTEXT_WORDS * (number < len(stretches) - 1)
         if not equal:
@@ -72,7 +72,7 @@ def gap_before(text: Written, word: int) -> str:
     return gap if word else gap.lstrip()
 
 
-class _LineCounter:
+class LineCounter:
     def __init__(self, text: Written) -> None:
         self._text, self._at, self._line = text, 0, 1
 

@@ -17,14 +17,14 @@ MODULES = {
     "paths": "paths",
 }
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".txt": "table"}
-SUFFIXES |= {".sarif": "sarif", ".md": "markdown"}
+SUFFIXES |= {".sarif": "sarif", ".md": "markdown", ".html": "html", ".htm": "html"}
 REPORT_START = re.compile(
     rb'\{\s+"schema": \d|\{"id": "\w{16}", "redundant_bytes"|\{"(?:a|query)": .*"similarity": '
     rb"|cluster,id,|a,b,similarity|query,id,|Cluster 1 |(?:.*\n)? +(?:identical|[\d.]+%)  |file: {5}"
     rb'| {10}keep  |id,path,matched,|\{"id": .*"matched": '
     rb'|Documents that share|Boilerplate  |passage,words,|\{"words": |(?:identical|[\d.]+% similar)\n- '
     rb'|\{\s+"\$schema".*sarif|\[\s*(?:\]|\{\s*"description")|### dedupe|::error '
-    rb"|.*:\d+: (?:copy of|lines \d)"
+    rb"|.*:\d+: (?:copy of|lines \d)|Similar folders  |<!DOCTYPE html>\n<!-- dedupe report"
 )
 
 
@@ -33,6 +33,7 @@ class Output(NamedTuple):
     terminal: bool = False
     show_all: bool = False
     null: bool = False
+    no_text: bool = False
 
 
 def format_for(path: str) -> str | None:
@@ -49,4 +50,5 @@ def looks_like_a_report(path: Path) -> bool:
 
 
 def write_report(result: "Result", format_name: str, output: Output) -> None:
-    import_module(f"neardup.reports.{MODULES[format_name]}").write(result, output)
+    module = "page.scan" if format_name == "html" else MODULES[format_name]
+    import_module(f"neardup.reports.{module}").write(result, output)

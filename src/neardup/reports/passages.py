@@ -41,11 +41,13 @@ def passage_record(passage: Passage) -> Record:
 
 
 def where(place: Place) -> str:
-    if place.pages:
-        first, last = place.pages
-        return f"{shown(place.name.id)}, " + (f"page {first}" if first == last else f"pages {first}-{last}")
-    return f"{shown(place.name.id)}:{place.start_line}" + f"-{place.end_line}" * (
-        place.end_line > place.start_line
+    return shown(place.name.id) + span_of(place)
+
+
+def span_of(place: Place) -> str:
+    first, last = place.pages or (place.start_line, place.end_line)
+    return (
+        (f", page{'s' * (last > first)} " if place.pages else ":") + f"{first}" + f"-{last}" * (last > first)
     )
 
 

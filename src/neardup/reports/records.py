@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from neardup.documents import Problem
+from neardup.match.folders import FolderPair
 from neardup.reports.text import readable
 from neardup.results import Cluster, Member, Name, Pair, QueryResult, Result
 from neardup.settings import Settings
@@ -39,7 +40,21 @@ def overview(result: Result) -> Record:
             "stale": [{**_path(path), "state": state} for path, state in result.stale],
         }
     closest = {"closest": _pair(result.closest)} if result.closest else {}
-    return {"settings": settings_record(result.settings), "summary": asdict(result.summary), **closest}
+    head = {"settings": settings_record(result.settings), "summary": asdict(result.summary)}
+    return {**head, "folders": list(map(folder_record, result.folders)), **closest}
+
+
+def folder_record(pair: FolderPair) -> Record:
+    return {
+        "a": readable(pair.a),
+        "b": readable(pair.b),
+        "a_documents": pair.documents[0],
+        "b_documents": pair.documents[1],
+        "a_matching": pair.matching[0],
+        "b_matching": pair.matching[1],
+        "identical": pair.identical,
+        "redundant_bytes": pair.redundant_bytes,
+    }
 
 
 def settings_record(settings: Settings) -> Record:

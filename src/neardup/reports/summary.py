@@ -6,6 +6,8 @@ from neardup.reports.text import by_reason, counted, percent, round_down, size
 from neardup.results import QueryResult, Result, ScanResult
 from neardup.settings import LOWEST_THRESHOLD
 
+MANY_PICTURES = 5
+
 
 def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str]]:
     """Each with its kind: a warning, a hint, or None for the summary."""
@@ -13,6 +15,11 @@ def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str
         yield from _query_remarks(result, seconds)
         return
     yield None, _summary_line(result, seconds)
+    if result.unread_pictures >= MANY_PICTURES:
+        yield (
+            "hint",
+            f"{result.unread_pictures:,} pictures were compared as bytes; --images finds altered copies",
+        )
     if "outlook_pst" in result.summary.bytes_only:
         yield (
             "hint",

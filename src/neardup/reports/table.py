@@ -1,14 +1,16 @@
 """The report for people: short and coloured in a terminal, complete and plain anywhere else."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 
+from neardup.match.folders import FolderPair
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size
 from neardup.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result, ScanResult
 
 FIRST_FINDINGS = 20
 FIRST_MEMBERS = 12
+FIRST_FOLDERS = 5
 
 Line = list[tuple[str, str]]  # stretches of text, each with its rich style
 
@@ -19,7 +21,8 @@ def write(result: Result, output: Output) -> None:
     if isinstance(result, QueryResult):
         lines = _matches(result.pairs, short and result.top is None)
     else:
-        lines = _clusters(result.clusters, short) if result.pairs is None else _pairs(result.pairs, short)
+        lines = chain(_folders(result.folders, short), _clusters(result.clusters, short))
+        lines = lines if result.pairs is None else _pairs(result.pairs, short)
     write_lines(lines, output)
 
 
@@ -40,6 +43,25 @@ def _write_styled(lines: Iterator[Line], output: Output) -> None:
         console = Console(file=output.stream, soft_wrap=True, highlight=False, color_system=None)
     while page := list(islice(lines, 200)):
         console.print(Text("\n").join(Text.assemble(*line) for line in page))
+
+
+def _folders(pairs: list[FolderPair], short: bool) -> Iterator[Line]:
+    for pair in pairs[: FIRST_FOLDERS if short else None]:
+        shares = " and ".join(
+            f"{n:,} of {total:,}" for n, total in zip(pair.matching, pair.documents, strict=True)
+        )
+        facts = f"  {shares} documents match, {pair.identical:,} identical"
+        facts += f", {size(pair.redundant_bytes)} redundant"
+        yield [
+            ("Similar folders  ", "bold"),
+            (shown(pair.a), ""),
+            ("  ~  ", "dim"),
+            (shown(pair.b), ""),
+            (facts, "dim"),
+        ]
+    if short and len(pairs) > FIRST_FOLDERS:
+        yield more(counted(len(pairs) - FIRST_FOLDERS, "more pair") + " of folders")
+    yield from [[]] * bool(pairs)
 
 
 def _clusters(clusters: Clusters, short: bool) -> Iterator[Line]:

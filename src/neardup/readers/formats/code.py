@@ -26,6 +26,11 @@ INTERPRETER = re.compile(rb"#!\s*(?:\S*/)?(?:env\s+(?:-\S+\s+)*)?([a-z]+)")
 PIECE = re.compile(r"\w+|\S")
 NAME, LITERAL = "name", "literal"
 CONSTANTS = ("true", "false", "null", "nil", "none", "nullptr", "undefined")
+# Some lexers call these keywords everywhere, though most places let a variable have such a name.
+ALSO_NAMES = {
+    "add", "any", "by", "data", "field", "file", "from", "get", "group", "init", "into", "module", "number",
+    "object", "of", "on", "open", "out", "record", "remove", "select", "set", "string", "type", "value",
+}  # fmt: skip
 TABLE_LITERALS = 10
 
 
@@ -79,13 +84,17 @@ def _tokens(source: str, lexer: Lexer) -> Iterator[Token]:
         start, stop, role = stop, stop + len(text), _role(kind)
         if role is None or not text or text.isspace():
             continue
-        if role == LITERAL or (kind in Keyword.Constant and text.lower() in CONSTANTS):
+        if (
+            role == LITERAL
+            or (role == NAME and text[0].isdigit())
+            or (kind in Keyword.Constant and text.lower() in CONSTANTS)
+        ):
             held = Token(held.start if held else start, stop, LITERAL)
             continue
         if held:
             yield held
             held = None
-        if role == NAME or (kind in Name.Namespace and last == "as"):
+        if role == NAME or text.strip() in ALSO_NAMES or (kind in Name.Namespace and last == "as"):
             yield Token(start, stop, NAME)
         else:
             for piece in PIECE.finditer(text):

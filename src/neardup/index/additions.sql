@@ -21,3 +21,9 @@ CREATE TABLE IF NOT EXISTS parts (
 ) WITHOUT ROWID;
 
 CREATE TABLE IF NOT EXISTS reported (seen BLOB NOT NULL);
+
+CREATE TABLE IF NOT EXISTS pictures (
+    id INTEGER PRIMARY KEY,  -- its document's
+    pixels INTEGER NOT NULL,
+    views BLOB NOT NULL
+);

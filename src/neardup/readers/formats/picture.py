@@ -1,0 +1,131 @@
+"""Pictures, through Pillow."""
+
+import io
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import xxhash
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from neardup.arrays import Bytes
+from neardup.documents import Document, Picture
+from neardup.errors import ReadError
+from neardup.readers.limits import memory_cap
+from neardup.readers.reading import NotThisFormat, Reading
+from neardup.readers.stream import Stream
+from neardup.sketch.views import COARSE, FINE, View, cells_of, packed
+
+FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "TIFF", "BMP")
+# A camera's raw file starts as a TIFF does, and all that could be read of it is its preview.
+RAW_SUFFIXES = ".3fr .arw .cr2 .dcr .dng .erf .iiq .k25 .kdc .mef .mos .nef .nrw .pef .sr2 .srf .srw"
+MOST_PIXELS = 120_000_000
+WORKING_SIDE, THUMBNAIL_SIDE = 384, 320
+CROPS = (0.025, 0.05, 0.075, 0.1)  # from every side
+BURNT_OUT = 212  # what a fifth more light makes white
+BORDER_TOLERANCE, BORDER_SHARE = 12, 0.97
+FEWEST_FEATURES = 48
+COARSE_FROM, FINE_UNTIL = 0.3, 0.45  # the share of coarse cells that have a feature
+
+Box = tuple[float, float, float, float]
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    if stream.suffix in RAW_SUFFIXES.split():
+        raise NotThisFormat
+    reading.isolate("pillow")
+    Image.MAX_IMAGE_PIXELS = None  # our own limit has a better message
+    try:
+        with stream.random_access() as file, memory_cap(), warnings.catch_warnings(action="ignore"):
+            opened = Image.open(file, formats=FORMATS)
+            (width, height), is_one = (
+                opened.size,
+                opened.format == "MPO" or not getattr(opened, "is_animated", False),
+            )
+            if width * height > MOST_PIXELS:
+                raise ReadError(f"it has {width:,} by {height:,} pixels, over the limit of {MOST_PIXELS:,}")
+            picture = _upright_and_small(opened, "RGB" if reading.locating else "L")
+            # Both ways to grey must agree to the bit, or `diff` would differ from a scan.
+            grey = _upright_and_small(Image.open(file, formats=FORMATS), "L") if reading.locating else picture
+    except UnidentifiedImageError as error:
+        raise ReadError("damaged picture: it is cut short, or of a kind that cannot be decoded") from error
+    views = list(_views(grey.convert("L"))) if is_one else []
+    found = Picture(width * height, packed(views), _thumbnail(picture) if reading.locating else None)
+    reading.tell("picture", f"{width} by {height} pixels, {len(views)} views")
+    if views:
+        # The index knows a content by its shingles. Under this guard, only equal views have the same.
+        guard = xxhash.xxh3_64_intdigest(b"".join(view.cells.tobytes() for view in views)) | 1
+        yield Document(stream, b"picture", guard=guard, picture=found)
+    else:
+        yield Document(stream, b"", "flat_picture" if is_one else "several_frames", picture=found)
+
+
+def _upright_and_small(picture: Image.Image, mode: str) -> Image.Image:
+    picture.draft(mode, (WORKING_SIDE, WORKING_SIDE))
+    picture.load()
+    ImageOps.exif_transpose(picture, in_place=True)
+    if picture.mode.startswith(("I", "F")):  # more than 8 bits, which `convert` would clip
+        values = np.nan_to_num(np.asarray(picture, np.float32))
+        picture = Image.fromarray((values.clip(0) * (255 / max(float(values.max()), 1e-9))).astype(np.uint8))
+    if picture.has_transparency_data:
+        seen = picture.convert("RGBA")
+        picture = Image.new(mode, picture.size, "white")
+        picture.paste(seen.convert(mode), mask=seen.getchannel("A"))
+    picture = picture.getchannel("L") if picture.mode == "LAB" else picture
+    picture = picture.convert(mode)
+    return picture.reduce((max(1, picture.width // WORKING_SIDE), max(1, picture.height // WORKING_SIDE)))
+
+
+def _views(grey: Image.Image) -> Iterator[View]:
+    levels, (width, height) = np.asarray(grey), grey.size
+    exact, burnt = (Image.fromarray(each.astype(np.float32)) for each in (levels, levels.clip(0, BURNT_OUT)))
+    whole = (0.0, 0.0, float(width), float(height))
+    parts = [(exact, box, True) for box in dict.fromkeys((whole, *_within_borders(levels)))]
+    parts += [(exact, (width * c, height * c, width * (1 - c), height * (1 - c)), False) for c in CROPS]
+    for picture, box, is_uncropped in [*parts, (burnt, whole, False)]:
+        coarse = _cells(picture, box, COARSE)
+        share = np.count_nonzero(coarse) / coarse.size
+        if share >= COARSE_FROM:
+            yield View(coarse, is_uncropped)
+        if share < FINE_UNTIL and np.count_nonzero(fine := _cells(picture, box, FINE)) >= FEWEST_FEATURES:
+            yield View(fine, is_uncropped)
+
+
+def _cells(picture: Image.Image, box: Box, side: int) -> Bytes:
+    left, top, right, bottom = box
+    if all(each.is_integer() for each in box):  # or the filter would reach into the border
+        picture, box = picture.crop(box), (0, 0, right - left, bottom - top)
+    return cells_of(np.asarray(picture.resize((side + 1, side + 1), Image.Resampling.BILINEAR, box)))
+
+
+def _within_borders(levels: Bytes) -> Iterator[Box]:
+    """Without equal bars on opposite sides, then without all that is plain around the picture."""
+    height, width = levels.shape
+    left = top = right = bottom = 0
+    for turn in range(3):
+        inner = levels[top : height - bottom, left : width - right]
+        more = [_border(each) for each in (inner.T, inner, inner.T[::-1], inner[::-1])]
+        if max(more[0] + more[2] - inner.shape[1], more[1] + more[3] - inner.shape[0]) > -COARSE:
+            return
+        if turn == 0:
+            across, down = min(more[0], more[2]), min(more[1], more[3])
+            for x, y in sorted({(across, down), (across, 0), (0, down)} - {(0, 0)}):
+                yield float(x), float(y), float(width - x), float(height - y)
+        left, top, right, bottom = left + more[0], top + more[1], right + more[2], bottom + more[3]
+    yield float(left), float(top), float(width - right), float(height - bottom)
+
+
+def _border(levels: Bytes) -> int:
+    """How many of the first rows are of one colour. A few are no border."""
+    is_plain = (abs(levels - np.median(levels[0]).astype(np.int16)) <= BORDER_TOLERANCE).mean(
+        axis=1
+    ) >= BORDER_SHARE
+    count = int(np.argmin(np.append(is_plain, False)))
+    return count if count > len(levels) // 100 else 0
+
+
+def _thumbnail(picture: Image.Image) -> bytes:
+    small = picture.copy()
+    small.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE))
+    small.save(buffer := io.BytesIO(), "JPEG", quality=70)
+    return buffer.getvalue()

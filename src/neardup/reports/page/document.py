@@ -1,0 +1,74 @@
+"""The page itself: its files, and the data that its script shows."""
+
+import base64
+import hashlib
+import json
+import re
+import shlex
+from collections.abc import Iterable, Iterator
+from importlib.resources import files
+from typing import TypeVar
+
+from neardup.documents import Problem
+from neardup.reports.output import Output
+from neardup.reports.records import Record
+from neardup.reports.text import readable, shown
+from neardup.results import Name
+from neardup.settings import Settings, Shaping
+
+Item = TypeVar("Item")
+
+MOST_MEMBERS = 60_000
+MOST_ERRORS = 1000
+
+
+def write_page(data: Record, settings: Settings, errors: list[Problem], output: Output) -> None:
+    style, script, page = (
+        files(__package__).joinpath(f"report.{kind}").read_text("utf-8") for kind in ("css", "js", "html")
+    )
+    problems = [f"{shown(each.path)}: {shown(each.reason)}" for each in errors[:MOST_ERRORS]]
+    data = data | {"errors": problems, "diff": _diff_command(settings), "noText": output.no_text}
+    sources = f"style-src {_source(style)}; script-src {_source(script)}"
+    parts = {
+        "STYLE": style,
+        "SCRIPT": script,
+        "POLICY": f"default-src 'none'; img-src data:; {sources}; base-uri 'none'; form-action 'none'",
+        # With no "<" in it, nothing in the data can end its element.
+        "DATA": as_json(data).replace("<", "\\u003c"),
+    }
+    output.stream.write(re.sub("@(STYLE|SCRIPT|POLICY|DATA)@", lambda found: parts[found[1]], page))
+
+
+def as_json(data: object) -> str:
+    return re.sub("[\ud800-\udfff]", "\ufffd", json.dumps(data, ensure_ascii=False, separators=(",", ":")))
+
+
+def member_record(name: Name, output: Output, **facts: object) -> Record:
+    record: Record = {"id": readable(name.id)} | {key: value for key, value in facts.items() if value}
+    if not output.no_text and (name.heading or name.details):
+        record["heading"] = name.heading or name.details
+    return record
+
+
+def while_room(groups: Iterable[tuple[Item, int]]) -> Iterator[Item]:
+    """Each comes with its number of members."""
+    members = 0
+    for group, count in groups:
+        if members >= MOST_MEMBERS:
+            return
+        members += count
+        yield group
+
+
+def _diff_command(settings: Settings) -> str:
+    words, shaping = ["dedupe", "diff"], settings.shaping
+    for name in ("raw", "code", "images", "lines", "keep_quotes", "shingle_size", "shingle_unit", "encoding"):
+        if (value := getattr(shaping, name)) != getattr(Shaping, name):
+            words += ["--" + name.replace("_", "-"), *[str(value)] * (value is not True)]
+    for flag, values in (("--field", shaping.field), ("--template", settings.templates)):
+        words += [word for value in values for word in (flag, readable(value))]
+    return shlex.join(words)
+
+
+def _source(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
