@@ -1,3 +1,28 @@
-"""Find near-duplicate files, exactly and fast."""
+"""Find near-duplicate files, exactly and fast. docs/python.md describes the names that are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from neardup.errors import IndexFileError, NeardupError, SettingsError, SketchError
+
+if TYPE_CHECKING:
+    from neardup.api import Cluster, Index, Match, Member, Pair, Result, find_duplicates, jaccard, scan
 
 __version__ = "0.1.0"
+__all__ = [
+    "Cluster", "Index", "IndexFileError", "Match", "Member", "NeardupError", "Pair", "Result",
+    "SettingsError", "SketchError", "find_duplicates", "jaccard", "scan",
+]  # fmt: skip
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """NumPy loads only when it is needed, so that `dedupe --help` is quick."""
+        if name == "toolbox":
+            return import_module("neardup.toolbox")
+        if name in __all__:
+            return getattr(import_module("neardup.api"), name)
+        raise AttributeError(f"module 'neardup' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__", "toolbox"]

@@ -6,9 +6,6 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
-from neardup.arrays import find
 from neardup.documents import Document, File, Written
 from neardup.engines.local import LocalEngine
 from neardup.errors import SettingsError
@@ -22,10 +19,11 @@ from neardup.readers.records import Row
 from neardup.readers.walk import resolve_roots
 from neardup.results import Name
 from neardup.settings import Inputs, Settings
-from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.features import overlap_of
 from neardup.sketch.views import compare_two
 from neardup.templates import with_templates
 from neardup.texts import Loaded, load_texts
+from neardup.toolbox.sketches import KINDS
 
 MOST_BYTES = 64_000_000
 
@@ -48,6 +46,16 @@ class DiffResult:
     @cached_property
     def stretches(self) -> list[Stretch]:
         return align(self.words[0].units, self.words[1].units)
+
+    def estimates(self) -> dict[str, float]:
+        """What each kind of sketch makes of the similarity. There are none without words."""
+        shaping = self.settings.shaping
+        a, b, _ = overlap_of(self.texts[0].text, self.texts[1].text, shaping)
+        size = shaping.signature_size
+        return {
+            kind.name: kind(size=size).update_hashes(a).similarity(kind(size=size).update_hashes(b))
+            for kind in (KINDS if len(a) and len(b) else ())
+        }
 
 
 @contextmanager
@@ -91,9 +99,5 @@ def _checked(found: Loaded | str, name: str) -> Loaded:
 def _measures(a: Loaded, b: Loaded, settings: Settings) -> list[float]:
     if a.picture and b.picture:
         return compare_two(a.picture.views, b.picture.views)
-    builder = FeatureBuilder(settings.shaping, signatures=False, sets=True)
-    builder.add(a.text)
-    builder.add(b.text)
-    x, y = builder.finish().sets.lists()
-    shared = int(np.count_nonzero(find(x, y)[1]))
-    return [shared / max(1, size) for size in (len(x) + len(y) - shared, len(x), len(y))]
+    found = overlap_of(a.text, b.text, settings.shaping)
+    return [found.similarity, found.shared / max(1, len(found.a)), found.shared / max(1, len(found.b))]

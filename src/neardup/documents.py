@@ -151,11 +151,11 @@ class Entry(NamedTuple):
     position: int  # among the documents of its source, from 0
     size: int
     digest: bytes | None
-    head: int | None
-    no_text: str | None
-    label: str | None
-    details: str | None  # JSON
-    offset: int | None
+    head: int | None = None
+    no_text: str | None = None
+    label: str | None = None
+    details: str | None = None  # JSON
+    offset: int | None = None
 
     @property
     def id(self) -> int:

@@ -37,6 +37,10 @@ class QuarantineError(NeardupError):
     """The quarantine or its journal cannot be used."""
 
 
+class SketchError(NeardupError, ValueError):
+    """Sketches do not fit each other, or an element cannot be sketched."""
+
+
 class ReadError(NeardupError):
     """One input cannot be read. The scan names it and goes on."""
 
@@ -50,3 +54,8 @@ def cause_of(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror[0].lower() + error.strerror[1:]
     return "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__
+
+
+def no_room(error: OSError) -> NeardupError:
+    advice = "free some space there, or set TMPDIR to another folder"
+    return NeardupError(f"cannot write a temporary file: {cause_of(error)}; {advice}")

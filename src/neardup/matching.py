@@ -18,6 +18,7 @@ from neardup.match.graph import Graph
 from neardup.match.verify import SourcesChanged, Verifier
 from neardup.observer import Observer
 from neardup.settings import Inputs, Settings
+from neardup.sketch.banding import Sieve
 from neardup.stages import Description
 
 Result = TypeVar("Result")
@@ -45,6 +46,11 @@ def on_matches(
 ) -> Result:
     """The job runs with the index open, and starts over if a file turns out to have changed."""
     inputs.check_sides(settings.matching)
+    threshold, banding = settings.matching.threshold, Sieve.of(settings).banding
+    if banding and (missed := banding.miss_rate(threshold)) > settings.matching.miss_rate:
+        observer.warn(
+            f"these --bands and --rows miss {missed:.1%} of the pairs at {threshold:g}; see `dedupe tune`"
+        )
 
     def until_steady(current: Current) -> Result:
         _suggest_field(current)

@@ -84,8 +84,7 @@ def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels:
 
 
 def _with_news(links: Links, is_new: Flags) -> Links:
-    wanted = is_new[links.a] | is_new[links.b]
-    return Links(links.a[wanted], links.b[wanted], links.similarity[wanted])
+    return links.where(is_new[links.a] | is_new[links.b])
 
 
 def _summary(matched: Matched, clusters: Clusters) -> Summary:

@@ -31,8 +31,7 @@ from neardup.readers.ids import no_such_document, split_id
 from neardup.readers.walk import Walk, resolve_roots
 from neardup.results import Name, Pair, QueryResult
 from neardup.settings import Inputs, Selection, Settings
-from neardup.sketch.banding import choose_banding
-from neardup.sketch.minhash import SIGNATURE_SIZE
+from neardup.sketch.banding import Sieve
 from neardup.sketch.sets import distinct
 from neardup.stages import task_alone
 from neardup.templates import with_templates
@@ -62,7 +61,7 @@ def query_paths(question: Question, inputs: Inputs, settings: Settings, observer
     def ask(current: Current) -> QueryResult:
         workspace, update, tally = current
         connection = workspace.store.database
-        if banding := stored_banding(connection) or choose_banding(settings.matching.threshold):
+        if banding := stored_banding(connection) or Sieve.of(settings).banding:
             update_bands(connection, banding, observer)
         for source, notes in update.notes().items():
             tally.add_notes(update.files[source].shown, notes)
@@ -167,7 +166,7 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
     tally.errors += own.errors
     read.sort(key=lambda item: item[0].entry.id)
     signatures = np.array([signature for asker, signature in read if asker.set is not None], "<u2")
-    return [asker for asker, _ in read], signatures.reshape(-1, SIGNATURE_SIZE)
+    return [asker for asker, _ in read], signatures.reshape(-1, settings.shaping.signature_size)
 
 
 def _search(
@@ -175,7 +174,9 @@ def _search(
 ) -> Hits:
     store = workspace.store
     if question.top is None:
-        return above_threshold(store.database, signatures, workspace.settings.matching.threshold)
+        return above_threshold(
+            store.database, signatures, workspace.settings.matching.threshold, Sieve.of(workspace.settings)
+        )
     among: Ints | None = None
     if scope is not None:
         rows = store.documents()

@@ -1,16 +1,20 @@
 """What a scan is told, grouped by the stage that needs it."""
 
+import math
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Literal
+from typing import Any, Literal, get_args
 
 from neardup.errors import SettingsError
 
 Keep = Literal["first", "oldest", "newest", "longest"]
+SketchKind = Literal["fast", "classic"]
 Unit = Literal["word", "char"]
 
 LOWEST_THRESHOLD = 0.05
 LONGEST_SHINGLE = 256
+LARGEST_SIGNATURE = 10_000
 MOST_MIN_WORDS = 100_000
 # Tokens repeat far more than words do. docs/benchmarks.md has the figures behind these.
 CODE_DEFAULTS = {"shingle_size": 12, "min_words": 100}
@@ -63,8 +67,16 @@ class Shaping:
     keep_quotes: bool = False
     code: bool = False
     images: bool = False
+    sketch: SketchKind = "fast"
+    signature_size: int = 256
 
     def __post_init__(self) -> None:
+        _check_choice("--shingle-unit", self.shingle_unit, Unit)
+        _check_choice("--sketch", self.sketch, SketchKind)
+        if not 1 <= self.signature_size <= LARGEST_SIGNATURE:
+            raise SettingsError(
+                f"a signature has 1 to {LARGEST_SIGNATURE:,} slots, not {self.signature_size:,}"
+            )
         if not 1 <= self.shingle_size <= LONGEST_SHINGLE:
             raise SettingsError(
                 f"--shingle-size must be from 1 to {LONGEST_SHINGLE}, not {self.shingle_size}"
@@ -94,8 +106,16 @@ class Matching:
     threshold: float = 0.7
     across: bool = False
     keep: Keep = "first"
+    miss_rate: float = 0.001  # of pairs at the threshold
+    bands: int | None = None  # these two are chosen for the miss rate, unless they are given
+    rows: int | None = None
 
     def __post_init__(self) -> None:
+        _check_choice("--keep", self.keep, Keep)
+        if not 0 < self.miss_rate < 1:
+            raise SettingsError(f"--miss-rate must be between 0 and 1, not {self.miss_rate:g}")
+        if (self.bands, self.rows) != (None, None) and min(self.bands or 0, self.rows or 0) < 1:
+            raise SettingsError("--bands and --rows go together, and each must be at least 1")
         if not LOWEST_THRESHOLD <= self.threshold <= 1:
             raise SettingsError(f"--threshold must be from {LOWEST_THRESHOLD} to 1, not {self.threshold:g}")
 
@@ -151,3 +171,41 @@ class Settings:
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:
             raise SettingsError("--index and --no-index contradict each other; give one")
+        if (slots := (self.matching.bands or 0) * (self.matching.rows or 0)) > self.shaping.signature_size:
+            raise SettingsError(
+                f"--bands times --rows is {slots:,}, over the --signature-size, {self.shaping.signature_size}"
+            )
+
+
+def settings_of(given: Mapping[str, Any]) -> Settings:
+    """From values by the names of the options. Those that are missing or None get their defaults."""
+    values = {key: value for key, value in given.items() if value is not None}
+    if "error" in values:
+        if "signature_size" in values:
+            raise SettingsError("--error and --signature-size say the same thing; give one")
+        values["signature_size"] = size_for_error(values["error"])
+    values.setdefault(
+        "signature_size", max(Shaping.signature_size, values.get("bands", 0) * values.get("rows", 0))
+    )
+    values = (
+        (CODE_DEFAULTS if values.get("code") else {}) | {"templates": values.get("template", ())} | values
+    )
+
+    def made(kind: Any) -> Any:
+        return kind(**{each.name: values[each.name] for each in fields(kind) if each.name in values})
+
+    values |= {kind.__name__.lower(): made(kind) for kind in (Selection, Shaping, Matching, Sharing)}
+    settings: Settings = made(Settings)
+    return settings
+
+
+def size_for_error(error: float) -> int:
+    """The size of a sketch whose estimates have at most this standard error: 1 / error ** 2."""
+    if not 1e-9 <= error <= 1:
+        raise SettingsError(f"an error bound must be above 0 and at most 1, not {error:g}")
+    return math.ceil(round(error**-2, 6))
+
+
+def _check_choice(flag: str, value: str, choices: object) -> None:
+    if value not in get_args(choices):
+        raise SettingsError(f"{flag} must be one of {', '.join(get_args(choices))}, not {value!r}")

@@ -59,6 +59,7 @@ class CheckCommand(GroupedCommand):
 @shared.reading_options
 @output_options(formats=FORMATS)
 @shared.general_options
+@shared.advanced_options
 def check(paths: tuple[str, ...], **options: Any) -> int:
     """Fail a CI run on copies.
 

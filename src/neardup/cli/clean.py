@@ -61,6 +61,7 @@ clean_options = section(
 @shared.images_option
 @output_options()
 @shared.general_options
+@shared.advanced_options
 def clean(paths: tuple[str, ...], **options: Any) -> int:
     """Move redundant files to a quarantine folder.
 

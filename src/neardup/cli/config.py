@@ -22,7 +22,8 @@ ALLOWED = frozenset((
     "hidden", "no-ignore", "follow-symlinks", "min-size", "max-size", "archives", "field", "id-field",
     "lines", "keep-quotes", "encoding", "raw", "code", "time-limit", "passages", "all-files", "since",
     "images", "no-text", "format",
-    "all", "no-index", "wait", "jobs", "quiet", "verbose",
+    "all", "no-index", "wait", "jobs", "quiet", "verbose", "sketch", "signature-size", "error",
+    "miss-rate", "bands", "rows", "min-support",
 ))
 # fmt: on
 

@@ -30,10 +30,12 @@ Examples:
 @shared.images_option
 @output_options(formats=("table", "json", "html"))
 @shared.unindexed_options
+@section("Advanced", *shared.SIZING)
 def diff(a: str, b: str, **options: Any) -> int:
     """Say how alike two documents are, and show where.
 
-    Each is a file of any format, an id such as inbox.mbox#12, or - for standard input.
+    Each is a file of any format, an id such as inbox.mbox#12, or - for standard input. With -v,
+    each sketch's estimate is shown beside the exact similarity.
     """
     console = console_for(options)
     reporter = Reporter(options, console)
@@ -52,7 +54,7 @@ def diff(a: str, b: str, **options: Any) -> int:
             if reporter.format == "html":
                 import_module("neardup.reports.page.diff").write(result, output)
             else:
-                write(result, reporter.format, output)
+                write(result, reporter.format, output, result.estimates() if options["verbose"] else {})
     if any(map(is_picture_name, (a, b))) and not settings.shaping.images and not result.identical:
         console.hint("--images compares pictures by what they show")
     elif result.texts[0].guard != result.texts[1].guard and result.similarity and not result.texts[0].picture:

@@ -18,7 +18,9 @@ from neardup.cli.index import index
 from neardup.cli.interrupts import INTERRUPTED, exit_soon_after_ctrl_c
 from neardup.cli.passages import passages
 from neardup.cli.query import query
+from neardup.cli.rules import rules
 from neardup.cli.scan import scan
+from neardup.cli.tune import tune
 from neardup.cli.undo import undo
 from neardup.errors import NeardupError, cause_of
 
@@ -62,15 +64,8 @@ def dedupe() -> None:
     """Find duplicate and near-duplicate files. Every similarity shown is exact."""
 
 
-dedupe.add_command(scan)
-dedupe.add_command(query)
-dedupe.add_command(diff)
-dedupe.add_command(passages)
-dedupe.add_command(check)
-dedupe.add_command(clean)
-dedupe.add_command(undo)
-dedupe.add_command(export)
-dedupe.add_command(index)
+for command in (scan, query, diff, passages, check, clean, undo, export, rules, tune, index):
+    dedupe.add_command(command)
 
 
 def main() -> NoReturn:

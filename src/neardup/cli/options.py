@@ -4,7 +4,6 @@ import os
 import re
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from typing import Any, TypeVar, get_args
 
 import click
@@ -18,19 +17,19 @@ from neardup.settings import (
     Inputs,
     Keep,
     Matching,
-    Selection,
     Settings,
     Shaping,
     Sharing,
+    SketchKind,
     Unit,
+    settings_of,
 )
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Option = tuple[tuple[str, ...], dict[str, Any]]
-Group = TypeVar("Group", Matching, Selection, Shaping, Sharing)
+
 
 ANY_PATH = click.Path(readable=False)  # checked later, with better messages; this gives completion
-DEFAULT = ParameterSource.DEFAULT
 STRONGEST_FIRST = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT, ParameterSource.DEFAULT_MAP)
 NUMBER = r"(\d+[.,]?\d*|[.,]\d+)"
 
@@ -160,6 +159,8 @@ clustering_options = section(
            help="Which member of a cluster is the keeper."),
 )
 
+ENCODING = option("--encoding", type=Encoding(), metavar="NAME",
+                  help="For text that is not Unicode, in place of a guess.")
 reading_options = section(
     "How files are read",
     option("--template", multiple=True, type=ANY_PATH, metavar="FILE",
@@ -172,8 +173,7 @@ reading_options = section(
     option("--id-field", metavar="NAME", help="Show this field of each row in the results."),
     option("--lines", is_flag=True, help="Compare each line of a text file."),
     option("--keep-quotes", is_flag=True, help="Compare the quoted and forwarded text of mail too."),
-    option("--encoding", type=Encoding(), metavar="NAME",
-           help="For text that is not Unicode, in place of a guess."),
+    ENCODING,
     option("--raw", is_flag=True, help="Compare every file as the plain text it is."),
     option("--time-limit", type=click.FloatRange(0, 1e6, min_open=True), default=Settings.time_limit,
            metavar="SECONDS", help="Give up on a document file after this long (60), plus 5 s a megabyte."),
@@ -199,6 +199,21 @@ list_option = section(
     "Which files",
     option("--files-from", type=ANY_PATH, metavar="FILE",
            help="Also scan the paths listed in FILE (- for standard input), in lines or separated by NUL."),
+)
+
+SIZING = (
+    option("--signature-size", type=int, metavar="N", help=f"Slots in a sketch ({Shaping.signature_size})."),
+    option("--error", type=float, metavar="E", help="The size for estimates within E: 1/E^2 slots."),
+)
+advanced_options = section(
+    "Advanced: how candidates are found (`dedupe tune` shows the effect)",
+    option("--sketch", type=click.Choice(get_args(SketchKind)), default=Shaping.sketch, show_default=True,
+           help="The classic one, with a hash function for each slot, is far slower."),
+    *SIZING,
+    option("--miss-rate", type=float, default=Matching.miss_rate, show_default=True, metavar="P",
+           help="The chance of missing a pair that is exactly at the threshold."),
+    option("--bands", type=int, metavar="B", help="With --rows: this banding, whatever it misses."),
+    option("--rows", type=int, metavar="R", help="Slots in a band."),
 )
 
 near_option = section(
@@ -233,21 +248,12 @@ general_options = section(
 
 
 def settings_from(options: Mapping[str, Any]) -> Settings:
-    source_of, given = click.get_current_context().get_parameter_source, dict(options)
-    if given.get("code"):
-        given |= {key: value for key, value in CODE_DEFAULTS.items() if source_of(key) in (None, DEFAULT)}
-
-    def group(kind: type[Group]) -> Group:
-        return kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
-
-    index, no_index = given.get("index"), given["no_index"]
-    if index is not None and no_index and source_of("index") != source_of("no_index"):
-        wins = STRONGEST_FIRST.index(source_of("index")) < STRONGEST_FIRST.index(source_of("no_index"))
-        index, no_index = (index, False) if wins else (None, True)
-    others = given["jobs"], given["template"], given["time_limit"], given.get("wait", Settings.wait)
-    return Settings(
-        group(Selection), group(Shaping), group(Matching), index, no_index, *others, group(Sharing)
-    )
+    source_of = click.get_current_context().get_parameter_source
+    given = {key: value for key, value in options.items() if source_of(key) != ParameterSource.DEFAULT}
+    for rivals in (("index", "no_index"), ("error", "signature_size")):
+        if all(map(given.get, rivals)) and len(set(map(source_of, rivals))) > 1:
+            del given[max(rivals, key=lambda name: STRONGEST_FIRST.index(source_of(name)))]
+    return settings_of(given)
 
 
 def inputs_from(paths: tuple[str, ...], options: Mapping[str, Any]) -> Inputs:

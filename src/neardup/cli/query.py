@@ -45,6 +45,7 @@ query_options = section(
 @shared.images_option
 @output_options()
 @shared.general_options
+@shared.advanced_options
 @click.pass_context
 def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> int:
     """Find what a document resembles, best first.
@@ -70,7 +71,11 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
             result = query_paths(question, Inputs(options["within"]), settings, console)
         else:
             result = query_index(
-                question, settings.index, settings, _given(context, Shaping, *EXPLICIT), console
+                question,
+                settings.index,
+                settings,
+                _given(context, Shaping, *EXPLICIT) + ["signature_size"] * bool(options["error"]),
+                console,
             )
     return reporter.show(result)
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import traceback
 from collections import deque
@@ -10,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
+from types import ModuleType
 from typing import Any
 
 from neardup.errors import NeardupError
@@ -28,7 +30,13 @@ class Worker:
         self._process = context.Process(
             target=_serve, args=(their_orders, their_results, inherited), daemon=True
         )
-        self._process.start()
+        # A spawned process would run the caller's script again, though it needs nothing from there.
+        script = sys.modules["__main__"]
+        try:
+            sys.modules["__main__"] = script if fork else ModuleType("__main__")
+            self._process.start()
+        finally:
+            sys.modules["__main__"] = script
         their_orders.close()
         their_results.close()
 

@@ -10,7 +10,7 @@ from neardup.arrays import Bytes, Ints, Signatures
 from neardup.documents import Entry
 from neardup.index.blobs import unseal_rows
 from neardup.index.database import Database
-from neardup.sketch.minhash import SIGNATURE_SIZE, abridge
+from neardup.sketch.minhash import abridge
 
 ROWS_A_QUERY = 4096
 ENTRY_COLUMNS = "size, digest, head, no_text, label, details, offset"
@@ -32,9 +32,9 @@ def select(database: Database, table: str, column: str, ids: Ints) -> Iterator[t
 
 
 def abridged_signatures(database: Database, ids: Ints) -> Bytes:
-    abridged = np.empty((len(ids), SIGNATURE_SIZE), np.uint8)
+    abridged = np.empty((len(ids), database.signature_size), np.uint8)
     for places, blobs in select(database, "contents", "signature", ids):
-        abridged[places] = abridge(unseal_rows(blobs, "<u2"))
+        abridged[places] = abridge(unseal_rows(blobs, "<u2")[:, : database.signature_size])
     return abridged
 
 
@@ -69,5 +69,5 @@ def signatures_after(database: Database, after: int) -> Iterator[tuple[Ints, Sig
     query = "SELECT id, signature FROM contents WHERE id > ? ORDER BY id LIMIT 1024"
     while batch := database.execute(query, (after,)).fetchall():
         ids, blobs = zip(*batch, strict=True)
-        yield np.array(ids, np.int64), unseal_rows(blobs, "<u2")
+        yield np.array(ids, np.int64), unseal_rows(blobs, "<u2")[:, : database.signature_size]
         after = ids[-1]

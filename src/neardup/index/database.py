@@ -6,12 +6,12 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 from neardup.errors import DamagedIndexError, ForeignFileError, IndexFileError, UnfitIndexError, cause_of
 from neardup.settings import Shaping
-from neardup.sketch.minhash import SIGNATURE_SIZE, SKETCH_KIND
 
 APPLICATION_ID = int.from_bytes(b"ndup")
 FORMAT_VERSION = 1
@@ -41,6 +41,10 @@ class Database(sqlite3.Connection):
     def put(self, key: str, value: str | bytes | float) -> None:
         self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
 
+    @cached_property
+    def signature_size(self) -> int:
+        return int(stored_identity(self)["signature_size"])
+
     def has_table(self, name: str) -> bool:
         return bool(self.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
 
@@ -50,7 +54,8 @@ class Database(sqlite3.Connection):
 
 def identity_of(shaping: Shaping) -> str:
     return json.dumps(
-        {"sketch": SKETCH_KIND, "signature_size": SIGNATURE_SIZE, **shaping.identity()}, sort_keys=True
+        {"sketch": shaping.sketch, "signature_size": shaping.signature_size, **shaping.identity()},
+        sort_keys=True,
     )
 
 
@@ -71,6 +76,14 @@ def connect(
         check_settings(database, path or copy_of, shaping)
         with database:
             database.executescript(f"BEGIN;\n{_script('additions.sql')}")
+    return database
+
+
+def in_memory(shaping: Shaping) -> Database:
+    database = sqlite3.connect(":memory:", factory=Database)
+    database.execute("PRAGMA temp_store = MEMORY")
+    _create(database, shaping)
+    database.executescript(_script("additions.sql"))
     return database
 
 

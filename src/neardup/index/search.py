@@ -8,7 +8,7 @@ from neardup.arrays import NO_INTS, Ints, Signatures, find, pack, run_starts, un
 from neardup.index.bands import last_banded, look_up, stored_banding
 from neardup.index.contents import abridged_signatures, signatures_after
 from neardup.index.database import Database
-from neardup.sketch.banding import BANDING_MISS_RATE, least_agreement
+from neardup.sketch.banding import Sieve
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct
 
@@ -21,12 +21,12 @@ class Hits(NamedTuple):
     ranked: bool  # every stored signature was compared, since the bands could not serve
 
 
-def above_threshold(database: Database, signatures: Signatures, threshold: float) -> Hits:
-    least, banded, after, ranked = least_agreement(threshold), NO_INTS, 0, True
+def above_threshold(database: Database, signatures: Signatures, threshold: float, sieve: Sieve) -> Hits:
+    least, banded, after, ranked = sieve.least_agreement, NO_INTS, 0, True
     database.execute("BEGIN")  # one view of the bands, whatever a scan is doing to them
     try:
         banding = stored_banding(database)
-        if banding and banding.miss_rate(threshold) <= BANDING_MISS_RATE:
+        if banding and (banding == sieve.banding or banding.miss_rate(threshold) <= sieve.miss_rate):
             ranked, after = False, last_banded(database)
             banded = _agreeing(database, signatures, look_up(database, banding, signatures), least)
     finally:

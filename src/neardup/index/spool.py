@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from neardup.arrays import NO_HASHES, Floats, Hashes, Ints, Ragged, bounds_of, find, ranges, run_bounds
-from neardup.errors import NeardupError, cause_of
+from neardup.errors import no_room
 from neardup.sketch.sets import jaccard, renumber
 
 # A larger spool is read in parts: mapped, it would all count as the process's memory.
@@ -44,13 +44,7 @@ class Spool:
 
     def add(self, sets: Ragged) -> Ints:
         """Returns the number of each set."""
-        try:
-            self._file.seek(0, os.SEEK_END)
-            self._file.write(sets.values.data)
-            self._file.flush()
-        except OSError as error:
-            advice = "free some space there, or set TMPDIR to another folder"
-            raise NeardupError(f"cannot write a temporary file: {cause_of(error)}; {advice}") from error
+        self._append(sets.values)
         first = len(self._bounds) - 1
         self._bounds.frombytes((sets.bounds[1:] + self._bounds[-1]).tobytes())
         return np.arange(first, len(self._bounds) - 1, dtype=np.int64)
@@ -61,7 +55,7 @@ class Spool:
 
     def read(self, numbers: Ints) -> Ragged:
         starts, lengths = np.frombuffer(self._bounds, np.int64)[numbers], self.lengths(numbers)
-        if self._bounds[-1] <= HASHES_IN_MEMORY:
+        if self._is_small():
             return Ragged(self._map().values[ranges(starts, lengths)], bounds_of(lengths))
         sets = Ragged(np.empty(lengths.sum(), np.uint64), bounds_of(lengths))
         shifts = starts - sets.bounds[:-1]
@@ -73,7 +67,7 @@ class Spool:
         return sets
 
     def jaccard(self, a: Ints, b: Ints) -> Floats:
-        if self._bounds[-1] <= HASHES_IN_MEMORY:
+        if self._is_small():
             return jaccard(self._map(), a, b)
         numbers, a_place, b_place = renumber(a, b)
         if len(a) > 1 and self.lengths(numbers).sum() > HASHES_IN_MEMORY:
@@ -86,6 +80,17 @@ class Spool:
             with suppress(OSError):  # what a full disk left unwritten is no loss
                 self._file.close()
 
+    def _is_small(self) -> bool:
+        return self._bounds[-1] <= HASHES_IN_MEMORY
+
+    def _append(self, values: Hashes) -> None:
+        try:
+            self._file.seek(0, os.SEEK_END)
+            self._file.write(values.data)
+            self._file.flush()
+        except OSError as error:
+            raise no_room(error) from error
+
     @cached_property
     def _file(self) -> BufferedRandom:
         return tempfile.TemporaryFile(prefix="neardup-")
@@ -95,3 +100,20 @@ class Spool:
         if self._bounds[-1]:
             values = np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
         return Ragged(values, np.frombuffer(self._bounds, np.int64))
+
+
+class MemorySpool(Spool):
+    """For a caller who wants no file."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._values = bytearray()
+
+    def _is_small(self) -> bool:
+        return True
+
+    def _append(self, values: Hashes) -> None:
+        self._values += values.data
+
+    def _map(self) -> Ragged:
+        return Ragged(np.frombuffer(self._values, np.uint64), np.frombuffer(self._bounds, np.int64))

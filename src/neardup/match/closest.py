@@ -20,7 +20,7 @@ def closest_pair(verifier: Verifier) -> tuple[int, int, float] | None:
         agreements = verifier.agreements(a, b).astype(np.int16)
         best = np.sort(np.argsort(-agreements, kind="stable")[:PAIRS_VERIFIED])
         # A pair this far behind the leader is not the closest, and may be two large files.
-        best = best[agreements[best] >= agreements.max() - 48]
+        best = best[agreements[best] >= agreements.max() - 3 * verifier.database.signature_size**0.5]
         a, b = a[best], b[best]
     if not len(a):
         return None

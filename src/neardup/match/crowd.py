@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Floats, Ints, Ragged, connect, pack, ranges, slices, unpack
+from neardup.arrays import NO_INTS, Flags, Floats, Ints, Ragged, connect, pack, ranges, slices, unpack
 from neardup.index.contents import abridged_signatures
 from neardup.match.catalog import ANY_SIDE, may_match
 from neardup.match.verify import Verifier
 from neardup.observer import Observer
-from neardup.sketch.banding import least_agreement
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct
 
@@ -38,6 +37,9 @@ class Links(NamedTuple):
     def joined(cls, parts: list["Links"]) -> "Links":
         return cls(*map(np.concatenate, zip((NO_INTS, NO_INTS, np.empty(0)), *parts, strict=True)))
 
+    def where(self, chosen: Flags | Ints) -> "Links":
+        return Links(self.a[chosen], self.b[chosen], self.similarity[chosen])
+
 
 class Comparer:
     """Compares any two of some contents, from the spool. Within it they are numbered smallest first."""
@@ -50,7 +52,7 @@ class Comparer:
         self.sizes = self.spool.lengths(self.sets)
         self.sides = verifier.catalog.content_side[self.contents]
         self._signatures = abridged_signatures(verifier.database, verifier.catalog.content_id[self.contents])
-        self._least_agreement = least_agreement(threshold)
+        self._least_agreement = verifier.sieve.least_agreement
         self.compared = 0
 
     def matches(self, a: Ints, b: Ints) -> Links:

@@ -15,7 +15,6 @@ from neardup.match.crowd import Comparer, CrowdJoin, Links
 from neardup.match.pictures import picture_candidates
 from neardup.match.verify import Verifier
 from neardup.observer import Observer
-from neardup.sketch.banding import choose_banding, least_agreement
 
 LISTED_LINKS_A_CONTENT = 64
 MOST_LISTED_LINKS = 2 << 20
@@ -29,7 +28,7 @@ class Graph:
         self._join: CrowdJoin | None = None
         a, b, crowd = self._candidates()
         crowd = crowd[~verifier.catalog.content_is_picture[crowd]]
-        likely = verifier.agreements(a, b) >= least_agreement(threshold)
+        likely = verifier.agreements(a, b) >= verifier.sieve.least_agreement
         x, y = self._picture_candidates()
         a, b = np.append(a[likely], x), np.append(b[likely], y)
         # The crowd goes first, since the sets that it leaves in the spool need no second reading.
@@ -55,7 +54,7 @@ class Graph:
 
     def _candidates(self) -> Candidates:
         verifier = self.verifier
-        if (banding := choose_banding(self.threshold)) is None:
+        if (banding := verifier.sieve.banding) is None:
             return Candidates(NO_INTS, NO_INTS, np.arange(len(verifier.catalog.content_id), dtype=np.int64))
         update_bands(verifier.database, banding, verifier.observer)
         return find_candidates(verifier.database, verifier.catalog, banding, verifier.observer)
@@ -73,7 +72,9 @@ class Graph:
         """The links, and whether they are all there are. Kept in the index until the crowd changes."""
         verifier, catalog = self.verifier, self.verifier.catalog
         ids, sides = catalog.content_id[crowd], catalog.content_side[crowd]
-        key = xxhash.xxh3_128_digest(ids.tobytes() + sides.tobytes() + repr(self.threshold).encode())
+        key = xxhash.xxh3_128_digest(
+            ids.tobytes() + sides.tobytes() + repr((self.threshold, verifier.sieve.least_agreement)).encode()
+        )
         enough = min(LISTED_LINKS_A_CONTENT * len(crowd), MOST_LISTED_LINKS)
         if (stored := load_crowd(verifier.database, key)) is None:
             self._join = CrowdJoin(Comparer(crowd, verifier, self.threshold))

@@ -21,21 +21,25 @@ class Levels(NamedTuple):
 
 
 def find_levels(graph: Graph, observer: Observer) -> Levels:
-    catalog, forest = graph.verifier.catalog, Links.joined([])
-    for links in graph.all_links(observer):
-        forest = _strongest(Links.joined([forest, links]), len(catalog.content_id))
-    levels, percents = Levels(*np.full((2, len(catalog)), NEVER)), _percents(forest)
+    catalog, forest = graph.verifier.catalog, strongest_links(graph, observer)
+    levels, percents = Levels(*np.full((2, len(catalog)), NEVER)), percents_of(forest)
     for percent in sorted({100, *percents.tolist()}, reverse=True):
-        own = percents >= percent
-        keepers = keepers_given(catalog, Links(forest.a[own], forest.b[own], forest.similarity[own]))
+        keepers = keepers_given(catalog, forest.where(percents >= percent))
         joins = (keepers != np.arange(len(catalog))) & (levels.percent == NEVER)
         levels.percent[joins], levels.keeper[joins] = percent, keepers[joins]
     return levels
 
 
+def strongest_links(graph: Graph, observer: Observer) -> Links:
+    """No more links than contents, which connect at each threshold what all the matches do."""
+    forest = Links.joined([])
+    for links in graph.all_links(observer):
+        forest = _strongest(Links.joined([forest, links]), len(graph.unlisted))
+    return forest
+
+
 def _strongest(links: Links, contents: int) -> Links:
-    """No more links than contents, which connect at each threshold what all of them do."""
-    labels, percents, kept = np.arange(contents), _percents(links), []
+    labels, percents, kept = np.arange(contents), percents_of(links), []
     for percent in np.unique(percents)[::-1].tolist():
         before, own = labels.copy(), percents == percent
         connect(labels, links.a[own], links.b[own])
@@ -44,5 +48,5 @@ def _strongest(links: Links, contents: int) -> Links:
     return Links.joined(kept)
 
 
-def _percents(links: Links) -> Ints:
+def percents_of(links: Links) -> Ints:
     return np.floor(links.similarity * 100 + 1e-9).astype(np.int64)

@@ -14,6 +14,7 @@ from neardup.index.verified import Verified, load_verified, save_verified
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.pictures import picture_similarities
 from neardup.match.rereading import Request, read_again
+from neardup.sketch.banding import Sieve
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct, renumber
 from neardup.stages import VerifyTask, verify_pairs
@@ -40,6 +41,7 @@ class Verifier:
         self.catalog, self.database = catalog, store.database
         self.spool, self.observer = spool, workspace.observer
         self._workspace, self._shaping, self._engine = workspace, workspace.settings.shaping, workspace.engine
+        self.sieve = Sieve.of(workspace.settings)
         self._known = load_verified(store.database)
         self._source = catalog.id[catalog.first_document] >> 32
         self._costly: Flags = np.isin(self._source, store.costly_sources())

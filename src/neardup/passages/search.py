@@ -15,7 +15,7 @@ import numpy as np
 from neardup.arrays import bounds_of
 from neardup.documents import REFERENCE, File, Problem, Tally
 from neardup.engines.local import Crash, LocalEngine
-from neardup.errors import NeardupError, cause_of
+from neardup.errors import no_room
 from neardup.observer import Observer
 from neardup.passages import joins
 from neardup.passages.corpus import Corpus, Text, WordsTask, Writer, read_words
@@ -179,5 +179,4 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        advice = "free some space there, or set TMPDIR to another folder"
-        raise NeardupError(f"cannot use a temporary file: {cause_of(error)}; {advice}") from error
+        raise no_room(error) from error

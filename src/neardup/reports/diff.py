@@ -21,7 +21,7 @@ WORDS_IN_A_TERMINAL = 400  # of one differing stretch
 Piece = tuple[str, str]  # text and its kind: same, removed, added or folded
 
 
-def write(result: DiffResult, format_name: str, output: Output) -> None:
+def write(result: DiffResult, format_name: str, output: Output, estimates: dict[str, float]) -> None:
     if format_name == "json":
         a, b = result.names
         head = {
@@ -31,10 +31,11 @@ def write(result: DiffResult, format_name: str, output: Output) -> None:
             "documents": [name_record(a), name_record(b)],
             "identical": result.identical,
             **{key: getattr(result, key) for key in ("similarity", "a_in_b", "b_in_a")},
+            **({"estimates": estimates} if estimates else {}),
         }
         json_report.write_object(head, "passages", map(passage_record, result.passages), [], output)
     else:
-        table.write_lines(_lines(result, output), output)
+        table.write_lines(_lines(result, output, estimates), output)
 
 
 def pieces(
@@ -83,9 +84,11 @@ class LineCounter:
         return self._line
 
 
-def _lines(result: DiffResult, output: Output) -> Iterator[Line]:
+def _lines(result: DiffResult, output: Output, estimates: dict[str, float]) -> Iterator[Line]:
     verdict = "identical" if result.identical else f"{percent(result.similarity)} similar"
-    yield [(verdict, "bold")]
+    guesses = ", ".join(f"{name} {percent(each)}" for name, each in estimates.items())
+    beside = f"  estimates by sketches of {result.settings.shaping.signature_size} slots: {guesses}"
+    yield [(verdict, "bold"), (beside * bool(estimates), "dim")]
     shares = (("-", "red", result.a_in_b, "second"), ("+", "green", result.b_in_a, "first"))
     for name, loaded, (sign, colour, share, other) in zip(result.names, result.texts, shares, strict=True):
         fact = f"no text: {loaded.no_text.replace('_', ' ')}" if loaded.no_text else None

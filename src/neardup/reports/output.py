@@ -24,6 +24,7 @@ REPORT_START = re.compile(
     rb'| {10}keep  |id,path,matched,|\{"id": .*"matched": '
     rb'|Documents that share|Boilerplate  |passage,words,|\{"words": |(?:identical|[\d.]+% similar)\n- '
     rb'|\{\s+"\$schema".*sarif|\[\s*(?:\]|\{\s*"description")|### dedupe|::error '
+    rb"|  Support  Sim|Threshold  Clusters|(?:\d+|No) bands? "
     rb"|.*:\d+: (?:copy of|lines \d)|Similar folders  |<!DOCTYPE html>\n<!-- dedupe report"
 )
 

@@ -23,7 +23,7 @@ def kind_of(result: Result) -> str:
 def findings(result: Result) -> Iterator[Record]:
     if isinstance(result, QueryResult):
         return map(_match, result.pairs)
-    return map(_cluster, result.clusters) if result.pairs is None else map(_pair, result.pairs)
+    return map(_cluster, result.clusters) if result.pairs is None else map(pair_record, result.pairs)
 
 
 def overview(result: Result) -> Record:
@@ -39,7 +39,7 @@ def overview(result: Result) -> Record:
             },
             "stale": [{**_path(path), "state": state} for path, state in result.stale],
         }
-    closest = {"closest": _pair(result.closest)} if result.closest else {}
+    closest = {"closest": pair_record(result.closest)} if result.closest else {}
     head = {"settings": settings_record(result.settings), "summary": asdict(result.summary)}
     return {**head, "folders": list(map(folder_record, result.folders)), **closest}
 
@@ -58,7 +58,8 @@ def folder_record(pair: FolderPair) -> Record:
 
 
 def settings_record(settings: Settings) -> Record:
-    return asdict(settings.matching) | _shaping(settings)
+    matching = {key: value for key, value in asdict(settings.matching).items() if value is not None}
+    return matching | _shaping(settings)
 
 
 def name_record(name: Name) -> Record:
@@ -71,7 +72,7 @@ def _shaping(settings: Settings) -> Record:
     return {"raw": False} | settings.shaping.identity()
 
 
-def _pair(pair: Pair) -> Record:
+def pair_record(pair: Pair) -> Record:
     names = {"a": readable(pair.a.id), "b": readable(pair.b.id)}
     sides = _beside("a", pair.a) | _beside("b", pair.b)
     return {**names, "similarity": pair.similarity, **sides, **_attachments(pair.b, pair.attachments_differ)}

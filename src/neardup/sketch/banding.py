@@ -1,26 +1,36 @@
 """How signatures are cut into bands, and how much agreement a candidate needs.
 
-The promise is a miss rate under 1 in 1,000 at the threshold. Banding may spend half of that and the
-signature filter a tenth; the rest is margin, since the slots of the sketch are not quite independent.
+Of the miss rate at the threshold, banding may spend half and the signature filter a tenth. The rest is
+margin, since the slots of the fast sketch are not quite independent.
 """
 
-from math import comb
+from math import exp, lgamma, log
 from typing import NamedTuple
 
 import numpy as np
 
 from neardup.arrays import Ints, Signatures
-from neardup.sketch.minhash import SIGNATURE_SIZE
+from neardup.settings import Matching, Settings, Shaping
 from neardup.sketch.twin import GOLDEN, SHINGLE_BASE
 
-BANDING_MISS_RATE = 0.0005
-FILTER_MISS_RATE = 0.0001
+BANDING_SHARE, FILTER_SHARE = 0.5, 0.1
 KEY_BITS = 31
 
 
 class Banding(NamedTuple):
+    """Two signatures are candidates if they agree in all the rows of any band."""
+
     bands: int
     rows: int
+
+    @property
+    def threshold(self) -> float:
+        """About where the curve is steepest: (1/b) ** (1/r)."""
+        return float((1 / self.bands) ** (1 / self.rows))
+
+    def chance(self, similarity: float) -> float:
+        """That a pair this similar becomes a candidate: 1 - (1 - s ** r) ** b."""
+        return 1 - self.miss_rate(similarity)
 
     def miss_rate(self, similarity: float) -> float:
         return (1 - similarity**self.rows) ** self.bands
@@ -34,19 +44,45 @@ class Banding(NamedTuple):
         return keys
 
 
-def choose_banding(threshold: float) -> Banding | None:
-    """The most selective banding that keeps the promise. None where only one-row bands would."""
-    bandings = (Banding(SIGNATURE_SIZE // rows, rows) for rows in range(SIGNATURE_SIZE, 1, -1))
-    return next((each for each in bandings if each.miss_rate(threshold) <= BANDING_MISS_RATE), None)
+def choose_banding(
+    threshold: float,
+    size: int = Shaping.signature_size,
+    miss_rate: float = BANDING_SHARE * Matching.miss_rate,
+) -> Banding | None:
+    """The most rows that miss no more at the threshold. None where it would take bands of one row."""
+    bandings = (Banding(size // rows, rows) for rows in range(size, 1, -1))
+    return next((each for each in bandings if each.miss_rate(threshold) <= miss_rate), None)
 
 
-def least_agreement(threshold: float) -> int:
+def least_agreement(
+    threshold: float, size: int = Shaping.signature_size, miss_rate: float = FILTER_SHARE * Matching.miss_rate
+) -> int:
     """The number of equal slots that all but a few pairs at the threshold reach."""
     at_most = 0.0
-    for equal in range(SIGNATURE_SIZE):
-        at_most += (
-            comb(SIGNATURE_SIZE, equal) * threshold**equal * (1 - threshold) ** (SIGNATURE_SIZE - equal)
-        )
-        if at_most > FILTER_MISS_RATE:
+    for equal in range(size if threshold < 1 else 0):
+        ways = lgamma(size + 1) - lgamma(equal + 1) - lgamma(size - equal + 1)
+        at_most += exp(ways + equal * log(threshold) + (size - equal) * log(1 - threshold))
+        if at_most > miss_rate:
             return equal
-    return SIGNATURE_SIZE
+    return size
+
+
+class Sieve(NamedTuple):
+    """What a pair must pass in order to be verified."""
+
+    banding: Banding | None
+    least_agreement: int
+    miss_rate: float  # that the banding may have
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Sieve":
+        threshold, size, rate = (
+            settings.matching.threshold,
+            settings.shaping.signature_size,
+            settings.matching.miss_rate,
+        )
+        bands, rows = settings.matching.bands, settings.matching.rows
+        banding = (
+            Banding(bands, rows) if bands and rows else choose_banding(threshold, size, BANDING_SHARE * rate)
+        )
+        return cls(banding, least_agreement(threshold, size, FILTER_SHARE * rate), BANDING_SHARE * rate)

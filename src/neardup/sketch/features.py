@@ -1,14 +1,15 @@
 """Texts to what is kept of them: a digest of their shingles, a signature, and the set itself."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import xxhash
 
-from neardup.arrays import NO_HASHES, Ragged, Signatures
+from neardup.arrays import NO_HASHES, Flags, Hashes, Ragged, Signatures, find
 from neardup.documents import Features
 from neardup.settings import Shaping
-from neardup.sketch.minhash import SIGNATURE_SIZE, minima, signatures_of
+from neardup.sketch.minhash import minima, signatures_of
 from neardup.sketch.sets import SetBuilder
 from neardup.sketch.shingles import shingle_chunks, shingle_texts
 
@@ -22,7 +23,7 @@ class FeatureBuilder:
         self._wants_signatures, self._wants_sets = signatures, sets
         self._digests: list[bytes] = []
         self._lengths: list[int] = []
-        self._signatures: list[Signatures] = [np.empty((0, SIGNATURE_SIZE), "<u2")]
+        self._signatures: list[Signatures] = [np.empty((0, shaping.signature_size), "<u2")]
         self._sets = SetBuilder()
         self._waiting: list[bytes] = []
         self._guards: list[int] = []
@@ -77,10 +78,14 @@ class FeatureBuilder:
             shingles.values[:] ^= np.repeat(np.array(self._guards, np.uint64), shingles.lengths)
         with_sets = np.array(self._with_sets) | self._wants_sets
         self._waiting, self._guards, self._with_sets, self._waiting_bytes = [], [], [], 0
+        self.add_shingles(shingles, with_sets)
+
+    def add_shingles(self, shingles: Ragged, with_sets: Flags) -> None:
+        """For features that need no text. The lists are overwritten."""
         self._digests += [xxhash.xxh3_128_digest(hashes.data) for hashes in shingles.lists()]
         self._lengths += shingles.lengths.tolist()
         if self._wants_signatures:
-            self._signatures.append(signatures_of(minima(shingles)))
+            self._signatures.append(signatures_of(self._minima(shingles)))
         if not with_sets.any():
             self._sets.add(Ragged(NO_HASHES, np.zeros_like(shingles.bounds)))
         else:
@@ -89,12 +94,12 @@ class FeatureBuilder:
             )
 
     def _add_chunks(self, chunks: Iterable[bytes]) -> None:
-        digest, length, slots = xxhash.xxh3_128(), 0, minima(Ragged.single(NO_HASHES))
+        digest, length, slots = xxhash.xxh3_128(), 0, self._minima(Ragged.single(NO_HASHES))
         for shingles in shingle_chunks(chunks, self._shaping):
             digest.update(shingles.data)
             length += len(shingles)
             if self._wants_signatures:
-                np.minimum(slots, minima(Ragged.single(shingles)), out=slots)
+                np.minimum(slots, self._minima(Ragged.single(shingles)), out=slots)
             if self._wants_sets:
                 self._sets.extend_open_set(shingles)
         self._digests.append(digest.digest())
@@ -102,3 +107,26 @@ class FeatureBuilder:
         if self._wants_signatures:
             self._signatures.append(signatures_of(slots))
         self._sets.close_open_set()
+
+    def _minima(self, shingles: Ragged) -> Hashes:
+        return minima(shingles, self._shaping.signature_size, self._shaping.sketch)
+
+
+class Overlap(NamedTuple):
+    """Two sets of shingles, and how many they share."""
+
+    a: Hashes
+    b: Hashes
+    shared: int
+
+    @property
+    def similarity(self) -> float:
+        return self.shared / max(1, len(self.a) + len(self.b) - self.shared)
+
+
+def overlap_of(a: bytes, b: bytes, shaping: Shaping) -> Overlap:
+    builder = FeatureBuilder(shaping, signatures=False, sets=True)
+    builder.add(a)
+    builder.add(b)
+    x, y = builder.finish().sets.lists()
+    return Overlap(x, y, int(np.count_nonzero(find(x, y)[1])))

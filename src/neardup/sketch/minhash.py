@@ -1,19 +1,44 @@
-"""MinHash signatures. `twin.sketch` describes the method."""
+"""MinHash signatures, of two kinds. `twin.sketch` describes the fast one."""
+
+from functools import lru_cache
 
 import numpy as np
 
 from neardup.arrays import Bytes, Hashes, Ints, Ragged, Signatures
+from neardup.settings import Shaping, SketchKind
 from neardup.sketch.kernel import kernel
+from neardup.sketch.twin import EMPTY, GOLDEN, mix
 
-SKETCH_KIND = "fast"
-SIGNATURE_SIZE = 256
+PRIME = np.uint64(2**32 - 5)  # under it, a * x + b fits in 64 bits
+VALUES_A_STEP = 1 << 16
 
 
-def minima(shingles: Ragged) -> Hashes:
+def minima(lists: Ragged, size: int = Shaping.signature_size, kind: SketchKind = Shaping.sketch) -> Hashes:
     """A row of slots for each list. The elementwise minimum of two rows is the row of the union."""
-    slots = np.empty((len(shingles.bounds) - 1, SIGNATURE_SIZE), np.uint64)
-    kernel.sketch(shingles.values, shingles.bounds, SIGNATURE_SIZE, slots)
+    slots = np.empty((len(lists.bounds) - 1, size), np.uint64)
+    if kind == "fast":
+        kernel.sketch(lists.values, lists.bounds, size, slots)
+    else:
+        for row, hashes in zip(slots, lists.lists(), strict=True):
+            row[:] = _classic_minima(hashes, size)
     return slots
+
+
+def _classic_minima(hashes: Hashes, size: int) -> Hashes:
+    """Slot i has the least (a[i] * x + b[i]) mod p. The family is fair only to x that are well mixed."""
+    (a, b), least, step = _coefficients(size), np.full(size, EMPTY), VALUES_A_STEP // size + 1
+    elements = (hashes % PRIME)[:, None]
+    for start in range(0, len(elements), step):
+        values = elements[start : start + step] * a + b
+        values -= values // PRIME * PRIME  # several times quicker than %
+        np.minimum(least, values.min(axis=0), out=least)
+    return least
+
+
+@lru_cache(8)
+def _coefficients(size: int) -> tuple[Hashes, Hashes]:
+    a, b = mix(np.arange(1, 2 * size + 1, dtype=np.uint64) * GOLDEN).reshape(-1, 2).T
+    return a % (PRIME - np.uint64(1)) + np.uint64(1), b % PRIME
 
 
 def signatures_of(slots: Hashes) -> Signatures:
@@ -29,5 +54,5 @@ def abridge(signatures: Signatures) -> Bytes:
 def agreements(abridged: Bytes, a: Ints, b: Ints) -> Ints:
     """In how many slots do rows a[i] and b[i] agree?"""
     counts = np.empty(len(a), np.int64)
-    kernel.count_equal(abridged, SIGNATURE_SIZE, a, b, counts)
+    kernel.count_equal(abridged, abridged.shape[1], a, b, counts)
     return counts

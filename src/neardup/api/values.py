@@ -1,0 +1,56 @@
+"""What the API returns. The names and meanings are those of the command's JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    id: Any  # of a file, a string; of a text, its key or its place
+    path: str | None
+    keep: bool
+    similarity: float  # to the keeper
+    identical: bool
+    via: Any
+    size: int
+    details: Mapping[str, str] = field(default_factory=dict)  # a row's key; a message's date, sender, subject
+
+
+@dataclass(frozen=True, slots=True)
+class Cluster:
+    id: str
+    members: list[Member]  # the keeper first
+
+    @property
+    def keeper(self) -> Member:
+        return self.members[0]
+
+
+class Pair(NamedTuple):
+    a: Any
+    b: Any
+    similarity: float
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    id: str
+    path: str
+    similarity: float
+    identical: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    clusters: list[Cluster]
+    pairs: list[Pair] | None  # every match, if asked for
+    summary: dict[str, Any]
+    folders: list[dict[str, Any]] = field(default_factory=list)
+    errors: list[dict[str, str]] = field(default_factory=list)  # each with a path and a reason
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def duplicates(self) -> list[Any]:
+        """The ids of the members that are not kept."""
+        return [member.id for cluster in self.clusters for member in cluster.members if not member.keep]

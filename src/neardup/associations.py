@@ -1,0 +1,80 @@
+"""Items that occur together (Cohen and others, 2001): an item is the set of the baskets that hold it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
+from neardup.documents import Batch, Entry
+from neardup.in_memory import SOURCE, graph_of
+from neardup.match.crowd import Links
+from neardup.match.pairs import document_pairs
+from neardup.observer import Observer
+from neardup.readers.baskets import Baskets
+from neardup.settings import Settings
+from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.sets import distinct
+from neardup.sketch.twin import mix
+
+WEIGHT_A_BATCH = 1 << 19
+
+
+class Rule(NamedTuple):
+    a: str
+    b: str
+    similarity: float
+    support: int  # the baskets that hold both
+    confidence_ab: float  # the share of those with a that hold b
+    confidence_ba: float
+    lift: float
+
+
+@dataclass
+class Rules:
+    """The best supported first."""
+
+    baskets: Baskets
+    _links: Links
+    _support: Ints
+    _counts: Ints
+
+    def __len__(self) -> int:
+        return len(self._support)
+
+    def __iter__(self) -> Iterator[Rule]:
+        items, counts, total = self.baskets.items, self._counts.tolist(), self.baskets.total
+        for start in range(0, len(self), 4096):
+            columns = (each[start : start + 4096].tolist() for each in (*self._links, self._support))
+            for a, b, similarity, both in zip(*columns, strict=True):
+                lift = both * total / (counts[a] * counts[b])
+                yield Rule(items[a], items[b], similarity, both, both / counts[a], both / counts[b], lift)
+
+
+def find_rules(baskets: Baskets, min_support: int, settings: Settings, observer: Observer) -> Rules:
+    item, basket = unpack(distinct(pack(baskets.item, baskets.basket)))
+    counts = np.bincount(item, minlength=len(baskets.items))
+    frequent = np.flatnonzero(counts >= min_support)
+    hashes, bounds = mix(basket[counts[item] >= min_support].astype(np.uint64)), bounds_of(counts[frequent])
+
+    def sketch(some: slice) -> Batch:
+        builder, own = (
+            FeatureBuilder(settings.shaping, signatures=True, sets=True),
+            bounds[some.start : some.stop + 1],
+        )
+        builder.add_shingles(Ragged(hashes[own[0] : own[-1]], own - own[0]), np.ones(len(own) - 1, np.bool_))
+        features = builder.finish()
+        entries = [Entry(SOURCE, at, 0, digest) for at, digest in enumerate(features.digests, some.start)]
+        return Batch(entries, features, [])
+
+    observer.begin("Sketching", "items")
+    observer.expect(len(frequent))
+    work = slices(counts[frequent] + settings.shaping.signature_size, WEIGHT_A_BATCH)
+    with graph_of(sketch, work, settings, observer) as graph:
+        found = Links.joined(list(document_pairs(graph.verifier.catalog, graph.all_links(observer))))
+    a, b, similarity = frequent[found.a], frequent[found.b], found.similarity
+    # The similarity is exact, so it gives back the size of the intersection.
+    support = np.rint(similarity * (counts[a] + counts[b]) / (1 + similarity)).astype(np.int64)
+    order = np.lexsort((b, a, -similarity, -support))[: np.count_nonzero(support >= min_support)]
+    return Rules(baskets, Links(a, b, similarity).where(order), support[order], counts)
