@@ -20,7 +20,7 @@ from neardup.settings import Shaping, Unit, settings_of
 from neardup.sketch.features import FeatureBuilder, overlap_of
 from neardup.stages import DOCUMENTS_A_BATCH
 
-CHARACTERS_A_BATCH = 2 << 20
+CHARACTERS_A_BATCH = 1 << 20
 
 
 def find_duplicates(

@@ -17,6 +17,7 @@ from neardup.sketch.sets import jaccard, renumber
 
 # A larger spool is read in parts: mapped, it would all count as the process's memory.
 HASHES_IN_MEMORY = 12 << 20
+GROWTH = 4
 
 
 class Spool:
@@ -107,13 +108,17 @@ class MemorySpool(Spool):
 
     def __init__(self) -> None:
         super().__init__()
-        self._values = bytearray()
+        self._values = NO_HASHES
 
     def _is_small(self) -> bool:
         return True
 
     def _append(self, values: Hashes) -> None:
-        self._values += values.data
+        used = self._bounds[-1]
+        if used + len(values) > len(self._values):  # pages that are never touched cost nothing
+            held, self._values = self._values, np.empty(GROWTH * (used + len(values)), np.uint64)
+            self._values[:used] = held[:used]
+        self._values[used : used + len(values)] = values
 
     def _map(self) -> Ragged:
-        return Ragged(np.frombuffer(self._values, np.uint64), np.frombuffer(self._bounds, np.int64))
+        return Ragged(self._values[: self._bounds[-1]], np.frombuffer(self._bounds, np.int64))
