@@ -3,15 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from neardup.errors import IndexFileError, NeardupError, SettingsError, SketchError
+from neardup.errors import ClusterError, IndexFileError, NeardupError, SettingsError, SketchError
 
 if TYPE_CHECKING:
     from neardup.api import Cluster, Index, Match, Member, Pair, Result, find_duplicates, jaccard, scan
 
 __version__ = "0.1.0"
 __all__ = [
-    "Cluster", "Index", "IndexFileError", "Match", "Member", "NeardupError", "Pair", "Result",
-    "SettingsError", "SketchError", "find_duplicates", "jaccard", "scan",
+    "Cluster", "ClusterError", "Index", "IndexFileError", "Match", "Member", "NeardupError", "Pair",
+    "Result", "SettingsError", "SketchError", "find_duplicates", "jaccard", "scan",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -8,8 +8,9 @@ import numpy as np
 
 from neardup.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
 from neardup.documents import Batch, Entry
-from neardup.in_memory import SOURCE, graph_of
+from neardup.in_memory import SOURCE, verifier_of
 from neardup.match.crowd import Links
+from neardup.match.graph import Graph
 from neardup.match.pairs import document_pairs
 from neardup.observer import Observer
 from neardup.readers.baskets import Baskets
@@ -71,7 +72,8 @@ def find_rules(baskets: Baskets, min_support: int, settings: Settings, observer:
     observer.begin("Sketching", "items")
     observer.expect(len(frequent))
     work = slices(counts[frequent] + settings.shaping.signature_size, WEIGHT_A_BATCH)
-    with graph_of(sketch, work, settings, observer) as graph:
+    with verifier_of(sketch, work, settings, observer) as verifier:
+        graph = Graph(verifier, settings.matching.threshold)
         found = Links.joined(list(document_pairs(graph.verifier.catalog, graph.all_links(observer))))
     a, b, similarity = frequent[found.a], frequent[found.b], found.similarity
     # The similarity is exact, so it gives back the size of the intersection.

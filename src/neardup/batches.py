@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from neardup.documents import Batch, Ending, Notes
-from neardup.engines.local import Crash, LocalEngine
+from neardup.engines.local import Crash, Engine
 from neardup.sketch.features import FeatureBuilder
 from neardup.stages import ReadTask, read_sources
 
 
-def read_batches(engine: LocalEngine, tasks: Iterable[ReadTask], *, isolated: bool) -> Iterator[Batch]:
+def read_batches(engine: Engine, tasks: Iterable[ReadTask], *, isolated: bool) -> Iterator[Batch]:
     for task, result in engine.run(read_sources, tasks, isolated=isolated):
         if isinstance(result, Crash):
             nothing = FeatureBuilder(task.shaping, signatures=True, sets=True).finish()

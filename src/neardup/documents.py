@@ -73,6 +73,16 @@ class Part(NamedTuple):
     settled: bool  # appending to the file cannot change it
 
 
+class RowRange(NamedTuple):
+    """Some rows of a large file: bytes of JSON Lines, or row groups of Parquet."""
+
+    format: Literal["jsonl", "parquet"]
+    start: int
+    stop: int
+    first_row: int  # these two count from 1
+    first_line: int
+
+
 class Piece(NamedTuple):
     """A message or row as its file holds it, even if it cannot be parsed."""
 

@@ -37,6 +37,10 @@ class QuarantineError(NeardupError):
     """The quarantine or its journal cannot be used."""
 
 
+class ClusterError(NeardupError):
+    """The Dask cluster cannot be reached, or cannot do the work."""
+
+
 class SketchError(NeardupError, ValueError):
     """Sketches do not fit each other, or an element cannot be sketched."""
 

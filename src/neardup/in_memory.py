@@ -12,7 +12,6 @@ from neardup.index import database
 from neardup.index.spool import MemorySpool
 from neardup.index.store import Store
 from neardup.match.catalog import Catalog
-from neardup.match.graph import Graph
 from neardup.match.verify import Verifier
 from neardup.observer import Observer
 from neardup.settings import Settings
@@ -25,9 +24,9 @@ FILES = {SOURCE: File("", "", 0, 0, 0, None)}
 
 
 @contextmanager
-def graph_of(
+def verifier_of(
     sketch: Callable[[Work], Batch], work: Iterable[Work], settings: Settings, observer: Observer
-) -> Iterator[Graph]:
+) -> Iterator[Verifier]:
     """`sketch` runs in threads, since the kernel releases the GIL. Its batches must have their sets."""
     with closing(database.in_memory(settings.shaping)) as connection:
         store, spool = Store(connection), MemorySpool()
@@ -37,8 +36,7 @@ def graph_of(
             observer.advance(len(batch.entries))
         store.commit()
         catalog = Catalog(store.documents(), store.messages(), store.pictures(), FILES, settings.matching)
-        verifier = Verifier(catalog, Workspace(settings, store, spool, LocalEngine(1), observer))
-        yield Graph(verifier, settings.matching.threshold)
+        yield Verifier(catalog, Workspace(settings, store, spool, LocalEngine(1), observer))
 
 
 def _in_threads(sketch: Callable[[Work], Batch], work: Iterable[Work], threads: int) -> Iterator[Batch]:

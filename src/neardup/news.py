@@ -21,7 +21,7 @@ from neardup.index.lock import locked
 from neardup.index.reported import SEEN, load_reported, save_reported
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership
-from neardup.matching import Matched
+from neardup.matched import Matched
 from neardup.observer import Observer
 from neardup.readers.mail.folders import lasting_name
 from neardup.settings import Settings
@@ -40,7 +40,7 @@ class News(NamedTuple):
 
 def find_news(matched: Matched) -> News:
     catalog, errors = matched.catalog, matched.errors
-    before = load_reported(matched.current.workspace.store.database)
+    before = load_reported(matched.workspace.store.database)
     now = np.concatenate((_documents(catalog), _errors(errors)))
     was = _pair_up(_exact(now), _exact(before))
     unpaired = np.ones(len(before), np.bool_)
@@ -118,6 +118,7 @@ def _errors(errors: list[Problem]) -> NDArray[np.void]:
 
 def _places_not_seen(matched: Matched) -> Ints:
     """The files that this scan can say nothing of: those under other PATHs, and those that failed."""
+    assert matched.current  # `new` needs an index
     workspace, update, _ = matched.current
     stored = workspace.store.sources().items()
     others = _places(os.fsdecode(path) for path, (source, _) in stored if source not in update.files)

@@ -1,6 +1,5 @@
 """A scan from end to end: walk, read, sketch, index, candidates, verify, cluster."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -16,7 +15,8 @@ from neardup.match.crowd import Links
 from neardup.match.folders import similar_folders
 from neardup.match.levels import find_levels
 from neardup.match.pairs import document_pairs
-from neardup.matching import Matched, on_matches
+from neardup.matched import Matched
+from neardup.matching import on_matches
 from neardup.news import find_news, mark_reported
 from neardup.observer import Observer
 from neardup.readers.ids import is_picture_name
@@ -54,14 +54,15 @@ def names_of(matched: Matched, documents: Ints) -> Names:
     catalog = matched.catalog
     described = matched.describe(documents[catalog.is_message[documents]])
     headings = {id: each.heading for id, each in described.items()}
-    return Names(catalog, matched.current.workspace.store.database, documents, headings)
+    return Names(catalog, matched.workspace.store.database, documents, headings)
 
 
 def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels: bool) -> ScanResult:
-    catalog, graph, workspace = matched.catalog, matched.graph, matched.current.workspace
+    catalog, graph, workspace = matched.catalog, matched.graph, matched.workspace
     news = find_news(matched) if new else None
     membership, errors = (news or matched).membership, (news or matched).errors
-    closest = None if news or len(membership.document) else closest_pair(graph.verifier)
+    is_whole = len(catalog) == sum(matched.census.documents.values())
+    closest = None if news or len(membership.document) or not is_whole else closest_pair(graph.verifier)
     names = names_of(matched, np.array(closest[:2]) if closest else membership.document)
     clusters = Clusters(catalog, membership, names, news.is_new if news else None)
     result = ScanResult(workspace.settings, _summary(matched, clusters), clusters, None, None, errors)
@@ -70,7 +71,9 @@ def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels:
         binary = catalog.id[catalog.content == NO_CONTENT] >> 32
         result.unread_pictures = sum(is_picture_name(catalog.files[each].shown) for each in binary.tolist())
     if not news:
-        result.folders = similar_folders(catalog, membership, (*inputs.paths, *inputs.references))
+        result.folders = similar_folders(
+            catalog, membership, matched.census.documents, (*inputs.paths, *inputs.references)
+        )
     if levels:
         result.levels = find_levels(graph, workspace.observer)
     if pairs:
@@ -88,19 +91,14 @@ def _with_news(links: Links, is_new: Flags) -> Links:
 
 
 def _summary(matched: Matched, clusters: Clusters) -> Summary:
-    catalog, (workspace, update, _) = matched.catalog, matched.current
-    read = update.documents_read(catalog.id)
-    bytes_only: Counter[str] = Counter()
-    for source, reason, count in workspace.store.reasons_for_no_text():
-        if source in catalog.files:
-            bytes_only[reason] += count
+    documents, read = sum(matched.census.documents.values()), matched.census.read
     return Summary(
-        documents=len(catalog),
+        documents=documents,
         read=read,
-        reused=len(catalog) - read,
+        reused=documents - read,
         clusters=len(clusters),
         duplicates=clusters.duplicates,
         redundant_bytes=clusters.redundant_bytes,
         skipped=matched.skipped,
-        bytes_only=dict(sorted(bytes_only.items())),
+        bytes_only=dict(sorted(matched.census.bytes_only.items())),
     )

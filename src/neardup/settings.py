@@ -167,10 +167,14 @@ class Settings:
     time_limit: float = 60.0  # seconds for a small file
     wait: float = 120.0  # seconds, for another scan to finish with the index
     sharing: Sharing = field(default_factory=Sharing)
+    scheduler: object = None  # an address, "local", or a distributed.Client
+    work_dir: str | None = None  # that its workers share
 
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:
             raise SettingsError("--index and --no-index contradict each other; give one")
+        if self.scheduler is not None and self.index is not None:
+            raise SettingsError("a scan on a cluster keeps no index, so --scheduler cannot go with --index")
         if (slots := (self.matching.bands or 0) * (self.matching.rows or 0)) > self.shaping.signature_size:
             raise SettingsError(
                 f"--bands times --rows is {slots:,}, over the --signature-size, {self.shaping.signature_size}"

@@ -12,7 +12,7 @@ import numpy as np
 import xxhash
 
 from neardup.arrays import Floats, Ints
-from neardup.documents import Batch, Document, Ending, Entry, File, Message, Part, Picture
+from neardup.documents import Batch, Document, Ending, Entry, File, Message, Part, Picture, RowRange
 from neardup.errors import ReadError, cause_of
 from neardup.readers.mail.recognising import MBOX_START
 from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
@@ -36,6 +36,7 @@ class ReadTask(NamedTuple):
     signatures: bool = True
     sets: bool = False
     part: Part | None = None  # of its one source
+    rows: RowRange | None = None  # likewise
 
 
 def task_alone(source: int, file: File, settings: Settings) -> ReadTask:
@@ -61,7 +62,9 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
     """Read files and shingle their documents. A file of many documents spans several batches."""
     readers, batch = Readers(task.shaping), _BatchBuilder(task)
     for source, path in task.sources:
-        reading = Reading(task.shaping, readers.read, isolated=task.time_limit is not None, part=task.part)
+        reading = Reading(
+            task.shaping, readers.read, task.time_limit is not None, part=task.part, rows=task.rows
+        )
         try:
             with Source(path, reading, task.time_limit) as opened:
                 for position, document in opened.numbered():

@@ -7,7 +7,7 @@ import numpy as np
 from neardup.arrays import NO_HASHES, Hashes
 from neardup.batches import read_batches
 from neardup.documents import Tally
-from neardup.engines.local import LocalEngine
+from neardup.engines.local import Engine
 from neardup.errors import SettingsError
 from neardup.observer import Observer
 from neardup.readers.walk import Walk, resolve_roots
@@ -15,7 +15,7 @@ from neardup.settings import Inputs, Selection, Settings
 from neardup.stages import task_alone
 
 
-def with_templates(settings: Settings, engine: LocalEngine) -> Settings:
+def with_templates(settings: Settings, engine: Engine) -> Settings:
     """The settings with the templates' shingles filled in. A template is read as any other file is."""
     if not settings.templates:
         return settings
@@ -24,7 +24,7 @@ def with_templates(settings: Settings, engine: LocalEngine) -> Settings:
     return replace(settings, shaping=replace(settings.shaping, template_shingles=shingles))
 
 
-def _shingles_of(template: str, settings: Settings, engine: LocalEngine) -> Hashes:
+def _shingles_of(template: str, settings: Settings, engine: Engine) -> Hashes:
     inputs, tally = Inputs((template,)), Tally()
     files = list(
         Walk(resolve_roots(inputs, "read the --template"), inputs, Selection(), False, tally, Observer())

@@ -12,7 +12,8 @@ from neardup.match.catalog import NO_CONTENT, may_match
 from neardup.match.clusters import keepers_given
 from neardup.match.crowd import Links
 from neardup.match.levels import percents_of, strongest_links
-from neardup.matching import Matched, on_matches
+from neardup.matched import Matched
+from neardup.matching import on_matches
 from neardup.observer import Observer
 from neardup.pipeline import names_of
 from neardup.results import Pair

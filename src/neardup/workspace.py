@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from neardup.engines.local import LocalEngine
+from neardup.engines.local import Engine
 from neardup.index.spool import Spool
 from neardup.index.store import Store
 from neardup.observer import Observer
@@ -13,5 +13,5 @@ class Workspace(NamedTuple):
     settings: Settings
     store: Store
     spool: Spool
-    engine: LocalEngine
+    engine: Engine
     observer: Observer

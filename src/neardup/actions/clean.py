@@ -18,7 +18,8 @@ from neardup.actions.plan import Drop, Plan, make_plan
 from neardup.documents import File, Problem
 from neardup.errors import QuarantineError, cause_of
 from neardup.index.spool import Spool
-from neardup.matching import Matched, on_matches
+from neardup.matched import Matched
+from neardup.matching import on_matches
 from neardup.observer import Observer
 from neardup.readers.filters import JOURNAL
 from neardup.readers.mail.folders import is_in_store
@@ -72,7 +73,7 @@ def plan_cleaning(
 
     def plan(matched: Matched) -> Cleaning:
         catalog, left_alone = matched.catalog, Counter[str]()
-        linked.update(map(os.path.realpath, matched.current.tally.links))
+        linked.update(map(os.path.realpath, matched.current.tally.links if matched.current else ()))
         may_keep, may_go = np.zeros((2, len(catalog)), np.bool_)
         keepers = set(matched.membership.document[matched.membership.bounds[:-1]].tolist())
         for each in matched.membership.document.tolist():

@@ -16,7 +16,8 @@ from neardup.documents import REFERENCE, File, Piece, Problem
 from neardup.errors import NeardupError, SettingsError
 from neardup.index.spool import Spool
 from neardup.match.catalog import Catalog
-from neardup.matching import Matched, on_matches
+from neardup.matched import Matched
+from neardup.matching import on_matches
 from neardup.observer import Observer
 from neardup.readers.mail.folders import is_in_maildir, is_maildir
 from neardup.readers.reading import Reading

@@ -13,7 +13,7 @@ from neardup.documents import Problem
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.clusters import exact_similarities
 from neardup.match.redundant import find_redundant
-from neardup.matching import Matched
+from neardup.matched import Matched
 from neardup.pipeline import names_of
 from neardup.results import Name, Names
 from neardup.settings import Settings
@@ -42,6 +42,7 @@ class Plan:
     more_with_near: int
     skipped: dict[str, int]
     errors: list[Problem]
+    compared: int  # documents
 
     def __len__(self) -> int:
         return len(self.documents)
@@ -85,7 +86,7 @@ def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: b
         .T
     )
     return Plan(
-        matched.current.workspace.settings,
+        matched.workspace.settings,
         catalog,
         names_of(matched, distinct(np.concatenate((keepers, documents)))),
         documents,
@@ -95,6 +96,7 @@ def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: b
         0 if near else max(0, len(all_near) - len(copies)),
         matched.skipped,
         matched.errors,
+        sum(matched.census.documents.values()),
     )
 
 
@@ -102,7 +104,7 @@ def _kinds_of_copies(matched: Matched, taking_part: Flags) -> Ints:
     """A number that is equal for true copies: the same bytes, the same message, or the same fields."""
     catalog, clustered = matched.catalog, matched.membership.document
     kinds = np.where(catalog.is_message, catalog.identity ^ catalog.attachments, catalog.first_copy)
-    if not matched.current.workspace.settings.shaping.field:
+    if not matched.workspace.settings.shaping.field:
         return kinds
     are_rows = taking_part & catalog.labelled & ~catalog.is_message & (catalog.content != NO_CONTENT)
     rows = clustered[are_rows[clustered]]

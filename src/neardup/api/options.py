@@ -58,6 +58,8 @@ class ScanOptions(FileOptions, total=False):
     across: bool
     index: Path
     no_index: bool
+    scheduler: object  # an address, "local", or a distributed.Client
+    work_dir: Path
 
 
 def checked(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
@@ -87,6 +89,8 @@ def as_paths(paths: Paths, name: str = "paths") -> tuple[str, ...]:
 
 
 def _converted(name: str, value: Any, kind: Any) -> Any:
+    if kind is object:
+        return value
     if kind in (Paths, Strings, Path):
         return as_paths([value], name)[0] if kind == Path else as_paths(value, name)
     plain: Any = kind if kind in (int, float, bool) else str

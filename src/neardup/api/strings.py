@@ -12,7 +12,7 @@ from neardup.api.options import Listener, Progress, TextOptions, checked
 from neardup.api.values import Cluster, Member, Pair, Result
 from neardup.documents import Batch, Entry
 from neardup.errors import SettingsError
-from neardup.in_memory import SOURCE, graph_of
+from neardup.in_memory import SOURCE, verifier_of
 from neardup.match.clusters import NO_VIA, find_clusters
 from neardup.match.graph import Graph
 from neardup.match.pairs import document_pairs
@@ -40,8 +40,8 @@ def find_duplicates(
         raise SettingsError("texts have no dates, so keep must be first or longest")
     listener.begin("Reading", "texts")
     listener.expect(len(texts) if isinstance(texts, Sized) else 0)
-    with graph_of(partial(_sketch, settings.shaping), reader.batches(), settings, listener) as graph:
-        catalog = graph.verifier.catalog
+    with verifier_of(partial(_sketch, settings.shaping), reader.batches(), settings, listener) as verifier:
+        catalog, graph = verifier.catalog, Graph(verifier, settings.matching.threshold)
         ids = [reader.ids[position] for position in (catalog.id & 0xFFFFFFFF).tolist()]
         clusters, listed = _clusters(graph, ids), None
         if pairs:

@@ -20,7 +20,8 @@ from neardup.documents import Problem, Tally
 from neardup.index.contents import abridged_signatures
 from neardup.index.spool import Spool
 from neardup.match.catalog import NO_CONTENT
-from neardup.matching import Matched, on_matches
+from neardup.matched import Matched
+from neardup.matching import on_matches
 from neardup.observer import Observer
 from neardup.passages.search import find_passages
 from neardup.readers.walk import resolve_roots

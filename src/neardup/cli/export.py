@@ -53,6 +53,7 @@ export_options = section(
 @shared.list_option
 @shared.reading_options
 @shared.general_options
+@shared.cluster_options
 @shared.advanced_options
 def export(paths: tuple[str, ...], **options: Any) -> int:
     """Write a mailbox or data set without its duplicates.

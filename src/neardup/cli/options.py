@@ -216,6 +216,13 @@ advanced_options = section(
     option("--rows", type=int, metavar="R", help="Slots in a band."),
 )
 
+cluster_options = section(
+    "On a Dask cluster",
+    option("--scheduler", metavar="ADDRESS", help="Such as tcp://host:8786, or `local` to start one here."),
+    option("--work-dir", type=ANY_PATH, metavar="DIR",
+           help="A folder or URL that all workers share, if they do not share the cache folder."),
+)
+
 near_option = section(
     MATCH,
     option("--near", is_flag=True, help="Also drop near-duplicates that directly match a kept document."),
@@ -250,7 +257,7 @@ general_options = section(
 def settings_from(options: Mapping[str, Any]) -> Settings:
     source_of = click.get_current_context().get_parameter_source
     given = {key: value for key, value in options.items() if source_of(key) != ParameterSource.DEFAULT}
-    for rivals in (("index", "no_index"), ("error", "signature_size")):
+    for rivals in (("index", "no_index"), ("index", "scheduler"), ("error", "signature_size")):
         if all(map(given.get, rivals)) and len(set(map(source_of, rivals))) > 1:
             del given[max(rivals, key=lambda name: STRONGEST_FIRST.index(source_of(name)))]
     return settings_of(given)

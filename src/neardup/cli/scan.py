@@ -53,6 +53,7 @@ scan_output_options = output_options(
 @shared.images_option
 @scan_output_options
 @shared.general_options
+@shared.cluster_options
 @shared.advanced_options
 def scan(paths: tuple[str, ...], **options: Any) -> int:
     """Find clusters of duplicates and near-duplicates.

@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 if TYPE_CHECKING:
     from neardup.engines.worker import Worker
@@ -34,6 +34,15 @@ class Crash(NamedTuple):
         return "its reader crashed, or ran out of memory"
 
 
+class Engine(Protocol):
+    def run(
+        self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], *, isolated: bool = False
+    ) -> Iterator[tuple[Task, Result | Crash]]:
+        """Each result with its task. One task's results come in order; tasks end in any order."""
+
+    def close(self) -> None: ...
+
+
 def usable_cores() -> int:
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
@@ -48,7 +57,6 @@ class LocalEngine:
     def run(
         self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], *, isolated: bool = False
     ) -> Iterator[tuple[Task, Result | Crash]]:
-        """Each result with its task. One task's results come in order; tasks end in any order."""
         tasks = iter(tasks)
         first_tasks = list(islice(tasks, 2))
         tasks = chain(first_tasks, tasks)

@@ -7,8 +7,8 @@ import sys
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from types import ModuleType
@@ -18,6 +18,16 @@ from neardup.errors import NeardupError
 
 DEADLINE_EXIT_CODE = 1  # faulthandler's
 RESULT, DONE, FAILED = range(3)
+
+
+@contextmanager
+def without_the_script() -> Iterator[None]:
+    """A spawned process would run the caller's script again, though it needs nothing from there."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
 
 
 class Worker:
@@ -30,13 +40,8 @@ class Worker:
         self._process = context.Process(
             target=_serve, args=(their_orders, their_results, inherited), daemon=True
         )
-        # A spawned process would run the caller's script again, though it needs nothing from there.
-        script = sys.modules["__main__"]
-        try:
-            sys.modules["__main__"] = script if fork else ModuleType("__main__")
+        with nullcontext() if fork else without_the_script():
             self._process.start()
-        finally:
-            sys.modules["__main__"] = script
         their_orders.close()
         their_results.close()
 

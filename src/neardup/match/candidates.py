@@ -1,5 +1,6 @@
 """The band join: which contents share a bucket?"""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -54,14 +55,8 @@ def _join(
     found, waiting = NO_INTS, []
     for band in range(banding.bands):
         members, bucket_sizes = _buckets(read_band(database, band), numbering)
-        size = np.repeat(bucket_sizes, bucket_sizes)
-        crowded[members[size > largest]] = True
-        later = np.where(
-            size > largest, 0, np.repeat(np.cumsum(bucket_sizes), bucket_sizes) - np.arange(len(size)) - 1
-        )
-        for some in slices(later, PAIRS_A_STEP):
-            a = np.repeat(members[some], later[some])
-            b = members[ranges(np.arange(some.start, some.stop) + 1, later[some])]
+        crowded[members[np.repeat(bucket_sizes > largest, bucket_sizes)]] = True
+        for a, b in pairs_in_buckets(members, bucket_sizes, largest):
             wanted = may_match(catalog.content_side[a], catalog.content_side[b]) & ~(crowded[a] & crowded[b])
             waiting.append(pack(a[wanted], b[wanted]))
             if sum(map(len, waiting)) > max(PAIRS_A_STEP, len(found) // 2):
@@ -74,15 +69,24 @@ def _join(
     return Candidates(a[wanted], b[wanted], np.flatnonzero(crowded))
 
 
+def pairs_in_buckets(members: Ints, sizes: Ints, largest: int) -> Iterator[tuple[Ints, Ints]]:
+    """Of those that are no larger than the largest."""
+    later = np.repeat(np.cumsum(sizes), sizes) - np.arange(len(members)) - 1
+    later[np.repeat(sizes > largest, sizes)] = 0
+    for some in slices(later, PAIRS_A_STEP):
+        partners = members[ranges(np.arange(some.start, some.stop) + 1, later[some])]
+        yield np.repeat(members[some], later[some]), partners
+
+
 def _buckets(entries: Ints, numbering: _Numbering) -> tuple[Ints, Ints]:
     """The members of the buckets that have several, in order, and the size of each such bucket."""
-    keys, ids = _shared(entries)
+    keys, ids = shared_keys(entries)
     places, scanned = find(numbering.ids, ids)
-    keys, contents = _shared(pack(keys[scanned], numbering.contents[places[scanned]]))
+    keys, contents = shared_keys(pack(keys[scanned], numbering.contents[places[scanned]]))
     return contents, np.diff(run_bounds(keys))
 
 
-def _shared(entries: Ints) -> tuple[Ints, Ints]:
+def shared_keys(entries: Ints) -> tuple[Ints, Ints]:
     """The entries whose key is not theirs alone, sorted and unpacked."""
     entries = distinct(entries)
     starts = np.append(run_starts(entries >> 32), True)

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -33,8 +33,10 @@ class _Counts:
         self.size: Counter[tuple[str, str]] = Counter()
 
 
-def similar_folders(catalog: Catalog, membership: Membership, roots: Collection[str]) -> list[FolderPair]:
-    """Most redundant bytes first. No folder above one of the `roots` is named."""
+def similar_folders(
+    catalog: Catalog, membership: Membership, documents: Mapping[int, int], roots: Collection[str]
+) -> list[FolderPair]:
+    """Most redundant bytes first. `documents` counts each source's. No folder above a root is named."""
     tops = {root.rstrip("/" + os.sep) for root in roots}
 
     @cache
@@ -44,15 +46,15 @@ def similar_folders(catalog: Catalog, membership: Membership, roots: Collection[
         return (folder, *above) if folder else ()
 
     folder_of = {id: file.shown.rpartition(os.sep)[0] for id, file in catalog.files.items()}
-    folders = (
-        [folder_of[source] for source in (catalog.id >> 32).tolist()] if len(membership.document) else []
-    )
+    folders = [folder_of[source] for source in (catalog.id[membership.document] >> 32).tolist()]
+    own_counts: Counter[str] = Counter()
+    for source, count in documents.items():
+        own_counts[folder_of[source]] += count
     totals: Counter[str] = Counter()
-    rank: dict[str, int] = {}
-    for folder, count in Counter(folders).items():  # in keep order
-        for each in chain(folder):
-            totals[each] += count
-            rank.setdefault(each, len(rank))
+    for folder, count in own_counts.items():
+        totals.update(dict.fromkeys(chain(folder), count))
+    in_keep_order = dict.fromkeys(map(folders.__getitem__, membership.document.argsort().tolist()))
+    rank = {each: at for at, each in enumerate(dict.fromkeys(x for own in in_keep_order for x in chain(own)))}
     counts = _Counts()
     for (folder, partners, twins), (count, size) in _kinds_of_members(catalog, membership, folders).items():
         theirs, of_twins = ({y for each in some for y in chain(each)} for some in (partners, twins))
@@ -97,7 +99,7 @@ def _kinds_of_members(
     kinds: dict[tuple[str, tuple[str, ...], tuple[str, ...]], list[int]] = defaultdict(lambda: [0, 0])
     documents = membership.document
     columns = (each[documents].tolist() for each in (catalog.side, catalog.first_copy, catalog.size))
-    rows = list(zip(map(folders.__getitem__, documents.tolist()), *columns, strict=True))
+    rows = list(zip(folders, *columns, strict=True))
     for start, stop in pairwise(membership.bounds.tolist()):
         members = rows[start:stop]
         places = list(dict.fromkeys(row[:2] for row in members))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from neardup.arrays import Ints
 from neardup.batches import read_batches
 from neardup.documents import Batch, File
-from neardup.engines.local import Crash, LocalEngine
+from neardup.engines.local import Crash, Engine
 from neardup.index.contents import entries_where, header_bytes
 from neardup.index.database import Database
 from neardup.observer import Observer
@@ -25,7 +25,7 @@ class Request(NamedTuple):
 
 
 def read_again(
-    requests: list[Request], database: Database, settings: Settings, engine: LocalEngine, observer: Observer
+    requests: list[Request], database: Database, settings: Settings, engine: Engine, observer: Observer
 ) -> Iterator[Batch]:
     """A few rows of a large file are sought out. Any other source yields all of its documents."""
     cheap = file_batches((each.source, each.file) for each in requests if not each.costly)

@@ -90,12 +90,15 @@ class Verifier:
         return self._set_number[contents]
 
     def _compute(self, a: Ints, b: Ints, similarities: Floats) -> None:
-        cheap = ~self._costly & (self._set_number < 0)
-        from_files = cheap[a] & cheap[b]
         is_picture, ids = self.catalog.content_is_picture, self.catalog.id[self.catalog.first_document]
         if len(pairs := np.flatnonzero(np.isnan(similarities) & is_picture[a] & is_picture[b])):
             similarities[pairs] = picture_similarities(self.database, ids[a[pairs]], ids[b[pairs]])
-        wanted = np.isnan(similarities)
+        self._compare_texts(a, b, similarities)
+
+    def _compare_texts(self, a: Ints, b: Ints, similarities: Floats) -> None:
+        """Fill in those that are NaN."""
+        cheap = ~self._costly & (self._set_number < 0)
+        wanted, from_files = np.isnan(similarities), cheap[a] & cheap[b]
         if len(pairs := np.flatnonzero(wanted & ~from_files)):
             numbers = self.spooled(np.concatenate((a[pairs], b[pairs])))
             similarities[pairs] = self.spool.jaccard(numbers[: len(pairs)], numbers[len(pairs) :])

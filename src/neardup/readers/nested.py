@@ -26,7 +26,7 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
     present: dict[str, None] = {}
     lacking: list[str] = []  # held back until it is clear that the name is not simply wrong
     any_found = False
-    for number, (place, raw, value, error, offset, piece) in enumerate(rows, 1):
+    for number, (place, raw, value, error, offset, piece) in enumerate(rows, reading.first_row):
         if piece:
             reading.carry(piece._replace(label=f"#{number}"))
         if error or not isinstance(value, dict):

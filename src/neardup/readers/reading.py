@@ -4,7 +4,7 @@ import errno
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from neardup.documents import Document, Notes, Part, Piece
+from neardup.documents import Document, Notes, Part, Piece, RowRange
 from neardup.errors import LimitError, ReadError, cause_of
 from neardup.readers.limits import NESTING, check_expansion
 from neardup.readers.stream import Stream
@@ -39,6 +39,7 @@ class Reading:
     retry: bool = False  # as after a failure of the system, not of the file, which may pass
     ended_early: bool = False  # an error kept the rest of the file from being read
     part: Part | None = None  # if only this much is to be read
+    rows: RowRange | None = None  # likewise
     skim: bool = False  # messages give their headings, in place of their text
     locating: bool = False  # the text is to be shown, or its lines named
     on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows
@@ -49,6 +50,10 @@ class Reading:
     members_met: dict[str, int] = field(default_factory=dict)
     _depth: int = 0
     _expanded: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def first_row(self) -> int:
+        return self.rows.first_row if self.rows else 1
 
     def isolate(self, *libraries: str) -> None:
         if not self.isolated:

@@ -42,6 +42,14 @@ def _reads_mail(shaping: Shaping) -> bool:
 
 MBOX = Format("mbox", "mbox", MBOX_START, ".mbox .mbx", _reads_mail, cheap=True, pieces=True)
 MESSAGE = Format("message", "eml", MESSAGE_START, ".eml", _reads_mail, cheap=True, pieces=True)
+JSON = Format(
+    "JSON",
+    "json_records",
+    rb"\s*+(?:\[\s*+)?\{",
+    ".jsonl .ndjson",
+    lambda shaping: shaping.field,
+    pieces=True,
+)
 # Told by the file's first bytes.
 BINARY_FORMATS = (
     Format("PDF", "pdf", rb"\s*+%PDF-\d\.\d[ \t]*[\r\n%]", ".pdf"),
@@ -61,14 +69,7 @@ BINARY_FORMATS = (
 TEXT_FORMATS = (
     Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines and shaping.raw, pieces=True),
     Format("notebook", "notebook", NOTEBOOK, ".ipynb"),
-    Format(
-        "JSON",
-        "json_records",
-        rb"\s*+(?:\[\s*+)?\{",
-        ".jsonl .ndjson",
-        lambda shaping: shaping.field,
-        pieces=True,
-    ),
+    JSON,
     Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml"),
     Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True, pieces=True),
     Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines, pieces=True),
@@ -90,6 +91,7 @@ class Readers:
             return
         suffix = ".eml" if is_in_maildir(stream.name) else stream.suffix
         formats = [MBOX] if reading.part else self._binary.candidates(stream.head, suffix)
+        formats = [JSON] if reading.rows and reading.rows.format == "jsonl" else formats
         if formats and (yield from _try(formats, stream, reading)):
             return
         if (start := preview(stream, reading)) is None:

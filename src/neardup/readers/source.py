@@ -22,11 +22,10 @@ class Source:
 
     def documents(self) -> Iterator[Document]:
         reading = self._reading
-        self._stream = FileStream(self._path, *(reading.part[:2] if reading.part else ()))
+        of_bytes = reading.part or (reading.rows if reading.rows and reading.rows.format == "jsonl" else None)
+        self._stream = FileStream(self._path, *((of_bytes.start, of_bytes.stop) if of_bytes else ()))
         if self._time_limit is not None:
-            reading.file_size = (
-                reading.part.stop - reading.part.start if reading.part else self._stream.full_size()
-            )
+            reading.file_size = of_bytes.stop - of_bytes.start if of_bytes else self._stream.full_size()
             self._deadline = deadline(self._time_limit + EXTRA_SECONDS_A_MB * (reading.file_size // MB))
             self._deadline.__enter__()
         document = None

@@ -3,9 +3,8 @@
 import io
 import os
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import islice
-from typing import IO
+from typing import IO, Any
 
 import xxhash
 
@@ -14,6 +13,7 @@ from neardup.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.mail.folders import renamed
 from neardup.readers.untouched import open_untouched
+from neardup.readers.urls import is_url, open_url
 
 HEAD_BYTES = 8 << 10
 CHUNK_BYTES = 512 << 10
@@ -85,17 +85,19 @@ class Stream:
 
 
 class FileStream(Stream):
+    """Of a file, or of an fsspec URL."""
+
     def __init__(self, path: str, start: int = 0, stop: int | None = None) -> None:
         try:
-            self._descriptor = open_untouched(path)
+            self._file = _open(path)
         except FileNotFoundError:
             if (now := renamed(path)) is None:
                 raise
-            self._descriptor = open_untouched(path := now)
+            self._file = _open(path := now)
         try:
             if start:
-                os.lseek(self._descriptor, start, os.SEEK_SET)
-            super().__init__(path, _reader(self._descriptor, None if stop is None else stop - start))
+                self._file.seek(start)
+            super().__init__(path, _reader(self._file, None if stop is None else stop - start))
         except OSError:
             self.close()
             raise
@@ -107,23 +109,27 @@ class FileStream(Stream):
         return Fingerprint(self.full_size(), None, self._head_digest())
 
     def full_size(self) -> int:
-        return os.fstat(self._descriptor).st_size
+        return int(self._file.size if is_url(self.name) else os.fstat(self._file.fileno()).st_size)
 
     def random_access(self) -> IO[bytes]:
-        return open(open_untouched(self.name), "rb")
+        return open_url(self.name) if is_url(self.name) else open(open_untouched(self.name), "rb")
 
     def close(self) -> None:
-        os.close(self._descriptor)
+        self._file.close()
 
 
-def _reader(descriptor: int, limit: int | None) -> Callable[[int], bytes]:
+def _open(path: str) -> Any:
+    return open_url(path) if is_url(path) else io.FileIO(path, opener=lambda name, _: open_untouched(name))
+
+
+def _reader(file: IO[bytes], limit: int | None) -> Callable[[int], bytes]:
     if limit is None:
-        return partial(os.read, descriptor)
+        return file.read
     left = limit
 
     def read(size: int) -> bytes:
         nonlocal left
-        data = os.read(descriptor, min(size, left))
+        data = file.read(min(size, left))
         left -= len(data)
         return data
 

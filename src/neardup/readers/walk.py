@@ -20,6 +20,7 @@ from neardup.readers.mail.folders import (
 )
 from neardup.readers.stamps import stamp_of
 from neardup.readers.untouched import listing
+from neardup.readers.urls import is_url
 from neardup.settings import Inputs, Selection
 
 
@@ -40,6 +41,8 @@ def resolve_roots(inputs: Inputs, purpose: str = "scan") -> list[Root]:
     named = [(path, REFERENCE) for path in inputs.references]
     named += [(path, number) for number, path in enumerate(inputs.paths)]
     for path, _ in named:
+        if is_url(path):
+            raise SettingsError(f"'{path}' is a URL, which only `scan` and `export` read, with --scheduler")
         try:
             if stat.S_ISDIR(os.stat(path).st_mode):
                 os.scandir(path).close()
@@ -271,13 +274,13 @@ class Walk:
 
 
 def reason_in_status(status: os.stat_result, selection: Selection) -> str | None:
-    if not stat.S_ISREG(status.st_mode):
-        return "special"
-    if status.st_size == 0:
-        return "empty"
-    if status.st_size < selection.min_size:
-        return "too_small"
-    return "too_large" if selection.max_size is not None and status.st_size > selection.max_size else None
+    return reason_in_size(status.st_size, selection) if stat.S_ISREG(status.st_mode) else "special"
+
+
+def reason_in_size(size: int, selection: Selection) -> str | None:
+    if size < selection.min_size or not size:
+        return "too_small" if size else "empty"
+    return "too_large" if selection.max_size is not None and size > selection.max_size else None
 
 
 def _status(entry: os.DirEntry[str], path: str) -> os.stat_result:

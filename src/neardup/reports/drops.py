@@ -53,7 +53,7 @@ def lines(drops: Iterable[Drop]) -> Iterator[table.Line]:
 def summary_record(plan: Plan) -> Record:
     reasons = Counter(plan.reasons().tolist())
     return {
-        "documents": len(plan.catalog),
+        "documents": plan.compared,
         "dropped": len(plan),
         "dropped_bytes": int(plan.catalog.size[plan.documents].sum()),
         "differ_in_other_columns": reasons["same_fields"],

@@ -17,6 +17,8 @@ _decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambd
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    if reading.rows:
+        return nested_records(_lines(stream, reading), reading)
     start = (preview(stream, reading) or b"").lstrip()
     if re.match(rb"\[\s*\{", start):
         return nested_records(_items(decode_whole(stream, reading), reading), reading)
@@ -29,8 +31,9 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
 
 
 def _lines(stream: Stream, reading: Reading) -> Iterator[Parsed]:
-    offset = 0
-    for line_number, line in enumerate(split_lines(decode(stream, reading)), 1):
+    offset, first = (reading.rows.start, reading.rows.first_line) if reading.rows else (0, 1)
+    chunks = stream.chunks() if reading.rows else decode(stream, reading)  # only UTF-8 is divided
+    for line_number, line in enumerate(split_lines(chunks), first):
         if raw := line.strip(BLANKS).removeprefix(b"\xef\xbb\xbf"):  # joined files have marks inside
             value = problem = None
             try:

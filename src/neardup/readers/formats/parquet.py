@@ -27,9 +27,10 @@ def _rows(file: IO[bytes], reading: Reading) -> Iterator[Parsed]:
         from pyarrow.parquet import ParquetFile
     except ImportError as error:
         raise ReadError("reading Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
-    batches = ParquetFile(file, buffer_size=1 << 20).iter_batches(batch_size=256, use_threads=False)
+    groups = list(range(reading.rows.start, reading.rows.stop)) if reading.rows else None
+    batches = ParquetFile(file, buffer_size=1 << 20).iter_batches(256, groups, use_threads=False)
     rows = (ParquetRow(batch, *each) for batch in batches for each in enumerate(_as_python(batch)))
-    for number, row in enumerate(rows, 1):
+    for number, row in enumerate(rows, reading.first_row):
         piece = reading.on_piece and Piece("parquet", None, b"", row)
         yield Parsed(f"row {number}", repr(row.values).encode(), row.values, piece=piece)
 

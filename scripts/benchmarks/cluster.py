@@ -1,0 +1,72 @@
+"""Time a scan on one and on two Dask workers beside a local one, and compare the clusters."""
+
+import argparse
+import json
+import shutil
+import sys
+import tempfile
+import threading
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+from index import write_records
+from measure import DEDUPE, in_turns, measure
+
+sys.path.append(str(Path(__file__).parents[2] / "tests"))
+from support.cluster import Cluster
+
+
+def watch_sizes(folder: Path, largest: Counter, done: threading.Event) -> None:
+    while not done.wait(0.5):
+        sizes = Counter()
+        for path in folder.glob("*/*"):
+            with suppress(OSError):
+                sizes[path.suffix.rstrip("0123456789")] += path.stat().st_size
+        largest |= sizes
+
+
+def main(scratch: Path) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--folder", help="scan this, in place of generated records")
+    parser.add_argument("--records", type=int, default=2_000_000)
+    parser.add_argument("--repeats", type=int, default=1)
+    args = parser.parse_args()
+    what = [args.folder] if args.folder else [scratch / "rows.jsonl", "--field", "text"]
+    if not args.folder:
+        write_records(scratch / "rows.jsonl", args.records)
+    scan, work, costs, sizes = (
+        [*DEDUPE, "scan", *what, "-q", "--format", "json"],
+        scratch / "work",
+        {},
+        Counter(),
+    )
+
+    def on_cluster(workers: int, kill_after: float | None = None):
+        shutil.rmtree(work, ignore_errors=True)
+        with Cluster(workers) as cluster:
+            threading.Thread(target=watch_sizes, args=(work, sizes, done := threading.Event())).start()
+            if kill_after:
+                threading.Timer(kill_after, cluster.kill_worker).start()
+            costs[workers] = measure(
+                [*scan, "--scheduler", cluster.address, "--work-dir", work], scratch / "there"
+            )
+            done.set()
+            assert len(cluster.workers) == workers - bool(kill_after)
+        here, there = (json.loads((scratch / name).read_text()) for name in ("here", "there"))
+        assert here == there, "the reports differ"
+        return costs[workers]
+
+    runs = {
+        "local (memory: all its processes)": lambda: measure([*scan, "--no-index"], scratch / "here"),
+        "one worker (memory: the coordinator)": lambda: on_cluster(1),
+        "two workers": lambda: on_cluster(2),
+        "two workers, one killed half-way": lambda: on_cluster(2, costs[2].seconds / 2),
+    }
+    in_turns(runs, args.repeats)
+    print("MB in the work folder:", {kind: round(size / 1e6) for kind, size in sizes.most_common(7)})
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))

@@ -1,0 +1,1 @@
+"""A scan on a Dask cluster. docs/cluster.md describes the stages."""
