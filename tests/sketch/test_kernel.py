@@ -28,12 +28,12 @@ def hash_lists(draw, sizes=(0, 1, 2, 3, 7, 25, 100, 1500, 5000, 70_000)):
     return np.concatenate(lists), bounds_of([len(each) for each in lists])
 
 
-@pytest.fixture(params=["avx2", "portable"])
+@pytest.fixture(params=["simd", "portable"])
 def kernel(request):
-    if compiled.use_avx2(request.param == "avx2") != (request.param == "avx2"):
-        pytest.skip("this processor or compiler has no AVX2")
+    if compiled.use_simd(request.param == "simd") == "portable" != request.param:
+        pytest.skip("the kernel has no vector path for this processor or compiler")
     yield compiled
-    compiled.use_avx2(True)
+    compiled.use_simd(True)
 
 
 def rewritten(function, hashes, bounds, *args):

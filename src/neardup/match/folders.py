@@ -24,13 +24,8 @@ class FolderPair(NamedTuple):
     redundant_bytes: int  # of b's matching documents
 
 
-class _Counts:
-    """For each folder and each other folder, what the first has that the second matches."""
-
-    def __init__(self) -> None:
-        self.matching: dict[str, Counter[str]] = defaultdict(Counter)
-        self.identical: Counter[tuple[str, str]] = Counter()
-        self.size: Counter[tuple[str, str]] = Counter()
+Kind = tuple[str, tuple[str, ...], tuple[str, ...]]  # a folder, those of its matches, those of identical ones
+Counts = Mapping[str, Counter[str]]  # for each folder, how many of its documents each other one matches
 
 
 def similar_folders(
@@ -55,19 +50,18 @@ def similar_folders(
         totals.update(dict.fromkeys(chain(folder), count))
     in_keep_order = dict.fromkeys(map(folders.__getitem__, membership.document.argsort().tolist()))
     rank = {each: at for at, each in enumerate(dict.fromkeys(x for own in in_keep_order for x in chain(own)))}
-    counts = _Counts()
-    for (folder, partners, twins), (count, size) in _kinds_of_members(catalog, membership, folders).items():
-        theirs, of_twins = ({y for each in some for y in chain(each)} for some in (partners, twins))
-        own = chain(folder)
+    kinds, counts = _kinds_of_members(catalog, membership, folders), defaultdict[str, Counter[str]](Counter)
+    kinds_within: dict[str, list[Kind]] = defaultdict(list)
+    for kind, (count, _) in kinds.items():
+        own = chain(kind[0])
         for x in own:
-            for y in theirs.difference(own):
-                if x not in chain(y):
-                    counts.matching[x][y] += count
-                    counts.identical[x, y] += count * (y in of_twins)
-                    counts.size[x, y] += size
+            kinds_within[x].append(kind)
+            row = counts[x]
+            for y in {y for each in kind[1] if x not in chain(each) for y in chain(each)}.difference(own):
+                row[y] += count
     chosen: dict[str, set[str]] = defaultdict(set)
     pairs = []
-    for x in sorted(counts.matching, key=lambda folder: (len(chain(folder)), rank[folder])):
+    for x in sorted(counts, key=lambda folder: (len(chain(folder)), rank[folder])):
         options = [
             (not is_mutual, len(chain(y)) * (1 if is_mutual else -1), rank[y], y)
             for y, is_mutual in _holders(x, counts, totals)
@@ -76,27 +70,26 @@ def similar_folders(
             a, b = sorted((x, min(options)[3]), key=rank.__getitem__)
             chosen[a].add(b)
             chosen[b].add(a)
-            matching = counts.matching[a][b], counts.matching[b][a]
+            identical = sum(kinds[k][0] for k in kinds_within[b] if any(a in chain(each) for each in k[2]))
+            size = sum(kinds[k][1] for k in kinds_within[b] if any(a in chain(each) for each in k[1]))
             pairs.append(
-                FolderPair(a, b, (totals[a], totals[b]), matching, counts.identical[b, a], counts.size[b, a])
+                FolderPair(a, b, (totals[a], totals[b]), (counts[a][b], counts[b][a]), identical, size)
             )
     return sorted(pairs, key=lambda pair: (-pair.redundant_bytes, pair.a, pair.b))
 
 
-def _holders(folder: str, counts: _Counts, totals: Counter[str]) -> Iterator[tuple[str, bool]]:
+def _holders(folder: str, counts: Counts, totals: Counter[str]) -> Iterator[tuple[str, bool]]:
     """The folders that hold nearly all that any holds of its matches, and whether it holds most of theirs."""
-    own = counts.matching[folder]
+    own = counts[folder]
     least = max(FEWEST_MATCHES, totals[folder] // 2 + 1, NEARLY_ALL * max(own.values(), default=0))
     for other, count in own.items():
-        if count >= least and (back := counts.matching.get(other, Counter())[folder]) >= FEWEST_MATCHES:
+        if count >= least and (back := counts.get(other, Counter())[folder]) >= FEWEST_MATCHES:
             yield other, 2 * back > totals[other]
 
 
-def _kinds_of_members(
-    catalog: Catalog, membership: Membership, folders: list[str]
-) -> dict[tuple[str, tuple[str, ...], tuple[str, ...]], list[int]]:
-    """Their number and bytes, by their folder, the folders of their matches, and those of identical ones."""
-    kinds: dict[tuple[str, tuple[str, ...], tuple[str, ...]], list[int]] = defaultdict(lambda: [0, 0])
+def _kinds_of_members(catalog: Catalog, membership: Membership, folders: list[str]) -> dict[Kind, list[int]]:
+    """Their number and their bytes."""
+    kinds: dict[Kind, list[int]] = defaultdict(lambda: [0, 0])
     documents = membership.document
     columns = (each[documents].tolist() for each in (catalog.side, catalog.first_copy, catalog.size))
     rows = list(zip(folders, *columns, strict=True))

@@ -3,8 +3,10 @@
  * A batch is one flat buffer plus `bounds`: item i is buffer[bounds[i]:bounds[i + 1]].
  * Python allocates every buffer. The wrappers at the bottom check sizes and release the GIL.
  */
+#ifndef WITHOUT_PYTHON /* the loops alone, for a test on another processor */
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
+#endif
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +18,9 @@ typedef int64_t i64;
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <immintrin.h>
 #define AVX2 __attribute__((target("avx2,bmi,popcnt")))
+#elif defined(__aarch64__) && !defined(__AARCH64EB__)
+#include <arm_neon.h>
+#define NEON
 #endif
 
 #ifdef _MSC_VER
@@ -119,6 +124,21 @@ AVX2 static u64 word_bytes_avx2(const u8 *p) {
         mask |= (u64)(uint32_t)_mm256_movemask_epi8(word) << i;
     }
     return mask;
+}
+#endif
+
+#ifdef NEON
+/* NEON cannot gather a bit from each byte, so each byte keeps its own bit, and neighbours are added up. */
+static u64 word_bytes_neon(const u8 *p) {
+    uint8x16_t bits[4], own_bit = vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201ULL));
+    for (int i = 0; i < 4; i++) {
+        uint8x16_t x = vld1q_u8(p + 16 * i);
+        uint8x16_t letter = vcltq_u8(vsubq_u8(vorrq_u8(x, vdupq_n_u8(0x20)), vdupq_n_u8('a')), vdupq_n_u8(26));
+        uint8x16_t digit = vcltq_u8(vsubq_u8(x, vdupq_n_u8('0')), vdupq_n_u8(10));
+        bits[i] = vandq_u8(vorrq_u8(vorrq_u8(letter, digit), vcgeq_u8(x, vdupq_n_u8(0x80))), own_bit);
+    }
+    uint8x16_t sums = vpaddq_u8(vpaddq_u8(bits[0], bits[1]), vpaddq_u8(bits[2], bits[3]));
+    return vgetq_lane_u64(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)), 0);
 }
 #endif
 
@@ -321,7 +341,20 @@ static i64 count_equal(const u8 *a, const u8 *b, i64 width) {
     return equal;
 }
 
+/* Chooses this processor's own instructions, or plain C, and returns the name of the choice. */
+static const char *use_simd(int wanted) {
+    word_bytes = word_bytes_portable, count_shared = count_shared_portable;
+#ifdef AVX2
+    if (wanted && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi"))
+        return word_bytes = word_bytes_avx2, count_shared = count_shared_avx2, "AVX2";
+#elif defined(NEON)
+    if (wanted) return word_bytes = word_bytes_neon, "NEON";
+#endif
+    return "portable";
+}
+
 /* ---- Python wrappers ---- */
+#ifndef WITHOUT_PYTHON
 
 #define ITEMS(view) ((view).len / 8)
 
@@ -454,14 +487,8 @@ static PyObject *py_count_equal(PyObject *self, PyObject *args) {
     return finish(fits, v, 4);
 }
 
-static PyObject *py_use_avx2(PyObject *self, PyObject *wanted) {
-    int chosen = 0;
-#ifdef AVX2
-    chosen = wanted == Py_True && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
-    word_bytes = chosen ? word_bytes_avx2 : word_bytes_portable;
-    count_shared = chosen ? count_shared_avx2 : count_shared_portable;
-#endif
-    return PyBool_FromLong(chosen);
+static PyObject *py_use_simd(PyObject *self, PyObject *wanted) {
+    return PyUnicode_FromString(use_simd(wanted == Py_True));
 }
 
 static PyMethodDef methods[] = {
@@ -473,10 +500,11 @@ static PyMethodDef methods[] = {
     {"sketch", py_sketch, METH_VARARGS, NULL},
     {"count_shared", py_count_shared, METH_VARARGS, NULL},
     {"count_equal", py_count_equal, METH_VARARGS, NULL},
-    {"use_avx2", py_use_avx2, METH_O, NULL},
+    {"use_simd", py_use_simd, METH_O, NULL},
     {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = methods};
 
 PyMODINIT_FUNC PyInit__kernel(void) { return PyModuleDef_Init(&module); }
+#endif

@@ -20,4 +20,4 @@ if not TYPE_CHECKING:
     kernel = _compiled or import_module("neardup.sketch.twin")
 
 COMPILED = _compiled is not None
-NAME = "NumPy" if not COMPILED else "C, AVX2" if kernel.use_avx2(_wanted != "portable") else "C, portable"
+NAME = f"C, {kernel.use_simd(_wanted != 'portable')}" if COMPILED else "NumPy"
