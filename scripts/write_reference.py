@@ -10,8 +10,8 @@ from neardup.cli.main import dedupe
 PAGE = Path(__file__).parents[1] / "docs/reference.md"
 OPENING = """# Command reference
 
-`scripts/write_reference.py` makes this page from what `--help` says. An option has one meaning in every command that
-takes it, and can also be [set by a variable or a file](scanning.md#settings).
+`scripts/write_reference.py` makes this page from what `--help` says. An option has one meaning in every
+command that takes it, and can also be [set by a variable or a file](scanning.md#settings).
 """
 
 

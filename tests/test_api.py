@@ -66,6 +66,8 @@ def test_a_pandas_column_keeps_its_labels_and_may_have_gaps():
     result = neardup.find_duplicates(column)
     assert (result.duplicates, result.summary["skipped"]) == ([50], {"empty": 2})
     assert neardup.find_duplicates([]).clusters == []
+    with pytest.raises(neardup.SettingsError, match="repeated labels"):
+        neardup.find_duplicates(pandas.concat([column, column]))
 
 
 def test_an_index_is_updated_and_asked_with_its_own_settings():

@@ -16,7 +16,8 @@ def test_every_link_leads_to_a_file_and_a_heading():
     assert len(links) > 30
     for page, link in links:
         name, _, anchor = link.partition("#")
-        assert (target := page.parent / name if name else page).is_file(), (page, link)
+        target = page.parent / name if name else page
+        assert target.is_file(), (page, link)
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else [""]
         assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings], (
             page,

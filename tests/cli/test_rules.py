@@ -1,4 +1,5 @@
 import gzip
+import json
 import random
 from itertools import combinations
 
@@ -32,8 +33,11 @@ def as_lines(separator, spelling="{}"):
         gzip.compress(as_lines("\t").encode("cp1252")),
         "\ufeffPrice;Product;Order ID\n"
         + "".join(f"1,5;{item};{n}\n" for item, n in sorted(ROWS, key=lambda r: r[1])),
+        "".join(json.dumps(items) + "\n" for items in BASKETS),
+        json.dumps([{"order_id": n, "items": items} for n, items in enumerate(BASKETS)], indent=1),
+        "order|items\n" + "".join(f"{n}|{','.join(items)}\n" for n, items in enumerate(BASKETS)),
     ],
-    ids=range(4),
+    ids=range(7),
 )
 def test_every_layout_gives_the_same_rule(content):
     write({"baskets": content})
@@ -57,6 +61,7 @@ def test_named_columns_rare_pairs_and_the_other_formats():
         "kit",
     ]
     assert "its fields are 'what', 'who'" in dedupe(*named[:-1], "nope", status=2).err
+    assert "looks like a header" in dedupe("rules", "a.csv").err
     assert report_of("rules", "-", stdin=b"")["pairs"] == []
 
 

@@ -106,6 +106,11 @@ def test_the_largest_is_kept_and_a_rescan_a_query_and_clean_agree():
     assert (os.path.exists("d/a.jpg"), os.path.exists("d/the-large.png")) == (False, True)
 
 
+def test_black_bars_do_not_make_a_copy_the_keeper():
+    write({"a": COPIES["black bars"](scene(1)), "b": jpeg(scene(1))})
+    assert groups(scan(".", "--images")) == [["./b", "./a"]]
+
+
 def test_without_the_flag_many_pictures_get_a_hint():
     write({f"{seed}.JPG": jpeg(scene(seed, (40, 30))) for seed in range(6)})
     assert "--images" in dedupe("scan", ".").err

@@ -51,7 +51,8 @@ def test_the_kernels_tests_pass_under_the_sanitizers():
     subprocess.run(
         ["gcc", *flags, "-I", sysconfig.get_path("include"), SOURCE / "_kernel.c", "-o", built], check=True
     )
-    script = f"import sys, pytest, neardup.sketch._kernel as k; assert k.__file__ == {built!r}; sys.exit(pytest.main())"
+    script = f"import neardup.sketch._kernel as k; assert k.__file__ == {built!r}"
+    script += "; import pytest, sys; sys.exit(pytest.main())"
     tests = [PROJECT / "tests/sketch", "-q", "-m", "not slow", "-p", "no:cacheprovider", "--capture=sys"]
     env = {
         "LD_PRELOAD": runtime,

@@ -49,7 +49,8 @@ def page(seed, kind="scan"):
                 (left - 20, top + row * step - 20, left + width, top + (row + 1) * step - 20), None, 0, 3
             )
     if kind == "scan":
-        shade = np.linspace(1, 0.85, size[0]) + np.random.default_rng(seed).normal(0, 0.01, size[::-1])
+        y, x = np.ogrid[-1 : 1 : size[1] * 1j, -1 : 1 : size[0] * 1j]
+        shade = 1 - 0.2 * (x * x + y * y) + np.random.default_rng(seed).normal(0, 0.01, size[::-1])
         picture = Image.fromarray((np.asarray(picture.filter(ImageFilter.BLUR)) * shade).astype(np.uint8))
     return picture.convert("RGB")
 

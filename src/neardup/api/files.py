@@ -4,12 +4,13 @@ import os
 import tempfile
 from contextlib import closing
 from dataclasses import asdict, fields, replace
+from numbers import Integral
 from typing import Any, Self, Unpack
 
 from neardup import pipeline, results
 from neardup.api.options import FileOptions, Listener, Path, Paths, Progress, ScanOptions, as_paths, checked
 from neardup.api.values import Cluster, Match, Member, Pair, Result
-from neardup.errors import ReadError, SettingsError
+from neardup.errors import SettingsError
 from neardup.index import database
 from neardup.query import Question, query_index
 from neardup.reports.records import folder_record
@@ -49,14 +50,18 @@ class Index:
         self, path: Path, *, threshold: float | None = None, top: int | None = None
     ) -> list[Match]:
         """The same for a file of any format, or an id such as inbox.mbox#12."""
-        if top is not None and top < 1:
-            raise SettingsError("top must be at least 1")
+        if top is not None and (not isinstance(top, Integral) or top < 1):
+            raise SettingsError(f"top must be a whole number from 1 up, not {top!r}")
         settings = self._settings(**checked({"threshold": threshold}, FileOptions))
         result = query_index(
             Question(as_paths([path]), top), self._given["index"], settings, (), Listener(None)
         )
         if result.errors and not result.queries:
-            raise ReadError(f"{result.errors[0].path}: {result.errors[0].reason}")
+            raise SettingsError(f"cannot read '{result.errors[0].path}': {result.errors[0].reason}")
+        if len(result.queries) > 1:
+            raise SettingsError(
+                f"'{path}' holds several documents; name one, such as '{result.queries[0].id}'"
+            )
         return [Match(each.b.id, each.b.path, each.similarity, each.identical) for each in result.pairs]
 
     def __enter__(self) -> Self:

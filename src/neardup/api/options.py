@@ -101,6 +101,8 @@ def _converted(name: str, value: Any, kind: Any) -> Any:
 
 class Listener(Observer):
     def __init__(self, progress: Progress | None) -> None:
+        if progress is not None and not callable(progress):
+            raise SettingsError(f"progress must be a function of (stage, done, total), not {progress!r}")
         self._progress, self._stage, self._done, self._total = progress, "", 0, 0
         self.warnings: list[str] = []
 

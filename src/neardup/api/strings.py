@@ -80,6 +80,10 @@ class _Texts:
         if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
             raise SettingsError(f"texts must be many strings, not one {type(texts).__name__}")
         self._items = texts.items() if hasattr(texts, "items") else enumerate(texts)
+        if not getattr(getattr(texts, "index", None), "is_unique", True):
+            raise SettingsError(
+                "the column's index has repeated labels, which cannot be ids; use reset_index()"
+            )
         self.ids: list[Any] = []
         self.skipped = 0
 

@@ -63,6 +63,8 @@ def rules(file: str, **options: Any) -> int:
     with as_file(file) as path:
         resolve_roots(Inputs((path,)), "read")
         baskets = read_baskets(path, columns if all(columns) else None, settings.shaping)
+    if baskets.doubt:
+        console.warn(f"{file}: {baskets.doubt}")
     found = find_rules(baskets, options["min_support"], settings, console)
     errors = [Problem(file, reason) for reason in baskets.notes.reasons()]
     used = {"threshold": settings.matching.threshold, "min_support": options["min_support"]}

@@ -1,12 +1,13 @@
 """A file of baskets, as a number for each basket and for each item in it."""
 
 import csv
+import json
 import re
 from array import array
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,10 +22,10 @@ from neardup.settings import Shaping
 
 LINES_EXAMINED, HEADER_LINES = 1000, 10
 ENDING = r"s?(?:[ _.-]?(?:id|no|nr|number|name|code|description))?"
-BASKET_COLUMN = re.compile(
-    rf"(?:basket|transaction|order|invoice|receipt|cart|session|txn?|tid){ENDING}", re.I
-)
-ITEM_COLUMN = re.compile(rf"(?:item|product|article|sku|stock){ENDING}", re.I)
+# The likeliest first.
+BASKET_COLUMNS = ("basket|transaction|order|invoice|receipt|cart|session|txn?|tid", "member|customer|user")
+ITEM_COLUMNS = ("item|product|article|sku|stock", "description")
+JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|\Z)|\s*\[\s*\Z')
 
 
 class Baskets(NamedTuple):
@@ -34,6 +35,7 @@ class Baskets(NamedTuple):
     item: Ints
     layout: str
     notes: Notes
+    doubt: str | None  # that the layout is the right one
 
 
 def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -> Baskets:
@@ -41,16 +43,24 @@ def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -
     shaping, notes = replace(shaping, lines=True), Notes()
     with closing(_documents(path, shaping, Notes())) as start:
         first = [] if columns else list(map(_line, islice(start, LINES_EXAMINED)))
-    # Items of one basket may be as many as they like, so the separator is the one that most lines have.
-    counts = {mark: sum(mark in line.rstrip() for line in first) for mark in "\t;,"}
+    counts = {mark: sum(mark in line.rstrip() for line in first) for mark in "\t;,|"}
     separator = max(counts, key=counts.__getitem__) if any(counts.values()) else None
-    if columns := columns or _named_columns(first[:HEADER_LINES], separator):
+    headers = [_cells(line, separator) for line in first[:HEADER_LINES] if separator]
+    if is_json := bool(first and JSON_START.match(first[0])):
+        headers = [re.findall(r'"([^"]*)"\s*:', "".join(first[:HEADER_LINES])[:10_000])]
+    doubt = None
+    if columns := columns or _named_columns(headers):
         rows: Iterable[Any] = (
             each.values for each in _documents(path, replace(shaping, lines=False, field=columns), notes)
         )
-        baskets: Iterable[tuple[object, list[str]]] = _from_columns(rows, notes)
+        baskets: Iterable[tuple[object, list[str]]] = _from_columns(
+            rows, notes, columns[1].lower() in ("items", "products") and not is_json
+        )
         layout = f"the columns '{columns[0]}' and '{columns[1]}'"
+    elif is_json:
+        raise SettingsError(f"'{path}' is JSON; name its fields with --basket and --item")
     else:
+        doubt = _doubt([_cells(line, separator) for line in first]) if separator else None
         baskets = enumerate(_cells(_line(each), separator) for each in _documents(path, shaping, notes))
         layout = f"one basket a line, split at {repr(separator) if separator else 'spaces'}"
     basket_numbers: dict[object, int] = {}
@@ -64,7 +74,9 @@ def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -
             basket.extend([basket_numbers.setdefault(key, len(basket_numbers))] * len(own))
     if notes.unknown_field or (notes.errors and not item):
         raise SettingsError(f"cannot read '{path}': {notes.reasons()[0]}")
-    return Baskets(len(basket_numbers), list(item_numbers), np.array(basket), np.array(item), layout, notes)
+    return Baskets(
+        len(basket_numbers), list(item_numbers), np.array(basket), np.array(item), layout, notes, doubt
+    )
 
 
 def _documents(path: str, shaping: Shaping, notes: Notes) -> Generator[Document, None, None]:
@@ -84,23 +96,42 @@ def _line(document: Document) -> str:
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
+    if line.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return list(map(str, json.loads(line)))
     if separator is None or '"' not in line:
         return line.split(separator)
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
-def _named_columns(lines: list[str], separator: str | None) -> tuple[str, str] | None:
-    for line in lines if separator else ():
-        cells = [cell.strip() for cell in _cells(line, separator)]
-        basket, item = (next(filter(each.fullmatch, cells), None) for each in (BASKET_COLUMN, ITEM_COLUMN))
+def _named_columns(headers: list[list[str]]) -> tuple[str, str] | None:
+    for cells in headers:
+        basket, item = (
+            [
+                cell
+                for names in kinds
+                for cell in map(str.strip, cells)
+                if re.fullmatch(f"(?i)(?:{names}){ENDING}", cell)
+            ]
+            for kinds in (BASKET_COLUMNS, ITEM_COLUMNS)
+        )
         if basket and item:
-            return basket, item
+            return basket[0], item[0]
     return None
 
 
-def _from_columns(rows: Iterable[Any], notes: Notes) -> Iterator[tuple[object, list[str]]]:
+def _doubt(rows: list[list[str]]) -> str | None:
+    if len(rows) > 2 and len(set(map(len, rows))) == 1 and set(rows[0]).isdisjoint(chain(*rows[1:])):
+        return (
+            "its first line looks like a header, but was read as a basket; --basket and --item name columns"
+        )
+    return None
+
+
+def _from_columns(rows: Iterable[Any], notes: Notes, are_lists: bool) -> Iterator[tuple[object, list[str]]]:
+    """A column called "items" may list several in one cell."""
     for baskets, items in rows:
         if key := " ".join(baskets).strip():
-            yield key, items
+            yield key, re.split("[,;|]", items[0]) if are_lists and len(items) == 1 else items
         else:
             notes.skip("no_basket")

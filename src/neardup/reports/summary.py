@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from neardup.readers.ids import is_picture_name
 from neardup.reports.text import by_reason, counted, percent, round_down, size
 from neardup.results import QueryResult, Result, ScanResult
 from neardup.settings import LOWEST_THRESHOLD
@@ -42,7 +43,9 @@ def _query_remarks(result: QueryResult, seconds: float) -> Iterator[tuple[str | 
             "hint",
             f"{why}these were chosen by ranking signatures: the choice is approximate, the scores are exact",
         )
-    if not matches and result.top is None:
+    if not result.settings.shaping.images and any(is_picture_name(each.id) for each in result.queries):
+        yield "hint", "--images compares pictures by what they show"
+    elif not matches and result.top is None:
         yield "hint", f"nothing reaches {result.settings.matching.threshold:g}; --top 5 shows the nearest"
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.arrays import Ints, Signatures
+from neardup.errors import SketchError
 from neardup.settings import Matching, Settings, Shaping
 from neardup.sketch.twin import GOLDEN, SHINGLE_BASE
 
@@ -33,6 +34,8 @@ class Banding(NamedTuple):
         return 1 - self.miss_rate(similarity)
 
     def miss_rate(self, similarity: float) -> float:
+        if not 0 <= similarity <= 1:
+            raise SketchError(f"a similarity is from 0 to 1, not {similarity}")
         return (1 - similarity**self.rows) ** self.bands
 
     def keys(self, signatures: Signatures) -> Ints:

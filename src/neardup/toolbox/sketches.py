@@ -150,7 +150,7 @@ class ClassicMinHash(Sketch):
         The rows are gone through once, and each is hashed once. The options are those of the constructor.
         """
         slots = np.empty((0, 0), np.uint64)
-        for number, row in enumerate(map(np.asarray, rows)):
+        for number, row in enumerate(map(np.asarray, np.asarray(rows) if hasattr(rows, "columns") else rows)):
             own = cls([number], **options)._values
             slots = slots if number else np.full((row.size, len(own)), EMPTY)
             if row.shape != slots.shape[:1] or not np.isin(row, (0, 1)).all():

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import xxhash
+from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from neardup.arrays import Bytes
@@ -25,8 +26,10 @@ CROPS = (0.025, 0.05, 0.075, 0.1)  # from every side
 BURNT_OUT = 212  # what a fifth more light makes white
 BORDER_TOLERANCE, BORDER_SHARE = 12, 0.97
 FEWEST_FEATURES = 48
-COARSE_FROM, FINE_UNTIL = 0.3, 0.45  # the share of coarse cells that have a feature
+LEAST_DETAIL = 0.6  # grey levels
+COARSE_FROM, FINE_UNTIL = 0.45, 0.6  # the share of coarse cells that have a feature
 
+Levels = NDArray[np.float32]
 Box = tuple[float, float, float, float]
 
 
@@ -50,7 +53,8 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     except UnidentifiedImageError as error:
         raise ReadError("damaged picture: it is cut short, or of a kind that cannot be decoded") from error
     views = list(_views(grey.convert("L"))) if is_one else []
-    found = Picture(width * height, packed(views), _thumbnail(picture) if reading.locating else None)
+    pixels = round(width * height * _share_within_bars(np.asarray(grey)))
+    found = Picture(pixels, packed(views), _thumbnail(picture) if reading.locating else None)
     reading.tell("picture", f"{width} by {height} pixels, {len(views)} views")
     if views:
         # The index knows a content by its shingles. Under this guard, only equal views have the same.
@@ -95,7 +99,28 @@ def _cells(picture: Image.Image, box: Box, side: int) -> Bytes:
     left, top, right, bottom = box
     if all(each.is_integer() for each in box):  # or the filter would reach into the border
         picture, box = picture.crop(box), (0, 0, right - left, bottom - top)
-    return cells_of(np.asarray(picture.resize((side + 1, side + 1), Image.Resampling.BILINEAR, box)))
+    corners = np.asarray(picture.resize((side + 1, side + 1), Image.Resampling.BILINEAR, box))
+    # Uneven light and blurred backgrounds slope too, and would drown the words that lie on them.
+    has_shape = cells_of(corners - _blurred(_blurred(corners))) > 0
+    if side == FINE:
+        close_up = np.asarray(picture.resize((4 * side, 4 * side), Image.Resampling.BILINEAR, box))
+        has_shape &= abs(close_up - _blurred(close_up)).reshape(side, 4, side, 4).mean((1, 3)) > LEAST_DETAIL
+    return np.asarray(cells_of(corners) * has_shape, np.uint8)
+
+
+def _blurred(levels: Levels) -> Levels:
+    wider = np.pad(levels, 1, "reflect", reflect_type="odd")
+    rows = wider[:-2] + 2 * wider[1:-1] + wider[2:]
+    return np.asarray((rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:]) / 16, np.float32)
+
+
+def _share_within_bars(levels: Bytes) -> float:
+    """Black bars must not make a copy the keeper. Their edges are blurred, so they count a little wider."""
+    share = 1.0
+    for rows in (levels, levels.T):
+        bar = min(_border(rows), _border(rows[::-1])) * (rows[[0, -1]].mean() < BORDER_TOLERANCE)
+        share *= max(0, 1 - 2 * (bar + 2) / len(rows)) if bar else 1
+    return share
 
 
 def _within_borders(levels: Bytes) -> Iterator[Box]:
