@@ -64,6 +64,15 @@ def run_bounds(*columns: NDArray[Any]) -> Ints:
     return np.append(np.flatnonzero(run_starts(*columns)), len(columns[0]))
 
 
+def first_equal(*columns: NDArray[Any]) -> Ints:
+    """For each row, the first that is equal to it."""
+    order = np.lexsort(columns)
+    starts = run_starts(*(column[order] for column in columns))
+    first = np.empty(len(order), np.int64)
+    first[order] = order[starts][np.cumsum(starts) - 1]
+    return first
+
+
 def find(ordered: NDArray[Any], wanted: NDArray[Any]) -> tuple[Ints, Flags]:
     """Where each wanted value is in a sorted array, and whether it is there at all."""
     if not len(ordered):

@@ -15,10 +15,11 @@ from neardup.arrays import Floats, Ints
 from neardup.documents import Batch, Document, Ending, Entry, File, Message, Part, Picture, RowRange
 from neardup.errors import ReadError, cause_of
 from neardup.readers.mail.recognising import MBOX_START
+from neardup.readers.plain import Plain, read_plain
 from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.readers.stream import FileStream, Stream
+from neardup.readers.stream import FileStream, Stream, head_digest
 from neardup.settings import Settings, Shaping
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import jaccard
@@ -61,7 +62,11 @@ def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, 
 def read_sources(task: ReadTask) -> Iterator[Batch]:
     """Read files and shingle their documents. A file of many documents spans several batches."""
     readers, batch = Readers(task.shaping), _BatchBuilder(task)
+    is_whole = task.part is None and task.rows is None
     for source, path in task.sources:
+        if is_whole and (plain := read_plain(path, readers)):
+            batch.add_plain(source, plain)
+            continue
         reading = Reading(
             task.shaping, readers.read, task.time_limit is not None, part=task.part, rows=task.rows
         )
@@ -118,6 +123,12 @@ class _BatchBuilder:
             self._messages.append((self._entries[-1].id, document.message))
         if document.picture:
             self._pictures[self._entries[-1].id] = document.picture
+
+    def add_plain(self, source: int, plain: Plain) -> None:
+        data, text = plain
+        self._features.add(text)
+        self._entries.append(Entry(source, 0, len(data), xxhash.xxh3_128_digest(data), head_digest(data)))
+        self.endings.append(Ending(source))
 
     def is_full(self) -> bool:
         return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
@@ -266,6 +277,9 @@ def verify_pairs(task: VerifyTask) -> Iterator[Verdict]:
     builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
     readers = Readers(task.shaping)
     for _, path in task.sources:
+        if plain := read_plain(path, readers):
+            builder.add(plain.text)
+            continue
         try:
             with closing(FileStream(path)) as stream:
                 documents = readers.read(stream, Reading(task.shaping, readers.read))

@@ -3,7 +3,7 @@
 import json
 import os
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 from functools import cached_property
@@ -40,6 +40,20 @@ class Database(sqlite3.Connection):
 
     def put(self, key: str, value: str | bytes | float) -> None:
         self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
+
+    def insert(self, into: str, columns: Mapping[str, Sequence[Any]], **formulas: str) -> None:
+        """Rows, given as columns. A formula says how to get a column's value from the `?` that is bound.
+
+        Binding None or bytes costs sqlite3 ten times what a bytearray does, so both are avoided.
+        """
+        filled = {name: each for name, each in columns.items() if each.count(None) < len(each)}
+        if filled:
+            names, values = ", ".join(filled), ", ".join(formulas.get(name, "?") for name in filled)
+            bound = (
+                map(bytearray, each) if type(each[0]) is bytes and None not in each else each
+                for each in filled.values()
+            )
+            self.executemany(f"{into} ({names}) VALUES ({values})", zip(*bound, strict=True))
 
     @cached_property
     def signature_size(self) -> int:

@@ -7,16 +7,14 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import compress
-from operator import add
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.documents import Batch, Ending, File, Notes, Part
+from neardup.documents import Batch, Ending, Entry, File, Notes, Part
 from neardup.index.bands import drop_bands
 from neardup.index.blobs import seal_rows
-from neardup.index.contents import ENTRY_COLUMNS
 from neardup.index.database import Database
 from neardup.index.notes import notes_from, notes_text
 from neardup.index.parts import add_part
@@ -97,19 +95,21 @@ class Store:
 
     def add(self, batch: Batch, files: Mapping[int, File], *, costly: bool) -> None:
         database, features = self.database, batch.features
-        next_id = f"max({self._last_content:d}, ({LAST_CONTENT})) + 1"
-        contents = zip(features.digests, seal_rows(features.signatures), strict=True)
-        database.executemany(
-            f"INSERT OR IGNORE INTO contents VALUES ({next_id}, ?, ?)",
-            compress(contents, features.lengths),
+        contents = {"digest": features.digests, "signature": seal_rows(features.signatures)}
+        contents = {name: list(compress(each, features.lengths)) for name, each in contents.items()}
+        database.insert(
+            "INSERT OR IGNORE INTO contents",
+            {"id": [self._last_content] * len(contents["digest"]), **contents},
+            id=f"max(?, ({LAST_CONTENT})) + 1",
         )
         self._last_content = max(self._last_content, database.one(LAST_CONTENT))
         database.put("last_content", self._last_content)
         database.put("unfinished", 1)
-        database.executemany(
-            f"INSERT INTO documents (id, {ENTRY_COLUMNS}, length, content)"
-            " VALUES (? << 32 | ?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM contents WHERE digest = ?))",
-            map(add, batch.entries, zip(features.lengths, features.digests, strict=True)),
+        entries = dict(zip(Entry._fields[2:], list(zip(*batch.entries, strict=True))[2:], strict=False))
+        database.insert(
+            "INSERT INTO documents",
+            {"id": batch.ids(), **entries, "length": features.lengths, "content": features.digests},
+            content="(SELECT id FROM contents WHERE digest = ?)",
         )
         database.executemany(
             "INSERT INTO messages VALUES (?, ?, ?, ?)", ((id, *message) for id, message in batch.messages)
@@ -126,17 +126,20 @@ class Store:
         for ending in endings:
             source, libraries = ending.source, ending.libraries
             if ending.retry or ending.part:
-                rows[source] = (None, costly, None, None)
+                rows[source] = (None, int(costly), None, None)
             elif not ending.needs_isolation:
-                rows[source] = (files[source].stamp, costly, libraries, notes_text(ending.notes))
+                rows[source] = (files[source].stamp, int(costly), libraries, notes_text(ending.notes))
             if ending.part and not ending.retry:
                 add_part(self.database, ending.part, ending)
             for name in libraries.split() if libraries else ():
                 if self.database.get(f"library {name}") is None:
                     self.database.put(f"library {name}", _version_of(name))
-        self.database.executemany(
-            "INSERT OR REPLACE INTO sources VALUES (?, ?, ?, ?, ?, ?)",
-            ((source, os.fsencode(files[source].real), *row) for source, row in rows.items()),
+        columns = zip(
+            ("stamp", "costly", "libraries", "notes"), zip(*rows.values(), strict=True), strict=False
+        )
+        paths = [os.fsencode(files[source].real) for source in rows]
+        self.database.insert(
+            "INSERT OR REPLACE INTO sources", {"id": list(rows), "path": paths, **dict(columns)}
         )
 
     def binaries_to_digest(self) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 from neardup.arrays import NO_INTS, Flags, Ints, find, pack, ranges, run_bounds, run_starts, slices, unpack
 from neardup.index.bands import read_band
 from neardup.index.database import Database
-from neardup.match.catalog import Catalog, may_match
+from neardup.match.catalog import NO_CONTENT, Catalog, may_match
 from neardup.observer import Observer
 from neardup.sketch.banding import Banding
 from neardup.sketch.sets import distinct
@@ -16,6 +16,7 @@ from neardup.sketch.sets import distinct
 LARGEST_BUCKET = 64
 MOST_PAIRS = 4 << 20
 PAIRS_A_STEP = 1 << 20
+IDS_A_CONTENT = 4
 
 
 class Candidates(NamedTuple):
@@ -26,13 +27,25 @@ class Candidates(NamedTuple):
     crowd: Ints
 
 
-class _Numbering(NamedTuple):
-    ids: Ints  # in the index, sorted
-    contents: Ints  # in the catalog
+class _Numbering:
+    """From the index's content ids to the catalog's numbers, or NO_CONTENT for those not scanned."""
+
+    def __init__(self, ids: Ints) -> None:
+        self._ids, self._contents = unpack(distinct(pack(ids, np.arange(len(ids)))))
+        self._table: Ints | None = None
+        if len(ids) and self._ids[-1] < IDS_A_CONTENT * len(ids):  # many times quicker than searching
+            self._table = np.full(self._ids[-1] + 2, NO_CONTENT, np.int64)
+            self._table[self._ids] = self._contents
+
+    def of(self, ids: Ints) -> Ints:
+        if self._table is not None:
+            return self._table.take(ids, mode="clip")
+        places, scanned = find(self._ids, ids)
+        return np.where(scanned, np.append(self._contents, NO_CONTENT)[places], NO_CONTENT)
 
 
 def find_candidates(database: Database, catalog: Catalog, banding: Banding, observer: Observer) -> Candidates:
-    numbering = _Numbering(*unpack(distinct(pack(catalog.content_id, np.arange(len(catalog.content_id))))))
+    numbering = _Numbering(catalog.content_id)
     largest = LARGEST_BUCKET
     # The limit follows from the contents alone, so that the result does not depend on the index's history.
     while (candidates := _join(database, catalog, banding, numbering, largest, observer)) is None:
@@ -81,8 +94,9 @@ def pairs_in_buckets(members: Ints, sizes: Ints, largest: int) -> Iterator[tuple
 def _buckets(entries: Ints, numbering: _Numbering) -> tuple[Ints, Ints]:
     """The members of the buckets that have several, in order, and the size of each such bucket."""
     keys, ids = shared_keys(entries)
-    places, scanned = find(numbering.ids, ids)
-    keys, contents = shared_keys(pack(keys[scanned], numbering.contents[places[scanned]]))
+    contents = numbering.of(ids)
+    scanned = contents != NO_CONTENT
+    keys, contents = shared_keys(pack(keys[scanned], contents[scanned]))
     return contents, np.diff(run_bounds(keys))
 
 

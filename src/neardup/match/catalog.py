@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import Flags, Ints, find, run_starts
+from neardup.arrays import Flags, Ints, find, first_equal
 from neardup.documents import REFERENCE, File
 from neardup.index.store import NO_DATE
 from neardup.settings import Matching
@@ -64,10 +64,10 @@ class Catalog:
         self.side: Ints = (
             argument[order] if matching.across else np.where(self.reference, REFERENCE, ANY_SIDE)
         )
-        self.first_copy = _first_equal(*self.digest.view(np.uint64).reshape(-1, 2).T)
+        self.first_copy = first_equal(*self.digest.view(np.uint64).reshape(-1, 2).T)
 
         stored = rows["content"][order]
-        first = _first_equal(stored)
+        first = first_equal(stored)
         is_first = (first == np.arange(len(first))) & (stored != 0)
         self.content: Ints = np.where(stored != 0, np.cumsum(is_first)[first] - 1, NO_CONTENT)
         # The rest has one entry for each content.
@@ -94,11 +94,3 @@ def shared_side(first: Ints, side: Ints) -> Ints:
     shared = side.copy()
     shared[first[side != side[first]]] = ANY_SIDE
     return shared[first]
-
-
-def _first_equal(*columns: NDArray[Any]) -> Ints:
-    order = np.lexsort(columns)
-    starts = run_starts(*(column[order] for column in columns))
-    first = np.empty(len(order), np.int64)
-    first[order] = order[starts][np.cumsum(starts) - 1]
-    return first

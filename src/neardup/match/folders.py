@@ -7,8 +7,12 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from neardup.arrays import Ints, first_equal, pack, run_bounds
 from neardup.match.catalog import Catalog, may_match
 from neardup.match.clusters import Membership
+from neardup.sketch.twin import mix
 
 FEWEST_MATCHES = 3
 MOST_PARTNERS = 16  # in a cluster that spans more folders, only the first so many count as partners
@@ -40,25 +44,34 @@ def similar_folders(
         above = () if folder in tops or os.path.dirname(folder) == folder else chain(os.path.dirname(folder))
         return (folder, *above) if folder else ()
 
-    folder_of = {id: file.shown.rpartition(os.sep)[0] for id, file in catalog.files.items()}
-    folders = [folder_of[source] for source in (catalog.id[membership.document] >> 32).tolist()]
-    own_counts: Counter[str] = Counter()
-    for source, count in documents.items():
-        own_counts[folder_of[source]] += count
+    if not len(membership.document):
+        return []
+    numbers: dict[str, int] = {}
+    number_of = {
+        source: numbers.setdefault(file.shown.rpartition(os.sep)[0], len(numbers))
+        for source, file in catalog.files.items()
+    }
+    folders = list(numbers)
+    folder = np.fromiter(
+        map(number_of.__getitem__, (catalog.id[membership.document] >> 32).tolist()), np.int64
+    )
+    own_counts = np.bincount(list(map(number_of.__getitem__, documents)), list(documents.values()))
     totals: Counter[str] = Counter()
-    for folder, count in own_counts.items():
-        totals.update(dict.fromkeys(chain(folder), count))
-    in_keep_order = dict.fromkeys(map(folders.__getitem__, membership.document.argsort().tolist()))
+    for name, count in zip(folders, own_counts.astype(np.int64).tolist(), strict=False):
+        totals.update(dict.fromkeys(chain(name), count))
+    in_keep_order = map(folders.__getitem__, dict.fromkeys(folder[membership.document.argsort()].tolist()))
     rank = {each: at for at, each in enumerate(dict.fromkeys(x for own in in_keep_order for x in chain(own)))}
-    kinds, counts = _kinds_of_members(catalog, membership, folders), defaultdict[str, Counter[str]](Counter)
+    kinds = _kinds_of_members(catalog, membership, folders, folder)
+    counts = defaultdict[str, Counter[str]](Counter)
     kinds_within: dict[str, list[Kind]] = defaultdict(list)
     for kind, (count, _) in kinds.items():
         own = chain(kind[0])
+        partners = list(map(chain, kind[1]))
         for x in own:
             kinds_within[x].append(kind)
             row = counts[x]
-            for y in {y for each in kind[1] if x not in chain(each) for y in chain(each)}.difference(own):
-                row[y] += count
+            for y in set().union(*(each for each in partners if x not in each)).difference(own):
+                row[y] = row.get(y, 0) + count
     chosen: dict[str, set[str]] = defaultdict(set)
     pairs = []
     for x in sorted(counts, key=lambda folder: (len(chain(folder)), rank[folder])):
@@ -87,20 +100,32 @@ def _holders(folder: str, counts: Counts, totals: Counter[str]) -> Iterator[tupl
             yield other, 2 * back > totals[other]
 
 
-def _kinds_of_members(catalog: Catalog, membership: Membership, folders: list[str]) -> dict[Kind, list[int]]:
-    """Their number and their bytes."""
+def _kinds_of_members(
+    catalog: Catalog, membership: Membership, folders: list[str], folder: Ints
+) -> dict[Kind, list[int]]:
+    """Their number and their bytes. `folder` is each member's place in `folders`."""
+    documents, bounds = membership.document, membership.bounds
+    cluster = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    place, side = np.arange(len(documents)) - bounds[cluster], catalog.side[documents]
+    copy = place[first_equal(catalog.first_copy[documents], cluster)]
+    # Most clusters have the same shape as many others, and only the first of each shape is looked at.
+    traits = mix(mix(pack(folder, place).view(np.uint64)) ^ pack(side, copy).view(np.uint64))
+    model = first_equal(np.add.reduceat(traits, bounds[:-1]))
+    counts, sizes = np.zeros((2, len(documents)), np.int64)
+    np.add.at(counts, bounds[model[cluster]] + place, 1)
+    np.add.at(sizes, bounds[model[cluster]] + place, catalog.size[documents])
+    shown = counts > 0
+    columns = (each[shown].tolist() for each in (side, copy, counts, sizes))
+    rows = list(zip(map(folders.__getitem__, folder[shown].tolist()), *columns, strict=True))
     kinds: dict[Kind, list[int]] = defaultdict(lambda: [0, 0])
-    documents = membership.document
-    columns = (each[documents].tolist() for each in (catalog.side, catalog.first_copy, catalog.size))
-    rows = list(zip(folders, *columns, strict=True))
-    for start, stop in pairwise(membership.bounds.tolist()):
+    for start, stop in pairwise(run_bounds(cluster[shown]).tolist()):
         members = rows[start:stop]
         places = list(dict.fromkeys(row[:2] for row in members))
-        copies = {(folder, copy) for folder, _, copy, _ in members}
-        for folder, side, copy, size in members if len(places) > 1 else ():
+        copies = {(row[0], row[2]) for row in members}
+        for own, own_side, original, count, size in members if len(places) > 1 else ():
             near = places[:MOST_PARTNERS]
-            partners = tuple(each for each, its_side in near if each != folder and may_match(side, its_side))
-            kind = kinds[folder, partners, tuple(each for each in partners if (each, copy) in copies)]
-            kind[0] += 1
+            partners = tuple(each for each, its_side in near if each != own and may_match(own_side, its_side))
+            kind = kinds[own, partners, tuple(each for each in partners if (each, original) in copies)]
+            kind[0] += count
             kind[1] += size
     return kinds

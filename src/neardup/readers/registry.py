@@ -12,7 +12,7 @@ from neardup.readers.formats import text
 from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.reading import NotThisFormat, Reading
-from neardup.readers.stream import Stream
+from neardup.readers.stream import Stream, suffix_of
 from neardup.settings import Shaping
 
 
@@ -84,6 +84,16 @@ class Readers:
 
     def __init__(self, shaping: Shaping) -> None:
         self._binary, self._text = _Table(BINARY_FORMATS, shaping), _Table(TEXT_FORMATS, shaping)
+        self._either = _Table(BINARY_FORMATS + TEXT_FORMATS, shaping)
+        self._takes_any_text = bool(self._text.any_start.match(b""))
+        self.raw = shaping.raw
+
+    def may_be_plain(self, path: str) -> bool:
+        return not (self._takes_any_text or suffix_of(path) in self._either.any_suffix or is_in_maildir(path))
+
+    def starts_plainly(self, head: bytes) -> bool:
+        """For a head that is all ASCII: does no reader want it, and is it not UTF-16 or binary?"""
+        return 0 not in head and not self._either.any_start.match(head)
 
     def read(self, stream: Stream, reading: Reading) -> Iterator[Document]:
         if not stream.head:
@@ -134,10 +144,10 @@ class _Table:
         chosen = [each for each in formats if each.when(shaping)]
         self._formats = [(each, re.compile(each.start, re.DOTALL), each.suffixes.split()) for each in chosen]
         # Plain text, the usual case, is ruled out by one pattern and one look-up.
-        self._any_start = re.compile(b"|".join([each.start for each in chosen] or [b"(?!)"]), re.DOTALL)
-        self._any_suffix = {suffix for *_, suffixes in self._formats for suffix in suffixes}
+        self.any_start = re.compile(b"|".join([each.start for each in chosen] or [b"(?!)"]), re.DOTALL)
+        self.any_suffix = {suffix for *_, suffixes in self._formats for suffix in suffixes}
 
     def candidates(self, head: bytes, suffix: str) -> list[Format]:
-        if suffix not in self._any_suffix and not self._any_start.match(head):
+        if suffix not in self.any_suffix and not self.any_start.match(head):
             return []
         return [each for each, start, suffixes in self._formats if suffix in suffixes or start.match(head)]

@@ -19,6 +19,16 @@ HEAD_BYTES = 8 << 10
 CHUNK_BYTES = 512 << 10
 
 
+def suffix_of(name: str) -> str:
+    dot = name.rfind(".")
+    suffix = name[dot:] if dot > 0 else ""
+    return "" if "/" in suffix or os.sep in suffix else suffix.lower()
+
+
+def head_digest(data: bytes) -> int:
+    return xxhash.xxh3_64_intdigest(data[:HEAD_BYTES]) >> 1  # SQLite's integers are signed
+
+
 class Stream:
     def __init__(self, name: str, read: Callable[[int], bytes]) -> None:
         self.name = name
@@ -31,9 +41,7 @@ class Stream:
 
     @property
     def suffix(self) -> str:
-        dot = self.name.rfind(".")
-        suffix = self.name[dot:] if dot > 0 else ""
-        return "" if "/" in suffix or os.sep in suffix else suffix.lower()
+        return suffix_of(self.name)
 
     def read(self, size: int = CHUNK_BYTES) -> bytes:
         """Fewer bytes than asked for only at the end."""
@@ -68,10 +76,7 @@ class Stream:
 
     def fingerprint(self, *, has_text: bool) -> Fingerprint:
         self.drain()
-        return Fingerprint(self.size, self._digest.digest(), self._head_digest())
-
-    def _head_digest(self) -> int:
-        return xxhash.xxh3_64_intdigest(self.head) >> 1  # SQLite's integers are signed
+        return Fingerprint(self.size, self._digest.digest(), head_digest(self.head))
 
     def _pull(self, size: int) -> bytes:
         data = b""
@@ -106,7 +111,7 @@ class FileStream(Stream):
         """The tail of a binary file stays unread until another is found with its size and head."""
         if has_text or self.ended:
             return super().fingerprint(has_text=has_text)
-        return Fingerprint(self.full_size(), None, self._head_digest())
+        return Fingerprint(self.full_size(), None, head_digest(self.head))
 
     def full_size(self) -> int:
         return int(self._file.size if is_url(self.name) else os.fstat(self._file.fileno()).st_size)
