@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-THRESHOLD = 0.7
+import peers
 
 
 def ours(texts):
@@ -15,15 +15,11 @@ def ours(texts):
 
 
 def rensa(texts):
-    from peer_rensa import pairs_of
-
-    return sum(1 for _ in pairs_of(texts))
+    return sum(1 for _ in peers.rensa(texts))
 
 
 def gaoya(texts):
-    index = library.minhash.MinHashStringIndex(32, THRESHOLD, 32, 4, None, "word", True, (5, 5))
-    index.par_bulk_insert_docs(list(range(len(texts))), texts)
-    return sum(len(found) - 1 for found in index.par_bulk_query(texts)) // 2
+    return sum(1 for _ in peers.gaoya(texts))
 
 
 parser = argparse.ArgumentParser(description=__doc__)
