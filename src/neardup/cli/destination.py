@@ -70,7 +70,8 @@ def _standard_output() -> Iterator[TextIO]:
     if isinstance(stream, io.TextIOWrapper) and stream.isatty():
         stream.reconfigure(errors="backslashreplace")
     elif isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(encoding="utf-8", errors="surrogateescape", newline="")
+        # Under PYTHONUNBUFFERED, as in most containers, each line would be a system call.
+        stream.reconfigure(encoding="utf-8", errors="surrogateescape", newline="", write_through=False)
     try:
         yield stream
         stream.flush()

@@ -19,6 +19,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 TASKS_A_WORKER = 2  # one waits while one runs, so that a busy parent leaves no worker idle
+TASKS_A_WORKER_EARLY = 6  # enough to outlast a commit; only while many are left, so that all end together
 TASKS_MADE_A_TURN = 3
 
 
@@ -75,7 +76,7 @@ class LocalEngine:
         more = True
         try:
             while more or backlog or any(worker.tasks for worker in self._workers):
-                while backlog and (worker := self._free_worker()):
+                while backlog and (worker := self._free_worker(len(backlog))):
                     worker.send(stage, backlog.popleft())
                 busy = {worker.results: worker for worker in self._workers if worker.tasks}
                 ready = wait(list(busy), timeout=0 if more else None) if busy else []
@@ -91,7 +92,7 @@ class LocalEngine:
             self.close()
             raise
 
-    def _free_worker(self) -> "Worker | None":
+    def _free_worker(self, waiting: int) -> "Worker | None":
         from neardup.engines.worker import Worker
 
         worker = min(self._workers, key=lambda worker: len(worker.tasks), default=None)
@@ -101,7 +102,8 @@ class LocalEngine:
                 fork=sys.platform == "linux" and threading.active_count() == 1, siblings=self._workers
             )
             self._workers.append(worker)
-        return worker if worker and len(worker.tasks) < TASKS_A_WORKER else None
+        limit = TASKS_A_WORKER_EARLY if waiting > TASKS_A_WORKER_EARLY * self._jobs else TASKS_A_WORKER
+        return worker if worker and len(worker.tasks) < limit else None
 
     def _receive(self, worker: "Worker", backlog: deque[Any]) -> Iterator[tuple[Any, Any]]:
         task = worker.tasks[0]

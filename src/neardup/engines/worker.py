@@ -17,6 +17,7 @@ from typing import Any
 from neardup.errors import NeardupError
 
 DEADLINE_EXIT_CODE = 1  # faulthandler's
+PIPE_BYTES = 1 << 20
 RESULT, DONE, FAILED = range(3)
 
 
@@ -35,6 +36,7 @@ class Worker:
         context: Any = multiprocessing.get_context("fork" if fork else "spawn")
         their_orders, self.orders = context.Pipe(duplex=False)
         self.results, their_results = context.Pipe(duplex=False)
+        _widen(self.results)
         self.tasks: deque[Any] = deque()
         inherited = [end for worker in (self, *siblings) for end in (worker.orders, worker.results) if fork]
         self._process = context.Process(
@@ -70,6 +72,15 @@ class Worker:
         self.orders.close()
         self.results.close()
         return bool(self._process.exitcode == DEADLINE_EXIT_CODE)
+
+
+def _widen(pipe: Connection) -> None:
+    """So that a worker can hand over a batch and go on, while the parent is writing the index."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # a user's pipes have a budget
+            fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, PIPE_BYTES)
 
 
 def _serve(orders: Connection, results: Connection, inherited: list[Connection]) -> None:

@@ -293,4 +293,5 @@ def _status(entry: os.DirEntry[str], path: str) -> os.stat_result:
 
 def _file(found: Found, argument: _Argument) -> File:
     shown, real, status = found
+    shown = real if shown == real else shown  # one string for both saves a fifth of a file's memory
     return File(shown, real, argument.number, status.st_size, status.st_mtime_ns, stamp_of(status))
