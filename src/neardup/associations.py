@@ -9,8 +9,8 @@ import numpy as np
 from neardup.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
 from neardup.documents import Batch, Entry
 from neardup.in_memory import SOURCE, verifier_of
-from neardup.match.crowd import Links
 from neardup.match.graph import Graph
+from neardup.match.links import Links
 from neardup.match.pairs import document_pairs
 from neardup.observer import Observer
 from neardup.readers.baskets import Baskets

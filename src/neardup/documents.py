@@ -1,7 +1,7 @@
 """What the stages hand to each other: files, the documents in them, and notes on the reading."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -110,6 +110,9 @@ class Document:
     values: object = None  # of a row's compared fields
     written: Written | None = None  # of source code, whose text is its tokens, when it is read for that
 
+    def chunks(self) -> Iterable[bytes]:
+        return [self.text] if isinstance(self.text, bytes) else self.text
+
 
 @dataclass(slots=True)
 class Notes:
@@ -211,3 +214,8 @@ class Tally:
     def add_notes(self, path: str, notes: Notes) -> None:
         self.skipped.update(notes.skipped)
         self.errors += [Problem(path, reason) for reason in notes.reasons()]
+
+    def add_endings(self, endings: Iterable[Ending], files: Sequence[File]) -> None:
+        for ending in endings:
+            if ending.notes:
+                self.add_notes(files[ending.source].shown, ending.notes)

@@ -88,6 +88,6 @@ def _describe(document: Document, path: str) -> Iterator[list[Fact]]:
         ]
         return
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
-    for chunk in [document.text] if isinstance(document.text, bytes) else document.text:
+    for chunk in document.chunks():
         yield [*facts, Fact(TEXT, decoder.decode(chunk))]
         facts = []

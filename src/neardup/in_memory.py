@@ -35,7 +35,7 @@ def verifier_of(
             spool.add_documents(batch.ids(), batch.features.sets)
             observer.advance(len(batch.entries))
         store.commit()
-        catalog = Catalog(store.documents(), store.messages(), store.pictures(), FILES, settings.matching)
+        catalog = Catalog(store, FILES, settings.matching)
         yield Verifier(catalog, Workspace(settings, store, spool, LocalEngine(1), observer))
 
 

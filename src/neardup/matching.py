@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import closing
 from typing import TypeVar
 
 import numpy as np
@@ -24,9 +25,19 @@ TABLE_NAME = re.compile(r"\.(jsonl|ndjson|csv|tsv|parquet)(\.(gz|bz2|xz|zst))?$"
 
 
 def on_matches(
-    job: Callable[[Matched], Result], inputs: Inputs, settings: Settings, spool: Spool, observer: Observer
+    job: Callable[[Matched], Result],
+    inputs: Inputs,
+    settings: Settings,
+    observer: Observer,
+    spool: Spool | None = None,
 ) -> Result:
-    """The job runs with the index open, and starts over if a file turns out to have changed."""
+    """The job runs with the index open, and starts over if a file turns out to have changed.
+
+    A caller whose result needs the sets later brings the spool.
+    """
+    if spool is None:
+        with closing(Spool()) as spool:
+            return on_matches(job, inputs, settings, observer, spool)
     inputs.check_sides(settings.matching)
     threshold, banding = settings.matching.threshold, Sieve.of(settings).banding
     if banding and (missed := banding.miss_rate(threshold)) > settings.matching.miss_rate:
@@ -52,7 +63,7 @@ def on_matches(
 def _match(current: Current) -> Matched:
     workspace, update, walked = current
     settings, store, notes = workspace.settings, workspace.store, update.notes()
-    catalog = Catalog(store.documents(), store.messages(), store.pictures(), update.files, settings.matching)
+    catalog = Catalog(store, update.files, settings.matching)
     check_fields(catalog, notes, workspace)
     graph = Graph(Verifier(catalog, workspace), settings.matching.threshold)
     bytes_only: Counter[str] = Counter()

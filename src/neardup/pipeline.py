@@ -11,9 +11,9 @@ from neardup.errors import SettingsError
 from neardup.index.spool import Spool
 from neardup.match.catalog import NO_CONTENT
 from neardup.match.closest import closest_pair
-from neardup.match.crowd import Links
 from neardup.match.folders import similar_folders
 from neardup.match.levels import find_levels
+from neardup.match.links import Links
 from neardup.match.pairs import document_pairs
 from neardup.matched import Matched
 from neardup.matching import on_matches
@@ -41,13 +41,8 @@ def scan(
     if new and settings.index is None:
         raise SettingsError("--new needs --index FILE, in which it keeps what it has reported")
     with closing(Spool()) as spool:
-        yield on_matches(
-            partial(_result, inputs=inputs, pairs=pairs, new=new, levels=levels),
-            inputs,
-            settings,
-            spool,
-            observer,
-        )
+        job = partial(_result, inputs=inputs, pairs=pairs, new=new, levels=levels)
+        yield on_matches(job, inputs, settings, observer, spool)
 
 
 def names_of(matched: Matched, documents: Ints) -> Names:

@@ -147,9 +147,7 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
             if entry.id in batch.pictures:
                 asker = asker._replace(set=None, views=batch.pictures[entry.id].views)
             read.append((asker, signature))
-        for ending in batch.endings:
-            if ending.notes:
-                own.add_notes(files[ending.source].shown, ending.notes)
+        own.add_endings(batch.endings, files)
     wanted = question.wanted_labels()
     read = [each for each in read if wanted.get(each[0].file.real, {None}) & {None, each[0].entry.label}]
     found = {(asker.file.real, asker.entry.label) for asker, _ in read}

@@ -14,9 +14,9 @@ from neardup.index.contents import column_of
 from neardup.index.database import Database
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import NO_VIA, Membership
-from neardup.match.crowd import Links
 from neardup.match.folders import FolderPair
 from neardup.match.levels import Levels
+from neardup.match.links import Links
 from neardup.settings import Settings
 
 

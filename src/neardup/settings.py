@@ -89,6 +89,10 @@ class Shaping:
         if self.id_field is not None and not self.field:
             raise SettingsError("--id-field needs --field, to say which fields are compared")
 
+    @property
+    def word_name(self) -> str:
+        return "token" if self.code else "word"
+
     def identity(self) -> dict[str, object]:
         """Defaults are left out, so that a new setting does not disown the indexes made before it."""
         changed = {f.name: value for f in fields(self) if (value := getattr(self, f.name)) != f.default}

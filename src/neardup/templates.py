@@ -34,9 +34,7 @@ def _shingles_of(template: str, settings: Settings, engine: Engine) -> Hashes:
     sets = [NO_HASHES]
     for batch in read_batches(engine, tasks, isolated=True):
         sets.append(batch.features.sets.values)
-        for ending in batch.endings:
-            if ending.notes:
-                tally.add_notes(files[ending.source].shown, ending.notes)
+        tally.add_endings(batch.endings, files)
     for path, reason in tally.errors:
         raise SettingsError(f"cannot read the --template '{path}': {reason}")
     if not any(map(len, sets)):

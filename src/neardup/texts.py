@@ -74,7 +74,7 @@ def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
 
     def take(document: Document, labels: frozenset[str | None]) -> None:
         text = bytearray()
-        for chunk in [document.text] if isinstance(document.text, bytes) else document.text:
+        for chunk in document.chunks():
             text += chunk
             if len(text) > task.most_bytes:
                 raise ReadError(too_large("its text", task.most_bytes))

@@ -1,17 +1,15 @@
 """What each threshold would report of the user's own files."""
 
-from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from neardup.documents import Problem
-from neardup.index.spool import Spool
 from neardup.match.catalog import NO_CONTENT, may_match
 from neardup.match.clusters import keepers_given
-from neardup.match.crowd import Links
 from neardup.match.levels import percents_of, strongest_links
+from neardup.match.links import Links
 from neardup.matched import Matched
 from neardup.matching import on_matches
 from neardup.observer import Observer
@@ -50,8 +48,7 @@ def survey(inputs: Inputs, settings: Settings, observer: Observer) -> Survey:
             outcomes.append(Outcome(percent / 100, clusters, duplicates, example))
         return Survey(len(catalog), outcomes, matched.errors)
 
-    with closing(Spool()) as spool:
-        return on_matches(job, inputs, settings, spool, observer)
+    return on_matches(job, inputs, settings, observer)
 
 
 def _examples(matched: Matched, percents: range) -> list[Pair | None]:

@@ -17,7 +17,6 @@ from neardup.actions.moving import move_file, same_bytes
 from neardup.actions.plan import Drop, Plan, make_plan
 from neardup.documents import File, Problem
 from neardup.errors import QuarantineError, cause_of
-from neardup.index.spool import Spool
 from neardup.matched import Matched
 from neardup.matching import on_matches
 from neardup.observer import Observer
@@ -83,8 +82,7 @@ def plan_cleaning(
                 left_alone[reason] += 1
         return Cleaning(make_plan(matched, may_keep, may_go, near=near), left_alone)
 
-    with closing(Spool()) as spool:
-        return on_matches(plan, inputs, settings, spool, observer)
+    return on_matches(plan, inputs, settings, observer)
 
 
 def apply(plan: Plan, drops: list[Drop], quarantine: str, observer: Observer) -> list[Drop]:

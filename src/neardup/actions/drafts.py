@@ -16,12 +16,16 @@ def check_absent(path: str) -> None:
         )
 
 
+def draft_beside(path: str) -> str:
+    return os.path.join(os.path.dirname(path), f".dedupe-{os.urandom(6).hex()}.tmp")
+
+
 @contextmanager
 def new_path(path: str, *, folder: bool = False) -> Iterator[str]:
     """Yields the name to write under, which is hidden, and free."""
     check_absent(path)
     final = os.path.abspath(path)
-    draft = os.path.join(os.path.dirname(final), f".dedupe-{os.urandom(6).hex()}.tmp")
+    draft = draft_beside(final)
     try:
         os.mkdir(draft)  # fails now, if it is going to
         os.rmdir(draft)
@@ -35,7 +39,7 @@ def new_path(path: str, *, folder: bool = False) -> Iterator[str]:
         raise OutputError(f"cannot write '{path}': {cause_of(error)}") from error
     finally:
         with suppress(OSError):
-            shutil.rmtree(draft) if folder else os.remove(draft)
+            (shutil.rmtree if folder else os.remove)(draft)
 
 
 def rename_to_free_name(old: str, new: str) -> None:

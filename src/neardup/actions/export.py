@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -14,13 +14,12 @@ from neardup.actions.targets import MAIL_FORMATS, Target, Writer, open_writer
 from neardup.arrays import Flags
 from neardup.documents import REFERENCE, File, Piece, Problem
 from neardup.errors import NeardupError, SettingsError
-from neardup.index.spool import Spool
 from neardup.match.catalog import Catalog
 from neardup.matched import Matched
 from neardup.matching import on_matches
 from neardup.observer import Observer
 from neardup.readers.mail.folders import is_in_maildir, is_maildir
-from neardup.readers.reading import Reading
+from neardup.readers.reading import NotTheFilesFault, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
 from neardup.settings import Inputs, Settings
@@ -31,10 +30,6 @@ class Exported:
     plan: Plan
     written: int = 0
     left_out: list[str] = field(default_factory=list)  # files that hold nothing of the kind that is written
-
-
-class _WriteFailed(BaseException):
-    """Gets past the readers, which take any Exception for a fault of their file."""
 
 
 @contextmanager
@@ -49,8 +44,7 @@ def export(
             f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
         )
     with new_path(target.path, folder=target.format == "maildir") as draft:
-        with closing(Spool()) as spool:
-            plan = on_matches(partial(_plan, target=target, near=near), inputs, settings, spool, observer)
+        plan = on_matches(partial(_plan, target=target, near=near), inputs, settings, observer)
         files = {id: file for id, file in plan.catalog.files.items() if file.argument != REFERENCE}
         copier = _Copier(plan, target)
         observer.begin("Writing", "files")
@@ -110,7 +104,7 @@ class _Copier:
                 try:
                     self._take(piece, file, reading, writer)
                 except Exception as error:
-                    raise _WriteFailed from error
+                    raise NotTheFilesFault from error
 
         reading = Reading(self._plan.settings.shaping, self._readers.read, True, skim=True, on_piece=take)
         try:
@@ -119,7 +113,7 @@ class _Copier:
                     digest = self._unmet.get(id := source << 32 | position)
                     if digest and digest == document.origin.fingerprint(has_text=True).digest:
                         del self._unmet[id]
-        except _WriteFailed as failure:
+        except NotTheFilesFault as failure:
             raise failure.__cause__ or failure from None
         problems = [Problem(file.shown, reason) for reason in reading.notes.reasons()]
         if reading.ended_early and not (pieces and is_in_maildir(file.real)):

@@ -14,7 +14,7 @@ from neardup.readers.stream import FileStream
 def move_file(old: str, new: str, *, name_is_free: bool = False) -> None:
     """Never in place of another file."""
     try:
-        os.rename(old, new) if name_is_free else rename_to_free_name(old, new)
+        (os.rename if name_is_free else rename_to_free_name)(old, new)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise

@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from contextlib import closing
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,7 +17,6 @@ from neardup.checking.findings import CheckResult, Finding
 from neardup.checking.repository import UNCHANGED, Repository
 from neardup.documents import Problem, Tally
 from neardup.index.contents import abridged_signatures
-from neardup.index.spool import Spool
 from neardup.match.catalog import NO_CONTENT
 from neardup.matched import Matched
 from neardup.matching import on_matches
@@ -53,8 +51,7 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     def job(matched: Matched) -> _Scanned:
         return _scan(matched, repository, changes, entries, checking)
 
-    with closing(Spool()) as spool:
-        judge, found, members, skipped, errors = on_matches(job, files, settings, spool, observer)
+    judge, found, members, skipped, errors = on_matches(job, files, settings, observer)
     if checking.passages:
         with find_passages(files, settings, observer) as passages:
             found += judge.blocks(passages)

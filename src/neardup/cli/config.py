@@ -63,14 +63,10 @@ def _table_in(path: Path, *, is_named: bool) -> dict[str, Any] | None:
         raise SettingsError(f"'{path}' is not valid TOML: {error}") from error
     if isinstance(tool := whole.get("tool"), dict) and "dedupe" in tool:
         table = tool["dedupe"]
+    elif path.name == "pyproject.toml":
+        table = None
     else:
-        table = (
-            None
-            if path.name == "pyproject.toml"
-            else whole.get("dedupe", whole)
-            if len(whole) == 1
-            else whole
-        )
+        table = whole.get("dedupe", whole) if len(whole) == 1 else whole
     if not isinstance(table, dict | None):
         raise SettingsError(f"in '{path}', dedupe must be a table of settings")
     return table

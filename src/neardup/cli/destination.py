@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
+from neardup.actions.drafts import draft_beside
 from neardup.errors import OutputError, cause_of
 
 
@@ -54,7 +55,7 @@ def open_text(path: str, mode: str) -> TextIO:
 
 @contextmanager
 def _draft_of(path: str) -> Iterator[TextIO]:
-    draft = os.path.join(os.path.dirname(path), f".dedupe-{os.urandom(6).hex()}.tmp")
+    draft = draft_beside(path)
     try:
         with open_text(draft, "x") as stream:
             yield stream

@@ -1,8 +1,5 @@
 """The options that commands share. Each has one name and one meaning, and a DEDUPE_* variable."""
 
-import os
-import re
-import sys
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, get_args
 
@@ -10,10 +7,10 @@ import click
 from click.core import ParameterSource
 
 from neardup.cli.config import defaults_for
-from neardup.errors import SettingsError, cause_of
+from neardup.cli.file_list import read_file_list
+from neardup.cli.values import Encoding, Size, Threshold
 from neardup.settings import (
     CODE_DEFAULTS,
-    LOWEST_THRESHOLD,
     Inputs,
     Keep,
     Matching,
@@ -31,55 +28,6 @@ Option = tuple[tuple[str, ...], dict[str, Any]]
 
 ANY_PATH = click.Path(readable=False)  # checked later, with better messages; this gives completion
 STRONGEST_FIRST = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT, ParameterSource.DEFAULT_MAP)
-NUMBER = r"(\d+[.,]?\d*|[.,]\d+)"
-
-
-class Threshold(click.ParamType[float]):
-    name = "threshold"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        if not (found := re.fullmatch(rf"\s*{NUMBER}\s*(%?)\s*", str(value))):
-            self.fail(f"{value!r} is not a number; write it like 0.8 or 80%", param, ctx)
-        number = float(found[1].replace(",", ".") + ("e-2" if found[2] else ""))
-        if not found[2] and 100 * LOWEST_THRESHOLD <= number <= 100:
-            self.fail(f"{value} is more than 1; did you mean {number:g}% or {number / 100:g}?", param, ctx)
-        if not LOWEST_THRESHOLD <= number <= 1:
-            self.fail(
-                f"{value} is not between {LOWEST_THRESHOLD} and 1 ({LOWEST_THRESHOLD:.0%} and 100%)",
-                param,
-                ctx,
-            )
-        return number
-
-
-class Size(click.ParamType[int]):
-    name = "size"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        if not (found := re.fullmatch(rf"\s*{NUMBER}\s*(?:([kmgt])(i?))?(b?)\s*", str(value).lower())):
-            self.fail(f"{value!r} is not a size; write it like 500, 10k or 2MB", param, ctx)
-        number, prefix, binary, byte = found.groups()
-        if re.search(r",\d{3}$", number):
-            self.fail(
-                f"the comma in {value!r} could mean thousands or decimals; leave it out, or use a point",
-                param,
-                ctx,
-            )
-        base = 1000 if byte and not binary else 1024
-        return round(float(number.replace(",", ".")) * int(base ** (" kmgt".index(prefix or " "))))
-
-
-class Encoding(click.ParamType[str]):
-    name = "encoding"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        from neardup.readers.charsets import codec_for
-
-        if (codec := codec_for(value)) is None:
-            self.fail(
-                f"{value!r} is not a known encoding; try one like cp1252, koi8-r or shift_jis", param, ctx
-            )
-        return codec
 
 
 class GroupedOption(click.Option):
@@ -268,28 +216,3 @@ def inputs_from(paths: tuple[str, ...], options: Mapping[str, Any]) -> Inputs:
         raise click.UsageError(f"Give a PATH, such as: {click.get_current_context().command_path} .")
     listed = () if options["files_from"] is None else read_file_list(options["files_from"])
     return Inputs(paths, options["reference"], listed)
-
-
-def read_file_list(path: str) -> tuple[str, ...]:
-    try:
-        if path == "-":
-            data = sys.stdin.buffer.read()
-        else:
-            with open(path, "rb") as file:
-                data = file.read()
-    except OSError as error:
-        raise SettingsError(
-            f"cannot read the --files-from list '{path}': {cause_of(error)}; check the path"
-        ) from error
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):  # what PowerShell's `>` writes
-        data = data.decode("utf-16", "replace").encode()
-    data = data.removeprefix(b"\xef\xbb\xbf")
-    if b"\0" in data:
-        return tuple(os.fsdecode(name) for name in data.split(b"\0") if name and name not in (b"\n", b"\r\n"))
-    return tuple(_as_meant(os.fsdecode(line)) for line in data.splitlines() if line.strip())
-
-
-def _as_meant(line: str) -> str:
-    """A typed or pasted line may carry spaces or quotes that the file's name lacks."""
-    tidy = line.strip().strip('"')
-    return tidy if tidy != line and not os.path.lexists(line) and os.path.lexists(tidy) else line

@@ -45,9 +45,10 @@ def tune(paths: tuple[str, ...], **options: Any) -> int:
 
     found = survey(inputs, settings, console) if has_files else None
     with reporter.output() as output:
-        write_survey(found, reporter.format, output) if found else write_curve(
-            settings, reporter.format, output
-        )
+        if found:
+            write_survey(found, reporter.format, output)
+        else:
+            write_curve(settings, reporter.format, output)
     if found:
         console.conclude(found.errors, [("hint", "`dedupe diff A B` shows how the two of a pair differ")])
     return SOME_UNREAD if found and found.errors else 0

@@ -17,8 +17,8 @@ from neardup.errors import ClusterError
 from neardup.index.verified import Verified
 from neardup.match.candidates import Candidates
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
-from neardup.match.crowd import Links
 from neardup.match.graph import Graph
+from neardup.match.links import Links
 from neardup.match.verify import Verifier
 from neardup.sketch.sets import distinct
 from neardup.workspace import Workspace
@@ -83,9 +83,7 @@ class _RemoteVerifier(Verifier):
             ids.append(np.array(batch.ids()))
             workspace.observer.advance(len(batch.entries))
         store.commit()
-        catalog = Catalog(
-            store.documents(), store.messages(), store.pictures(), files, workspace.settings.matching
-        )
+        catalog = Catalog(store, files, workspace.settings.matching)
         super().__init__(catalog, workspace)
         self._shards, self._numbers = job.shards, numbers
         self._document = np.empty(len(numbers), np.int64)  # of each number

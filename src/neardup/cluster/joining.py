@@ -12,8 +12,8 @@ from neardup.cluster.shards import DIGEST_ROW, RANGES, Shards
 from neardup.documents import Batch, Entry
 from neardup.in_memory import SOURCE, verifier_of
 from neardup.match.candidates import LARGEST_BUCKET, Candidates, pairs_in_buckets, shared_keys
-from neardup.match.crowd import Links
 from neardup.match.graph import Graph
+from neardup.match.links import Links
 from neardup.observer import Observer
 from neardup.settings import Settings
 from neardup.sketch.banding import Sieve

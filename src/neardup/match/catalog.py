@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from neardup.arrays import Flags, Ints, find, first_equal
 from neardup.documents import REFERENCE, File
-from neardup.index.store import NO_DATE
+from neardup.index.store import NO_DATE, Store
 from neardup.settings import Matching
 
 NO_CONTENT = -1
@@ -20,14 +20,8 @@ ANY_SIDE = -2  # two documents may match unless they have the same side, other t
 
 
 class Catalog:
-    def __init__(
-        self,
-        rows: NDArray[np.void],
-        messages: NDArray[np.void],
-        pictures: NDArray[np.void],
-        files: Mapping[int, File],
-        matching: Matching,
-    ) -> None:
+    def __init__(self, store: Store, files: Mapping[int, File], matching: Matching) -> None:
+        rows, messages, pictures = store.documents(), store.messages(), store.pictures()
         self.files = files
         sources = np.array(sorted(files, key=lambda source: files[source].shown), np.int64)
         by_id = np.argsort(sources, kind="stable")

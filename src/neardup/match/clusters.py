@@ -7,8 +7,8 @@ import numpy as np
 
 from neardup.arrays import Floats, Ints, connect, pack, run_bounds, unpack
 from neardup.match.catalog import ANY_SIDE, NO_CONTENT, Catalog, may_match, shared_side
-from neardup.match.crowd import Links
 from neardup.match.graph import Graph
+from neardup.match.links import Links
 from neardup.match.via import trace_to_keeper
 from neardup.sketch.sets import distinct
 

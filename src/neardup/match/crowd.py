@@ -6,13 +6,13 @@ the whole crowd has come last, so letters that are alike only in their template 
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Flags, Floats, Ints, Ragged, connect, pack, ranges, slices, unpack
+from neardup.arrays import Ints, Ragged, connect, pack, ranges, slices, unpack
 from neardup.index.contents import abridged_signatures
 from neardup.match.catalog import ANY_SIDE, may_match
+from neardup.match.links import Links
 from neardup.match.verify import Verifier
 from neardup.observer import Observer
 from neardup.sketch.minhash import agreements
@@ -24,21 +24,6 @@ PAIRS_A_STEP = 1 << 20
 LARGEST_COUNTER_BITS = 24
 ROUNDING = 1e-9  # errs toward longer prefixes and more candidates
 SLOW_AT_PAIRS_A_CONTENT = 250
-
-
-class Links(NamedTuple):
-    """Verified matches between contents."""
-
-    a: Ints
-    b: Ints
-    similarity: Floats
-
-    @classmethod
-    def joined(cls, parts: list["Links"]) -> "Links":
-        return cls(*map(np.concatenate, zip((NO_INTS, NO_INTS, np.empty(0)), *parts, strict=True)))
-
-    def where(self, chosen: Flags | Ints) -> "Links":
-        return Links(self.a[chosen], self.b[chosen], self.similarity[chosen])
 
 
 class Comparer:
@@ -98,9 +83,8 @@ class CrowdJoin:
     def _spool_prefixes(self) -> tuple[Ints, Ints]:
         """Each set's probing prefix, as the spool's number, and how much of that is its indexing prefix."""
         crowd = self._crowd
-        steps = list(
-            slices(crowd.sizes + SHINGLES_A_STEP // 4096, SHINGLES_A_STEP)
-        )  # at most 4,096 sets each
+        # At most 4,096 sets each.
+        steps = list(slices(crowd.sizes + SHINGLES_A_STEP // 4096, SHINGLES_A_STEP))
         # Shingles that share a counter look commoner than they are, which is safe: any one order will do.
         bits = min(LARGEST_COUNTER_BITS, int(crowd.sizes.sum()).bit_length())
         counters = np.zeros(1 << bits, np.uint32)
@@ -147,9 +131,8 @@ class CrowdJoin:
                     yield a[wanted], b[wanted]
                     waiting = waiting[done:]
                     observer.advance(done)
-                    if wasted > len(tokens) + len(
-                        probes.values
-                    ):  # sorting again now costs less than it saves
+                    # Sorting again now costs less than it saves.
+                    if wasted > len(tokens) + len(probes.values):
                         postings, wasted = _Postings(postings.tokens, postings.sets, self._groups()), 0
                         break
 

@@ -11,7 +11,8 @@ from neardup.index.bands import update_bands
 from neardup.index.verified import Verified, load_crowd, save_crowd
 from neardup.match.candidates import Candidates, find_candidates
 from neardup.match.catalog import may_match
-from neardup.match.crowd import Comparer, CrowdJoin, Links
+from neardup.match.crowd import Comparer, CrowdJoin
+from neardup.match.links import Links
 from neardup.match.pictures import picture_candidates
 from neardup.match.verify import Verifier
 from neardup.observer import Observer

@@ -6,8 +6,8 @@ import numpy as np
 
 from neardup.arrays import Ints, connect
 from neardup.match.clusters import keepers_given
-from neardup.match.crowd import Links
 from neardup.match.graph import Graph
+from neardup.match.links import Links
 from neardup.observer import Observer
 
 NEVER = -1

@@ -7,7 +7,7 @@ import numpy as np
 
 from neardup.arrays import Ints, bounds_of, ranges, slices
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
-from neardup.match.crowd import Links
+from neardup.match.links import Links
 
 SORTED_TOGETHER = 1 << 19
 

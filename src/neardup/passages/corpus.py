@@ -14,7 +14,7 @@ import numpy as np
 
 from neardup.arrays import Hashes, Ints, find, run_bounds
 from neardup.documents import Document, Ending
-from neardup.readers.reading import NeedsIsolation, Reading
+from neardup.readers.reading import NeedsIsolation, NotTheFilesFault, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
 from neardup.readers.stream import CHUNK_BYTES
@@ -118,11 +118,7 @@ class Writer:
             self._files[0].write(words.data)
             self._files[1].write(lines.astype(LINE_TYPE).data)
         except OSError as error:
-            raise NoRoom from error
-
-
-class NoRoom(BaseException):
-    """Gets past the readers, which take any Exception for a fault of their file."""
+            raise NotTheFilesFault from error
 
 
 class WordsTask(NamedTuple):
@@ -144,7 +140,7 @@ def read_words(task: WordsTask) -> Iterator[tuple[list[Text], list[Ending]]]:
                 endings.append(Ending(source, reading.notes))
             except NeedsIsolation:
                 endings.append(Ending(source, needs_isolation=True))
-    except NoRoom as failure:
+    except NotTheFilesFault as failure:
         raise failure.__cause__ or failure from None
     finally:
         writer.close()

@@ -162,11 +162,10 @@ def _read(
                 continue
             corpus.take_in(task.corpus)
             texts.extend(result[0])
+            tally.add_endings(result[1], files)
             for ending in result[1]:
                 alone += [ending.source] * ending.needs_isolation
                 observer.advance(not ending.needs_isolation)
-                if ending.notes:
-                    tally.add_notes(files[ending.source].shown, ending.notes)
         return alone
 
     alone = run(file_batches(enumerate(files)), None)

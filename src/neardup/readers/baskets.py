@@ -90,9 +90,7 @@ def _documents(path: str, shaping: Shaping, notes: Notes) -> Generator[Document,
 
 
 def _line(document: Document) -> str:
-    return b"".join([document.text] if isinstance(document.text, bytes) else document.text).decode(
-        errors="replace"
-    )
+    return b"".join(document.chunks()).decode(errors="replace")
 
 
 def _cells(line: str, separator: str | None) -> list[str]:

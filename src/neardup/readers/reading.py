@@ -22,6 +22,10 @@ class NeedsParts(NeedsIsolation):
     """The file can be read in parts, side by side."""
 
 
+class NotTheFilesFault(BaseException):
+    """Carries its cause past the readers, which take any Exception for a fault of their file."""
+
+
 class NotThisFormat(Exception):
     """A reader's answer, before it has taken any bytes, when a closer look shows something else."""
 

@@ -1,12 +1,11 @@
 """The report of `dedupe rules`."""
 
-import json
 from collections.abc import Iterator
 from itertools import islice
 
 from neardup.associations import Rule, Rules
 from neardup.documents import Problem
-from neardup.reports import csv_report, json_report, table
+from neardup.reports import csv_report, json_report, jsonl_report, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record
 from neardup.reports.table import FIRST_FINDINGS, Line
@@ -19,11 +18,11 @@ def write(rules: Rules, settings: Record, errors: list[Problem], format_name: st
         summary = {"baskets": rules.baskets.total, "items": len(rules.baskets.items), "pairs": len(rules)}
         json_report.write_object({"settings": settings, "summary": summary}, "pairs", records, errors, output)
     elif format_name == "jsonl":
-        output.stream.writelines(json.dumps(record) + "\n" for record in records)
+        jsonl_report.write_records(records, output)
     elif format_name == "csv":
         csv_report.write_rows(records, list(Rule._fields), output)
     elif len(rules):
-        table.write_lines(_lines(rules, short=output.terminal and not output.show_all), output)
+        table.write_lines(_lines(rules, short=output.short), output)
 
 
 def _lines(rules: Rules, *, short: bool) -> Iterator[Line]:

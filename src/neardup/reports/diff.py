@@ -99,7 +99,7 @@ def _lines(result: DiffResult, output: Output, estimates: dict[str, float]) -> I
         yield from table.heading(name, indent=2)
     if not result.identical and any(not each.equal for each in result.stretches):
         yield []
-        short = output.terminal and not output.show_all
+        short = output.short
         found = pieces(*result.words, result.stretches, WORDS_IN_A_TERMINAL if short else None)
         lines = _broken(found, coloured=output.terminal and not os.environ.get("NO_COLOR"))
         yield from islice(lines, LINES_IN_A_TERMINAL if short else None)

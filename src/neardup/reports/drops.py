@@ -1,12 +1,11 @@
 """What `clean` and `export` drop, and what each one matched."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from neardup.actions.plan import Drop, Plan
-from neardup.reports import csv_report, json_report, paths, table
+from neardup.reports import csv_report, json_report, jsonl_report, paths, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record, name_record, settings_record
 from neardup.reports.text import by_reason, counted, percent, readable, shown, size
@@ -21,7 +20,7 @@ def write(drops: Iterable[Drop], plan: Plan, summary: Record, format_name: str, 
         head = {"settings": settings_record(plan.settings), "summary": summary}
         json_report.write_object(head, "dropped", records, plan.errors, output)
     elif format_name == "jsonl":
-        output.stream.writelines(json.dumps(record) + "\n" for record in records)
+        jsonl_report.write_records(records, output)
     elif format_name == "csv":
         details = ["key"] * (plan.settings.shaping.id_field is not None)
         csv_report.write_rows(

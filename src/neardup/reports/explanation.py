@@ -14,7 +14,7 @@ def write(facts: Iterable[Fact], output: Output) -> bool:
     in_text, failed, documents = False, False, 0
     for topic, value in facts:
         documents += topic == DOCUMENT
-        if documents > FIRST_DOCUMENTS and output.terminal and not output.show_all:
+        if documents > FIRST_DOCUMENTS and output.short:
             output.stream.write("\n\n... and more documents: --all shows everything")
             break
         if in_text != (topic == TEXT):

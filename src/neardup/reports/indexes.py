@@ -5,11 +5,12 @@ import os
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from neardup.index.database import as_flag
+from neardup.index.database import as_flag, identity_of
 from neardup.index.upkeep import Description, short_name
 from neardup.reports.text import readable, shown, size
+from neardup.settings import Shaping
 
-USUAL_SETTINGS = {"shingle_size": 5, "sketch": "fast", "signature_size": 256}
+USUAL_SETTINGS = json.loads(identity_of(Shaping()))
 
 
 def as_json(descriptions: list[Description]) -> str:

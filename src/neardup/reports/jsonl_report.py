@@ -1,11 +1,16 @@
 """One cluster or pair on each line, as in the JSON report."""
 
 import json
+from collections.abc import Iterable
 
 from neardup.reports.output import Output
-from neardup.reports.records import findings
+from neardup.reports.records import Record, findings
 from neardup.results import Result
 
 
 def write(result: Result, output: Output) -> None:
-    output.stream.writelines(json.dumps(record) + "\n" for record in findings(result))
+    write_records(findings(result), output)
+
+
+def write_records(records: Iterable[Record], output: Output) -> None:
+    output.stream.writelines(json.dumps(record) + "\n" for record in records)

@@ -36,6 +36,11 @@ class Output(NamedTuple):
     null: bool = False
     no_text: bool = False
 
+    @property
+    def short(self) -> bool:
+        """Whether to show only the start."""
+        return self.terminal and not self.show_all
+
 
 def format_for(path: str) -> str | None:
     return name if (name := SUFFIXES.get(os.path.splitext(path)[1].lower())) in MODULES else None

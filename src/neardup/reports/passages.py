@@ -1,6 +1,5 @@
 """The report of `dedupe passages`."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import islice
@@ -8,7 +7,7 @@ from itertools import islice
 from neardup.passages.excerpts import excerpts
 from neardup.passages.findings import Overlap, Passage, Place
 from neardup.passages.search import PassagesResult
-from neardup.reports import csv_report, json_report, table
+from neardup.reports import csv_report, json_report, jsonl_report, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record, name_record, settings_record
 from neardup.reports.table import FIRST_FINDINGS, FIRST_MEMBERS, Line
@@ -24,7 +23,7 @@ def write(result: PassagesResult, format_name: str, output: Output) -> None:
     if format_name == "json":
         json_report.write_object(_overview(result), "passages", records, result.errors, output)
     elif format_name == "jsonl":
-        output.stream.writelines(json.dumps(record) + "\n" for record in records)
+        jsonl_report.write_records(records, output)
     elif format_name == "csv":
         rows = (
             {"passage": number, "words": record["words"], **place}
@@ -33,7 +32,7 @@ def write(result: PassagesResult, format_name: str, output: Output) -> None:
         )
         csv_report.write_rows(rows, COLUMNS, output)
     else:
-        table.write_lines(_lines(result, short=output.terminal and not output.show_all), output)
+        table.write_lines(_lines(result, short=output.short), output)
 
 
 def passage_record(passage: Passage) -> Record:
@@ -52,7 +51,7 @@ def span_of(place: Place) -> str:
 
 
 def summary_line(result: PassagesResult, seconds: float) -> str:
-    passages, unit = result.passages, _unit(result)
+    passages, unit = result.passages, result.settings.shaping.word_name
     found = f"{counted(len(passages), 'passage')} in {passages.involved():,} of them"
     found = (
         found if len(passages) else f"no shared passage of {counted(result.settings.sharing.min_words, unit)}"
@@ -62,10 +61,6 @@ def summary_line(result: PassagesResult, seconds: float) -> str:
     parts += [f"skipped {by_reason(result.skipped)}"] * bool(result.skipped)
     parts += [counted(len(result.errors), "error")] * bool(result.errors)
     return "; ".join([*parts, f"{seconds:.1f} s"])
-
-
-def _unit(result: PassagesResult) -> str:
-    return "token" if result.settings.shaping.code else "word"
 
 
 def _place_record(place: Place) -> Record:
@@ -132,7 +127,7 @@ def _widespread(result: PassagesResult) -> list[Passage]:
 
 
 def _lines(result: PassagesResult, *, short: bool) -> Iterator[Line]:
-    unit, (overlaps, pairs) = _unit(result), result.overlaps
+    unit, (overlaps, pairs) = result.settings.shaping.word_name, result.overlaps
     first, widespread = list(islice(result.passages, FIRST_FINDINGS)), _widespread(result)
     quoted = excerpts(widespread + first, EXCERPT_WORDS, result.settings)
 

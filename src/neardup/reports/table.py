@@ -17,7 +17,7 @@ Line = list[tuple[str, str]]  # stretches of text, each with its rich style
 
 def write(result: Result, output: Output) -> None:
     is_news = isinstance(result, ScanResult) and result.mark_reported  # which will not be shown again
-    short = output.terminal and not output.show_all and not is_news
+    short = output.short and not is_news
     if isinstance(result, QueryResult):
         lines = _matches(result.pairs, short and result.top is None)
     else:

@@ -23,8 +23,7 @@ def text_of(data: bytes, reading: Reading) -> str:
     source = remove_pict_groups(data.removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
     source = TRACKED_DELETION.sub("", PICTURE_DATA.sub("", source))
     source = source.replace("HYPERLINK", "")  # or the library would add each link's target to the text
-    source = re.sub(
-        "[\x80-\xff]", lambda found: f"\\'{ord(found[0]):02x}", source
-    )  # so the code page applies
+    # As escapes, so that the code page applies.
+    source = re.sub("[\x80-\xff]", lambda found: f"\\'{ord(found[0]):02x}", source)
     text: str = rtf_to_text(source, errors="replace")
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

@@ -9,7 +9,7 @@ from neardup.reports.text import counted, percent, shown
 
 
 def write(result: CheckResult, output: Output) -> None:
-    unit = "token" if result.settings.shaping.code else "word"
+    unit = result.settings.shaping.word_name
     output.stream.write(
         "### dedupe check\n\n" + "| Copy | Original | Similarity |\n|---|---|---|\n" * bool(result.findings)
     )

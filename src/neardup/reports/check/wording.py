@@ -39,7 +39,7 @@ def message(finding: Finding, result: CheckResult, original: str | None = None) 
     """`original` is how to name that; by default, from the top of the repository."""
     original = original or with_lines(shown(finding.original.name), finding.original)
     if finding.copy.lines:
-        size = counted(finding.words or 0, "token" if result.settings.shaping.code else "word")
+        size = counted(finding.words or 0, result.settings.shaping.word_name)
         return "lines {}-{} are copied from {} ({}, 100% similar)".format(*finding.copy.lines, original, size)
     likeness = f"{percent(finding.similarity)} similar"
     return f"copy of {original} ({'identical, ' * finding.identical}{likeness})"
