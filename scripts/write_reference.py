@@ -11,7 +11,7 @@ PAGE = Path(__file__).parents[1] / "docs/reference.md"
 OPENING = """# Command reference
 
 `scripts/write_reference.py` makes this page from what `--help` says. An option has one meaning in every
-command that takes it, and can also be [set by a variable or a file](scanning.md#settings).
+command that takes it, and most can also be [set by a variable or a file](scanning.md#settings).
 """
 
 

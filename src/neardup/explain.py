@@ -38,6 +38,8 @@ def explain(name: str, inputs: Inputs, settings: Settings) -> Iterator[Fact]:
     if why := why_skipped(path, (*inputs.paths, *inputs.references) or (".",), settings.selection):
         yield Fact("skipped", why)
         return
+    if (names := os.stat(path).st_nlink) > 1:
+        yield Fact("links", f"the file has {names:,} names (hard links); a scan shows only one of them")
     with closing(LocalEngine(1)) as engine:
         if shingles := len(with_templates(settings, engine).shaping.template_shingles) // 8:
             yield Fact(

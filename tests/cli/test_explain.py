@@ -1,4 +1,5 @@
 import gzip
+import os
 
 import pytest
 
@@ -50,3 +51,16 @@ def test_the_rule_that_skips_a_file(args, expected):
     explanation = dedupe("scan", "--explain", *args).out
     assert f"skipped:  {expected}" in explanation
     assert "words" not in explanation
+
+
+def test_a_hard_link_is_mentioned():
+    write({"a": "words"})
+    assert "hard links" not in dedupe("scan", "--explain", "a").out
+    os.link("a", "b")
+    assert "2 names (hard links)" in dedupe("scan", "--explain", "b").out
+
+
+def test_a_document_that_is_not_there_gets_the_causes_for_its_kind():
+    write({"a.txt": "one line", "a.zip": formats.zipped({"a": "words"})})
+    assert "fewer messages or rows" in dedupe("scan", "--explain", "a.txt#2", "--lines", status=3).out
+    assert "member's name" in dedupe("scan", "--explain", "a.zip!/b", "--archives", status=3).out

@@ -64,3 +64,10 @@ def test_indexes_unused_for_90_days_go_by_themselves(two_indexes, cache):
     scan(".")
     assert sorted(listed()) == ["b", "work"]
     assert (cache / "not-ours.sqlite").exists()
+
+
+def test_verify_never_advises_removing_a_file_that_is_no_index():
+    write({"notes.csv": "name,phone\n" * 50})
+    said = dedupe("index", "verify", "notes.csv", status=2).err
+    assert "not a neardup index" in said
+    assert "remove" not in said

@@ -146,3 +146,9 @@ def test_ctrl_c_ends_a_call_that_python_cannot_interrupt():
         time.sleep(0.3)  # for it to leave the Python function, where an interrupt is noticed
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=30) == 130
+
+
+def test_a_path_in_place_of_a_command_suggests_a_scan():
+    write({"my docs/a": "words"})
+    assert "dedupe scan 'my docs' -t 0.9" in dedupe("my docs", "-t", "0.9", status=2).err
+    assert "No such command" in dedupe("scna", status=2).err

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from neardup.actions.plan import Drop, Plan
 
 LEFT_ALONE = {
-    "mail": "in mail stores; `dedupe export` writes a store without its duplicates",
+    "mail": "in mail stores; `dedupe export` writes a store without true copies, or with --near without any",
     "part": "inside other files; for rows, `dedupe export` writes a data set without its duplicates",
     "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
     "link": "that symbolic links lead to",

@@ -9,12 +9,18 @@ import click
 from neardup.cli.console import say
 from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH
-from neardup.errors import DamagedIndexError, IndexBusyError
+from neardup.errors import DamagedIndexError, ForeignFileError, IndexBusyError
 from neardup.reports.text import shown
 
 DAMAGED = 2
 
-format_option = click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table")
+format_option = click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    help="For people, or for a program.",
+)
 
 
 def naming_indexes(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -78,6 +84,7 @@ def info(names: tuple[str, ...], named: tuple[str, ...], format_name: str) -> No
 def verify(names: tuple[str, ...], named: tuple[str, ...]) -> int:
     """Check all of an index. The exit status is 2 if it is damaged."""
     from neardup.index import upkeep
+    from neardup.index.cache import cached_indexes
 
     status = 0
     for path in _paths(names, named):
@@ -85,7 +92,9 @@ def verify(names: tuple[str, ...], named: tuple[str, ...]) -> int:
             upkeep.verify(path)
             _print([f"{shown(path)}: ok"])
         except DamagedIndexError as error:
-            say(f"{error}; remove it, and scan again", "error")
+            # A file without our stamp may be the user's own, named by mistake.
+            is_ours = not isinstance(error, ForeignFileError) or path in cached_indexes()
+            say(f"{error}; remove it, and scan again" if is_ours else str(error), "error")
             status = DAMAGED
     return status
 

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import shlex
 import sys
 import traceback
 from typing import NoReturn
@@ -23,6 +24,7 @@ from neardup.cli.scan import scan
 from neardup.cli.tune import tune
 from neardup.cli.undo import undo
 from neardup.errors import NeardupError, cause_of
+from neardup.reports.text import shown
 
 FATAL = 2
 
@@ -35,7 +37,17 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
+class Commands(click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in self.commands and os.path.exists(args[0]) and not ctx.resilient_parsing:
+            ctx.fail(f"A command comes first. To scan it: {shown(shlex.join(['dedupe', 'scan', *args]))}")
+        return super().resolve_command(ctx, args)
+
+
 @click.group(
+    cls=Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Examples:

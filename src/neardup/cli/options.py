@@ -1,7 +1,7 @@
 """The options that commands share. Each has one name and one meaning, and a DEDUPE_* variable."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 from click.core import ParameterSource
@@ -22,6 +22,9 @@ from neardup.settings import (
     settings_of,
 )
 
+if TYPE_CHECKING:
+    from click.types import OptionHelpExtra
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 Option = tuple[tuple[str, ...], dict[str, Any]]
 
@@ -34,6 +37,11 @@ class GroupedOption(click.Option):
     def __init__(self, *args: Any, heading: str = "General", **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.heading = heading
+
+    def get_help_extra(self, ctx: click.Context) -> "OptionHelpExtra":
+        extra = super().get_help_extra(ctx)
+        extra.pop("range", None)  # such as "0<x<=1000000.0"; a value outside it is told so
+        return extra
 
 
 class GroupedCommand(click.Command):

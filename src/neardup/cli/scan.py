@@ -27,7 +27,7 @@ Examples:
   git ls-files -z | dedupe scan --files-from -
 
 Exit status: 0 done, 2 wrong usage or a fatal error, 3 done but some inputs could not be read,
-130 interrupted. Any option can also be set by a variable, such as DEDUPE_THRESHOLD.
+130 interrupted. Options can also be set by variables, such as DEDUPE_THRESHOLD.
 """
 
 # fmt: off

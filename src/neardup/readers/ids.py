@@ -14,7 +14,14 @@ def split_id(name: str) -> tuple[str, str | None]:
 
 
 def no_such_document(name: str) -> str:
-    return f"there is no document '{name}'; rows need --field or --lines, members --archives"
+    causes = (
+        "the file has fewer messages or rows, or its rows need --field or --lines"
+        if re.search(r"#\d+$", name)
+        else "check the member's name, and give --archives"
+        if "!/" in name
+        else "`dedupe scan --explain FILE` shows how the file is read"
+    )
+    return f"there is no document '{name}'; {causes}"
 
 
 def is_picture_name(name: str) -> bool:

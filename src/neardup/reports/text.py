@@ -8,6 +8,16 @@ from collections.abc import Mapping
 # Controls, line separators, and the marks that reorder text on screen.
 _UNSAFE = "\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069"
 _ESCAPES = {"\n": r"\n", "\r": r"\r", "\t": r"\t"}
+REASONS_THAT_ARE_NOUNS = {
+    "archive",
+    "flat picture",
+    "hard link",
+    "old doc",
+    "old ppt",
+    "scanned or blank PDF",
+    "scripted page",
+    "symlink",
+}
 
 
 def readable(name: str) -> str:
@@ -64,4 +74,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def by_reason(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in counts.items())
+    return ", ".join(
+        counted(count, words) if words in REASONS_THAT_ARE_NOUNS else f"{count:,} {words}"
+        for words, count in ((reason.replace("_", " "), count) for reason, count in counts.items())
+    )

@@ -83,13 +83,14 @@ def _survey_lines(survey: Survey, output: Output) -> Iterator[Line]:
         ("Threshold  Clusters  Duplicates", "bold"),
         (f"  of {counted(survey.documents, 'document')}", "dim"),
     ]
-    most = max(1, survey.outcomes[0].duplicates)
+    most, last_pair = max(1, survey.outcomes[0].duplicates), None
     for threshold, clusters, duplicates, pair in survey.outcomes:
         yield [
             (f"{threshold:9.2f} {clusters:9,} {duplicates:11,}  ", ""),
             (_bar(duplicates / most, output), "cyan"),
         ]
-        if pair:
+        if pair and pair != last_pair:
+            last_pair = pair
             yield [(f"{percent(pair.similarity):>19}  {shown(pair.a.id)}  ~  {shown(pair.b.id)}", "dim")]
 
 
