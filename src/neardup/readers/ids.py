@@ -14,13 +14,12 @@ def split_id(name: str) -> tuple[str, str | None]:
 
 
 def no_such_document(name: str) -> str:
-    causes = (
-        "the file has fewer messages or rows, or its rows need --field or --lines"
-        if re.search(r"#\d+$", name)
-        else "check the member's name, and give --archives"
-        if "!/" in name
-        else "`dedupe scan --explain FILE` shows how the file is read"
-    )
+    if re.search(r"#\d+$", name):
+        causes = "the file has fewer messages or rows, or its rows need --field or --lines"
+    elif "!/" in name:
+        causes = "check the member's name, and give --archives"
+    else:
+        causes = "`dedupe scan --explain FILE` shows how the file is read"
     return f"there is no document '{name}'; {causes}"
 
 

@@ -74,7 +74,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def by_reason(counts: Mapping[str, int]) -> str:
-    return ", ".join(
-        counted(count, words) if words in REASONS_THAT_ARE_NOUNS else f"{count:,} {words}"
-        for words, count in ((reason.replace("_", " "), count) for reason, count in counts.items())
-    )
+    return ", ".join(_with_count(count, reason.replace("_", " ")) for reason, count in counts.items())
+
+
+def _with_count(count: int, reason: str) -> str:
+    return counted(count, reason) if reason in REASONS_THAT_ARE_NOUNS else f"{count:,} {reason}"
