@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from neardup.errors import ClusterError, IndexFileError, NeardupError, SettingsError, SketchError
+from neardup.model.errors import ClusterError, IndexFileError, NeardupError, SettingsError, SketchError
 
 if TYPE_CHECKING:
     from neardup.api import Cluster, Index, Match, Member, Pair, Result, find_duplicates, jaccard, scan

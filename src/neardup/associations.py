@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
-from neardup.documents import Batch, Entry
-from neardup.in_memory import SOURCE, verifier_of
 from neardup.match.graph import Graph
 from neardup.match.links import Links
 from neardup.match.pairs import document_pairs
-from neardup.observer import Observer
+from neardup.model.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
+from neardup.model.documents import Batch, Entry
+from neardup.model.observer import Observer
+from neardup.model.settings import Settings
+from neardup.pipeline.in_memory import SOURCE, verifier_of
 from neardup.readers.baskets import Baskets
-from neardup.settings import Settings
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import distinct
 from neardup.sketch.twin import mix

@@ -6,22 +6,22 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from neardup.documents import Document, File, Written
-from neardup.engines.local import LocalEngine
-from neardup.errors import SettingsError
+from neardup.files.templates import with_templates
+from neardup.files.walk import resolve_roots
 from neardup.match.alignment import Stretch, align
-from neardup.observer import Observer
+from neardup.model.documents import Document, File, Written
+from neardup.model.errors import SettingsError
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
 from neardup.passages.corpus import Writer
 from neardup.passages.findings import Passages
 from neardup.passages.search import in_keep_order, new_corpus, search
+from neardup.pipeline.results import Name
 from neardup.readers.ids import split_id
 from neardup.readers.records import Row
-from neardup.readers.walk import resolve_roots
-from neardup.results import Name
-from neardup.settings import Inputs, Settings
+from neardup.runners.processes import LocalEngine
 from neardup.sketch.features import overlap_of
 from neardup.sketch.views import compare_two
-from neardup.templates import with_templates
 from neardup.texts import Loaded, load_texts
 from neardup.toolbox.sketches import KINDS
 

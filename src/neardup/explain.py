@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
-from neardup.documents import Document
-from neardup.engines.local import Crash, LocalEngine
-from neardup.errors import LimitError, SettingsError
+from neardup.files.skipping import why_skipped
+from neardup.files.templates import with_templates
+from neardup.files.walk import resolve_roots
+from neardup.model.documents import Document
+from neardup.model.errors import LimitError, SettingsError
+from neardup.model.settings import Inputs, Settings
 from neardup.readers.ids import no_such_document, split_id
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
-from neardup.readers.skipping import why_skipped
 from neardup.readers.source import Source
-from neardup.readers.walk import resolve_roots
-from neardup.settings import Inputs, Settings
-from neardup.templates import with_templates
+from neardup.runners.processes import Crash, LocalEngine
 
 
 class Fact(NamedTuple):

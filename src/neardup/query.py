@@ -10,32 +10,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, Signatures
-from neardup.batches import read_batches
-from neardup.documents import Entry, File, Tally
-from neardup.engines.local import LocalEngine
-from neardup.errors import SettingsError
-from neardup.index import database
-from neardup.index.bands import stored_banding, update_bands
-from neardup.index.cache import mark_used
-from neardup.index.contents import column_of, entries_where
-from neardup.index.search import Hits, above_threshold, best_ranked
-from neardup.index.spool import Spool
-from neardup.index.store import Store
-from neardup.indexing import Current, on_current_index
-from neardup.match.answers import Answer, Asker, Candidate, Checker
-from neardup.match.describing import describe
+from neardup.files.batches import read_batches
+from neardup.files.stages import task_alone
+from neardup.files.templates import with_templates
+from neardup.files.walk import Walk, resolve_roots
 from neardup.match.pictures import similarities_to
-from neardup.observer import Observer
+from neardup.model.arrays import Ints, Signatures
+from neardup.model.documents import Entry, File, Tally
+from neardup.model.errors import SettingsError
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Selection, Settings
+from neardup.pipeline.answers import Answer, Asker, Candidate, Checker
+from neardup.pipeline.describing import describe
+from neardup.pipeline.indexing import Current, on_current_index
+from neardup.pipeline.results import Name, Pair, QueryResult
+from neardup.pipeline.workspace import Workspace
 from neardup.readers.ids import no_such_document, split_id
-from neardup.readers.walk import Walk, resolve_roots
-from neardup.results import Name, Pair, QueryResult
-from neardup.settings import Inputs, Selection, Settings
+from neardup.runners.processes import LocalEngine
 from neardup.sketch.banding import Sieve
 from neardup.sketch.sets import distinct
-from neardup.stages import task_alone
-from neardup.templates import with_templates
-from neardup.workspace import Workspace
+from neardup.store import database
+from neardup.store.bands import stored_banding, update_bands
+from neardup.store.cache import mark_used
+from neardup.store.contents import column_of, entries_where
+from neardup.store.search import Hits, above_threshold, best_ranked
+from neardup.store.spool import Spool
+from neardup.store.store import Store
 
 
 class Question(NamedTuple):

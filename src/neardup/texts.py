@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from neardup.documents import Document, Picture, Written
-from neardup.engines.local import Crash, LocalEngine
-from neardup.errors import ReadError
+from neardup.model.documents import Document, Picture, Written
+from neardup.model.errors import ReadError
+from neardup.model.settings import Settings
 from neardup.readers.ids import no_such_document
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.settings import Settings
+from neardup.runners.processes import Crash, LocalEngine
 from neardup.sketch.folding import UNSPACED, fold_exactly
 from neardup.sketch.shingles import with_line_feeds
 

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.documents import Problem
 from neardup.match.catalog import NO_CONTENT, may_match
 from neardup.match.clusters import keepers_given
 from neardup.match.levels import percents_of, strongest_links
 from neardup.match.links import Links
-from neardup.matched import Matched
-from neardup.matching import on_matches
-from neardup.observer import Observer
-from neardup.pipeline import names_of
-from neardup.results import Pair
-from neardup.settings import Inputs, Settings
+from neardup.model.documents import Problem
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.matching import on_matches
+from neardup.pipeline.results import Pair
+from neardup.pipeline.scan import names_of
 
 LOWEST_PERCENT, STEP = 50, 5
 

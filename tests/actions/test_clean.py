@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from neardup.actions import clean
-from neardup.observer import Observer
-from neardup.settings import Inputs, Settings
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
 
 from support.command import dedupe, linux_only, obey_permissions, posix_only, scan
 from support.mail import maildir, mbox, unrelated

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from neardup.index import bands
+from neardup.model.settings import Matching, Settings
 from neardup.query import Question, query_index
-from neardup.settings import Matching, Settings
+from neardup.store import bands
 
 from support import formats
 from support.brute_force import jaccard, shingles_of

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.index import spool
 from neardup.match import candidates, crowd, graph, pairs, verify, via
+from neardup.store import spool
 
 from support.brute_force import Truth
 from support.command import scan

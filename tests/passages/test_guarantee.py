@@ -7,9 +7,9 @@ from itertools import combinations, takewhile
 
 import pytest
 
-from neardup.observer import Observer
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Matching, Settings, Sharing
 from neardup.passages.search import find_passages
-from neardup.settings import Inputs, Matching, Settings, Sharing
 
 from support.texts import write
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neardup.settings import Shaping
+from neardup.model.settings import Shaping
 from neardup.sketch.shingles import shingle_chunks, shingle_texts
 
 from support import formats

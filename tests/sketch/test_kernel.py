@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neardup.arrays import bounds_of
+from neardup.model.arrays import bounds_of
 from neardup.sketch import twin
 
 compiled = pytest.importorskip("neardup.sketch._kernel", reason="the C kernel was not built")

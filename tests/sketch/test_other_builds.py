@@ -10,7 +10,7 @@ import sysconfig
 import numpy as np
 import pytest
 
-from neardup.arrays import bounds_of
+from neardup.model.arrays import bounds_of
 from neardup.sketch import twin
 
 from support.command import PROJECT, linux_only

@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pytest
 
-from neardup.arrays import Ragged, bounds_of
-from neardup.settings import Shaping
+from neardup.model.arrays import Ragged, bounds_of
+from neardup.model.settings import Shaping
 from neardup.sketch.banding import choose_banding, least_agreement
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.minhash import abridge, agreements, minima, signatures_of

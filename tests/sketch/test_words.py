@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.settings import Shaping
+from neardup.model.settings import Shaping
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.folding import fold
 from neardup.sketch.shingles import shingle_chunks, shingle_texts

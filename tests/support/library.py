@@ -3,12 +3,12 @@
 from collections import Counter
 from pathlib import Path
 
-from neardup import pipeline
-from neardup.observer import Observer
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Matching, Settings, Shaping
+from neardup.pipeline import scan as pipeline
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.settings import Inputs, Matching, Settings, Shaping
 
 from support.brute_force import words_of
 

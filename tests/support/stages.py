@@ -3,7 +3,7 @@
 import os
 import signal
 
-from neardup.errors import ReadError
+from neardup.model.errors import ReadError
 
 
 def stage(task):

@@ -15,18 +15,18 @@ import numpy as np
 from neardup.actions.journal import Journal, Move, is_usable, open_journal
 from neardup.actions.moving import move_file, same_bytes
 from neardup.actions.plan import Drop, Plan, make_plan
-from neardup.documents import File, Problem
-from neardup.errors import QuarantineError, cause_of
-from neardup.matched import Matched
-from neardup.matching import on_matches
-from neardup.observer import Observer
-from neardup.readers.filters import JOURNAL
+from neardup.files.filters import JOURNAL
+from neardup.files.stages import digest_file
+from neardup.model.documents import File, Problem
+from neardup.model.errors import QuarantineError, cause_of
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.matching import on_matches
 from neardup.readers.mail.folders import is_in_store
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.mail.splitting import holds_mbox
 from neardup.readers.stream import FileStream
-from neardup.settings import Inputs, Settings
-from neardup.stages import digest_file
 
 DEFAULT_NAME = ".dedupe-quarantine"
 

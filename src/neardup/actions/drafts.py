@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from neardup.errors import OutputError, cause_of
+from neardup.model.errors import OutputError, cause_of
 
 
 def check_absent(path: str) -> None:

@@ -11,18 +11,18 @@ import numpy as np
 from neardup.actions.drafts import new_path
 from neardup.actions.plan import Plan, make_plan
 from neardup.actions.targets import MAIL_FORMATS, Target, Writer, open_writer
-from neardup.arrays import Flags
-from neardup.documents import REFERENCE, File, Piece, Problem
-from neardup.errors import NeardupError, SettingsError
 from neardup.match.catalog import Catalog
-from neardup.matched import Matched
-from neardup.matching import on_matches
-from neardup.observer import Observer
+from neardup.model.arrays import Flags
+from neardup.model.documents import REFERENCE, File, Piece, Problem
+from neardup.model.errors import NeardupError, SettingsError
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.matching import on_matches
 from neardup.readers.mail.folders import is_in_maildir, is_maildir
 from neardup.readers.reading import NotTheFilesFault, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.settings import Inputs, Settings
 
 
 @dataclass

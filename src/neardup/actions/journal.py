@@ -8,10 +8,10 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from neardup.actions.drafts import sync_folder
-from neardup.errors import IndexBusyError, IndexFileError, QuarantineError, cause_of
-from neardup.index.lock import locked
-from neardup.observer import Observer
-from neardup.readers.filters import JOURNAL
+from neardup.files.filters import JOURNAL
+from neardup.model.errors import IndexBusyError, IndexFileError, QuarantineError, cause_of
+from neardup.model.observer import Observer
+from neardup.store.lock import locked
 
 FORMAT_VERSION = 1
 DRAFT = JOURNAL + ".tmp"

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import Flags, Floats, Ints
-from neardup.documents import Problem
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.clusters import exact_similarities
 from neardup.match.redundant import find_redundant
-from neardup.matched import Matched
-from neardup.pipeline import names_of
-from neardup.results import Name, Names
-from neardup.settings import Settings
+from neardup.model.arrays import Flags, Floats, Ints
+from neardup.model.documents import Problem
+from neardup.model.settings import Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.results import Name, Names
+from neardup.pipeline.scan import names_of
 from neardup.sketch.sets import distinct
 
 

@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import IO, TYPE_CHECKING, NamedTuple, Protocol
 
-from neardup.errors import SettingsError
-from neardup.settings import Inputs, Shaping
+from neardup.model.errors import SettingsError
+from neardup.model.settings import Inputs, Shaping
 
 if TYPE_CHECKING:
-    from neardup.documents import File, Piece
+    from neardup.model.documents import File, Piece
 
 MAIL_FORMATS = ("mbox", "maildir")
 FORMATS = (*MAIL_FORMATS, "jsonl", "csv", "tsv", "parquet", "lines")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from neardup.actions.journal import OWN_FILES, Journal, Move, is_usable, open_journal
 from neardup.actions.moving import draft_for, move_file, same_bytes
-from neardup.documents import Problem
-from neardup.errors import QuarantineError, cause_of
-from neardup.observer import Observer
+from neardup.model.documents import Problem
+from neardup.model.errors import QuarantineError, cause_of
+from neardup.model.observer import Observer
 
 
 class Undone(NamedTuple):

@@ -7,14 +7,15 @@ from dataclasses import asdict, fields, replace
 from numbers import Integral
 from typing import Any, Self, Unpack
 
-from neardup import pipeline, results
 from neardup.api.options import FileOptions, Listener, Path, Paths, Progress, ScanOptions, as_paths, checked
 from neardup.api.values import Cluster, Match, Member, Pair, Result
-from neardup.errors import SettingsError
-from neardup.index import database
+from neardup.model.errors import SettingsError
+from neardup.model.settings import Inputs, Settings, Shaping, settings_of
+from neardup.pipeline import results
+from neardup.pipeline import scan as pipeline
 from neardup.query import Question, query_index
 from neardup.reports.records import folder_record
-from neardup.settings import Inputs, Settings, Shaping, settings_of
+from neardup.store import database
 
 
 def scan(

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, TypedDict
 
-from neardup.errors import SettingsError
-from neardup.observer import Observer
+from neardup.model.errors import SettingsError
+from neardup.model.observer import Observer
+from neardup.model.settings import Keep, SketchKind, Unit
 from neardup.readers.charsets import codec_for
-from neardup.settings import Keep, SketchKind, Unit
 
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path]

@@ -10,15 +10,15 @@ import xxhash
 
 from neardup.api.options import Listener, Progress, TextOptions, checked
 from neardup.api.values import Cluster, Member, Pair, Result
-from neardup.documents import Batch, Entry
-from neardup.errors import SettingsError
-from neardup.in_memory import SOURCE, verifier_of
+from neardup.files.stages import DOCUMENTS_A_BATCH
 from neardup.match.clusters import NO_VIA, find_clusters
 from neardup.match.graph import Graph
 from neardup.match.pairs import document_pairs
-from neardup.settings import Shaping, Unit, settings_of
+from neardup.model.documents import Batch, Entry
+from neardup.model.errors import SettingsError
+from neardup.model.settings import Shaping, Unit, settings_of
+from neardup.pipeline.in_memory import SOURCE, verifier_of
 from neardup.sketch.features import FeatureBuilder, overlap_of
-from neardup.stages import DOCUMENTS_A_BATCH
 
 CHARACTERS_A_BATCH = 1 << 20
 

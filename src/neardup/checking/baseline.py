@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Hashes, run_starts
-from neardup.errors import SettingsError, cause_of
+from neardup.model.arrays import Hashes, run_starts
+from neardup.model.errors import SettingsError, cause_of
 from neardup.readers.small_files import as_text
 from neardup.sketch.twin import mix
 from neardup.sketch.winnowing import grams, winnow

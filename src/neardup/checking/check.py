@@ -15,16 +15,16 @@ from neardup.checking.choosing import choose_files, is_under
 from neardup.checking.copies import Judge
 from neardup.checking.findings import CheckResult, Finding
 from neardup.checking.repository import UNCHANGED, Repository
-from neardup.documents import Problem, Tally
-from neardup.index.contents import abridged_signatures
+from neardup.files.walk import resolve_roots
 from neardup.match.catalog import NO_CONTENT
-from neardup.matched import Matched
-from neardup.matching import on_matches
-from neardup.observer import Observer
+from neardup.model.documents import Problem, Tally
+from neardup.model.observer import Observer
+from neardup.model.settings import Checking, Inputs, Settings
 from neardup.passages.search import find_passages
-from neardup.readers.walk import resolve_roots
-from neardup.results import Name, Names
-from neardup.settings import Checking, Inputs, Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.matching import on_matches
+from neardup.pipeline.results import Name, Names
+from neardup.store.contents import abridged_signatures
 
 
 class _Scanned(NamedTuple):

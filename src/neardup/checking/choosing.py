@@ -8,13 +8,13 @@ from functools import cache
 
 from neardup.checking.repository import Repository
 from neardup.checking.screening import ScreenTask, reason_in_name, screen_files
-from neardup.documents import File, Tally
-from neardup.engines.local import Crash, LocalEngine
-from neardup.observer import Observer
-from neardup.readers.filters import IGNORE_FILE, Filter
-from neardup.readers.walk import Root, Walk
-from neardup.settings import Checking, Inputs, Selection, Settings
-from neardup.stages import file_batches
+from neardup.files.filters import IGNORE_FILE, Filter
+from neardup.files.stages import file_batches
+from neardup.files.walk import Root, Walk
+from neardup.model.documents import File, Tally
+from neardup.model.observer import Observer
+from neardup.model.settings import Checking, Inputs, Selection, Settings
+from neardup.runners.processes import Crash, LocalEngine
 
 
 def is_under(name: str, scope: list[str]) -> bool:

@@ -17,7 +17,7 @@ from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
 from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
-from neardup.results import Name
+from neardup.pipeline.results import Name
 
 
 class Judge:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from neardup.checking.baseline import Entry
-from neardup.documents import Problem
-from neardup.settings import Checking, Settings
+from neardup.model.documents import Problem
+from neardup.model.settings import Checking, Settings
 
 
 class Location(NamedTuple):

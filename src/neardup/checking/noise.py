@@ -5,11 +5,11 @@ from bisect import bisect_left
 
 import numpy as np
 
-from neardup.arrays import Flags
-from neardup.documents import Written
+from neardup.model.arrays import Flags
+from neardup.model.documents import Written
+from neardup.model.settings import Settings
 from neardup.passages.excerpts import texts_of
 from neardup.passages.findings import Passage
-from neardup.settings import Settings
 
 FEW_DISTINCT_WORDS = 8
 IMPORTS = re.compile(

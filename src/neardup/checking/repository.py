@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from neardup.checking.findings import Location
-from neardup.errors import SettingsError
-from neardup.results import Name
+from neardup.model.errors import SettingsError
+from neardup.pipeline.results import Name
 
 UNCHANGED, EDITED, ADDED = range(3)
 HUNK = re.compile(rb"\n@@ -\S+ \+(\d+)(?:,(\d+))? @@")

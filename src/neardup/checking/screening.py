@@ -6,13 +6,13 @@ from contextlib import closing, suppress
 from itertools import islice
 from typing import NamedTuple
 
-from neardup.errors import ReadError
+from neardup.model.errors import ReadError
+from neardup.model.settings import Shaping
 from neardup.readers.decoding import decode, preview
 from neardup.readers.licences import without_notices
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.stream import FileStream
-from neardup.settings import Shaping
 from neardup.sketch.folding import fold
 
 FEW_LINES, WORDS_IN_FEW_LINES, FEW_WORDS = 7, 60, 20

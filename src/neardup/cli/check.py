@@ -12,8 +12,8 @@ from neardup.cli.console import console_for
 from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
-from neardup.errors import SettingsError
-from neardup.settings import Checking, Inputs
+from neardup.model.errors import SettingsError
+from neardup.model.settings import Checking, Inputs
 
 COPIES_FOUND = 1
 FORMATS = ("text", "github", "sarif", "gitlab", "json", "markdown", "html")

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from neardup.errors import SettingsError, cause_of
+from neardup.model.errors import SettingsError, cause_of
 from neardup.readers.small_files import as_text
 
 NAMES = ("dedupe.toml", "pyproject.toml")

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from neardup.actions.drafts import draft_beside
-from neardup.errors import OutputError, cause_of
+from neardup.model.errors import OutputError, cause_of
 
 
 def check_writable(path: str) -> None:

@@ -14,7 +14,7 @@ from neardup.cli.console import console_for
 from neardup.cli.destination import open_text
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD
-from neardup.errors import SettingsError
+from neardup.model.errors import SettingsError
 from neardup.reports.output import Output, format_for
 from neardup.reports.text import counted
 

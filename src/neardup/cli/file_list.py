@@ -3,7 +3,7 @@
 import os
 import sys
 
-from neardup.errors import SettingsError, cause_of
+from neardup.model.errors import SettingsError, cause_of
 
 
 def read_file_list(path: str) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import click
 from neardup.cli.console import say
 from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH
-from neardup.errors import DamagedIndexError, ForeignFileError, IndexBusyError
+from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexBusyError
 from neardup.reports.text import shown
 
 DAMAGED = 2
@@ -51,9 +51,9 @@ def index() -> None:
 @format_option
 def list_indexes(format_name: str) -> None:
     """Show the cached indexes."""
-    from neardup.index.cache import cache_folder
-    from neardup.index.upkeep import describe_cache
     from neardup.reports import indexes
+    from neardup.store.cache import cache_folder
+    from neardup.store.upkeep import describe_cache
 
     described = describe_cache()
     _print(
@@ -71,8 +71,8 @@ def list_indexes(format_name: str) -> None:
 @format_option
 def info(names: tuple[str, ...], named: tuple[str, ...], format_name: str) -> None:
     """Show what an index holds, and its settings."""
-    from neardup.index.upkeep import describe
     from neardup.reports import indexes
+    from neardup.store.upkeep import describe
 
     described = [describe(path) for path in _paths(names, named)]
     as_text = ["\n\n".join("\n".join(indexes.details(each)) for each in described)]
@@ -83,8 +83,8 @@ def info(names: tuple[str, ...], named: tuple[str, ...], format_name: str) -> No
 @naming_indexes
 def verify(names: tuple[str, ...], named: tuple[str, ...]) -> int:
     """Check all of an index. The exit status is 2 if it is damaged."""
-    from neardup.index import upkeep
-    from neardup.index.cache import cached_indexes
+    from neardup.store import upkeep
+    from neardup.store.cache import cached_indexes
 
     status = 0
     for path in _paths(names, named):
@@ -109,7 +109,7 @@ def verify(names: tuple[str, ...], named: tuple[str, ...]) -> int:
 @click.option("--all", "everything", is_flag=True, help="Every cached index.")
 def remove(names: tuple[str, ...], named: tuple[str, ...], stale: bool, everything: bool) -> None:
     """Remove indexes. No scanned file is touched."""
-    from neardup.index.upkeep import describe_cache, remove_index
+    from neardup.store.upkeep import describe_cache, remove_index
 
     paths = _paths(names, named) if names or named or not (stale or everything) else []
     swept = [each.path for each in describe_cache() if everything or (stale and each.stale)]
@@ -126,7 +126,7 @@ def remove(names: tuple[str, ...], named: tuple[str, ...], stale: bool, everythi
 
 
 def _paths(names: tuple[str, ...], named: tuple[str, ...]) -> list[str]:
-    from neardup.index.upkeep import indexes_named
+    from neardup.store.upkeep import indexes_named
 
     if not names and not named:
         raise click.UsageError("Name an index, or a folder that was scanned; `dedupe index list` shows them.")

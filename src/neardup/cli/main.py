@@ -23,7 +23,7 @@ from neardup.cli.rules import rules
 from neardup.cli.scan import scan
 from neardup.cli.tune import tune
 from neardup.cli.undo import undo
-from neardup.errors import NeardupError, cause_of
+from neardup.model.errors import NeardupError, cause_of
 from neardup.reports.text import shown
 
 FATAL = 2

@@ -9,7 +9,7 @@ from click.core import ParameterSource
 from neardup.cli.config import defaults_for
 from neardup.cli.file_list import read_file_list
 from neardup.cli.values import Encoding, Size, Threshold
-from neardup.settings import (
+from neardup.model.settings import (
     CODE_DEFAULTS,
     Inputs,
     Keep,

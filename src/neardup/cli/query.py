@@ -12,7 +12,7 @@ from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import Reporter, output_options
 from neardup.cli.streams import as_file
-from neardup.settings import Inputs, Selection, Shaping
+from neardup.model.settings import Inputs, Selection, Shaping
 
 EXPLICIT = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT)
 

@@ -11,12 +11,12 @@ import click
 from neardup.cli.console import Console
 from neardup.cli.destination import check_writable, open_destination
 from neardup.cli.options import ANY_PATH, Command, Option, option, section, settings_from
-from neardup.errors import SettingsError
+from neardup.model.errors import SettingsError
+from neardup.model.settings import Inputs, Settings
 from neardup.reports.output import MODULES, SUFFIXES, Output, looks_like_a_report, write_report
-from neardup.settings import Inputs, Settings
 
 if TYPE_CHECKING:
-    from neardup.results import Result, ScanResult
+    from neardup.pipeline.results import Result, ScanResult
 
 SOME_UNREAD = 3
 

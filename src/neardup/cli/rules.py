@@ -9,8 +9,8 @@ from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.cli.streams import as_file
+from neardup.model.settings import Inputs
 from neardup.reports.text import by_reason, counted
-from neardup.settings import Inputs
 
 EXAMPLES = """\b
 Examples:
@@ -55,9 +55,9 @@ def rules(file: str, **options: Any) -> int:
         raise click.UsageError("--basket and --item go together.")
 
     from neardup.associations import find_rules
-    from neardup.documents import Problem
+    from neardup.files.walk import resolve_roots
+    from neardup.model.documents import Problem
     from neardup.readers.baskets import read_baskets
-    from neardup.readers.walk import resolve_roots
     from neardup.reports.associations import write
 
     with as_file(file) as path:

@@ -8,9 +8,9 @@ from neardup.cli import options as shared
 from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, option
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
-from neardup.errors import SettingsError
+from neardup.model.errors import SettingsError
+from neardup.model.settings import Inputs, Settings
 from neardup.reports.output import MODULES
-from neardup.settings import Inputs, Settings
 
 EXAMPLES = """\b
 Examples:
@@ -70,7 +70,9 @@ def scan(paths: tuple[str, ...], **options: Any) -> int:
     if options["pairs"] and reporter.format == "html":
         raise SettingsError("the HTML report shows clusters, so it cannot go with --pairs")
 
-    from neardup import pipeline  # NumPy loads only now, so that --help and usage errors are quick
+    from neardup.pipeline import (
+        scan as pipeline,  # NumPy loads only now, so that --help and usage errors are quick
+    )
 
     wanted = {"pairs": options["pairs"], "new": options["new"], "levels": reporter.format == "html"}
     with pipeline.scan(inputs, settings, console, **wanted) as result:

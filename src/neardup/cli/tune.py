@@ -8,7 +8,7 @@ from neardup.cli import options as shared
 from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
-from neardup.settings import Inputs
+from neardup.model.settings import Inputs
 
 EXAMPLES = """\b
 Examples:

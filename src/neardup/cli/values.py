@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from neardup.settings import (
+from neardup.model.settings import (
     LOWEST_THRESHOLD,
 )
 

@@ -15,21 +15,21 @@ from neardup.cluster.listing import list_files, roots_of
 from neardup.cluster.preflight import check_workers, versions
 from neardup.cluster.shards import RANGES
 from neardup.cluster.sketching import Sketcher
-from neardup.documents import Tally
-from neardup.engines.dask import connected
-from neardup.engines.local import LocalEngine
-from neardup.errors import ClusterError, SettingsError, cause_of
-from neardup.index import database
-from neardup.index.cache import cache_folder
-from neardup.index.lock import locked
-from neardup.index.spool import Spool
-from neardup.index.store import Store
-from neardup.matched import Matched, check_fields, matched_by
-from neardup.observer import Observer
+from neardup.files.templates import with_templates
+from neardup.model.documents import Tally
+from neardup.model.errors import ClusterError, SettingsError, cause_of
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.matched import Matched, check_fields, matched_by
+from neardup.pipeline.workspace import Workspace
 from neardup.readers.urls import explained, file_system, is_url
-from neardup.settings import Inputs, Settings
-from neardup.templates import with_templates
-from neardup.workspace import Workspace
+from neardup.runners.dask import connected
+from neardup.runners.processes import LocalEngine
+from neardup.store import database
+from neardup.store.cache import cache_folder
+from neardup.store.lock import locked
+from neardup.store.spool import Spool
+from neardup.store.store import Store
 
 Result = TypeVar("Result")
 

@@ -11,8 +11,8 @@ from typing import IO, Any
 import numpy as np
 import xxhash
 
-from neardup.arrays import Ints, bounds_of
-from neardup.errors import ClusterError, cause_of
+from neardup.model.arrays import Ints, bounds_of
+from neardup.model.errors import ClusterError, cause_of
 from neardup.readers.urls import file_system, is_url, open_url
 
 

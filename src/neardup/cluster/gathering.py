@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Floats, Ints, pack, slices, unpack
 from neardup.cluster import joining
 from neardup.cluster.joining import CrowdTask, Job, Step
 from neardup.cluster.shards import RANGES
 from neardup.cluster.sketching import Sketched
-from neardup.documents import File
-from neardup.engines.local import Crash
-from neardup.errors import ClusterError
-from neardup.index.verified import Verified
 from neardup.match.candidates import Candidates
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
 from neardup.match.graph import Graph
 from neardup.match.links import Links
 from neardup.match.verify import Verifier
+from neardup.model.arrays import NO_INTS, Floats, Ints, pack, slices, unpack
+from neardup.model.documents import File
+from neardup.model.errors import ClusterError
+from neardup.pipeline.workspace import Workspace
+from neardup.runners.processes import Crash
 from neardup.sketch.sets import distinct
-from neardup.workspace import Workspace
+from neardup.store.verified import Verified
 
 FEW_DOCUMENTS = 10_000  # up to so many are all taken in, so that the closest pair can be named
 DOCUMENTS_A_STEP = 4096

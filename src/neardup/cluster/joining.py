@@ -7,15 +7,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import NO_INTS, Floats, Ints, connect, find, pack, run_bounds, run_starts, slices, unpack
 from neardup.cluster.shards import DIGEST_ROW, RANGES, Shards
-from neardup.documents import Batch, Entry
-from neardup.in_memory import SOURCE, verifier_of
 from neardup.match.candidates import LARGEST_BUCKET, Candidates, pairs_in_buckets, shared_keys
 from neardup.match.graph import Graph
 from neardup.match.links import Links
-from neardup.observer import Observer
-from neardup.settings import Settings
+from neardup.model.arrays import (
+    NO_INTS,
+    Floats,
+    Ints,
+    connect,
+    find,
+    pack,
+    run_bounds,
+    run_starts,
+    slices,
+    unpack,
+)
+from neardup.model.documents import Batch, Entry
+from neardup.model.observer import Observer
+from neardup.model.settings import Settings
+from neardup.pipeline.in_memory import SOURCE, verifier_of
 from neardup.sketch.banding import Sieve
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct, jaccard, renumber

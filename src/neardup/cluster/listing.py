@@ -6,13 +6,13 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cache
 
-from neardup.documents import REFERENCE, File, Tally
-from neardup.observer import Observer
-from neardup.readers.filters import Filter
+from neardup.files.filters import Filter
+from neardup.files.walk import Root, Walk, reason_in_size, resolve_roots
+from neardup.model.documents import REFERENCE, File, Tally
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Selection, Settings
 from neardup.readers.mail.folders import flags_of
 from neardup.readers.urls import explained, file_system, is_url
-from neardup.readers.walk import Root, Walk, reason_in_size, resolve_roots
-from neardup.settings import Inputs, Selection, Settings
 
 
 def roots_of(inputs: Inputs) -> list[Root]:

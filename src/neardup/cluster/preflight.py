@@ -10,10 +10,10 @@ import xxhash
 
 import neardup
 from neardup.cluster.folder import WorkFolder
-from neardup.errors import ClusterError, NeardupError
+from neardup.model.errors import ClusterError, NeardupError
+from neardup.model.settings import Shaping
 from neardup.readers.reading import READING_VERSION
 from neardup.readers.urls import explained, file_system, is_url
-from neardup.settings import Shaping
 from neardup.sketch.features import FeatureBuilder
 
 PROBE = "Every worker must make the same sketch of these words: naïve, 東京, and 42.".encode()

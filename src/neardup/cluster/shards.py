@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import Ints, Ragged, Signatures, bounds_of, pack, run_bounds
 from neardup.cluster.folder import WorkFolder
-from neardup.documents import Batch, Entry, Features, Message, Picture
+from neardup.model.arrays import Ints, Ragged, Signatures, bounds_of, pack, run_bounds
+from neardup.model.documents import Batch, Entry, Features, Message, Picture
 from neardup.sketch.banding import KEY_BITS, Banding
 
 RANGES = 16  # into which the keys of a band, and the digests, are cut

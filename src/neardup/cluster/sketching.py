@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, bounds_of, slices
 from neardup.cluster import splitting
 from neardup.cluster.folder import WorkFolder, name_for
 from neardup.cluster.shards import Shards, write_shard
 from neardup.cluster.splitting import Piece
-from neardup.documents import Batch, File, Notes
-from neardup.engines.local import Crash
-from neardup.matched import Census
+from neardup.files.stages import ReadTask, digest_file, read_sources
+from neardup.model.arrays import Ints, bounds_of, slices
+from neardup.model.documents import Batch, File, Notes
+from neardup.pipeline.matched import Census
+from neardup.pipeline.workspace import Workspace
+from neardup.runners.processes import Crash
 from neardup.sketch.banding import Banding, Sieve
-from neardup.stages import ReadTask, digest_file, read_sources
-from neardup.workspace import Workspace
 
 DOCUMENTS_A_SHARD, SET_BYTES_A_SHARD = 1 << 16, 64 << 20
 FILE_COST_IN_BYTES = 8 << 10

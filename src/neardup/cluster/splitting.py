@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import bounds_of, slices
-from neardup.documents import File, Part, RowRange
-from neardup.engines.local import Crash, Engine
-from neardup.observer import Observer
+from neardup.files.stages import DivideTask, Division, divide_file
+from neardup.model.arrays import bounds_of, slices
+from neardup.model.documents import File, Part, RowRange
+from neardup.model.observer import Observer
+from neardup.model.settings import Shaping
 from neardup.readers.records import BLANKS
 from neardup.readers.stream import FileStream
-from neardup.settings import Shaping
-from neardup.stages import DivideTask, Division, divide_file
+from neardup.runners.processes import Crash, Engine
 
 PIECE_BYTES = 16 << 20
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Hashes, Ints, find, run_starts
+from neardup.model.arrays import Hashes, Ints, find, run_starts
 from neardup.sketch.twin import mix
 from neardup.sketch.winnowing import grams
 

@@ -5,13 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Flags, Ints, find, pack, ranges, run_bounds, run_starts, slices, unpack
-from neardup.index.bands import read_band
-from neardup.index.database import Database
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
-from neardup.observer import Observer
+from neardup.model.arrays import (
+    NO_INTS,
+    Flags,
+    Ints,
+    find,
+    pack,
+    ranges,
+    run_bounds,
+    run_starts,
+    slices,
+    unpack,
+)
+from neardup.model.observer import Observer
 from neardup.sketch.banding import Banding
 from neardup.sketch.sets import distinct
+from neardup.store.bands import read_band
+from neardup.store.database import Database
 
 LARGEST_BUCKET = 64
 MOST_PAIRS = 4 << 20

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import Flags, Ints, find, first_equal
-from neardup.documents import REFERENCE, File
-from neardup.index.store import NO_DATE, Store
-from neardup.settings import Matching
+from neardup.model.arrays import Flags, Ints, find, first_equal
+from neardup.model.documents import REFERENCE, File
+from neardup.model.settings import Matching
+from neardup.store.store import NO_DATE, Store
 
 NO_CONTENT = -1
 ANY_SIDE = -2  # two documents may match unless they have the same side, other than this one

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Floats, Ints, connect, pack, run_bounds, unpack
 from neardup.match.catalog import ANY_SIDE, NO_CONTENT, Catalog, may_match, shared_side
 from neardup.match.graph import Graph
 from neardup.match.links import Links
 from neardup.match.via import trace_to_keeper
+from neardup.model.arrays import Floats, Ints, connect, pack, run_bounds, unpack
 from neardup.sketch.sets import distinct
 
 NO_VIA = -1

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neardup.arrays import Ints, Ragged, connect, pack, ranges, slices, unpack
-from neardup.index.contents import abridged_signatures
 from neardup.match.catalog import ANY_SIDE, may_match
 from neardup.match.links import Links
 from neardup.match.verify import Verifier
-from neardup.observer import Observer
+from neardup.model.arrays import Ints, Ragged, connect, pack, ranges, slices, unpack
+from neardup.model.observer import Observer
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct
+from neardup.store.contents import abridged_signatures
 
 SHINGLES_A_STEP = 1 << 19
 POSTINGS_IN_MEMORY = 1 << 22

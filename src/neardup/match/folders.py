@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, first_equal, pack, run_bounds
 from neardup.match.catalog import Catalog, may_match
 from neardup.match.clusters import Membership
+from neardup.model.arrays import Ints, first_equal, pack, run_bounds
 from neardup.sketch.twin import mix
 
 FEWEST_MATCHES = 3

@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 import xxhash
 
-from neardup.arrays import NO_INTS, Flags, Ints, bounds_of, unpack
-from neardup.index.bands import update_bands
-from neardup.index.verified import Verified, load_crowd, save_crowd
 from neardup.match.candidates import Candidates, find_candidates
 from neardup.match.catalog import may_match
 from neardup.match.crowd import Comparer, CrowdJoin
 from neardup.match.links import Links
 from neardup.match.pictures import picture_candidates
 from neardup.match.verify import Verifier
-from neardup.observer import Observer
+from neardup.model.arrays import NO_INTS, Flags, Ints, bounds_of, unpack
+from neardup.model.observer import Observer
+from neardup.store.bands import update_bands
+from neardup.store.verified import Verified, load_crowd, save_crowd
 
 LISTED_LINKS_A_CONTENT = 64
 MOST_LISTED_LINKS = 2 << 20

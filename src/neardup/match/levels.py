@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, connect
 from neardup.match.clusters import keepers_given
 from neardup.match.graph import Graph
 from neardup.match.links import Links
-from neardup.observer import Observer
+from neardup.model.arrays import Ints, connect
+from neardup.model.observer import Observer
 
 NEVER = -1
 

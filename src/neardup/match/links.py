@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Flags, Floats, Ints
+from neardup.model.arrays import NO_INTS, Flags, Floats, Ints
 
 
 class Links(NamedTuple):

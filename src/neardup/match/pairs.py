@@ -5,9 +5,9 @@ from itertools import chain
 
 import numpy as np
 
-from neardup.arrays import Ints, bounds_of, ranges, slices
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
 from neardup.match.links import Links
+from neardup.model.arrays import Ints, bounds_of, ranges, slices
 
 SORTED_TOGETHER = 1 << 19
 

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from neardup.arrays import NO_INTS, Bytes, Flags, Floats, Ints, pack, ranges, slices, unpack
-from neardup.index.contents import column_of
-from neardup.index.database import Database
-from neardup.observer import Observer
+from neardup.model.arrays import NO_INTS, Bytes, Flags, Floats, Ints, pack, ranges, slices, unpack
+from neardup.model.observer import Observer
 from neardup.sketch.banding import Banding, choose_banding, least_agreement
 from neardup.sketch.minhash import abridge, agreements, minima, signatures_of
 from neardup.sketch.sets import distinct, renumber
 from neardup.sketch.views import compare, rows_of
+from neardup.store.contents import column_of
+from neardup.store.database import Database
 
 PICTURES_IN_HAND = 512
 PAIRS_A_STEP = 1 << 20

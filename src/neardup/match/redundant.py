@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from neardup.arrays import Flags, Ints
 from neardup.match.catalog import NO_CONTENT, may_match
 from neardup.match.graph import Graph
 from neardup.match.via import UnlistedMatches
+from neardup.model.arrays import Flags, Ints
 
 
 def find_redundant(

@@ -6,19 +6,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from neardup.arrays import Flags, Floats, Ints, bounds_of, connect, find, pack, run_bounds, slices
-from neardup.documents import Batch
-from neardup.engines.local import Crash
-from neardup.index.contents import abridged_signatures, column_of
-from neardup.index.verified import Verified, load_verified, save_verified
+from neardup.files.stages import VerifyTask, verify_pairs
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.pictures import picture_similarities
-from neardup.match.rereading import Request, read_again
+from neardup.model.arrays import Flags, Floats, Ints, bounds_of, connect, find, pack, run_bounds, slices
+from neardup.model.documents import Batch
+from neardup.pipeline.rereading import Request, read_again
+from neardup.pipeline.workspace import Workspace
+from neardup.runners.processes import Crash
 from neardup.sketch.banding import Sieve
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct, renumber
-from neardup.stages import VerifyTask, verify_pairs
-from neardup.workspace import Workspace
+from neardup.store.contents import abridged_signatures, column_of
+from neardup.store.verified import Verified, load_verified, save_verified
 
 SIGNATURES_IN_MEMORY = 1 << 18
 SHINGLES_A_TASK = 1 << 20

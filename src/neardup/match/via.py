@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neardup.arrays import Flags, Ints
 from neardup.match.catalog import NO_CONTENT, may_match
 from neardup.match.crowd import Comparer
 from neardup.match.graph import Graph
+from neardup.model.arrays import Flags, Ints
 from neardup.sketch.sets import distinct
 
 PAIRS_A_STEP = 1 << 16

@@ -12,13 +12,13 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Hashes, Ints, find, run_bounds
-from neardup.documents import Document, Ending
+from neardup.model.arrays import Hashes, Ints, find, run_bounds
+from neardup.model.documents import Document, Ending
+from neardup.model.settings import Shaping
 from neardup.readers.reading import NeedsIsolation, NotTheFilesFault, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
 from neardup.readers.stream import CHUNK_BYTES
-from neardup.settings import Shaping
 from neardup.sketch.shingles import words_with_lines
 from neardup.sketch.twin import mix
 from neardup.sketch.winnowing import grams

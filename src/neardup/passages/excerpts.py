@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
-from neardup.documents import Written
-from neardup.engines.local import LocalEngine
+from neardup.model.documents import Written
+from neardup.model.settings import Settings
 from neardup.passages.findings import Passage, Place
-from neardup.settings import Settings
+from neardup.runners.processes import LocalEngine
 from neardup.texts import load_texts
 
 MOST_BYTES = 8_000_000

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import (
+from neardup.model.arrays import (
     NO_INTS,
     Flags,
     Ints,
@@ -19,10 +19,10 @@ from neardup.arrays import (
     slices,
     unpack,
 )
+from neardup.model.settings import Sharing
 from neardup.passages.corpus import Corpus, Text
 from neardup.passages.joins import Runs
-from neardup.results import Name
-from neardup.settings import Sharing
+from neardup.pipeline.results import Name
 from neardup.sketch.sets import distinct
 
 PAIRS_LISTED = 1000

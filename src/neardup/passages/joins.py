@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import Hashes, Ints, bounds_of, run_bounds, run_starts
+from neardup.model.arrays import Hashes, Ints, bounds_of, run_bounds, run_starts
+from neardup.model.settings import Sharing
 from neardup.passages.corpus import BLOCK_WORDS, Corpus
 from neardup.passages.repeats import Extender, Start
-from neardup.settings import Sharing
 from neardup.sketch.twin import mix
 from neardup.sketch.winnowing import grams, winnow
 

@@ -12,19 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from neardup.arrays import bounds_of
-from neardup.documents import REFERENCE, File, Problem, Tally
-from neardup.engines.local import Crash, LocalEngine
-from neardup.errors import no_room
-from neardup.observer import Observer
+from neardup.files.stages import file_batches
+from neardup.files.templates import with_templates
+from neardup.files.walk import Walk, resolve_roots
+from neardup.model.arrays import bounds_of
+from neardup.model.documents import REFERENCE, File, Problem, Tally
+from neardup.model.errors import no_room
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings, Sharing
 from neardup.passages import joins
 from neardup.passages.corpus import Corpus, Text, WordsTask, Writer, read_words
 from neardup.passages.findings import Documents, Overlap, Passages, Sorter
-from neardup.readers.walk import Walk, resolve_roots
-from neardup.results import Name
-from neardup.settings import Inputs, Settings, Sharing
-from neardup.stages import file_batches
-from neardup.templates import with_templates
+from neardup.pipeline.results import Name
+from neardup.runners.processes import Crash, LocalEngine
 
 WORDS_A_PARTITION = 1 << 20
 BOILERPLATE_EXAMPLES = 10

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints
-from neardup.documents import Document, Notes
-from neardup.errors import ReadError, SettingsError
+from neardup.model.arrays import Ints
+from neardup.model.documents import Document, Notes
+from neardup.model.errors import ReadError, SettingsError
+from neardup.model.settings import Shaping
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.settings import Shaping
 
 LINES_EXAMINED, HEADER_LINES = 1000, 10
 ENDING = r"s?(?:[ _.-]?(?:id|no|nr|number|name|code|description))?"

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from neardup.errors import ReadError
+from neardup.model.errors import ReadError
 from neardup.readers.charsets import declared_in, detect, high_bytes
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.reading import Reading

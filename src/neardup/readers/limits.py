@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from neardup.errors import LimitError
+from neardup.model.errors import LimitError
 
 MB = 1_000_000
 WHOLE_BYTES = 256 * MB  # of anything that must be in memory at once

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.parsers import expat
 
-from neardup.errors import ReadError
+from neardup.model.errors import ReadError
 from neardup.readers.lists import without_list_numbers
 from neardup.readers.stream import Stream
 

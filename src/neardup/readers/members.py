@@ -3,8 +3,8 @@
 import posixpath
 from collections.abc import Callable, Iterator
 
-from neardup.documents import Document
-from neardup.errors import LimitError
+from neardup.model.documents import Document
+from neardup.model.errors import LimitError
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from neardup.documents import Document, Piece
+from neardup.model.documents import Document, Piece
 from neardup.readers.reading import Reading
 from neardup.readers.records import record, report_unknown, wanted_fields
 

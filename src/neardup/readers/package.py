@@ -5,7 +5,7 @@ import posixpath
 import zipfile
 from urllib.parse import unquote
 
-from neardup.errors import ReadError
+from neardup.model.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, check_expansion, memory_cap, too_large
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream

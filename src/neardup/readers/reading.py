@@ -4,11 +4,11 @@ import errno
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from neardup.documents import Document, Notes, Part, Piece, RowRange
-from neardup.errors import LimitError, ReadError, cause_of
+from neardup.model.documents import Document, Notes, Part, Piece, RowRange
+from neardup.model.errors import LimitError, ReadError, cause_of
+from neardup.model.settings import Shaping
 from neardup.readers.limits import NESTING, check_expansion
 from neardup.readers.stream import Stream
-from neardup.settings import Shaping
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
 READING_VERSION = 4

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import xxhash
 
-from neardup.documents import Document, Fingerprint
-from neardup.errors import ReadError
+from neardup.model.documents import Document, Fingerprint
+from neardup.model.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.reading import Reading
 

@@ -6,14 +6,14 @@ from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
-from neardup.documents import Document
+from neardup.model.documents import Document
+from neardup.model.settings import Shaping
 from neardup.readers.decoding import preview
 from neardup.readers.formats import text
 from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream, suffix_of
-from neardup.settings import Shaping
 
 
 class Format(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, Self
 
-from neardup.documents import Document
-from neardup.errors import LimitError
+from neardup.model.documents import Document
+from neardup.model.errors import LimitError
 from neardup.readers.limits import EXTRA_SECONDS_A_MB, MB, deadline
 from neardup.readers.reading import Reading
 from neardup.readers.stream import FileStream

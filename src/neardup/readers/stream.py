@@ -8,8 +8,8 @@ from typing import IO, Any
 
 import xxhash
 
-from neardup.documents import Fingerprint
-from neardup.errors import ReadError
+from neardup.model.documents import Fingerprint
+from neardup.model.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.mail.folders import renamed
 from neardup.readers.untouched import open_untouched

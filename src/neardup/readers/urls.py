@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from neardup.errors import SettingsError
+from neardup.model.errors import SettingsError
 
 URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+]+://")
 

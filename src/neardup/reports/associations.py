@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from neardup.associations import Rule, Rules
-from neardup.documents import Problem
+from neardup.model.documents import Problem
 from neardup.reports import csv_report, json_report, jsonl_report, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record

@@ -3,10 +3,10 @@
 import csv
 from collections.abc import Iterable, Iterator
 
+from neardup.pipeline.results import Result, ScanResult
 from neardup.reports.output import Output
 from neardup.reports.records import Record, findings, kind_of
 from neardup.reports.text import escaped, round_down
-from neardup.results import Result, ScanResult
 
 COLUMNS = {
     "clusters": ["cluster", "id", "path", "keep", "similarity", "identical", "via", "size", "reference"],

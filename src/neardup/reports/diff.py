@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from neardup.diff import DiffResult
-from neardup.documents import Written
 from neardup.match.alignment import Stretch
+from neardup.model.documents import Written
 from neardup.reports import json_report, table
 from neardup.reports.output import Output
 from neardup.reports.passages import passage_record

@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from neardup.index.database import as_flag, identity_of
-from neardup.index.upkeep import Description, short_name
+from neardup.model.settings import Shaping
 from neardup.reports.text import readable, shown, size
-from neardup.settings import Shaping
+from neardup.store.database import as_flag, identity_of
+from neardup.store.upkeep import Description, short_name
 
 USUAL_SETTINGS = json.loads(identity_of(Shaping()))
 

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable
 from typing import TextIO
 
-from neardup.documents import Problem
+from neardup.model.documents import Problem
+from neardup.pipeline.results import Result
 from neardup.reports.output import Output
 from neardup.reports.records import Record, error_record, findings, kind_of, overview
-from neardup.results import Result
 
 SCHEMA = 1
 

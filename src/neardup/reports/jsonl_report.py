@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterable
 
+from neardup.pipeline.results import Result
 from neardup.reports.output import Output
 from neardup.reports.records import Record, findings
-from neardup.results import Result
 
 
 def write(result: Result, output: Output) -> None:

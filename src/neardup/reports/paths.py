@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from itertools import groupby
 
+from neardup.pipeline.results import Name, QueryResult, Result
 from neardup.reports.output import Output
 from neardup.reports.text import escaped, shown
-from neardup.results import Name, QueryResult, Result
 
 
 def write(result: Result, output: Output) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from neardup.documents import Problem
 from neardup.match.folders import FolderPair
+from neardup.model.documents import Problem
+from neardup.model.settings import Settings
+from neardup.pipeline.results import Cluster, Member, Name, Pair, QueryResult, Result
 from neardup.reports.text import readable
-from neardup.results import Cluster, Member, Name, Pair, QueryResult, Result
-from neardup.settings import Settings
 
 Record = dict[str, Any]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from neardup.model.settings import LOWEST_THRESHOLD
+from neardup.pipeline.results import QueryResult, Result, ScanResult
 from neardup.readers.ids import is_picture_name
 from neardup.reports.text import by_reason, counted, percent, round_down, size
-from neardup.results import QueryResult, Result, ScanResult
-from neardup.settings import LOWEST_THRESHOLD
 
 MANY_PICTURES = 5
 

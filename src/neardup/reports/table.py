@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
 from neardup.match.folders import FolderPair
+from neardup.pipeline.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result, ScanResult
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size
-from neardup.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result, ScanResult
 
 FIRST_FINDINGS = 20
 FIRST_MEMBERS = 12

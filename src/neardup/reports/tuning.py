@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from neardup.model.settings import Settings
 from neardup.reports import json_report, table
 from neardup.reports.output import Output
 from neardup.reports.records import pair_record, settings_record
 from neardup.reports.table import Line
 from neardup.reports.text import counted, percent, shown, size
-from neardup.settings import Settings
 from neardup.sketch.banding import Sieve
 from neardup.tuning import Survey
 

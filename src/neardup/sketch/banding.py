@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.arrays import Ints, Signatures
-from neardup.errors import SketchError
-from neardup.settings import Matching, Settings, Shaping
+from neardup.model.arrays import Ints, Signatures
+from neardup.model.errors import SketchError
+from neardup.model.settings import Matching, Settings, Shaping
 from neardup.sketch.twin import GOLDEN, SHINGLE_BASE
 
 BANDING_SHARE, FILTER_SHARE = 0.5, 0.1

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import xxhash
 
-from neardup.arrays import NO_HASHES, Flags, Hashes, Ragged, Signatures, find
-from neardup.documents import Features
-from neardup.settings import Shaping
+from neardup.model.arrays import NO_HASHES, Flags, Hashes, Ragged, Signatures, find
+from neardup.model.documents import Features
+from neardup.model.settings import Shaping
 from neardup.sketch.minhash import minima, signatures_of
 from neardup.sketch.sets import SetBuilder
 from neardup.sketch.shingles import shingle_chunks, shingle_texts

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from neardup.arrays import Bytes, Hashes, Ints, Ragged, Signatures
-from neardup.settings import Shaping, SketchKind
+from neardup.model.arrays import Bytes, Hashes, Ints, Ragged, Signatures
+from neardup.model.settings import Shaping, SketchKind
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import EMPTY, GOLDEN, mix
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neardup.arrays import Floats, Hashes, Ints, Ragged, bounds_of
+from neardup.model.arrays import Floats, Hashes, Ints, Ragged, bounds_of
 from neardup.sketch.kernel import kernel
 
 FIRST_COMPACTION_BYTES = 32 << 20

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from neardup.arrays import NO_HASHES, Hashes, Ints, Ragged, bounds_of, find
-from neardup.settings import Shaping
+from neardup.model.arrays import NO_HASHES, Hashes, Ints, Ragged, bounds_of, find
+from neardup.model.settings import Shaping
 from neardup.sketch.folding import fold, fold_chunks
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import mix

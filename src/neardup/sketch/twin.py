@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from neardup.arrays import Bytes, Hashes, Ints, Ragged, bounds_of, ranges, run_starts
+from neardup.model.arrays import Bytes, Hashes, Ints, Ragged, bounds_of, ranges, run_starts
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 SHINGLE_BASE = np.uint64(0xD1342543DE82EF95)

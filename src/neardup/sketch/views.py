@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.arrays import Bytes, Floats, Ints, Ragged, bounds_of, ranges, slices
+from neardup.model.arrays import Bytes, Floats, Ints, Ragged, bounds_of, ranges, slices
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import mix
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neardup.arrays import NO_HASHES, Hashes, Ints, bounds_of
+from neardup.model.arrays import NO_HASHES, Hashes, Ints, bounds_of
 from neardup.sketch.kernel import kernel
 
 

@@ -1,6 +1,6 @@
 """MinHash sketches and banding, for any sets of strings, bytes or integers. See docs/python.md."""
 
-from neardup.settings import size_for_error
+from neardup.model.settings import size_for_error
 from neardup.sketch.banding import Banding, choose_banding
 from neardup.toolbox.elements import shingles
 from neardup.toolbox.families import Family

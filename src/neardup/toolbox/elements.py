@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import xxhash
 
-from neardup.arrays import Hashes
-from neardup.errors import SketchError
-from neardup.settings import Shaping
+from neardup.model.arrays import Hashes
+from neardup.model.errors import SketchError
+from neardup.model.settings import Shaping
 from neardup.sketch.folding import fold_exactly
 
 Element = str | bytes | int

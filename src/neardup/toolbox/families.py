@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from neardup.errors import SketchError
+from neardup.model.errors import SketchError
 from neardup.sketch.banding import Banding
 
 

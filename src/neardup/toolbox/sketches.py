@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from neardup.arrays import NO_HASHES, Hashes, Ragged, find, run_starts
-from neardup.errors import SketchError
-from neardup.settings import Shaping
+from neardup.model.arrays import NO_HASHES, Hashes, Ragged, find, run_starts
+from neardup.model.errors import SketchError
+from neardup.model.settings import Shaping
 from neardup.sketch.minhash import minima
 from neardup.sketch.twin import EMPTY
 from neardup.toolbox.elements import Element, checked, hashes_of

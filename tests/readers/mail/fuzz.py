@@ -5,11 +5,11 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["neardup"]):
+    from neardup.model.settings import Shaping
     from neardup.readers.mail.message import read_message
     from neardup.readers.mail.splitting import split
     from neardup.readers.reading import Reading
     from neardup.readers.records import Row
-    from neardup.settings import Shaping
 
 
 def check(data):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from neardup.actions.targets import Encoding
-from neardup.documents import File, Piece
+from neardup.model.documents import File, Piece
 from neardup.readers.mail.fields import address_in, seconds_of
 from neardup.readers.mail.folders import DELIVERED_TO, MAILDIR_FOLDERS
 from neardup.readers.mail.mime import Fields, split_header, with_line_feeds

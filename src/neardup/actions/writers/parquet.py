@@ -6,8 +6,8 @@ from typing import IO, Any
 
 from neardup.actions.targets import Encoding
 from neardup.actions.writers.values import HeldRows, other_columns, values_of
-from neardup.documents import File, Piece
-from neardup.errors import OutputError
+from neardup.model.documents import File, Piece
+from neardup.model.errors import OutputError
 
 try:
     import pyarrow

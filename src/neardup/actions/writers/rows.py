@@ -7,8 +7,8 @@ from typing import IO, Any
 
 from neardup.actions.targets import Encoding
 from neardup.actions.writers.values import HeldRows, as_cell, as_json, other_columns, values_of
-from neardup.documents import File, Piece
-from neardup.errors import OutputError
+from neardup.model.documents import File, Piece
+from neardup.model.errors import OutputError
 
 UTF_8 = ("utf-8", False)
 

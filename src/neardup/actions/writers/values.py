@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from neardup.documents import File, Piece
-from neardup.errors import OutputError
+from neardup.model.documents import File, Piece
+from neardup.model.errors import OutputError
 
 Values = dict[str, Any]
 NOT_FINITE = {"NaN": None, "Infinity": "Infinity", "-Infinity": "-Infinity"}

@@ -12,7 +12,7 @@ from pygments.lexers import find_lexer_class_by_name, find_lexer_class_for_filen
 from pygments.token import Comment, Keyword, Literal, Name, Operator, Punctuation, String
 from pygments.util import ClassNotFound
 
-from neardup.documents import Document, Written
+from neardup.model.documents import Document, Written
 from neardup.readers.decoding import decode_whole, preview
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream

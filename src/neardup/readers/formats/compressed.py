@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from importlib import import_module
 
-from neardup.documents import Document
-from neardup.errors import ReadError, cause_of
+from neardup.model.documents import Document
+from neardup.model.errors import ReadError, cause_of
 from neardup.readers.limits import check_expansion
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream

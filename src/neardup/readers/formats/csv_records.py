@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from neardup.documents import Document, Piece
-from neardup.errors import ReadError
+from neardup.model.documents import Document, Piece
+from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, preview
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.records import record, report_unknown, split_lines, wanted_fields

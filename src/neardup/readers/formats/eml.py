@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from neardup.documents import Document, Piece
-from neardup.errors import ReadError
+from neardup.model.documents import Document, Piece
+from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode_whole, is_wide, preview
 from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.message import read_message

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from neardup.documents import Document, Piece
+from neardup.model.documents import Document, Piece
 from neardup.readers.mail.message import read_message
 from neardup.readers.mail.mime import with_line_feeds
 from neardup.readers.mail.recognising import is_header

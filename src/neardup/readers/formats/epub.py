@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.decoding import decode_whole
 from neardup.readers.formats.web_page import parse, visible_text
 from neardup.readers.limits import memory_cap

@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Iterator
 
-from neardup.documents import Document, Piece
-from neardup.errors import ReadError
+from neardup.model.documents import Document, Piece
+from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, decode_whole, preview
 from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import NotThisFormat, Reading

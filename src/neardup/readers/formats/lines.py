@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from neardup.documents import Document, Piece
+from neardup.model.documents import Document, Piece
 from neardup.readers.decoding import decode
 from neardup.readers.reading import Reading
 from neardup.readers.records import BLANKS, Row, split_lines

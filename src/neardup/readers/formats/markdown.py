@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.decoding import decode_whole
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.decoding import decode_whole, preview
 from neardup.readers.formats.markdown import rendered
 from neardup.readers.reading import NotThisFormat, Reading

@@ -3,7 +3,7 @@
 import posixpath
 from collections.abc import Iterator
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.markup import Dialect, elements, text_of
 from neardup.readers.package import Package, resolve
 from neardup.readers.reading import Reading

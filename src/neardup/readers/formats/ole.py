@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import olefile
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 

@@ -1,6 +1,6 @@
 """ODT, ODP and ODS."""
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.markup import Dialect, elements, text_of
 from neardup.readers.package import Package
 from neardup.readers.reading import Reading

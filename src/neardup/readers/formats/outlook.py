@@ -3,7 +3,7 @@
 import struct
 from typing import Any
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.mail.body import Body
 from neardup.readers.mail.fields import decode_text, seconds_of
 from neardup.readers.mail.html import html_as_text

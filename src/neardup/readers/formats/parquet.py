@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
 
-from neardup.documents import Document, Piece
-from neardup.errors import ReadError
+from neardup.model.documents import Document, Piece
+from neardup.model.errors import ReadError
 from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream

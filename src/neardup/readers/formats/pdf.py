@@ -8,8 +8,8 @@ from itertools import accumulate
 import pypdfium2
 from pypdfium2 import raw
 
-from neardup.documents import Document
-from neardup.errors import ReadError
+from neardup.model.documents import Document
+from neardup.model.errors import ReadError
 from neardup.readers.limits import memory_cap
 from neardup.readers.lists import without_list_numbers
 from neardup.readers.reading import NotThisFormat, Reading

@@ -9,9 +9,9 @@ import xxhash
 from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
-from neardup.arrays import Bytes
-from neardup.documents import Document, Picture
-from neardup.errors import ReadError
+from neardup.model.arrays import Bytes
+from neardup.model.documents import Document, Picture
+from neardup.model.errors import ReadError
 from neardup.readers.limits import memory_cap
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream

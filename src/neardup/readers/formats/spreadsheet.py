@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from python_calamine import CalamineWorkbook, PasswordError
 
-from neardup.documents import Document
-from neardup.errors import ReadError
+from neardup.model.documents import Document
+from neardup.model.errors import ReadError
 from neardup.readers.limits import memory_cap
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream

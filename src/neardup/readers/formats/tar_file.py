@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import IO, cast
 
-from neardup.documents import Document
-from neardup.errors import ReadError
+from neardup.model.documents import Document
+from neardup.model.errors import ReadError
 from neardup.readers.members import read_member
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream

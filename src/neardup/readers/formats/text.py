@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.decoding import decode
 from neardup.readers.licences import without_notices
 from neardup.readers.reading import Reading

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.decoding import decode_whole, preview
 from neardup.readers.elements import INLINE, UNSEEN
 from neardup.readers.limits import memory_cap

@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Iterator
 from functools import partial
 
-from neardup.documents import Document
+from neardup.model.documents import Document
 from neardup.readers.formats import office_xml, open_document
 from neardup.readers.members import read_member
 from neardup.readers.package import Package

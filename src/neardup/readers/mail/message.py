@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import xxhash
 
-from neardup.documents import Document, Message, Origin
+from neardup.model.documents import Document, Message, Origin
 from neardup.readers.mail import mime
 from neardup.readers.mail.body import Body, body_of
 from neardup.readers.mail.fields import FORWARD, address_in, bare_subject, field_text, seconds_of

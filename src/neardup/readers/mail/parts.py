@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import xxhash
 
-from neardup.documents import Part
+from neardup.model.documents import Part
 from neardup.readers.mail.splitting import holds_mbox, split
 from neardup.readers.stream import FileStream
 

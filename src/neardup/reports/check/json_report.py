@@ -1,12 +1,12 @@
 """The findings for a program."""
 
 from neardup.checking.findings import CheckResult, Location
+from neardup.pipeline.results import Name
 from neardup.reports.check.wording import as_json, message
 from neardup.reports.json_report import SCHEMA
 from neardup.reports.output import Output
 from neardup.reports.records import Record, error_record, name_record, settings_record
 from neardup.reports.text import readable
-from neardup.results import Name
 
 
 def write(result: CheckResult, output: Output) -> None:

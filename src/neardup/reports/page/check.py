@@ -1,12 +1,12 @@
 """The page for `dedupe check`."""
 
 from neardup.checking.findings import CheckResult, Location
+from neardup.pipeline.results import Name
 from neardup.reports.check.wording import advice, with_lines
 from neardup.reports.output import Output
 from neardup.reports.page.document import member_record, while_room, write_page
 from neardup.reports.page.excerpts import Wanted, embed
 from neardup.reports.text import by_reason
-from neardup.results import Name
 
 
 def write(result: CheckResult, output: Output) -> None:

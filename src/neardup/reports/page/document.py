@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from typing import TypeVar
 
-from neardup.documents import Problem
+from neardup.model.documents import Problem
+from neardup.model.settings import Settings, Shaping
+from neardup.pipeline.results import Name
 from neardup.reports.output import Output
 from neardup.reports.records import Record
 from neardup.reports.text import readable, shown
-from neardup.results import Name
-from neardup.settings import Settings, Shaping
 
 Item = TypeVar("Item")
 

@@ -10,14 +10,14 @@ from contextlib import closing
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from neardup.documents import Written
-from neardup.engines.local import LocalEngine
 from neardup.match.alignment import Stretch, align
+from neardup.model.documents import Written
+from neardup.model.settings import Settings
+from neardup.pipeline.results import Name
 from neardup.reports.diff import LineCounter, between, gap_before
 from neardup.reports.page.document import as_json
 from neardup.reports.records import Record
-from neardup.results import Name
-from neardup.settings import Settings
+from neardup.runners.processes import LocalEngine
 from neardup.texts import Loaded, load_texts
 
 EMBEDDED_BYTES = 10_000_000

@@ -1,11 +1,11 @@
 """The page for `dedupe scan`."""
 
+from neardup.pipeline.results import ScanResult
 from neardup.reports.output import Output
 from neardup.reports.page.document import MOST_MEMBERS, member_record, while_room, write_page
 from neardup.reports.page.excerpts import Wanted, embed
 from neardup.reports.records import folder_record
 from neardup.reports.text import by_reason, round_down
-from neardup.results import ScanResult
 
 COMPARED_A_CLUSTER = 30
 

@@ -1,0 +1,161 @@
+"""Which entries of a folder the walk takes: ignore files, hidden names, --include and --exclude."""
+
+import os
+import re
+from collections.abc import Container, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from neardup.files.globs import Rule, Rules, parse, rules_of
+from neardup.model.documents import Problem, Tally
+from neardup.model.errors import cause_of
+from neardup.model.settings import Selection
+from neardup.readers.mail.folders import is_mail_folder
+from neardup.readers.small_files import as_text
+
+IGNORE_FILE = ".dedupeignore"
+JOURNAL = "dedupe-journal.jsonl"  # a folder that holds one is a quarantine
+SPECIAL_NAMES = frozenset((".git", ".gitignore", IGNORE_FILE))
+NO_RULES = rules_of(())
+
+
+class Filter(NamedTuple):
+    """The rules for the entries of one folder."""
+
+    selection: Selection
+    git: Rules | None  # None outside a git work tree
+    own: Rules
+    ignore: Rules  # both together, ours last so that they win
+    exclude: Rules
+    include: Rules | None  # None when everything here is included
+
+    @classmethod
+    def at_root(cls, selection: Selection, shown: str, real: str, tally: Tally) -> "Filter":
+        """The filter on entering a PATH: the ignore files of the folders above it apply too."""
+        above = cls(selection, None, NO_RULES, NO_RULES, NO_RULES, None)
+        parts = Path(real).parts
+        for depth in range(1, len(parts)):
+            folder = os.path.join(*parts[:depth])
+            names = {name for name in SPECIAL_NAMES if os.path.lexists(os.path.join(folder, name))}
+            above = above.with_ignore_files(folder, names, tally).inside(parts[depth])
+        return above._replace(
+            exclude=_flag_rules(selection.exclude, shown, real),
+            include=_flag_rules(selection.include, shown, real) if selection.include else None,
+        )
+
+    @classmethod
+    def for_named_files(cls, selection: Selection, folder: str) -> "Filter":
+        """A file that the user named is neither hidden nor ignored, but the globs apply to its path."""
+        include = _flag_rules(selection.include, "", folder) if selection.include else None
+        return cls(selection, None, NO_RULES, NO_RULES, _flag_rules(selection.exclude, "", folder), include)
+
+    def with_ignore_files(self, folder: str, names: Container[str], tally: Tally) -> "Filter":
+        if self.selection.no_ignore:
+            return self
+        git, own = self.git, self.own
+        if ".git" in names:
+            git = rules_of(rule for path in _git_exclude_files(folder) for rule in _read_rules(path, tally))
+        if git is not None and ".gitignore" in names:
+            git = git.plus(_read_rules(os.path.join(folder, ".gitignore"), tally))
+        if IGNORE_FILE in names:
+            own = own.plus(_read_rules(os.path.join(folder, IGNORE_FILE), tally))
+        return self._with(git, own, self.exclude, self.include)
+
+    def inside(self, folder: str) -> "Filter":
+        included = self.include is None or self.include.match(folder, is_folder=True)
+        include = None if included or self.include is None else self.include.inside(folder)
+        git = self.git.inside(folder) if self.git else None
+        return self._with(git, self.own.inside(folder), self.exclude.inside(folder), include)
+
+    def reason_to_skip(self, name: str, path: str, *, is_folder: bool) -> str | None:
+        if name[0] == "." and not self.selection.hidden and not (is_folder and is_mail_folder(path)):
+            return "hidden"
+        if name == ".git" and not self.selection.no_ignore:
+            return "ignored"
+        if self.ignore.rules and self.ignore.match(name, is_folder=is_folder):
+            return "ignored"
+        return self.reason_in_globs(name, is_folder=is_folder)
+
+    def reason_in_globs(self, name: str, *, is_folder: bool) -> str | None:
+        if self.exclude.rules and self.exclude.match(name, is_folder=is_folder):
+            return "excluded"
+        if self.include is not None and not is_folder and not self.include.match(name, is_folder=False):
+            return "excluded"
+        return None
+
+    def _with(self, git: Rules | None, own: Rules, exclude: Rules, include: Rules | None) -> "Filter":
+        if git is self.git and own is self.own:
+            ignore = self.ignore
+        else:
+            ignore = git.plus(own.rules) if git and own.rules else git or own
+        return Filter(self.selection, git, own, ignore, exclude, include)
+
+
+def _parse_flags(globs: tuple[str, ...]) -> list[Rule]:
+    patterns = (re.sub(r"^(!?)\./", r"\1/", each) for glob in globs for each in _expand_braces(glob))
+    return [rule for pattern in patterns if (rule := parse(pattern, f"'{pattern}'"))]
+
+
+def _expand_braces(glob: str) -> Iterator[str]:
+    if not (braces := re.search(r"(?<!\\)\{([^{}]*,[^{}]*)\}", glob)):
+        yield glob
+        return
+    for choice in braces[1].split(","):
+        yield from _expand_braces(glob[: braces.start()] + choice + glob[braces.end() :])
+
+
+def _flag_rules(globs: tuple[str, ...], shown: str, real: str) -> Rules:
+    """A glob with a slash may start at the PATH, or spell the PATH out as well."""
+    combined: list[Rule] = []
+    for rule in _parse_flags(globs):
+        combined.append(rule)
+        for spelling in (shown, real):
+            rules = rules_of([rule])
+            for folder in path_parts(spelling):
+                rules = rules.inside(folder)
+            combined += rules.rules
+    return rules_of(combined)
+
+
+def path_parts(path: str) -> list[str]:
+    return [part for part in path.replace(os.sep, "/").split("/") if part not in ("", ".")]
+
+
+def _read_rules(path: str, tally: Tally) -> Iterator[Rule]:
+    for number, line in enumerate(_read_text(path, tally).split("\n"), 1):
+        line = line.removesuffix("\r")
+        pattern = line.rstrip(" ")
+        if pattern != line and (len(pattern) - len(pattern.rstrip("\\"))) % 2:
+            pattern += " "
+        if not pattern.startswith("#") and (rule := parse(pattern, f"'{pattern}' at {path}:{number}")):
+            yield rule
+
+
+def _read_text(path: str, tally: Tally) -> str:
+    if not os.path.isfile(path):
+        return ""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        tally.errors.append(Problem(path, f"{cause_of(error)}; its ignore rules were not applied"))
+        return ""
+    return as_text(data)
+
+
+def _git_exclude_files(work_tree: str) -> list[str]:
+    """The user's global ignore file, then the repository's info/exclude."""
+    unreported = Tally()
+    git = os.path.join(work_tree, ".git")
+    if (pointer := _read_text(git, unreported)).startswith("gitdir:"):  # a submodule or a linked work tree
+        git = os.path.join(work_tree, pointer.removeprefix("gitdir:").strip())
+        git = os.path.join(git, _read_text(os.path.join(git, "commondir"), unreported).strip())
+    settings = os.path.join(os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config"), "git")
+    chosen = os.path.join(settings, "ignore")
+    for config in (
+        os.path.join(settings, "config"),
+        os.path.expanduser("~/.gitconfig"),
+        os.path.join(git, "config"),
+    ):
+        for value in re.findall(r"(?im)^[ \t]*excludesfile[ \t]*=(.*)", _read_text(config, unreported)):
+            chosen = os.path.join(work_tree, os.path.expanduser(value.strip().strip('"')))
+    return [chosen, os.path.join(git, "info", "exclude")]

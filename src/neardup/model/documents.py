@@ -1,0 +1,221 @@
+"""What the stages hand to each other: files, the documents in them, and notes on the reading."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Protocol
+
+from neardup.model.arrays import Ragged, Signatures
+
+LISTED_ERRORS_A_FILE = 100
+REFERENCE = -1
+
+
+class File(NamedTuple):
+    shown: str  # as the user would type it
+    real: str  # absolute, with links resolved
+    argument: int  # which PATH it was found under, or REFERENCE
+    size: int
+    modified_ns: int
+    stamp: bytes | None  # changes when the file does; None when it is too fresh to tell
+
+
+class Problem(NamedTuple):
+    """An input that could not be read."""
+
+    path: str
+    reason: str
+
+
+class Fingerprint(NamedTuple):
+    size: int
+    digest: bytes | None  # of all the bytes; None while a binary file's tail is unread
+    head: int | None = None  # a digest of the first bytes
+
+
+class Origin(Protocol):
+    """The bytes that a document was read from."""
+
+    def fingerprint(self, *, has_text: bool) -> Fingerprint:
+        """Call it once the document's text is used up."""
+
+
+class Message(NamedTuple):
+    """What the index keeps of a mail message, beside what it keeps of any document."""
+
+    identity: int  # equal for copies of one message, wherever and however they are stored
+    attachments: int  # a digest of them all, or 0
+    date: int | None  # seconds since 1970
+
+
+class Picture(NamedTuple):
+    pixels: int
+    views: bytes  # as sketch.views packs them
+    thumbnail: bytes | None = None  # a JPEG, when it is read for that
+
+
+class Written(NamedTuple):
+    """A text as its author wrote it, and the units that are compared."""
+
+    text: str
+    spans: list[tuple[int, int]]
+    units: list[str]
+
+
+class Part(NamedTuple):
+    """A range of bytes of an mbox, which holds whole messages."""
+
+    start: int
+    stop: int
+    first: int  # the number of its first message, from 1
+    messages: int
+    digest: bytes
+    settled: bool  # appending to the file cannot change it
+
+
+class RowRange(NamedTuple):
+    """Some rows of a large file: bytes of JSON Lines, or row groups of Parquet."""
+
+    format: Literal["jsonl", "parquet"]
+    start: int
+    stop: int
+    first_row: int  # these two count from 1
+    first_line: int
+
+
+class Piece(NamedTuple):
+    """A message or row as its file holds it, even if it cannot be parsed."""
+
+    kind: Literal["mail", "jsonl", "csv", "parquet", "lines"]
+    label: str | None
+    raw: bytes
+    context: Any = None  # what else its kind needs to be written again
+
+
+@dataclass(slots=True)
+class Document:
+    origin: Origin
+    text: bytes | Iterable[bytes]  # UTF-8, whole or in chunks; use it before asking for the next document
+    no_text: str | None = None  # why there is none to be had
+    label: str | None = None  # what its id adds to the path, such as "#12"
+    details: dict[str, str] | None = None  # shown beside a labelled document
+    offset: int | None = None  # where a row starts in the text: a hint for finding it again
+    position: int | None = None  # in its source, where counting the documents would not give it
+    guard: int = 0  # only documents with equal guards match
+    message: Message | None = None
+    picture: Picture | None = None
+    pages: list[int] | None = None  # the line of the text on which each starts
+    # The rest is the user's text, which the index must not hold.
+    heading: dict[str, str] | None = None  # of a message, when it is read for that
+    values: object = None  # of a row's compared fields
+    written: Written | None = None  # of source code, whose text is its tokens, when it is read for that
+
+    def chunks(self) -> Iterable[bytes]:
+        return [self.text] if isinstance(self.text, bytes) else self.text
+
+
+@dataclass(slots=True)
+class Notes:
+    """What reading one file met besides documents. Kept in the index, so that a rescan says it again."""
+
+    errors: list[str] = field(default_factory=list)
+    unlisted_errors: int = 0
+    unknown_field: str | None = None  # the error that --field names something which the file lacks
+    skipped: dict[str, int] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.errors or self.skipped or self.unknown_field)
+
+    def error(self, reason: str) -> None:
+        if len(self.errors) < LISTED_ERRORS_A_FILE:
+            self.errors.append(reason)
+        else:
+            self.unlisted_errors += 1
+
+    def reasons(self) -> list[str]:
+        more = f"{self.unlisted_errors:,} more errors, not listed" if self.unlisted_errors else None
+        return [reason for reason in (self.unknown_field, *self.errors, more) if reason]
+
+    def skip(self, reason: str, count: int = 1) -> None:
+        self.skipped[reason] = self.skipped.get(reason, 0) + count
+
+    def extend(self, other: "Notes") -> None:
+        for reason in other.errors:
+            self.error(reason)
+        self.unlisted_errors += other.unlisted_errors
+        for reason, count in other.skipped.items():
+            self.skip(reason, count)
+
+
+@dataclass(slots=True)
+class Features:
+    """One entry for each text, in order. Signatures or sets that were not asked for are empty."""
+
+    digests: list[bytes]
+    lengths: list[int]  # shingles, repeats included
+    signatures: Signatures
+    sets: Ragged
+
+
+class Entry(NamedTuple):
+    """A document, as the index keeps it."""
+
+    source: int
+    position: int  # among the documents of its source, from 0
+    size: int
+    digest: bytes | None
+    head: int | None = None
+    no_text: str | None = None
+    label: str | None = None
+    details: str | None = None  # JSON
+    offset: int | None = None
+
+    @property
+    def id(self) -> int:
+        return self.source << 32 | self.position
+
+
+class Ending(NamedTuple):
+    """How the reading of one source ended."""
+
+    source: int
+    notes: Notes | None = None
+    libraries: str | None = None
+    retry: bool = False  # do not remember the notes, but read it again next time
+    needs_isolation: bool = False
+    needs_parts: bool = False
+    part: Part | None = None  # if only this was read
+
+
+@dataclass(slots=True)
+class Batch:
+    entries: list[Entry]
+    features: Features  # one for each entry
+    endings: list[Ending]
+    messages: list[tuple[int, Message]] = field(default_factory=list)  # by document id
+    pictures: dict[int, Picture] = field(default_factory=dict)  # likewise
+
+    def attachments(self) -> dict[int, int]:
+        """For each message, by id."""
+        return {id: message.attachments for id, message in self.messages}
+
+    def ids(self) -> list[int]:
+        return [entry.id for entry in self.entries]
+
+
+@dataclass
+class Tally:
+    """All that a scan left out or failed on."""
+
+    skipped: Counter[str] = field(default_factory=Counter)
+    errors: list[Problem] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)  # the symbolic links that were met
+
+    def add_notes(self, path: str, notes: Notes) -> None:
+        self.skipped.update(notes.skipped)
+        self.errors += [Problem(path, reason) for reason in notes.reasons()]
+
+    def add_endings(self, endings: Iterable[Ending], files: Sequence[File]) -> None:
+        for ending in endings:
+            if ending.notes:
+                self.add_notes(files[ending.source].shown, ending.notes)

@@ -1,0 +1,1 @@
+"""The way from files to clusters. It joins `files`, `store` and `match`, and is imported by the jobs."""

@@ -1,0 +1,174 @@
+"""Checking a query's candidates against their files as they are now."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.files.stages import digest_file
+from neardup.files.stamps import stamp_of
+from neardup.model.documents import Batch, Entry, Features, File, Problem, Tally
+from neardup.model.errors import cause_of
+from neardup.pipeline.rereading import Request, read_again
+from neardup.pipeline.workspace import Workspace
+from neardup.sketch.views import compare_two
+from neardup.store.contents import column_of
+
+MOST_ASKERS_OF_EVERY_ROW = 100
+
+
+class Asker(NamedTuple):
+    """A document of the query."""
+
+    file: File
+    entry: Entry
+    set: int | None  # in the spool; None if it has no words
+    attachments: int
+    views: bytes | None = None  # of a picture
+
+
+class Candidate(NamedTuple):
+    entry: Entry
+    digest: bytes | None  # of its shingles, when it was indexed
+    askers: set[int]
+
+
+class Answer(NamedTuple):
+    asker: int
+    file: File
+    entry: Entry
+    similarity: float
+    identical: bool
+    is_message: bool
+    attachments: int
+
+
+class Checker:
+    def __init__(self, workspace: Workspace, askers: list[Asker], tally: Tally) -> None:
+        self._workspace, self._askers, self._tally = workspace, askers, tally
+        self._files: dict[int, File] = {}
+        self._unconfirmed: dict[int, Candidate] = {}
+        self._askers_of: dict[int | tuple[int, bytes | None], set[int]] = defaultdict(set)
+        self._suspects: dict[int, set[int]] = {}  # the askers of each source whose stamp differs
+        self._answers: dict[tuple[int, int], Answer] = {}
+        self._digest_of = cache(lambda path: digest_file(0, path).digest)
+
+    def check(
+        self, candidates: Iterable[Candidate], shown: Mapping[int, File]
+    ) -> tuple[list[Answer], dict[str, str]]:
+        """Also returns the files that are "changed" or "gone". A changed one is compared as it is now."""
+        for each in candidates:
+            self._unconfirmed[each.entry.id] = each
+            self._askers_of[each.entry.id] |= each.askers
+            self._askers_of[each.entry.source, each.digest] |= each.askers
+        sources = np.array(sorted({each >> 32 for each in self._unconfirmed}), np.int64)
+        stored = [
+            column_of(self._workspace.store.database, "sources", name, sources)
+            for name in ("path", "stamp", "costly")
+        ]
+        paths, requests = {}, []
+        for source, path, stamp, costly in zip(sources.tolist(), *stored, strict=True):
+            paths[source] = shown[source].shown if source in shown else os.fsdecode(path)
+            if file := self._look_at(paths[source], os.fsdecode(path)):
+                self._files[source] = file
+                if stamp is None or stamp != file.stamp:
+                    self._suspects[source] = set()
+                requests.append(Request(source, file, bool(costly) or source in self._suspects, None))
+        for each in self._unconfirmed.values():
+            self._suspects.get(each.entry.source, set()).update(each.askers)
+        self._read(requests)
+        sources_now = {each >> 32 for each in self._unconfirmed}
+        outdated = {paths[source]: "changed" if source in self._files else "gone" for source in sources_now}
+        for problem in self._tally.errors:
+            outdated.pop(problem.path, None)
+        return list(self._answers.values()), outdated
+
+    def _look_at(self, shown: str, real: str) -> File | None:
+        try:
+            status = os.stat(real)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            self._tally.errors.append(Problem(shown, cause_of(error)))
+            return None
+        return File(shown, real, 0, status.st_size, status.st_mtime_ns, stamp_of(status))
+
+    def _read(self, requests: list[Request]) -> None:
+        settings, store, _, engine, observer = self._workspace
+        ids = defaultdict(list)
+        for each in self._unconfirmed:
+            ids[each >> 32].append(each)
+        seeking = [
+            each if each.source in self._suspects else each._replace(documents=np.array(ids[each.source]))
+            for each in requests
+        ]
+        observer.begin("Verifying", "files")
+        whole = set()
+        for batch in read_again(seeking, store.database, settings, engine, observer):
+            self._take(batch)
+            whole |= {ending.source for ending in batch.endings if not ending.needs_isolation}
+        lost = {each >> 32 for each in self._unconfirmed} - whole
+        again = [request._replace(costly=True) for request in requests if request.source in lost]
+        self._answers = {
+            key: answer for key, answer in self._answers.items() if answer.entry.source not in lost
+        }
+        for batch in read_again(again, store.database, settings, engine, observer):
+            self._take(batch)
+
+    def _take(self, batch: Batch) -> None:
+        wanted = []
+        for row, (entry, digest) in enumerate(zip(batch.entries, batch.features.digests, strict=True)):
+            then, now = self._unconfirmed.get(entry.id), digest if batch.features.lengths[row] else None
+            suspecting = self._suspects.get(entry.source)
+            tail_may_differ = suspecting is not None and then and then.entry.digest is None
+            if then and then.digest == now and _same_bytes(then.entry, entry) and not tail_may_differ:
+                del self._unconfirmed[entry.id]
+            askers = self._askers_of.get(entry.id, set()) | self._askers_of.get((entry.source, digest), set())
+            # A row may be both moved and edited.
+            if suspecting and len(suspecting) <= MOST_ASKERS_OF_EVERY_ROW:
+                askers |= suspecting
+            wanted += [(asker, row) for asker in askers]
+        similarities, attached = self._similarities(wanted, batch.features), batch.attachments()
+        for asker, row in wanted:
+            entry = batch.entries[row]
+            if (ours := self._askers[asker].views) and (theirs := batch.pictures.get(entry.id)):
+                similarities[asker, row] = compare_two(ours, theirs.views)[0]
+            identical = self._is_identical(self._askers[asker], entry)
+            similarity = 1.0 if identical else similarities.get((asker, row))
+            if similarity or (similarity == 0 and entry.id in self._askers_of):
+                file = self._files[entry.source]
+                self._answers[asker, entry.id] = Answer(
+                    asker, file, entry, similarity, identical, entry.id in attached, attached.get(entry.id, 0)
+                )
+        for ending in batch.endings:
+            # Bad rows were reported by the scan. A file that gives nothing any more is news.
+            if ending.retry and ending.notes:
+                self._tally.add_notes(self._files[ending.source].shown, ending.notes)
+
+    def _similarities(self, pairs: list[tuple[int, int]], features: Features) -> dict[tuple[int, int], float]:
+        """For each asker and row that both have words."""
+        pairs = [
+            (asker, row)
+            for asker, row in pairs
+            if self._askers[asker].set is not None and features.lengths[row]
+        ]
+        if not pairs:
+            return {}
+        spool = self._workspace.spool
+        a = np.array([self._askers[asker].set for asker, _ in pairs], np.int64)
+        b = spool.add(features.sets)[[row for _, row in pairs]]
+        return dict(zip(pairs, spool.jaccard(a, b).tolist(), strict=True))
+
+    def _is_identical(self, asker: Asker, entry: Entry) -> bool:
+        if not _same_bytes(asker.entry, entry):
+            return False
+        ours = asker.entry.digest or self._digest_of(asker.file.real)
+        return ours is not None and ours == (entry.digest or self._digest_of(self._files[entry.source].real))
+
+
+def _same_bytes(a: Entry, b: Entry) -> bool:
+    """As far as can be told without reading the tail of a binary file."""
+    return a.size == b.size and (a.digest == b.digest if a.digest and b.digest else a.head == b.head)

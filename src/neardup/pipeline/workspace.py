@@ -1,0 +1,17 @@
+"""What every part of one run works with."""
+
+from typing import NamedTuple
+
+from neardup.model.observer import Observer
+from neardup.model.settings import Settings
+from neardup.runners.processes import Engine
+from neardup.store.spool import Spool
+from neardup.store.store import Store
+
+
+class Workspace(NamedTuple):
+    settings: Settings
+    store: Store
+    spool: Spool
+    engine: Engine
+    observer: Observer

@@ -1,0 +1,1 @@
+"""What runs a stage over its tasks: threads, processes or Dask. It imports only `model`."""

@@ -1,0 +1,118 @@
+"""The banded LSH table.
+
+An entry is a band key and a content id. Entries are stored sorted, in blocks, by band and by segment
+(a range of content ids): a join reads one band at a time, a look-up one block a band and segment, and
+new contents add a segment. It is all derived from the signatures, and is rebuilt from them at need.
+"""
+
+import re
+import sqlite3
+from itertools import islice
+
+import numpy as np
+
+from neardup.model.arrays import NO_INTS, Ints, Signatures, find, pack, ranges, run_starts, unpack
+from neardup.model.observer import Observer
+from neardup.sketch.banding import Banding
+from neardup.sketch.sets import distinct
+from neardup.store.blobs import seal, unseal
+from neardup.store.contents import signatures_after
+from neardup.store.database import Database
+
+CONTENTS_A_SEGMENT = 1 << 16
+ENTRIES_A_BLOCK = 2048
+
+
+def update_bands(database: Database, banding: Banding, observer: Observer) -> None:
+    if database.get("banding") != (name := f"{banding.bands}x{banding.rows}"):
+        with database:
+            drop_bands(database)
+            database.put("banding", name)
+    segments = database.execute("SELECT first, last, contents FROM segments ORDER BY first").fetchall()
+    after = segments[-1][1] if segments else 0
+    waiting = database.one(f"SELECT count(*) FROM contents WHERE id > {after:d}")
+    # Small segments are made again together with the new contents, so that few ever pile up.
+    while segments and segments[-1][2] <= 2 * waiting < CONTENTS_A_SEGMENT // 2:
+        first, _, contents = segments.pop()
+        after, waiting = first - 1, waiting + contents
+    if waiting:
+        observer.begin("Banding", "documents")
+        observer.expect(waiting)
+    while waiting and (added := _write_segment(database, banding, after, observer)):
+        after = added
+
+
+def read_band(database: Database, band: int) -> Ints:
+    """Its entries, sorted within each segment. Some may be of contents that are gone."""
+    rows = database.execute("SELECT entries FROM blocks WHERE band = ?", (band,))
+    entries = np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)])
+    if len(entries) != database.one("SELECT coalesce(sum(contents), 0) FROM segments"):
+        raise sqlite3.DatabaseError("band entries are missing")
+    return entries
+
+
+def stored_banding(database: Database) -> Banding | None:
+    if (name := database.get("banding")) is None:
+        return None
+    if not (shape := re.fullmatch(r"([1-9]\d*)x([1-9]\d*)", str(name))):
+        raise sqlite3.DatabaseError("its banding cannot be read")
+    return Banding(int(shape[1]), int(shape[2]))
+
+
+def last_banded(database: Database) -> int:
+    return int(database.one("SELECT coalesce(max(last), 0) FROM segments"))
+
+
+def look_up(database: Database, banding: Banding, signatures: Signatures) -> Ints:
+    """Packed pairs of a signature's place and the id of a content that shares a bucket with it."""
+    found = NO_INTS
+    for band, keys in enumerate(banding.keys(signatures)):
+        keys, askers = unpack(distinct(pack(keys, np.arange(len(keys)))))
+        blocks = ",".join(map(str, _blocks_holding(database, band, keys).tolist()))
+        rows = database.execute(f"SELECT entries FROM blocks WHERE rowid IN ({blocks})")
+        stored, ids = unpack(np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)]))
+        first, wanted = find(keys, stored)
+        counts = np.searchsorted(keys, stored[wanted], "right") - first[wanted]
+        found = distinct(
+            np.append(found, pack(askers[ranges(first[wanted], counts)], np.repeat(ids[wanted], counts)))
+        )
+    return found
+
+
+def _blocks_holding(database: Database, band: int, keys: Ints) -> Ints:
+    query = "SELECT rowid, segment, last_entry >> 32 FROM blocks WHERE band = ? ORDER BY segment, last_entry"
+    block, segment, last_key = (
+        np.array(database.execute(query, (band,)).fetchall(), np.int64).reshape(-1, 3).T
+    )
+    first_key = np.where(run_starts(segment), 0, np.roll(last_key, 1))
+    holding: Ints = block[np.searchsorted(keys, first_key) < np.searchsorted(keys, last_key, "right")]
+    return holding
+
+
+def drop_bands(database: Database) -> None:
+    database.execute("DELETE FROM blocks")
+    database.execute("DELETE FROM segments")
+
+
+def _write_segment(database: Database, banding: Banding, after: int, observer: Observer) -> int | None:
+    """Band the next contents, and return the last one's id."""
+    keys = np.empty((banding.bands, CONTENTS_A_SEGMENT), np.int32)
+    ids = NO_INTS
+    for more, signatures in islice(signatures_after(database, after), CONTENTS_A_SEGMENT // 1024):
+        keys[:, len(ids) : len(ids) + len(more)] = banding.keys(signatures)
+        ids = np.append(ids, more)
+        observer.advance(len(more))
+    if not len(ids):
+        return None
+    with database:
+        database.execute("DELETE FROM segments WHERE first > ?", (after,))
+        database.execute("INSERT INTO segments VALUES (?, ?, ?)", (after + 1, int(ids[-1]), len(ids)))
+        for band in range(banding.bands):
+            database.execute("DELETE FROM blocks WHERE band = ? AND segment > ?", (band, after))
+            entries = distinct(pack(keys[band, : len(ids)].astype(np.int64), ids))
+            blocks = (
+                entries[start : start + ENTRIES_A_BLOCK] for start in range(0, len(ids), ENTRIES_A_BLOCK)
+            )
+            rows = ((band, after + 1, int(block[-1]), seal(block)) for block in blocks)
+            database.executemany("INSERT INTO blocks VALUES (?, ?, ?, ?)", rows)
+    return int(ids[-1])

@@ -1,0 +1,67 @@
+"""Where indexes live when the user names none. A file's modification time is its last use."""
+
+import json
+import os
+import re
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+
+import platformdirs
+import xxhash
+
+from neardup.model.errors import IndexFileError
+from neardup.model.observer import Observer
+from neardup.model.settings import Shaping
+from neardup.store.database import FORMAT_VERSION, identity_of, remove
+from neardup.store.lock import locked
+
+UNUSED_DAYS = 90
+
+
+def cache_folder() -> str:
+    return os.environ.get("DEDUPE_CACHE_DIR") or platformdirs.user_cache_dir("neardup", appauthor=False)
+
+
+def claim_index(real_paths: Iterable[str], shaping: Shaping) -> str:
+    """The path of the index for these paths, made if need be and marked as used. May raise OSError."""
+    key = json.dumps([FORMAT_VERSION, sorted(set(real_paths)), identity_of(shaping)])
+    path = os.path.join(cache_folder(), xxhash.xxh3_128_hexdigest(key.encode())[:20] + ".sqlite")
+    os.makedirs(cache_folder(), 0o700, exist_ok=True)
+    os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
+    if not os.access(cache_folder(), os.W_OK):
+        raise PermissionError("it is read-only")
+    os.utime(path)
+    for other in cached_indexes():
+        with suppress(OSError, IndexFileError):
+            if is_unused(other):
+                discard(other)
+    return path
+
+
+def cached_indexes() -> list[str]:
+    try:
+        names = os.listdir(cache_folder())
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return [
+        os.path.join(cache_folder(), name)
+        for name in sorted(names)
+        if re.fullmatch(r"[0-9a-f]{20}\.sqlite", name)
+    ]
+
+
+def mark_used(path: str) -> None:
+    if os.path.realpath(path) in map(os.path.realpath, cached_indexes()):
+        with suppress(OSError):
+            os.utime(path)
+
+
+def is_unused(path: str) -> bool:
+    return time.time() - os.path.getmtime(path) > UNUSED_DAYS * 86400
+
+
+def discard(path: str) -> None:
+    """Remove an index, unless a scan is using it."""
+    with locked(path, Observer(), wait_seconds=0):
+        remove(path)

@@ -1,0 +1,225 @@
+"""The SQLite file: its stamp, its settings, and what its failures mean."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from neardup.model.errors import (
+    DamagedIndexError,
+    ForeignFileError,
+    IndexFileError,
+    UnfitIndexError,
+    cause_of,
+)
+from neardup.model.settings import Shaping
+
+APPLICATION_ID = int.from_bytes(b"ndup")
+FORMAT_VERSION = 1
+SQLITE_MAGIC = b"SQLite format 3\0"
+BUSY_SECONDS = 60
+SIGNS_OF_DAMAGE = (
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CONSTRAINT,
+)
+
+Value = TypeVar("Value")
+
+
+class Database(sqlite3.Connection):
+    def get(self, key: str, default: Any = None) -> Any:
+        row = self.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
+        return default if row is None else row[0]
+
+    def get_json(self, key: str, kind: Callable[[Any], Value]) -> Value:
+        try:
+            return kind(json.loads(self.get(key, "[]")))
+        except (TypeError, ValueError) as error:
+            raise sqlite3.DatabaseError(f"its {key} cannot be read") from error
+
+    def put(self, key: str, value: str | bytes | float) -> None:
+        self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
+
+    def insert(self, into: str, columns: Mapping[str, Sequence[Any]], **formulas: str) -> None:
+        """Rows, given as columns. A formula says how to get a column's value from the `?` that is bound.
+
+        Binding None or bytes costs sqlite3 ten times what a bytearray does, so both are avoided.
+        """
+        filled = {name: each for name, each in columns.items() if each.count(None) < len(each)}
+        if filled:
+            names, values = ", ".join(filled), ", ".join(formulas.get(name, "?") for name in filled)
+            bound = (
+                map(bytearray, each) if type(each[0]) is bytes and None not in each else each
+                for each in filled.values()
+            )
+            self.executemany(f"{into} ({names}) VALUES ({values})", zip(*bound, strict=True))
+
+    @cached_property
+    def signature_size(self) -> int:
+        return int(stored_identity(self)["signature_size"])
+
+    def has_table(self, name: str) -> bool:
+        return bool(self.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
+
+    def one(self, query: str) -> Any:
+        return self.execute(query).fetchone()[0]
+
+
+def identity_of(shaping: Shaping) -> str:
+    return json.dumps(
+        {"sketch": shaping.sketch, "signature_size": shaping.signature_size, **shaping.identity()},
+        sort_keys=True,
+    )
+
+
+def connect(
+    path: str | None, shaping: Shaping, *, copy_of: str | None = None, check: bool = False
+) -> Database:
+    """Open or create an index. With no path it is a temporary file, which SQLite itself removes."""
+    if path is not None:
+        _check_header(path, os.O_RDWR | os.O_CREAT)
+    with _opening(path or "") as database:
+        if copy_of is not None:
+            with closing(sqlite3.connect(copy_of, timeout=BUSY_SECONDS)) as original:
+                original.backup(database)
+        if check:
+            check_structure(database, "quick_check")
+        if not database.one("SELECT count(*) FROM sqlite_master"):
+            _create(database, shaping)
+        check_settings(database, path or copy_of, shaping)
+        with database:
+            database.executescript(f"BEGIN;\n{_script('additions.sql')}")
+    return database
+
+
+def in_memory(shaping: Shaping) -> Database:
+    database = sqlite3.connect(":memory:", factory=Database)
+    database.execute("PRAGMA temp_store = MEMORY")
+    _create(database, shaping)
+    database.executescript(_script("additions.sql"))
+    return database
+
+
+def open_existing(path: str) -> Database:
+    """For reading. It takes no part in the writers' lock, so it works during a scan."""
+    if not _check_header(path, os.O_RDONLY):
+        raise DamagedIndexError(f"'{path}' is empty; a scan with --index fills it")
+    with _opening(path) as database:
+        database.execute("PRAGMA query_only = ON")
+    return database
+
+
+@contextmanager
+def _opening(path: str) -> Iterator[Database]:
+    # The default rollback journal: unlike WAL it works on network disks, and leaves one file.
+    database = sqlite3.connect(path and os.path.abspath(path), timeout=BUSY_SECONDS, factory=Database)
+    try:
+        database.executescript(
+            "PRAGMA page_size = 8192; PRAGMA cache_size = -49152; PRAGMA trusted_schema = OFF"
+        )
+        yield database
+    except BaseException:
+        database.close()
+        raise
+
+
+def check_structure(database: Database, pragma: str) -> None:
+    if (verdict := database.one(f"PRAGMA {pragma}(1)")) != "ok":
+        raise sqlite3.DatabaseError(verdict.splitlines()[-1])
+
+
+def stored_identity(database: Database) -> dict[str, Any]:
+    if not (identity := database.get_json("settings", dict)):
+        raise sqlite3.DatabaseError("its settings are missing")
+    return identity
+
+
+def stored_shaping(database: Database) -> Shaping:
+    known = {field.name for field in fields(Shaping)}
+    stored = {key: value for key, value in stored_identity(database).items() if key in known}
+    stored["field"] = tuple(stored.get("field", ()))
+    return Shaping(**stored, template_shingles=database.get("template", b""))
+
+
+@contextmanager
+def explained(path: str | None) -> Iterator[None]:
+    """Turn SQLite's failures into ours."""
+    name = f"the index '{path}'" if path else "the temporary index"
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        if code in SIGNS_OF_DAMAGE:
+            raise DamagedIndexError(f"{name} is damaged ({error})") from error
+        if code == sqlite3.SQLITE_BUSY:
+            raise IndexFileError(
+                f"{name} stayed locked for {BUSY_SECONDS} s; is a scan of it suspended?"
+            ) from error
+        advice = (
+            "free some space" if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) else "check the file"
+        )
+        raise IndexFileError(f"cannot use {name}: {error}; {advice}, or name another with --index") from error
+
+
+def remove(path: str) -> None:
+    for name in (path, path + "-journal"):
+        with suppress(FileNotFoundError):
+            os.remove(name)
+
+
+def _check_header(path: str, flags: int) -> bool:
+    """Whether there is one. We read it ourselves, as SQLite may write to a file merely by opening it."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise IndexFileError(f"an index needs the name of a file, and '{path}' is not one")
+    try:
+        with open(os.open(path, flags | getattr(os, "O_BINARY", 0), 0o600), "rb") as file:
+            header = file.read(100)
+        if not header and flags & os.O_CREAT:
+            os.chmod(path, 0o600)
+    except OSError as error:
+        raise IndexFileError(f"cannot open the index '{path}': {cause_of(error)}; check the path") from error
+    if header and (not header.startswith(SQLITE_MAGIC) or int.from_bytes(header[68:72]) != APPLICATION_ID):
+        raise ForeignFileError(f"'{path}' is not a neardup index")
+    if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
+        raise UnfitIndexError(f"the index '{path}' has the newer format {version}; upgrade neardup to use it")
+    return bool(header)
+
+
+def _script(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def _create(database: Database, shaping: Shaping) -> None:
+    with database:
+        stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
+        database.executescript(f"BEGIN; {stamp}\n{_script('schema.sql')}")
+        database.put("settings", identity_of(shaping))
+        if shaping.template_shingles:
+            database.put("template", shaping.template_shingles)
+
+
+def check_settings(database: Database, path: str | None, shaping: Shaping) -> None:
+    stored = stored_identity(database)
+    wanted = json.loads(identity_of(shaping))
+    if differing := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
+        then, now = (", ".join(as_flag(key, each.get(key)) for key in differing) for each in (stored, wanted))
+        raise UnfitIndexError(
+            f"the index '{path}' was made with {then}, but this run has {now}; "
+            "use the same settings, or name another index"
+        )
+
+
+def as_flag(key: str, value: object) -> str:
+    flag = "--" + key.replace("_", "-")
+    if isinstance(value, list):
+        return " ".join(f"{flag} {each}" for each in value)
+    if key == "template" and value:
+        return f"a --template (digest {value})"
+    return f"no {flag}" if value is None else flag if value is True else f"{flag} {value}"

@@ -1,0 +1,122 @@
+"""Describing, finding, checking and removing indexes."""
+
+import os
+import sqlite3
+from contextlib import closing
+from typing import Any, NamedTuple
+
+from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError
+from neardup.store.bands import read_band, stored_banding
+from neardup.store.blobs import unseal
+from neardup.store.cache import cached_indexes, discard, is_unused
+from neardup.store.contents import signatures_after
+from neardup.store.database import Database, check_structure, explained, open_existing, stored_identity
+from neardup.store.reported import load_reported
+from neardup.store.store import Store
+
+BROKEN_LINKS = {
+    "documents without a source": "documents WHERE id >> 32 NOT IN (SELECT id FROM sources)",
+    "documents without their content": "documents WHERE content NOT IN (SELECT id FROM contents)",
+}
+
+
+class Description(NamedTuple):
+    path: str
+    size: int
+    last_used: float
+    stale: str | None  # why it is of no more use
+    format: int | None = None
+    folders: tuple[str, ...] = ()
+    settings: dict[str, Any] | None = None
+    files: int = 0
+    documents: int = 0
+    banding: str | None = None
+
+
+def describe(path: str) -> Description:
+    with explained(path), closing(open_existing(path)) as database:
+        status = os.stat(path)
+        folders = database.get_json("paths", tuple)
+        gone = "its folders are gone" if folders and not any(map(os.path.exists, folders)) else None
+        return Description(
+            path=path,
+            size=status.st_size,
+            last_used=status.st_mtime,
+            stale=gone or ("long unused" if is_unused(path) else None),
+            format=database.one("PRAGMA user_version"),
+            folders=folders,
+            settings=stored_identity(database),
+            files=database.one("SELECT count(*) FROM sources"),
+            documents=database.one("SELECT count(*) FROM documents"),
+            banding=database.get("banding"),
+        )
+
+
+def describe_cache() -> list[Description]:
+    """The most recently used first."""
+    described = []
+    for path in cached_indexes():
+        try:
+            described.append(describe(path))
+        except IndexFileError as error:
+            if os.path.exists(path):
+                stale = "damaged" if isinstance(error, DamagedIndexError) else None
+                described.append(Description(path, os.path.getsize(path), os.path.getmtime(path), stale))
+    return sorted(described, key=lambda each: -each.last_used)
+
+
+def indexes_named(name: str) -> list[str]:
+    """An index file, or the cached indexes of a scanned path, or one by the name that the list shows."""
+    real = os.path.realpath(name)
+    found = [each.path for each in describe_cache() if real in each.folders or name == short_name(each.path)]
+    if not found and not os.path.isfile(name):
+        raise SettingsError(f"no index belongs to '{name}'; `dedupe index list` shows those there are")
+    return found or [name]
+
+
+def short_name(path: str) -> str:
+    return os.path.basename(path)[:8]
+
+
+def verify(path: str) -> None:
+    """Read all of it. Raises DamagedIndexError."""
+    with explained(path), closing(open_existing(path)) as database:
+        database.execute("BEGIN")
+        check_structure(database, "integrity_check")
+        stored_identity(database)
+        database.get_json("paths", tuple)
+        for fault, rows in BROKEN_LINKS.items():
+            if database.one(f"SELECT EXISTS (SELECT 1 FROM {rows})"):
+                raise sqlite3.DatabaseError(f"it has {fault}")
+        _read_every_value(database)
+
+
+def _read_every_value(database: Database) -> None:
+    store = Store(database)
+    store.documents()
+    store.notes()
+    if database.has_table("reported"):
+        store.messages()
+        load_reported(database)
+    for _ in signatures_after(database, 0):
+        pass
+    for band in range(banding.bands if (banding := stored_banding(database)) else 0):
+        read_band(database, band)
+    for blobs in database.execute("SELECT pairs, similarities FROM verified"):
+        for blob in blobs:
+            unseal(blob, "<i8")
+
+
+def remove_index(path: str) -> None:
+    """Outside the cache, only a file with our stamp is removed."""
+    if path not in cached_indexes():
+        try:
+            if os.path.isfile(path) and not os.path.getsize(path):
+                raise ForeignFileError(f"'{path}' is not a neardup index")
+            with explained(path):
+                open_existing(path).close()
+        except ForeignFileError as error:
+            raise ForeignFileError(f"{error}, so it was not removed") from error
+        except DamagedIndexError:
+            pass
+    discard(path)
