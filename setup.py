@@ -2,6 +2,7 @@
 
 import os
 import sys
+from glob import glob
 
 from setuptools import Extension, setup
 
@@ -9,8 +10,9 @@ setup(
     ext_modules=[
         Extension(
             "neardup.sketch._kernel",
-            ["src/neardup/sketch/_kernel.c"],
-            extra_compile_args=[] if sys.platform == "win32" else ["-O3"],
+            sorted(glob("src/neardup/sketch/native/**/*.c", recursive=True)),
+            depends=sorted(glob("src/neardup/sketch/native/**/*.h", recursive=True)),
+            extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-fvisibility=hidden"],
             py_limited_api=True,
             # Without a compiler the install goes on, and the NumPy twin does the work.
             optional=not os.environ.get("NEARDUP_REQUIRE_KERNEL"),

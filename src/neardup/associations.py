@@ -10,10 +10,10 @@ from neardup.match.graph import Graph
 from neardup.match.links import Links
 from neardup.match.pairs import document_pairs
 from neardup.model.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
-from neardup.model.documents import Batch, Entry
+from neardup.model.batches import Batch
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.pipeline.in_memory import SOURCE, verifier_of
+from neardup.pipeline.in_memory import batch_of, verifier_of
 from neardup.readers.baskets import Baskets
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import distinct
@@ -65,9 +65,7 @@ def find_rules(baskets: Baskets, min_support: int, settings: Settings, observer:
             bounds[some.start : some.stop + 1],
         )
         builder.add_shingles(Ragged(hashes[own[0] : own[-1]], own - own[0]), np.ones(len(own) - 1, np.bool_))
-        features = builder.finish()
-        entries = [Entry(SOURCE, at, 0, digest) for at, digest in enumerate(features.digests, some.start)]
-        return Batch(entries, features, [])
+        return batch_of(builder.finish(), some.start)
 
     observer.begin("Sketching", "items")
     observer.expect(len(frequent))

@@ -6,8 +6,8 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from neardup.files.roots import resolve_roots
 from neardup.files.templates import with_templates
-from neardup.files.walk import resolve_roots
 from neardup.match.alignment import Stretch, align
 from neardup.model.documents import Document, File, Written
 from neardup.model.errors import SettingsError

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
+from neardup.files.roots import resolve_roots
 from neardup.files.skipping import why_skipped
 from neardup.files.templates import with_templates
-from neardup.files.walk import resolve_roots
 from neardup.model.documents import Document
 from neardup.model.errors import LimitError, SettingsError
 from neardup.model.settings import Inputs, Settings

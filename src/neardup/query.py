@@ -1,6 +1,5 @@
 """What do some documents resemble, among those of an index?"""
 
-import json
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
@@ -11,13 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.files.batches import read_batches
+from neardup.files.roots import resolve_roots
 from neardup.files.stages import task_alone
 from neardup.files.templates import with_templates
-from neardup.files.walk import Walk, resolve_roots
+from neardup.files.walk import Walk
 from neardup.match.pictures import similarities_to
-from neardup.model.arrays import Ints, Signatures
-from neardup.model.documents import Entry, File, Tally
+from neardup.model.arrays import Flags, Ints, Signatures
+from neardup.model.batches import Entry
+from neardup.model.documents import Tally
 from neardup.model.errors import SettingsError
+from neardup.model.files import NO_FILES, Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection, Settings
 from neardup.pipeline.answers import Answer, Asker, Candidate, Checker
@@ -32,7 +34,8 @@ from neardup.sketch.sets import distinct
 from neardup.store import database
 from neardup.store.bands import stored_banding, update_bands
 from neardup.store.cache import mark_used
-from neardup.store.contents import column_of, entries_where
+from neardup.store.contents import content_digests
+from neardup.store.documents import all_documents, all_pictures, entries_like
 from neardup.store.search import Hits, above_threshold, best_ranked
 from neardup.store.spool import Spool
 from neardup.store.store import Store
@@ -62,7 +65,7 @@ def query_paths(question: Question, inputs: Inputs, settings: Settings, observer
         workspace, update, tally = current
         connection = workspace.store.database
         if banding := stored_banding(connection) or Sieve.of(settings).banding:
-            update_bands(connection, banding, observer)
+            update_bands(connection, banding, observer, workspace.threads)
         for source, notes in update.notes().items():
             tally.add_notes(update.files[source].shown, notes)
         return _answer(question, workspace, tally, update.files)
@@ -79,7 +82,7 @@ def query_index(
         closing(LocalEngine(settings.jobs)) as engine,
         closing(Spool()) as spool,
         database.explained(path),
-        closing(database.open_existing(path)) as connection,
+        closing(database.open_current(path)) as connection,
     ):
         shaping = replace(
             database.stored_shaping(connection), **{name: getattr(settings.shaping, name) for name in given}
@@ -96,16 +99,14 @@ def query_index(
         )
 
 
-def _answer(
-    question: Question, workspace: Workspace, tally: Tally, scope: Mapping[int, File] | None
-) -> QueryResult:
+def _answer(question: Question, workspace: Workspace, tally: Tally, scope: Files | None) -> QueryResult:
     askers, signatures = _read_askers(question, workspace, tally)
     hits = _search(question, workspace, signatures, scope)
     candidates = _candidates(
         askers, hits, _like_pictures(question, askers, workspace, scope), workspace.store.database
     )
     in_scope = (each for each in candidates if scope is None or each.entry.source in scope)
-    answers, outdated = Checker(workspace, askers, tally).check(in_scope, scope or {})
+    answers, outdated = Checker(workspace, askers, tally).check(in_scope, scope or NO_FILES)
     best = list(_best_first(askers, answers, question.top, workspace.settings.matching.threshold))
     headings = _headings(best, workspace)
     names = [_name(asker.file.shown, asker.entry) for asker in askers]
@@ -118,7 +119,7 @@ def _answer(
                 _name(each.file.shown, each.entry)._replace(heading=headings.get(each.entry.id)),
                 each.similarity,
                 each.identical,
-                each.attachments != askers[each.asker].attachments,
+                each.entry.attachments != askers[each.asker].attachments,
             )
             for each in best
         ],
@@ -138,14 +139,14 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
     tasks = (task_alone(number, file, settings) for number, file in enumerate(files))
     read = []
     for batch in read_batches(workspace.engine, tasks, isolated=True):
-        features, attached = batch.features, batch.attachments()
+        features = batch.features
         sets = workspace.spool.add(features.sets).tolist()
         for entry, length, number, signature in zip(
-            batch.entries, features.lengths, sets, features.signatures, strict=True
+            batch.entries.rows(), features.lengths.tolist(), sets, features.signatures, strict=True
         ):
-            asker = Asker(files[entry.source], entry, number if length else None, attached.get(entry.id, 0))
-            if entry.id in batch.pictures:
-                asker = asker._replace(set=None, views=batch.pictures[entry.id].views)
+            asker = Asker(files[entry.source], entry, number if length else None, entry.attachments)
+            if entry.picture:
+                asker = asker._replace(set=None, views=entry.picture.views)
             read.append((asker, signature))
         own.add_endings(batch.endings, files)
     wanted = question.wanted_labels()
@@ -167,30 +168,30 @@ def _read_askers(question: Question, workspace: Workspace, tally: Tally) -> tupl
     return [asker for asker, _ in read], signatures.reshape(-1, settings.shaping.signature_size)
 
 
-def _search(
-    question: Question, workspace: Workspace, signatures: Signatures, scope: Mapping[int, File] | None
-) -> Hits:
+def _search(question: Question, workspace: Workspace, signatures: Signatures, scope: Files | None) -> Hits:
     store = workspace.store
     if question.top is None:
         return above_threshold(
             store.database, signatures, workspace.settings.matching.threshold, Sieve.of(workspace.settings)
         )
-    among: Ints | None = None
-    if scope is not None:
-        rows = store.documents()
-        among = distinct(rows["content"][np.isin(rows["id"] >> 32, list(scope))])
+    rows = all_documents(store.database, "content")
+    among = distinct(rows["content"][_within(scope, rows["id"])])
     # Signatures only estimate, so many more are verified than are asked for.
     return best_ranked(store.database, signatures, 4 * question.top + 50, among)
 
 
+def _within(scope: Files | None, ids: Ints) -> Flags:
+    return np.ones(len(ids), np.bool_) if scope is None else scope.rows_of(ids >> 32)[1]
+
+
 def _like_pictures(
-    question: Question, askers: list[Asker], workspace: Workspace, scope: Mapping[int, File] | None
+    question: Question, askers: list[Asker], workspace: Workspace, scope: Files | None
 ) -> Iterator[tuple[int, int]]:
     """Each asker that is a picture, with the contents that resemble it."""
     if not (asking := {number: asker.views for number, asker in enumerate(askers) if asker.views}):
         return
-    stored = workspace.store.pictures()
-    stored = stored if scope is None else stored[np.isin(stored["id"] >> 32, list(scope))]
+    stored = all_pictures(workspace.store.database)
+    stored = {name: column[_within(scope, stored["id"])] for name, column in stored.items()}
     found = similarities_to(list(asking.values()), workspace.store.database, stored["id"])
     for number, similarities in zip(asking, found, strict=True):
         best = np.argsort(-similarities, kind="stable")
@@ -213,10 +214,10 @@ def _candidates(
     for number, asker in enumerate(askers):
         if asker.entry.head is not None:
             by_bytes.setdefault((asker.entry.head, asker.entry.size), set()).add(number)
-    found = dict(entries_where(connection, "content", distinct(np.array(list(by_content), np.int64))))
-    found.update(entries_where(connection, "head", np.array([head for head, _ in by_bytes], np.int64)))
+    heads = np.array([head for head, _ in by_bytes], np.int64)
+    found = dict(entries_like(connection, np.array(list(by_content), np.int64), heads))
     contents = distinct(np.array([content for content in found.values() if content], np.int64))
-    digests = dict(zip(contents.tolist(), column_of(connection, "contents", "digest", contents), strict=True))
+    digests = dict(zip(contents.tolist(), content_digests(connection, contents).tolist(), strict=True))
     for entry, content in found.items():
         if wanting := by_content.get(content, set()) | by_bytes.get((entry.head, entry.size), set()):
             yield Candidate(entry, digests.get(content), wanting)
@@ -233,11 +234,11 @@ def _best_first(
 
 
 def _headings(answers: list[Answer], workspace: Workspace) -> dict[int, dict[str, str] | None]:
-    mail = [each for each in answers if each.is_message]
+    mail = [each for each in answers if each.entry.message]
     files = {each.entry.source: each.file for each in mail}
     described = describe({each.entry.id: each.entry.digest for each in mail}, files, workspace)
     return {id: each.heading for id, each in described.items()}
 
 
 def _name(path: str, entry: Entry) -> Name:
-    return Name(path + (entry.label or ""), path, json.loads(entry.details) if entry.details else None)
+    return Name(path + (entry.label or ""), path, None if entry.key is None else {"key": entry.key})

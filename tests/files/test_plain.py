@@ -6,10 +6,10 @@ from unittest.mock import patch
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from neardup.readers.plain import FIRST_BYTES, read_plain
 
 from neardup.files import stages
 from neardup.model.settings import Shaping
-from neardup.readers.plain import FIRST_BYTES, read_plain
 from neardup.readers.registry import Readers
 from neardup.readers.stream import CHUNK_BYTES, HEAD_BYTES
 

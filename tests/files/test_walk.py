@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from neardup.files.walk import Walk, resolve_roots
+from neardup.files.roots import resolve_roots
+from neardup.files.walk import Walk
 from neardup.model.documents import Tally
 from neardup.model.settings import Inputs, Selection
 

@@ -96,7 +96,7 @@ def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: b
         0 if near else max(0, len(all_near) - len(copies)),
         matched.skipped,
         matched.errors,
-        sum(matched.census.documents.values()),
+        matched.census.total,
     )
 
 

@@ -6,18 +6,18 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, Unpack
 
-import xxhash
-
 from neardup.api.options import Listener, Progress, TextOptions, checked
 from neardup.api.values import Cluster, Member, Pair, Result
 from neardup.files.stages import DOCUMENTS_A_BATCH
 from neardup.match.clusters import NO_VIA, find_clusters
 from neardup.match.graph import Graph
 from neardup.match.pairs import document_pairs
-from neardup.model.documents import Batch, Entry
+from neardup.model.batches import Batch
+from neardup.model.columns import Strings
 from neardup.model.errors import SettingsError
 from neardup.model.settings import Shaping, Unit, settings_of
-from neardup.pipeline.in_memory import SOURCE, verifier_of
+from neardup.pipeline.in_memory import batch_of, verifier_of
+from neardup.sketch.digests import digests_of
 from neardup.sketch.features import FeatureBuilder, overlap_of
 
 CHARACTERS_A_BATCH = 1 << 20
@@ -117,11 +117,11 @@ def _encoded(text: str) -> bytes:
 
 
 def _sketch(shaping: Shaping, work: tuple[int, list[str]]) -> Batch:
-    builder, entries = FeatureBuilder(shaping, signatures=True, sets=True), []
-    for position, data in enumerate(map(_encoded, work[1]), work[0]):
-        builder.add(data)
-        entries.append(Entry(SOURCE, position, len(data), xxhash.xxh3_128_digest(data)))
-    return Batch(entries, builder.finish(), [])
+    builder, texts = FeatureBuilder(shaping, signatures=True, sets=True), list(map(_encoded, work[1]))
+    for text in texts:
+        builder.add(text)
+    strings = Strings.of(texts)
+    return batch_of(builder.finish(), work[0], strings.lengths, digests_of(strings))
 
 
 def _clusters(graph: Graph, ids: list[Any]) -> list[Cluster]:

@@ -15,7 +15,7 @@ from neardup.checking.choosing import choose_files, is_under
 from neardup.checking.copies import Judge
 from neardup.checking.findings import CheckResult, Finding
 from neardup.checking.repository import UNCHANGED, Repository
-from neardup.files.walk import resolve_roots
+from neardup.files.roots import resolve_roots
 from neardup.match.catalog import NO_CONTENT
 from neardup.model.documents import Problem, Tally
 from neardup.model.observer import Observer
@@ -101,7 +101,7 @@ def _scan(
     checking: Checking,
 ) -> _Scanned:
     catalog, membership, everything = matched.catalog, matched.membership, np.arange(len(matched.catalog))
-    names = Names(catalog, matched.graph.verifier.database, everything, {}).of(everything)
+    names = Names(catalog, matched.workspace.store.database, everything, {}).of(everything)
     members = _members(matched, [repository.locate(name).name for name in names])
     # A renamed file is most likely one that git saw renamed, and otherwise one that was not added just now.
     suspects = everything if checking.passages else np.sort(membership.document)
@@ -123,7 +123,7 @@ def _scan(
 
 def _members(matched: Matched, names: list[str]) -> list[Member]:
     catalog = matched.catalog
-    sketches = abridged_signatures(matched.graph.verifier.database, catalog.content_id)[:, :SKETCH_SLOTS]
+    sketches = abridged_signatures(matched.workspace.store.database, catalog.content_id)[:, :SKETCH_SLOTS]
     return [
         Member(name, digest[:8].hex(), b"" if content == NO_CONTENT else sketches[content].tobytes())
         for name, digest, content in zip(

@@ -9,8 +9,9 @@ from functools import cache
 from neardup.checking.repository import Repository
 from neardup.checking.screening import ScreenTask, reason_in_name, screen_files
 from neardup.files.filters import IGNORE_FILE, Filter
+from neardup.files.roots import Root
 from neardup.files.stages import file_batches
-from neardup.files.walk import Root, Walk
+from neardup.files.walk import Walk
 from neardup.model.documents import File, Tally
 from neardup.model.observer import Observer
 from neardup.model.settings import Checking, Inputs, Selection, Settings

@@ -55,7 +55,7 @@ def rules(file: str, **options: Any) -> int:
         raise click.UsageError("--basket and --item go together.")
 
     from neardup.associations import find_rules
-    from neardup.files.walk import resolve_roots
+    from neardup.files.roots import resolve_roots
     from neardup.model.documents import Problem
     from neardup.readers.baskets import read_baskets
     from neardup.reports.associations import write

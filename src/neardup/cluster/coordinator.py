@@ -18,6 +18,7 @@ from neardup.cluster.sketching import Sketcher
 from neardup.files.templates import with_templates
 from neardup.model.documents import Tally
 from neardup.model.errors import ClusterError, SettingsError, cause_of
+from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched, check_fields, matched_by
@@ -72,9 +73,13 @@ def on_cluster(
             splits,
             max(FEWEST_VERIFIERS, total // DOCUMENTS_A_VERIFIER),
         )
-        graph = find_matches(work, sketched, files, workspace)
+        graph = find_matches(work, sketched, Files.of(files), workspace)
         check_fields(graph.verifier.catalog, sketched.notes, workspace)
-        return job(matched_by(graph, workspace, sketched.census, sketched.notes, tally))
+        return job(
+            matched_by(
+                graph.verifier.catalog, lambda: graph, workspace, sketched.census, sketched.notes, tally
+            )
+        )
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The coordinator's part: it takes in only the documents that matched, and clusters them as any scan does."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
@@ -14,10 +14,11 @@ from neardup.match.candidates import Candidates
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
 from neardup.match.graph import Graph
 from neardup.match.links import Links
+from neardup.match.sets import Sets
 from neardup.match.verify import Verifier
 from neardup.model.arrays import NO_INTS, Floats, Ints, pack, slices, unpack
-from neardup.model.documents import File
 from neardup.model.errors import ClusterError
+from neardup.model.files import Files
 from neardup.pipeline.workspace import Workspace
 from neardup.runners.processes import Crash
 from neardup.sketch.sets import distinct
@@ -28,7 +29,7 @@ DOCUMENTS_A_STEP = 4096
 CROWD_BLOCK, MOST_CROWD_BLOCKS = 4096, 32
 
 
-def find_matches(job: Job, sketched: Sketched, files: Mapping[int, File], workspace: Workspace) -> Graph:
+def find_matches(job: Job, sketched: Sketched, files: Files, workspace: Workspace) -> Graph:
     total = int(job.shards.bounds[-1])
 
     def run(title: str, stage: Callable[[Job, int], Any], count: int, arrays: int) -> list[Ints]:
@@ -43,18 +44,19 @@ def find_matches(job: Job, sketched: Sketched, files: Mapping[int, File], worksp
     pairs, similarities = run("Verifying", joining.verify_part, job.verifiers * bool(job.joins), 2)
     wanted = np.arange(total) if total <= FEW_DOCUMENTS else sketched.always_wanted
     numbers = distinct(np.concatenate((wanted, equals, crowd, *unpack(pairs))))
-    verifier = _RemoteVerifier(job, numbers, files, workspace)
-    a, b = map(verifier.content_of, unpack(pairs))
+    sets = _RemoteSets(job, numbers, files, workspace)
+    verifier = Verifier(sets, workspace.store.database, workspace.settings, workspace.observer)
+    a, b = map(sets.content_of, unpack(pairs))
     verifier.remember(
         Verified.merged([Verified(verifier.stored_pairs(a, b), similarities.view(np.float64))]), save=False
     )
     sides, is_picture = verifier.catalog.content_side, verifier.catalog.content_is_picture
     allowed = may_match(sides[a], sides[b]) & ~is_picture[a]
-    in_crowd = verifier.content_of(crowd)
+    in_crowd = sets.content_of(crowd)
     found = Candidates(
         np.minimum(a, b)[allowed], np.maximum(a, b)[allowed], distinct(in_crowd[in_crowd != NO_CONTENT])
     )
-    return _RemoteGraph(verifier, workspace, job, found)
+    return _RemoteGraph(verifier, sets.number_of_content, workspace, job, found)
 
 
 def _on_workers(
@@ -69,10 +71,10 @@ def _on_workers(
         workspace.observer.advance(1)
 
 
-class _RemoteVerifier(Verifier):
-    """Its sets are in the work folder."""
+class _RemoteSets(Sets):
+    """They are in the work folder."""
 
-    def __init__(self, job: Job, numbers: Ints, files: Mapping[int, File], workspace: Workspace) -> None:
+    def __init__(self, job: Job, numbers: Ints, files: Files, workspace: Workspace) -> None:
         store, ids = workspace.store, [NO_INTS]
         workspace.observer.begin("Gathering", "documents")
         workspace.observer.expect(len(numbers))
@@ -80,12 +82,12 @@ class _RemoteVerifier(Verifier):
             store.add(
                 batch := job.shards.batch(numbers[start : start + DOCUMENTS_A_STEP]), files, costly=True
             )
-            ids.append(np.array(batch.ids()))
+            ids.append(batch.entries.id)
             workspace.observer.advance(len(batch.entries))
         store.commit()
-        catalog = Catalog(store, files, workspace.settings.matching)
-        super().__init__(catalog, workspace)
-        self._shards, self._numbers = job.shards, numbers
+        catalog = Catalog(store.database, files, workspace.settings.matching)
+        super().__init__(catalog, workspace.spool)
+        self._shards, self._numbers, self._workspace = job.shards, numbers, workspace
         self._document = np.empty(len(numbers), np.int64)  # of each number
         self._document[np.argsort(np.concatenate(ids))] = np.argsort(catalog.id)
         self.number_of_content = numbers[np.argsort(self._document)[catalog.first_document]]
@@ -93,7 +95,7 @@ class _RemoteVerifier(Verifier):
     def content_of(self, numbers: Ints) -> Ints:
         return self.catalog.content[self._document[np.searchsorted(self._numbers, numbers)]]
 
-    def _compare_texts(self, a: Ints, b: Ints, similarities: Floats) -> None:
+    def compare(self, a: Ints, b: Ints, similarities: Floats) -> None:
         wanted = np.flatnonzero(np.isnan(similarities))
         pairs = pack(self.number_of_content[a[wanted]], self.number_of_content[b[wanted]])
         starts = range(0, len(pairs), DOCUMENTS_A_STEP)
@@ -101,20 +103,17 @@ class _RemoteVerifier(Verifier):
         for (_, own, start), found in _on_workers("Verifying", joining.compare_task, tasks, self._workspace):
             similarities[wanted[start : start + len(own)]] = found
 
-    def _read_into_spool(self, contents: Ints) -> None:
+    def fetch(self, contents: Ints) -> None:
         for some in slices(self.catalog.content_length[contents], joining.HASHES_A_STEP):
             sets = self._shards.sets(self.number_of_content[contents[some]])
-            self._set_number[contents[some]] = self.spool.add(sets)
+            self.numbers[contents[some]] = self.spool.add(sets)
 
 
 class _RemoteGraph(Graph):
-    def __init__(self, verifier: _RemoteVerifier, workspace: Workspace, job: Job, found: Candidates) -> None:
-        self._numbers, self._workspace, self._job, self._found = (
-            verifier.number_of_content,
-            workspace,
-            job,
-            found,
-        )
+    def __init__(
+        self, verifier: Verifier, numbers: Ints, workspace: Workspace, job: Job, found: Candidates
+    ) -> None:
+        self._numbers, self._workspace, self._job, self._found = numbers, workspace, job, found
         super().__init__(verifier, workspace.settings.matching.threshold)
 
     def _candidates(self) -> Candidates:

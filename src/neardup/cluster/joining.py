@@ -23,10 +23,10 @@ from neardup.model.arrays import (
     slices,
     unpack,
 )
-from neardup.model.documents import Batch, Entry
+from neardup.model.batches import Batch
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.pipeline.in_memory import SOURCE, verifier_of
+from neardup.pipeline.in_memory import batch_of, verifier_of
 from neardup.sketch.banding import Sieve
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct, jaccard, renumber
@@ -142,9 +142,7 @@ def join_crowd(task: CrowdTask) -> Iterator[tuple[Links, bool]]:
 
     def load(some: slice) -> Batch:
         features = replace(shards.batch(task.numbers[some]).features, sets=shards.sets(task.numbers[some]))
-        return Batch(
-            [Entry(SOURCE, at, 0, each) for at, each in enumerate(features.digests, some.start)], features, []
-        )
+        return batch_of(features, some.start)
 
     in_order = replace(settings, matching=replace(settings.matching, keep="first"), jobs=1)
     with verifier_of(

@@ -7,12 +7,14 @@ from datetime import datetime
 from functools import cache
 
 from neardup.files.filters import Filter
-from neardup.files.walk import Root, Walk, reason_in_size, resolve_roots
+from neardup.files.roots import Root, resolve_roots
+from neardup.files.walk import Walk, reason_in_size
 from neardup.model.documents import REFERENCE, File, Tally
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection, Settings
 from neardup.readers.mail.folders import flags_of
 from neardup.readers.urls import explained, file_system, is_url
+from neardup.sketch.digests import digest_of
 
 
 def roots_of(inputs: Inputs) -> list[Root]:
@@ -72,7 +74,7 @@ def _files_at(root: Root, selection: Selection, tally: Tally) -> Iterator[File]:
         )
         seconds = changed.timestamp() if isinstance(changed, datetime) else changed
         url, version = f"{root.real}/{inner}".rstrip("/"), facts.get("ETag") or facts.get("etag") or changed
-        stamp = ascii((facts["size"], version)).encode() if version else None
+        stamp = 2 * digest_of(ascii((facts["size"], version)).encode()) if version else None
         yield File(
             url,
             url,

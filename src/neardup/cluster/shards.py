@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neardup.cluster.folder import WorkFolder
-from neardup.model.arrays import Ints, Ragged, Signatures, bounds_of, pack, run_bounds
-from neardup.model.documents import Batch, Entry, Features, Message, Picture
-from neardup.sketch.banding import KEY_BITS, Banding
+from neardup.model.arrays import DIGEST, Ints, Ragged, Signatures, bounds_of, pack, run_bounds
+from neardup.model.batches import Batch, Entries, Entry, Features
+from neardup.model.documents import Message, Picture
+from neardup.sketch.banding import Banding
+from neardup.sketch.twin import KEY_BITS
 
 RANGES = 16  # into which the keys of a band, and the digests, are cut
 # `row` is twice the document's place, plus 1 if the digest is of its shingles and not of its bytes.
@@ -22,17 +24,13 @@ DIGEST_ROW = np.dtype([("high", "<u8"), ("low", "<u8"), ("row", "<i8")])
 
 
 def write_shard(folder: WorkFolder, name: str, batches: list[Batch], banding: Banding | None) -> None:
-    records, digests, lengths, of_bytes = [], [], [], []
-    for batch in batches:
-        messages, features = dict(batch.messages), batch.features
-        for entry, digest, length in zip(batch.entries, features.digests, features.lengths, strict=True):
-            more = (messages.get(entry.id), batch.pictures.get(entry.id))
-            records.append(
-                marshal.dumps((tuple(entry), digest, length, *(each and tuple(each) for each in more)))
-            )
-            of_bytes.append(entry.digest or bytes(16))
-        digests += features.digests
-        lengths += features.lengths
+    entries = Entries.joined([batch.entries for batch in batches])
+    digests = np.concatenate([batch.features.digests for batch in batches])
+    lengths = np.concatenate([batch.features.lengths for batch in batches])
+    records = [
+        marshal.dumps((*entry[:-2], *(each and tuple(each) for each in entry[-2:]), digest, length))
+        for entry, digest, length in zip(entries.rows(), digests.tolist(), lengths.tolist(), strict=True)
+    ]
     folder.write_each(f"{name}.records", records)
     signatures = np.concatenate([batch.features.signatures for batch in batches], dtype="<u2")
     folder.write_lists(
@@ -44,18 +42,18 @@ def write_shard(folder: WorkFolder, name: str, batches: list[Batch], banding: Ba
     folder.write_lists(f"{name}.sizes", 8 * np.arange(len(sizes) + 1), sizes.astype("<i8").data)
     with_words = np.flatnonzero(lengths)
     rows = np.empty(len(records) + len(with_words), DIGEST_ROW)
-    both = b"".join(of_bytes + [digests[each] for each in with_words.tolist()])
+    both = entries.digest.tobytes() + digests[with_words].tobytes()
     rows["high"], rows["low"] = np.frombuffer(both, "<u8").reshape(-1, 2).T
     rows["row"] = np.append(2 * np.arange(len(records)), 2 * with_words + 1)
     part = (rows["high"] % RANGES).astype(np.int64)
     cuts = bounds_of(np.bincount(part, minlength=RANGES)) * DIGEST_ROW.itemsize
     folder.write_lists(f"{name}.digests", cuts, rows[np.argsort(part, kind="stable")].tobytes())
     if banding:
-        entries = np.sort(pack(banding.keys(signatures[with_words]), with_words), axis=1)
+        banded = np.sort(pack(banding.keys(signatures[with_words]), with_words), axis=1)
         firsts = np.arange(RANGES) * (2**KEY_BITS // RANGES) << 32
-        starts = [band * len(with_words) + np.searchsorted(row, firsts) for band, row in enumerate(entries)]
+        starts = [band * len(with_words) + np.searchsorted(row, firsts) for band, row in enumerate(banded)]
         folder.write_lists(
-            f"{name}.bands", 8 * np.append(starts, entries.size), entries.astype("<i8").tobytes()
+            f"{name}.bands", 8 * np.append(starts, banded.size), banded.astype("<i8").tobytes()
         )
 
 
@@ -63,7 +61,6 @@ class Shards(NamedTuple):
     folder: WorkFolder
     names: list[str]
     bounds: Ints
-    shifts: list[int]  # to add to the positions in each, whose reader started half-way through a file
 
     def parts(self, kind: str, places: range, dtype: Any) -> Iterator[tuple[int, NDArray[Any]]]:
         """From each shard: the number of its first document, and these lists."""
@@ -83,16 +80,15 @@ class Shards(NamedTuple):
     def batch(self, numbers: Ints) -> Batch:
         """As its reader made it, but for the sets."""
         no_sets = Ragged(np.empty(0, np.uint64), np.zeros(len(numbers) + 1, np.int64))
-        batch = Batch([], Features([], [], self.signatures(numbers), no_sets), [])
-        shards = np.searchsorted(self.bounds, numbers, "right") - 1
-        for shard, record in zip(shards.tolist(), self._lists("records", numbers), strict=True):
-            (source, position, *rest), digest, length, message, picture = marshal.loads(record)
-            batch.entries.append(entry := Entry(source, position + self.shifts[shard], *rest))
-            batch.features.digests.append(digest)
-            batch.features.lengths.append(length)
-            batch.messages += [(entry.id, Message(*message))] if message else []
-            batch.pictures |= {entry.id: Picture(*picture)} if picture else {}
-        return batch
+        entries, digests, lengths = [], [], []
+        for *facts, message, picture, digest, length in map(marshal.loads, self._lists("records", numbers)):
+            entries.append(
+                Entry._make((*facts, message and Message(*message), picture and Picture(*picture)))
+            )
+            digests.append(digest)
+            lengths.append(length)
+        columns = np.frombuffer(b"".join(digests), DIGEST), np.array(lengths, np.int64)
+        return Batch(Entries.of(entries), Features(*columns, self.signatures(numbers), no_sets))
 
     def _lists(self, kind: str, numbers: Ints) -> list[bytes]:
         order = np.argsort(numbers, kind="stable")

@@ -3,7 +3,7 @@
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from neardup.cluster.shards import Shards, write_shard
 from neardup.cluster.splitting import Piece
 from neardup.files.stages import ReadTask, digest_file, read_sources
 from neardup.model.arrays import Ints, bounds_of, slices
-from neardup.model.documents import Batch, File, Notes
+from neardup.model.batches import Batch
+from neardup.model.documents import File, Notes
 from neardup.pipeline.matched import Census
 from neardup.pipeline.workspace import Workspace
 from neardup.runners.processes import Crash
@@ -62,15 +63,16 @@ def _sketch(task: ShardTask) -> dict[str, Any]:
 
     row = 0
     for batch in (batch for read in task.reads for batch in read_sources(read)):
-        for place, (entry, length) in enumerate(zip(batch.entries, batch.features.lengths, strict=True)):
+        batch.entries = replace(batch.entries, digest=batch.entries.digest.copy())
+        for place, (entry, length) in enumerate(
+            zip(batch.entries.rows(), batch.features.lengths, strict=True)
+        ):
             if entry.digest is None:  # no coordinator will ask for the rest of a binary file
-                batch.entries[place] = entry._replace(
-                    digest=digest_file(0, paths[entry.source]).digest or os.urandom(16)
-                )
+                batch.entries.digest[place] = digest_file(0, paths[entry.source]).digest or os.urandom(16)
             if not length:
                 no_text[entry.no_text or "no_words"] += 1
             # The first row of a file tells where its header ends, and the first of all what kind they are.
-            if row == 0 or (entry.label and not counts[entry.source]) or entry.id in batch.pictures:
+            if row == 0 or (entry.label and not counts[entry.source]) or entry.picture:
                 done["wanted"].append(row)
             counts[entry.source] += 1
             row += 1
@@ -106,7 +108,7 @@ class Sketcher:
         failed = self._run(
             tasks + [self._task(whole[some]) for some in slices(weights, splitting.PIECE_BYTES)]
         )
-        # Only all of a file can tell a wrong field name from rows that lack the field.
+        # Only all of a file can tell a wrong field name from first rows that lack the field.
         failed |= {
             source
             for _, done in self._finished
@@ -121,11 +123,7 @@ class Sketcher:
         settings, files = self._workspace.settings, [self._files[source] for source in sources]
         listed = [(source, file.real) for source, file in zip(sources, files, strict=True)]
         read = ReadTask(listed, settings.shaping, settings.time_limit, sets=True)
-        reads = (
-            [read._replace(part=part) for part in piece]
-            if isinstance(piece, list)
-            else [read._replace(rows=piece)]
-        )
+        reads = [read._replace(part=part) for part in piece] if piece else [read]
         banding, stamps = Sieve.of(settings).banding, [file.stamp or os.urandom(8) for file in files]
         return ShardTask(self._folder, name_for(listed, stamps, piece, banding), reads, banding, self._run_id)
 
@@ -144,13 +142,11 @@ class Sketcher:
         return crashed
 
     def _sum_up(self) -> Sketched:
-        names, sizes, shifts, wanted = [], [], [], []
+        names, sizes, wanted = [], [], []
         counts, no_text, read, total = Counter[int](), Counter[str](), 0, 0
         for task, done in sorted(self._finished, key=lambda each: _place(each[0])):
-            shift = counts[task.sources[0]] if task.reads[0].rows else 0
             names += [f"{task.name}-{number}" for number in range(len(done["shards"]))]
             sizes += done["shards"]
-            shifts += [shift] * len(done["shards"])
             wanted += [total + row for row in done["wanted"]]
             total, read = total + sum(done["shards"]), read + sum(done["shards"]) * (done["run"] == task.run)
             counts.update(done["counts"])
@@ -158,10 +154,11 @@ class Sketcher:
             for source, notes in done["notes"]:
                 self._notes[source].extend(Notes(**notes))
                 self._notes[source].unknown_field = notes["unknown_field"]
-        shards = Shards(self._folder, names, bounds_of(sizes), shifts)
-        return Sketched(shards, Census(counts, read, no_text), dict(self._notes), np.array(wanted, np.int64))
+        shards = Shards(self._folder, names, bounds_of(sizes))
+        census = Census(np.array([counts[source] for source in self._files], np.int64), read, no_text)
+        return Sketched(shards, census, dict(self._notes), np.array(wanted, np.int64))
 
 
 def _place(task: ShardTask) -> tuple[int, int]:
-    piece = task.reads[0].part or task.reads[0].rows
+    piece = task.reads[0].part
     return task.sources[0], piece.start if piece else 0

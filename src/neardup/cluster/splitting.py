@@ -1,32 +1,26 @@
 """Cutting large mbox, JSON Lines and Parquet files into pieces that workers read side by side."""
 
 import re
+from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from neardup.files.stages import DivideTask, Division, divide_file
+from neardup.files.dividing import DivideTask, Division, Indivisible, divide_file, placed_after, survey
 from neardup.model.arrays import bounds_of, slices
-from neardup.model.documents import File, Part, RowRange
+from neardup.model.documents import File, Part
 from neardup.model.observer import Observer
 from neardup.model.settings import Shaping
-from neardup.readers.records import BLANKS
 from neardup.readers.stream import FileStream
 from neardup.runners.processes import Crash, Engine
 
 PIECE_BYTES = 16 << 20
 
-Piece = RowRange | list[Part]
-
-
-class Counted(NamedTuple):
-    start: int
-    stop: int
-    rows: int
-    lines: int
+Piece = list[Part]
 
 
 class CountTask(NamedTuple):
@@ -53,17 +47,22 @@ def split_files(
         for source in of_lines
         for start in range(0, large[source].size, PIECE_BYTES)
     ]
-    others = [DivideTask(source, file.real, []) for source, file in large.items() if source not in of_lines]
+    # Without --field only mail is divided there. Rows would have to pass through one worker first.
+    others = [
+        DivideTask(source, file.real, [], Shaping())
+        for source, file in large.items()
+        if source not in of_lines
+    ]
     observer.begin("Dividing", "parts")
     observer.expect(len(counts) + len(others))
-    counted: dict[int, list[object]] = defaultdict(list)
+    counted: dict[int, dict[int, object]] = defaultdict(dict)
     for task, found in engine.run(count_rows, counts):
-        counted[task.source].append(found)
+        counted[task.source][task.start] = found
         observer.advance(1)
     pieces: dict[int, list[Piece]] = {
-        source: list(_ranges(sorted(sound)))
+        source: list(_in_a_row(sound))
         for source, own in counted.items()
-        if len(sound := [each for each in own if isinstance(each, Counted)]) == len(own)
+        if len(sound := [each for _, each in sorted(own.items()) if isinstance(each, Part)]) == len(own)
     }
     for order, division in engine.run(divide_file, others):
         if isinstance(division, Division):
@@ -75,8 +74,8 @@ def split_files(
     return {source: own for source, own in pieces.items() if own}
 
 
-def count_rows(task: CountTask) -> Iterator[Counted | None]:
-    """Of the lines that start in this range. None if the file is not plain UTF-8 with a row on each line."""
+def count_rows(task: CountTask) -> Iterator[Part | None]:
+    """The lines that start in this range, not yet placed. None unless they are plain UTF-8, a row on each."""
     try:
         with closing(FileStream(task.path)) as stream, stream.random_access() as file:
             file.seek(max(0, task.start - 1))
@@ -85,13 +84,11 @@ def count_rows(task: CountTask) -> Iterator[Counted | None]:
             data += file.readline(4 * PIECE_BYTES) if data and not data.endswith(b"\n") else b""
             is_whole = data.endswith(b"\n") or not data or not file.read(1)
             is_plain = re.match(rb"(?:\xef\xbb\xbf)?\s*\{", stream.head) and 0 not in stream.head
-        data.decode()
-    except (OSError, UnicodeError):
+        part = survey(data)._replace(mark=len(BOM_UTF8) * stream.head.startswith(BOM_UTF8))
+    except (OSError, Indivisible):
         yield None
-        return
-    lines = data.splitlines()
-    rows = sum(bool(line.strip(BLANKS).removeprefix(b"\xef\xbb\xbf")) for line in lines)
-    yield Counted(start, start + len(data), rows, len(lines)) if is_whole and is_plain else None
+    else:
+        yield part if is_whole and is_plain else None
 
 
 def measure_row_groups(task: DivideTask) -> Iterator[list[tuple[int, int]]]:
@@ -110,20 +107,16 @@ def measure_row_groups(task: DivideTask) -> Iterator[list[tuple[int, int]]]:
     yield sizes
 
 
-def _runs_of_groups(sizes: list[tuple[int, int]]) -> Iterator[RowRange]:
+def _runs_of_groups(sizes: list[tuple[int, int]]) -> Iterator[Piece]:
     rows, weights = np.array(sizes, np.int64).T
-    firsts = (bounds_of(rows) + 1).tolist()
-    return (
-        RowRange("parquet", run.start, run.stop, firsts[run.start], 1) for run in slices(weights, PIECE_BYTES)
-    )
+    starts = bounds_of(rows).tolist()
+    for start, stop in ((starts[run.start], starts[run.stop]) for run in slices(weights, PIECE_BYTES)):
+        if start < stop:
+            yield [Part(start, stop, start + 1, stop - start, b"", True, "parquet")]
 
 
-def _ranges(counted: list[Counted]) -> Iterator[RowRange]:
-    row = line = 1
-    for each in counted:
-        if each.rows:
-            yield RowRange("jsonl", each.start, each.stop, row, line)
-        row, line = row + each.rows, line + each.lines
+def _in_a_row(parts: list[Part]) -> Iterator[Piece]:
+    return ([part] for part in accumulate(parts, placed_after) if part.items)
 
 
 def _grouped(parts: list[Part]) -> Iterator[list[Part]]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from neardup.files.stages import ReadTask, read_sources
-from neardup.model.documents import Batch, Ending, Notes
+from neardup.model.batches import Batch, Entries
+from neardup.model.documents import Ending, Notes
 from neardup.runners.processes import Crash, Engine
 from neardup.sketch.features import FeatureBuilder
 
@@ -13,6 +14,6 @@ def read_batches(engine: Engine, tasks: Iterable[ReadTask], *, isolated: bool) -
         if isinstance(result, Crash):
             nothing = FeatureBuilder(task.shaping, signatures=True, sets=True).finish()
             endings = [Ending(source, Notes([result.reason]), retry=True) for source, _ in task.sources]
-            yield Batch([], nothing, endings)
+            yield Batch(Entries.of([]), nothing, endings)
         else:
             yield result

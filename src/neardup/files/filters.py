@@ -16,6 +16,7 @@ from neardup.readers.small_files import as_text
 IGNORE_FILE = ".dedupeignore"
 JOURNAL = "dedupe-journal.jsonl"  # a folder that holds one is a quarantine
 SPECIAL_NAMES = frozenset((".git", ".gitignore", IGNORE_FILE))
+HIDDEN_NAME = re.compile(r"/(\.[^/]*)")
 NO_RULES = rules_of(())
 
 
@@ -75,6 +76,16 @@ class Filter(NamedTuple):
         if self.ignore.rules and self.ignore.match(name, is_folder=is_folder):
             return "ignored"
         return self.reason_in_globs(name, is_folder=is_folder)
+
+    def in_doubt(self, names: list[str]) -> set[str]:
+        """No other of these, if it is a file's name, has a reason to be skipped."""
+        doubtful = set(HIDDEN_NAME.findall("/" + "/".join(names)))
+        for rules in (self.ignore, self.exclude):
+            doubtful |= rules.matching_files(names) if rules.rules else set()
+        if self.include is not None:
+            is_plain = not any(rule.negated for rule in self.include.rules)
+            doubtful |= set(names) - (self.include.matching_files(names) if is_plain else set())
+        return doubtful
 
     def reason_in_globs(self, name: str, *, is_folder: bool) -> str | None:
         if self.exclude.rules and self.exclude.match(name, is_folder=is_folder):

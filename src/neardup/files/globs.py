@@ -9,7 +9,7 @@ of the walk itself.
 import re
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple
 
 ANY_DEPTH = "**"
@@ -67,6 +67,10 @@ class Rules:
     def match(self, name: str, *, is_folder: bool) -> bool:
         found = (self._folder_pattern if is_folder else self._file_pattern).match(name[::-1])
         return found is not None and found.lastindex is not None
+
+    def matching_files(self, names: list[str]) -> set[str]:
+        """As `match` would say of each, and perhaps more where a rule is negated."""
+        return set(compress(names, map(self._file_pattern.match, "/".join(names)[::-1].split("/")[::-1])))
 
     def origin_of_match(self, name: str, *, is_folder: bool) -> str | None:
         for rule in reversed(self.rules):

@@ -1,28 +1,28 @@
 """The work done on files, as plain functions of a task. An engine decides where they run."""
 
 import io
-import json
 import re
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import xxhash
 
-from neardup.model.arrays import Floats, Ints
-from neardup.model.documents import Batch, Document, Ending, Entry, File, Message, Part, Picture, RowRange
+from neardup.files.plain import plain_sketcher, read_plain
+from neardup.model.batches import Batch, Entries, Entry
+from neardup.model.columns import Strings
+from neardup.model.documents import Document, Ending, File, Part
 from neardup.model.errors import ReadError, cause_of
 from neardup.model.settings import Settings, Shaping
 from neardup.readers.mail.recognising import MBOX_START
-from neardup.readers.plain import Plain, read_plain
 from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.readers.stream import FileStream, Stream, head_digest
+from neardup.readers.stream import FileStream, Stream
 from neardup.sketch.features import FeatureBuilder
-from neardup.sketch.sets import jaccard
 
 FILES_A_TASK = 256
 FILE_BYTES_A_TASK = 8 << 20
@@ -37,7 +37,7 @@ class ReadTask(NamedTuple):
     signatures: bool = True
     sets: bool = False
     part: Part | None = None  # of its one source
-    rows: RowRange | None = None  # likewise
+    may_be_plain: bool = True  # unless the kernel has handed them back already
 
 
 def task_alone(source: int, file: File, settings: Settings) -> ReadTask:
@@ -61,22 +61,24 @@ def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, 
 
 def read_sources(task: ReadTask) -> Iterator[Batch]:
     """Read files and shingle their documents. A file of many documents spans several batches."""
-    readers, batch = Readers(task.shaping), _BatchBuilder(task)
-    is_whole = task.part is None and task.rows is None
-    for source, path in task.sources:
-        if is_whole and (plain := read_plain(path, readers)):
-            batch.add_plain(source, plain)
-            continue
-        reading = Reading(
-            task.shaping, readers.read, task.time_limit is not None, part=task.part, rows=task.rows
-        )
+    readers, batch, sources = Readers(task.shaping), BatchBuilder(task), task.sources
+    may_be_plain = task.may_be_plain and task.part is None
+    if may_be_plain and (
+        sketcher := plain_sketcher(task.shaping, signatures=task.signatures, sets=task.sets)
+    ):
+        numbers, paths = np.array([each[0] for each in sources]), [each[1] for each in sources]
+        batches, handed_back = read_plain(sketcher, numbers, Strings.of_names(paths))
+        yield from batches
+        sources = list(compress(sources, handed_back))
+    for source, path in sources:
+        reading = Reading(task.shaping, readers.read, task.time_limit is not None, part=task.part)
         try:
             with Source(path, reading, task.time_limit) as opened:
                 for position, document in opened.numbered():
                     opened.use(batch.add, source, position, document)
                     if reading.isolated and batch.is_full():
                         yield batch.finish()
-                        batch = _BatchBuilder(task)
+                        batch = BatchBuilder(task)
         except NeedsIsolation as need:
             batch.endings.append(
                 Ending(source, needs_isolation=True, needs_parts=isinstance(need, NeedsParts))
@@ -89,12 +91,10 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
     yield batch.finish()
 
 
-class _BatchBuilder:
+class BatchBuilder:
     def __init__(self, task: ReadTask) -> None:
         self._features = FeatureBuilder(task.shaping, signatures=task.signatures, sets=task.sets)
         self._entries: list[Entry] = []
-        self._messages: list[tuple[int, Message]] = []
-        self._pictures: dict[int, Picture] = {}
         self.endings: list[Ending] = []
 
     def add(self, source: int, position: int, document: Document) -> None:
@@ -105,62 +105,15 @@ class _BatchBuilder:
         except Exception:
             self._features.drop_last()
             raise
-        details = json.dumps(document.details) if document.details else None
-        self._entries.append(
-            Entry(
-                source,
-                position,
-                size,
-                digest,
-                head,
-                document.no_text,
-                document.label,
-                details,
-                document.offset,
-            )
-        )
-        if document.message:
-            self._messages.append((self._entries[-1].id, document.message))
-        if document.picture:
-            self._pictures[self._entries[-1].id] = document.picture
-
-    def add_plain(self, source: int, plain: Plain) -> None:
-        data, text = plain
-        self._features.add(text)
-        self._entries.append(Entry(source, 0, len(data), xxhash.xxh3_128_digest(data), head_digest(data)))
-        self.endings.append(Ending(source))
+        key = document.details["key"] if document.details else None
+        facts = document.no_text, document.label, key, document.offset, document.message, document.picture
+        self._entries.append(Entry(source, position, size, digest, head, *facts))
 
     def is_full(self) -> bool:
         return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
 
     def finish(self) -> Batch:
-        return Batch(self._entries, self._features.finish(), self.endings, self._messages, self._pictures)
-
-
-class DivideTask(NamedTuple):
-    source: int
-    path: str
-    known: list[Part]  # from the last scan
-
-
-class Division(NamedTuple):
-    kept: int  # how many of the known parts still hold
-    new: list[Part]
-
-
-def divide_file(task: DivideTask) -> Iterator[Division | None]:
-    """None if it must be read whole after all."""
-    from neardup.readers.mail import parts
-
-    try:
-        if not parts.is_divisible(task.path):
-            yield None
-            return
-        kept = parts.unchanged_parts(task.path, task.known)
-        start, first = (kept[-1].stop, kept[-1].first + kept[-1].messages) if kept else (0, 1)
-        yield Division(len(kept), list(parts.new_parts(task.path, start, first)))
-    except OSError:
-        yield None
+        return Batch(Entries.of(self._entries), self._features.finish(), self.endings)
 
 
 class SeekTask(NamedTuple):
@@ -173,13 +126,11 @@ class SeekTask(NamedTuple):
 def read_rows(task: SeekTask) -> Iterator[Batch]:
     """The sets of a few rows of a large file. Offsets are only hints: the caller checks the digests."""
     builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
-    found, messages = [], []
+    found = []
     for entry, document in _documents_at(task, skim=False):
         builder.add(document.text, document.guard)
-        found.append(entry)
-        if document.message:
-            messages.append((entry.id, document.message))
-    yield Batch(found, builder.finish(), [], messages)
+        found.append(entry._replace(message=document.message))
+    yield Batch(Entries.of(found), builder.finish())
 
 
 def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Document]]:
@@ -257,39 +208,3 @@ def digest_file(source: int, path: str) -> Digested:
             return Digested(source, stream.fingerprint(has_text=False).digest)
     except OSError as error:
         return Digested(source, None, cause_of(error))
-
-
-class VerifyTask(NamedTuple):
-    sources: list[tuple[int, str]]  # cheap files of one document each
-    digests: list[bytes]  # of the shingles that each had when it was sketched
-    a: Ints  # the pairs to compare, as places in `sources`
-    b: Ints
-    shaping: Shaping
-    pairs: Ints  # the caller's numbers for them
-
-
-class Verdict(NamedTuple):
-    similarities: Floats  # NaN where a source has changed
-    changed: list[int]
-
-
-def verify_pairs(task: VerifyTask) -> Iterator[Verdict]:
-    builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
-    readers = Readers(task.shaping)
-    for _, path in task.sources:
-        if plain := read_plain(path, readers):
-            builder.add(plain.text)
-            continue
-        try:
-            with closing(FileStream(path)) as stream:
-                documents = readers.read(stream, Reading(task.shaping, readers.read))
-                document = next(documents, Document(stream, b""))
-                builder.add(document.text, document.guard)
-        except (ReadError, OSError, NeedsIsolation):
-            builder.add(b"")
-    features = builder.finish()
-    same = np.array([now == then for now, then in zip(features.digests, task.digests, strict=True)])
-    sound = same[task.a] & same[task.b]
-    similarities = np.full(len(sound), np.nan)
-    similarities[sound] = jaccard(features.sets, task.a[sound], task.b[sound])
-    yield Verdict(similarities, [task.sources[place][0] for place in np.flatnonzero(~same)])

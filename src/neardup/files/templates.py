@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from neardup.files.batches import read_batches
+from neardup.files.roots import resolve_roots
 from neardup.files.stages import task_alone
-from neardup.files.walk import Walk, resolve_roots
+from neardup.files.walk import Walk
 from neardup.model.arrays import NO_HASHES, Hashes
 from neardup.model.documents import Tally
 from neardup.model.errors import SettingsError

@@ -2,15 +2,22 @@
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
+import numpy as np
+
 from neardup.files.filters import JOURNAL, SPECIAL_NAMES, Filter, path_parts
-from neardup.files.stamps import stamp_of
+from neardup.files.found import Found, Paths
+from neardup.files.listing import KIND, LINKS, SIZE, Listing, list_folder, listing_of, row_of
+from neardup.files.roots import Root
+from neardup.model.arrays import Flags
 from neardup.model.documents import REFERENCE, File, Problem, Tally
-from neardup.model.errors import SettingsError, cause_of
+from neardup.model.errors import cause_of
+from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection
 from neardup.readers.mail.folders import (
@@ -20,36 +27,21 @@ from neardup.readers.mail.folders import (
     not_mail,
     renamed,
 )
-from neardup.readers.untouched import listing
-from neardup.readers.urls import is_url
+from neardup.readers.untouched import names_in
+
+FILES_A_BATCH = 2048
 
 
-class Root(NamedTuple):
-    shown: str
-    real: str
-    argument: int
-
-
-class Found(NamedTuple):
+class _Name(NamedTuple):
     shown: str
     real: str
     status: os.stat_result
 
 
-def resolve_roots(inputs: Inputs, purpose: str = "scan") -> list[Root]:
-    """The PATH and --reference arguments, checked before any work is done."""
-    named = [(path, REFERENCE) for path in inputs.references]
-    named += [(path, number) for number, path in enumerate(inputs.paths)]
-    for path, _ in named:
-        if is_url(path):
-            raise SettingsError(f"'{path}' is a URL, which only `scan` and `export` read, with --scheduler")
-        try:
-            if stat.S_ISDIR(os.stat(path).st_mode):
-                os.scandir(path).close()
-        except (OSError, ValueError) as error:
-            advice = "check the path" if isinstance(error, FileNotFoundError) else "check it, or leave it out"
-            raise SettingsError(f"cannot {purpose} '{path}': {cause_of(error)}; {advice}") from error
-    return [Root(path, os.path.realpath(path), argument) for path, argument in named]
+class _Folder(NamedTuple):
+    shown: str
+    real: str
+    rules: Filter
 
 
 @dataclass
@@ -61,12 +53,12 @@ class _Argument:
     ignored_files: int = 0
     ignored_folders: list[str] = field(default_factory=list)
     # Names that may be one of several for a file wait, so that the plainest one is used.
-    hard_links: list[Found] = field(default_factory=list)
-    symlinks: list[tuple[str, str, Filter]] = field(default_factory=list)
+    hard_links: list[_Name] = field(default_factory=list)
+    symlinks: list[_Folder] = field(default_factory=list)
 
 
 class Walk:
-    """Iterate once. What was left out is counted in the tally."""
+    """Run it once. What was left out is counted in the tally."""
 
     def __init__(
         self,
@@ -81,12 +73,17 @@ class Walk:
         self._tally, self._observer = tally, observer
         self._owners = {root.real: root.argument for root in reversed(roots)}
         self._own_files = {os.path.realpath(path) for path in selection.own_files}
-        self._seen: set[str] = set()
+        self._special = Paths((*self._owners, *self._own_files))
+        self._seen_folders: set[str] = set()
+        self._seen, self._found = Paths(), Found()
         self._seen_inodes: set[tuple[int, int, int, int]] = set()
         self._new_mail: dict[str, str] = {}  # paths in a Maildir's new folder, by their lasting names
         self.unreadable_folders: set[str] = set()
 
     def __iter__(self) -> Iterator[File]:
+        return (file for files in self.batches() for _, file in files.items())
+
+    def batches(self) -> Iterator[Files]:
         for root in self._roots:
             argument = _Argument(root.argument)
             yield from self._named(root.shown, root.real, argument)
@@ -97,8 +94,8 @@ class Walk:
             yield from self._named(path, os.path.realpath(path), argument)
         yield from self._other_names(argument)
 
-    def _named(self, shown: str, real: str, argument: _Argument) -> Iterator[File]:
-        if real in self._seen or self._belongs_elsewhere(real, argument):
+    def _named(self, shown: str, real: str, argument: _Argument) -> Iterator[Files]:
+        if real in self._seen_folders or real in self._seen or self._belongs_elsewhere(real, argument):
             return
         try:
             status = os.stat(shown)
@@ -106,15 +103,14 @@ class Walk:
             self._tally.errors.append(Problem(shown, cause_of(error)))
             return
         if stat.S_ISDIR(status.st_mode):
-            yield from self._tree(
-                shown, real, Filter.at_root(self._selection, shown, real, self._tally), argument
-            )
+            rules = Filter.at_root(self._selection, shown, real, self._tally)
+            yield from self._tree(_Folder(shown, real, rules), argument)
         elif not stat.S_ISREG(status.st_mode):
             self._tally.errors.append(Problem(shown, "not a regular file; save its contents to one"))
         elif self._named_file_is_excluded(shown):
             self._tally.skipped["excluded"] += 1
-        elif file := self._offer(Found(shown, real, status), argument):
-            yield file
+        elif self._is_taken(name := _Name(shown, real, status), argument):
+            self._add(name)
 
     def _named_file_is_excluded(self, shown: str) -> bool:
         if not self._selection.include and not self._selection.exclude:
@@ -132,76 +128,85 @@ class Walk:
         owner = self._owners.get(real, argument.number)
         return owner != argument.number and (self._across or REFERENCE in (owner, argument.number))
 
-    def _tree(self, shown: str, real: str, rules: Filter, argument: _Argument) -> Iterator[File]:
-        stack = [(shown, real, rules)]
+    def _tree(self, top: _Folder, argument: _Argument) -> Iterator[Files]:
+        stack = [top]
         while stack:
-            shown, real, rules = stack.pop()
-            if real not in self._seen:
-                self._seen.add(real)
-                files, folders = self._folder(shown, real, rules, argument)
-                yield from files
-                stack += reversed(folders)
+            if (folder := stack.pop()).real not in self._seen_folders:
+                self._seen_folders.add(folder.real)
+                stack += reversed(self._folder(folder, argument))
+            if len(self._found) >= FILES_A_BATCH:
+                yield self._found.hand_on(argument.number)
 
-    def _folder(
-        self, shown: str, real: str, rules: Filter, argument: _Argument
-    ) -> tuple[list[File], list[tuple[str, str, Filter]]]:
+    def _folder(self, folder: _Folder, argument: _Argument) -> list[_Folder]:
+        """Takes its files, and returns its folders."""
         try:
-            with listing(real) as entries:
-                if not is_being_renamed_in(real):
-                    return self._entries(entries, shown, real, rules, argument)
-                with listing(real) as again:
-                    return self._entries(each_message_once(entries, again), shown, real, rules, argument)
+            listing = list_folder(folder.real)
+            if is_being_renamed_in(folder.real):
+                listing = listing_of(folder.real, each_message_once(listing.names, names_in(folder.real)))
         except OSError as error:
-            self._tally.errors.append(Problem(shown, cause_of(error)))
-            self.unreadable_folders.add(real)
-            return [], []
-
-    def _entries(
-        self, entries: list[os.DirEntry[str]], shown: str, real: str, rules: Filter, argument: _Argument
-    ) -> tuple[list[File], list[tuple[str, str, Filter]]]:
-        names = [entry.name for entry in entries]
-        if JOURNAL in names and real not in self._owners:
+            self._tally.errors.append(Problem(folder.shown, cause_of(error)))
+            self.unreadable_folders.add(folder.real)
+            return []
+        if JOURNAL in listing.names and folder.real not in self._owners:
             self._tally.skipped["quarantine"] += 1
-            return [], []
-        if special := SPECIAL_NAMES.intersection(names):
-            rules = rules.with_ignore_files(real, special, self._tally)
-        prefix, real_prefix, of_a_store = (
-            os.path.join(shown, ""),
-            os.path.join(real, ""),
-            not_mail(real, names),
-        )
-        files: list[File] = []
-        folders: list[tuple[str, str, Filter]] = []
-        for name, entry in zip(names, entries, strict=True):
+            return []
+        if special := SPECIAL_NAMES.intersection(listing.names):
+            folder = folder._replace(rules=folder.rules.with_ignore_files(folder.real, special, self._tally))
+        return self._entries(folder, listing, argument)
+
+    def _entries(self, folder: _Folder, listing: Listing, argument: _Argument) -> list[_Folder]:
+        (names, statuses), rules, of_a_store = listing, folder.rules, not_mail(folder.real, listing.names)
+        prefix, real_prefix = os.path.join(folder.shown, ""), os.path.join(folder.real, "")
+        taken, folders = self._ordinary(folder, listing, of_a_store), list[_Folder]()
+        argument.taken += int(np.count_nonzero(taken))
+        for place in (~taken).nonzero()[0].tolist():
+            name, kind = names[place], statuses.item(place, KIND)
             path = real_prefix + name
             if path in self._own_files or (path in self._owners and self._belongs_elsewhere(path, argument)):
                 continue
             try:
-                if is_link := entry.is_symlink():
+                if is_link := kind == stat.S_IFLNK:
                     self._tally.links.append(path)
-                is_folder = (not is_link or self._selection.follow_symlinks) and entry.is_dir()
+                is_followed = is_link and self._selection.follow_symlinks
+                is_folder = os.path.isdir(path) if is_followed else kind == stat.S_IFDIR
                 if reason := of_a_store.get(name) or rules.reason_to_skip(name, path, is_folder=is_folder):
                     self._skip(reason, path, is_folder, argument)
-                elif is_link and not self._selection.follow_symlinks:
-                    self._tally.skipped["symlink"] += 1
+                elif is_followed:
+                    argument.symlinks.append(_Folder(prefix + name, path, rules.inside(name)))
                 elif is_link:
-                    argument.symlinks.append((prefix + name, path, rules.inside(name)))
+                    self._tally.skipped["symlink"] += 1
                 elif is_folder:
                     # New mail goes first, or a message that moved to cur in between would be missed.
-                    folders.insert(
-                        0 if name == "new" else len(folders), (prefix + name, path, rules.inside(name))
-                    )
-                elif not self._was_listed_as_new(path) and (
-                    file := self._offer(Found(prefix + name, path, _status(entry, path)), argument)
-                ):
-                    files.append(file)
+                    inner = _Folder(prefix + name, path, rules.inside(name))
+                    folders.insert(0 if name == "new" else len(folders), inner)
+                elif not self._was_listed_as_new(path):
+                    found = _Name(prefix + name, path, _status(path))
+                    statuses = statuses if statuses.flags.writeable else statuses.copy()
+                    taken[place], statuses[place] = self._is_taken(found, argument), row_of(found.status)
             except FileNotFoundError:
                 self._tally.skipped["vanished"] += 1
             except OSError as error:
                 self._tally.errors.append(Problem(prefix + name, cause_of(error)))
-        if os.path.basename(real) == "new":
-            self._new_mail.update((lasting_name(file.real), file.real) for file in files)
-        return files, folders
+        if names := list(compress(names, taken.tolist())):
+            self._seen.add_all(folder.real, names)
+            self._found.add(map(prefix.__add__, names), map(real_prefix.__add__, names), statuses[taken])
+        if folder.real.endswith(os.sep + "new"):
+            self._new_mail.update((lasting_name(path), path) for path in map(real_prefix.__add__, names))
+        return folders
+
+    def _ordinary(self, folder: _Folder, listing: Listing, skipped: Iterable[str]) -> Flags:
+        """The files that are certain to be taken, and so need no look of their own."""
+        (names, statuses), selection = listing, self._selection
+        if self._new_mail and folder.real.endswith(os.sep + "cur"):
+            return np.zeros(len(names), np.bool_)
+        ordinary: Flags = (statuses[:, KIND] == stat.S_IFREG) & (statuses[:, LINKS] == 1)
+        ordinary &= statuses[:, SIZE] >= max(1, selection.min_size)
+        if selection.max_size is not None:
+            ordinary &= statuses[:, SIZE] <= selection.max_size
+        met = self._special.names_in(folder.real), self._seen.names_in(folder.real)
+        if doubtful := folder.rules.in_doubt(names).union(skipped, *met):
+            ordinary &= ~np.fromiter(map(doubtful.__contains__, names), np.bool_, len(names))
+        return ordinary
 
     def _was_listed_as_new(self, path: str) -> bool:
         earlier = self._new_mail and self._new_mail.get(lasting_name(path))
@@ -209,8 +214,8 @@ class Walk:
 
     def _skip(self, reason: str, path: str, is_folder: bool, argument: _Argument) -> None:
         if reason == "unfinished" and is_folder:  # a Maildir's tmp, which is empty as a rule
-            with suppress(OSError), listing(path) as deliveries:
-                self._tally.skipped.update(reason for _ in deliveries)
+            with suppress(OSError):
+                self._tally.skipped.update(reason for _ in names_in(path))
             return
         if reason == "hidden" and is_folder and os.path.lexists(os.path.join(path, JOURNAL)):
             reason = "quarantine"
@@ -220,20 +225,22 @@ class Walk:
         elif reason == "ignored" and os.path.basename(path) != ".git":
             argument.ignored_folders.append(path)
 
-    def _offer(self, found: Found, argument: _Argument) -> File | None:
-        if found.real in self._seen or found.real in self._own_files:
-            return None
-        self._seen.add(found.real)
+    def _is_taken(self, name: _Name, argument: _Argument) -> bool:
+        """Now, that is: a hard link waits for the others."""
+        if name.real in self._seen or name.real in self._own_files:
+            return False
+        self._seen.add(name.real)
         argument.taken += 1
-        if reason := reason_in_status(found.status, self._selection):
+        if reason := reason_in_status(name.status, self._selection):
             self._tally.skipped[reason] += 1
-        elif found.status.st_nlink > 1:
-            argument.hard_links.append(found)
-        else:
-            return _file(found, argument)
-        return None
+        elif name.status.st_nlink > 1:
+            argument.hard_links.append(name)
+        return not reason and name.status.st_nlink <= 1
 
-    def _other_names(self, argument: _Argument) -> Iterator[File]:
+    def _add(self, name: _Name) -> None:
+        self._found.add([name.shown], [name.real], np.array([row_of(name.status)], np.int64))
+
+    def _other_names(self, argument: _Argument) -> Iterator[Files]:
         for shown, path, rules in argument.symlinks:  # grows as linked folders are walked
             try:
                 status, real = os.stat(path), os.path.realpath(path)
@@ -243,22 +250,19 @@ class Walk:
             if self._belongs_elsewhere(real, argument):
                 continue
             if stat.S_ISDIR(status.st_mode):
-                yield from self._tree(shown, real, rules, argument)
-            elif file := self._offer(Found(shown, real, status), argument):
-                yield file
-        for found in sorted(argument.hard_links, key=lambda found: (len(found.shown), found.shown)):
+                yield from self._tree(_Folder(shown, real, rules), argument)
+            elif self._is_taken(name := _Name(shown, real, status), argument):
+                self._add(name)
+        for name in sorted(argument.hard_links, key=lambda name: (len(name.shown), name.shown)):
             # Some network file systems give different files one inode number.
-            identity = (
-                found.status.st_dev,
-                found.status.st_ino,
-                found.status.st_size,
-                found.status.st_mtime_ns,
-            )
+            identity = name.status.st_dev, name.status.st_ino, name.status.st_size, name.status.st_mtime_ns
             if identity in self._seen_inodes:
                 self._tally.skipped["hard_link"] += 1
             else:
                 self._seen_inodes.add(identity)
-                yield _file(found, argument)
+                self._add(name)
+        if len(self._found):
+            yield self._found.hand_on(argument.number)
 
     def _warn_if_mostly_ignored(self, root: Root, argument: _Argument) -> None:
         ignored = argument.ignored_files
@@ -283,15 +287,8 @@ def reason_in_size(size: int, selection: Selection) -> str | None:
     return "too_large" if selection.max_size is not None and size > selection.max_size else None
 
 
-def _status(entry: os.DirEntry[str], path: str) -> os.stat_result:
+def _status(path: str) -> os.stat_result:
     try:
-        # On Windows a listing has no inode number or link count.
-        return os.stat(path) if os.name == "nt" else entry.stat()
+        return os.stat(path)
     except FileNotFoundError:
         return os.stat(renamed(path) or path)
-
-
-def _file(found: Found, argument: _Argument) -> File:
-    shown, real, status = found
-    shown = real if shown == real else shown  # one string for both saves a fifth of a file's memory
-    return File(shown, real, argument.number, status.st_size, status.st_mtime_ns, stamp_of(status))

@@ -1,6 +1,8 @@
 """The band join: which contents share a bucket?"""
 
+import sys
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +16,11 @@ from neardup.model.arrays import (
     pack,
     ranges,
     run_bounds,
-    run_starts,
     slices,
     unpack,
 )
 from neardup.model.observer import Observer
+from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding
 from neardup.sketch.sets import distinct
 from neardup.store.bands import read_band
@@ -28,6 +30,7 @@ LARGEST_BUCKET = 64
 MOST_PAIRS = 4 << 20
 PAIRS_A_STEP = 1 << 20
 IDS_A_CONTENT = 4
+FEW_CONTENTS, MOST_THREADS = 1 << 14, 4  # each thread holds a band, and only one can read them
 
 
 class Candidates(NamedTuple):
@@ -55,11 +58,13 @@ class _Numbering:
         return np.where(scanned, np.append(self._contents, NO_CONTENT)[places], NO_CONTENT)
 
 
-def find_candidates(database: Database, catalog: Catalog, banding: Banding, observer: Observer) -> Candidates:
+def find_candidates(
+    database: Database, catalog: Catalog, banding: Banding, observer: Observer, threads: int
+) -> Candidates:
     numbering = _Numbering(catalog.content_id)
     largest = LARGEST_BUCKET
     # The limit follows from the contents alone, so that the result does not depend on the index's history.
-    while (candidates := _join(database, catalog, banding, numbering, largest, observer)) is None:
+    while (candidates := _join(database, catalog, banding, numbering, largest, observer, threads)) is None:
         largest //= 4
     return candidates
 
@@ -71,14 +76,16 @@ def _join(
     numbering: _Numbering,
     largest: int,
     observer: Observer,
+    threads: int,
 ) -> Candidates | None:
     """Buckets over the largest size go to the crowd. None if the others hold too many pairs."""
     observer.begin("Joining", "bands")
     observer.expect(banding.bands)
     crowded: Flags = np.zeros(len(catalog.content_id), np.bool_)
     found, waiting = NO_INTS, []
-    for band in range(banding.bands):
-        members, bucket_sizes = _buckets(read_band(database, band), numbering)
+    bands = (read_band(database, band) for band in range(banding.bands))
+    threads = min(threads, MOST_THREADS) if len(crowded) > FEW_CONTENTS else 1
+    for members, bucket_sizes in in_threads(partial(_buckets, numbering=numbering), bands, threads, ahead=1):
         crowded[members[np.repeat(bucket_sizes > largest, bucket_sizes)]] = True
         for a, b in pairs_in_buckets(members, bucket_sizes, largest):
             wanted = may_match(catalog.content_side[a], catalog.content_side[b]) & ~(crowded[a] & crowded[b])
@@ -112,7 +119,8 @@ def _buckets(entries: Ints, numbering: _Numbering) -> tuple[Ints, Ints]:
 
 
 def shared_keys(entries: Ints) -> tuple[Ints, Ints]:
-    """The entries whose key is not theirs alone, sorted and unpacked."""
-    entries = distinct(entries)
-    starts = np.append(run_starts(entries >> 32), True)
-    return unpack(entries[~(starts[:-1] & starts[1:])])
+    """The entries whose key is not theirs alone, sorted and unpacked. They are sorted in place."""
+    entries.sort()
+    keys = entries.view(np.int32)[sys.byteorder == "little" :: 2]
+    pairs = np.flatnonzero(keys[1:] == keys[:-1])
+    return unpack(entries[distinct(np.append(pairs, pairs + 1))])

@@ -4,71 +4,64 @@ A document's number is its place in keep order. A content is a distinct sequence
 numbered by its first document. So neither number depends on the state of the index.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from neardup.model.arrays import Flags, Ints, find, first_equal
+from neardup.model.arrays import DIGEST, Digests, Flags, Ints, first_with_number
+from neardup.model.batches import NO_DIGEST, UNKNOWN
+from neardup.model.columns import lengths_of
 from neardup.model.documents import REFERENCE, File
-from neardup.model.settings import Matching
-from neardup.store.store import NO_DATE, Store
+from neardup.model.files import Files
+from neardup.model.settings import Keep, Matching
+from neardup.sketch.digests import first_with_digest
+from neardup.store.chunks import Rows
+from neardup.store.database import Database
+from neardup.store.documents import all_documents
 
 NO_CONTENT = -1
 ANY_SIDE = -2  # two documents may match unless they have the same side, other than this one
+COLUMNS = (
+    *("content", "length", "size", "number", "label", "digest"),
+    *("is_message", "identity", "attachments", "date", "is_picture", "pixels"),
+)
 
 
 class Catalog:
-    def __init__(self, store: Store, files: Mapping[int, File], matching: Matching) -> None:
-        rows, messages, pictures = store.documents(), store.messages(), store.pictures()
+    def __init__(self, database: Database, files: Files, matching: Matching) -> None:
+        rows = all_documents(database, *COLUMNS)
+        rows["file"], scanned = files.rows_of(rows["id"] >> 32)
+        rows["labelled"] = (rows.pop("number") > 0) | (rows.pop("label").lengths > 0)
+        order = _in_keep_order(rows, np.flatnonzero(scanned), files, matching.keep)
+
+        def column(name: str) -> Any:
+            values = rows.pop(name)
+            return values[: len(order)] if values.strides == (0,) else values[order]
+
         self.files = files
-        sources = np.array(sorted(files, key=lambda source: files[source].shown), np.int64)
-        by_id = np.argsort(sources, kind="stable")
-        places, scanned = find(sources[by_id], rows["id"] >> 32)
-        rows = rows if scanned.all() else rows[scanned]
-        file = by_id[places[scanned]]  # a file's number is its place by name
-        facts = [
-            (len(f.shown), f.argument, f.modified_ns // 1000)
-            for f in map(files.__getitem__, sources.tolist())
-        ]
-        path_length, argument, modified = np.array(facts, np.int64).reshape(-1, 3).T[:, file]
-        message, is_message = find(messages["id"], rows["id"])
-        mail = messages[message[is_message]]
-        modified[is_message] = np.where(mail["date"] == NO_DATE, modified[is_message], mail["date"] * 10**6)
-        picture, is_picture = find(pictures["id"], rows["id"])
-        pixels = np.append(pictures["pixels"], 0)[picture] * is_picture
-        preferences: dict[str, list[Ints]] = {
-            "first": [-pixels],
-            "oldest": [modified],
-            "newest": [-modified],
-            "longest": [-rows["size"], -rows["length"], -pixels],
-        }
-        order = np.lexsort([file, path_length, argument, *preferences[matching.keep], argument != REFERENCE])
-
-        self.id: Ints = rows["id"][order]
-        self.size: Ints = rows["size"][order]
-        self.digest: NDArray[np.void] = rows["digest"][order]
-        self.labelled: Flags = rows["labelled"][order]
-        self.is_message: Flags = is_message[order]
-        self.identity, self.attachments = (np.zeros(len(order), np.int64) for _ in range(2))
-        self.identity[self.is_message] = messages["identity"][message[order][self.is_message]]
-        self.attachments[self.is_message] = messages["attachments"][message[order][self.is_message]]
-        self.reference: Flags = argument[order] == REFERENCE
+        self.id: Ints = column("id")
+        self.file: Ints = column("file")  # its row in `files`
+        self.size: Ints = column("size")
+        self.digest: Digests = _with_stand_ins(column("digest"), self.id)
+        self.labelled: Flags = column("labelled")
+        self.is_message: Flags = column("is_message")
+        self.identity: Ints = column("identity")
+        self.attachments: Ints = column("attachments")
+        self.reference: Flags = (files.argument == REFERENCE)[self.file]
         self.side: Ints = (
-            argument[order] if matching.across else np.where(self.reference, REFERENCE, ANY_SIDE)
+            files.argument[self.file] if matching.across else np.where(self.reference, REFERENCE, ANY_SIDE)
         )
-        self.first_copy = first_equal(*self.digest.view(np.uint64).reshape(-1, 2).T)
+        self.first_copy = first_with_digest(self.digest)
 
-        stored = rows["content"][order]
-        first = first_equal(stored)
+        stored = column("content")
+        first = first_with_number(stored)
         is_first = (first == np.arange(len(first))) & (stored != 0)
         self.content: Ints = np.where(stored != 0, np.cumsum(is_first)[first] - 1, NO_CONTENT)
         # The rest has one entry for each content.
         self.first_document: Ints = np.flatnonzero(is_first)
         self.content_id: Ints = stored[is_first]
-        self.content_length: Ints = rows["length"][order[is_first]]
-        self.content_is_picture: Flags = is_picture[order[is_first]]
+        self.content_length: Ints = column("length")[is_first]
+        self.content_is_picture: Flags = column("is_picture")[is_first]
         self.content_side = shared_side(first, self.side)[is_first]
 
     def __len__(self) -> int:
@@ -76,6 +69,33 @@ class Catalog:
 
     def file_of(self, document: int) -> File:
         return self.files[int(self.id[document]) >> 32]
+
+
+def _in_keep_order(rows: Rows, scanned: Ints, files: Files, keep: Keep) -> Ints:
+    scanned = scanned[np.argsort(rows["id"][scanned], kind="stable")]
+    file, names = rows["file"][scanned], files.shown.names()
+    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
+    by_path = by_name[np.lexsort((lengths_of(names)[by_name], files.argument[by_name]))]
+    rank = np.empty_like(by_path)
+    rank[by_path] = np.arange(len(by_path))
+    if keep in ("oldest", "newest"):
+        date = rows["date"][scanned]
+        time = np.where(date == UNKNOWN, files.modified_ns[file] // 1000, date * 10**6)
+        preferences = [time if keep == "oldest" else -time]
+    else:
+        preferences = [
+            -rows[name][scanned] for name in ("size", "length") * (keep == "longest") + ("pixels",)
+        ]
+    keys = [rank[file], *preferences, (files.argument != REFERENCE)[file]]
+    keys = [key for key in keys if len(key) and key.min() != key.max()]
+    return scanned[np.lexsort(keys)] if keys else scanned
+
+
+def _with_stand_ins(digests: Digests, ids: Ints) -> Digests:
+    """A binary file that was never read whole gets a digest of its own."""
+    if len(unread := np.flatnonzero(digests == np.void(NO_DIGEST))):
+        digests[unread] = np.frombuffer(ids[unread].astype(">i8").tobytes().hex().encode(), DIGEST)
+    return digests
 
 
 def may_match(side_a: Any, side_b: Any) -> Any:

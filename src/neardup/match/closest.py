@@ -10,10 +10,8 @@ PAIRS_VERIFIED = 100
 
 
 def closest_pair(verifier: Verifier) -> tuple[int, int, float] | None:
-    """Two documents and their exact similarity. None if there are too many to try, or too few."""
+    """Two documents and their exact similarity. None if there are too few. It tries every pair."""
     catalog = verifier.catalog
-    if len(catalog.content_id) > MOST_CONTENTS:
-        return None
     sides, is_text = catalog.content_side, ~catalog.content_is_picture
     a, b = np.nonzero(np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1))
     if len(a) > PAIRS_VERIFIED:

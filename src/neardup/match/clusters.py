@@ -1,6 +1,5 @@
 """Matches to clusters: who belongs together, and how like the keeper each one is."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -35,12 +34,10 @@ def find_clusters(graph: Graph) -> Membership:
     via = np.full(len(document), NO_VIA, np.int64)
     far = similarity < graph.threshold
     direct = ~far & may_match(catalog.side[keeper], catalog.side[document])
-    with_far_members = np.diff(np.append(0, np.cumsum(far))[bounds]) > 0
-    for (start, stop), has_far in zip(pairwise(bounds.tolist()), with_far_members.tolist(), strict=True):
-        if has_far:
-            others = slice(start + 1, stop)
-            nearer = trace_to_keeper(graph, document[others], direct[others])
-            via[others] = [nearer.get(each, NO_VIA) for each in document[others].tolist()]
+    for cluster in distinct(np.searchsorted(bounds, np.flatnonzero(far), "right") - 1).tolist():
+        others = slice(bounds[cluster] + 1, bounds[cluster + 1])
+        nearer = trace_to_keeper(graph, document[others], direct[others])
+        via[others] = [nearer.get(each, NO_VIA) for each in document[others].tolist()]
     via[~far] = NO_VIA
 
     order = np.lexsort((-similarity, keeper))  # stable, so ties stay in keep order

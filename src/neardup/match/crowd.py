@@ -30,8 +30,8 @@ class Comparer:
     """Compares any two of some contents, from the spool. Within it they are numbered smallest first."""
 
     def __init__(self, contents: Ints, verifier: Verifier, threshold: float) -> None:
-        self.spool, self.threshold = verifier.spool, threshold
-        numbers = verifier.spooled(contents)
+        self.spool, self.threshold = verifier.sets.spool, threshold
+        numbers = verifier.sets.spooled(contents)
         order = np.argsort(self.spool.lengths(numbers), kind="stable")
         self.contents, self.sets = contents[order], numbers[order]
         self.sizes = self.spool.lengths(self.sets)
@@ -44,7 +44,7 @@ class Comparer:
         self.compared += len(a)
         likely = agreements(self._signatures, a, b) >= self._least_agreement
         a, b = a[likely], b[likely]
-        similarity = self.spool.jaccard(self.sets[a], self.sets[b])
+        similarity = self.spool.jaccard(self.sets[a], self.sets[b], at_least=self.threshold)
         match = similarity >= self.threshold
         return Links(a[match], b[match], similarity[match])
 

@@ -1,10 +1,12 @@
 """Folders most of whose documents have a match in one other folder."""
 
+import itertools
 import os
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from itertools import pairwise
+from operator import itemgetter, methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +35,9 @@ Counts = Mapping[str, Counter[str]]  # for each folder, how many of its document
 
 
 def similar_folders(
-    catalog: Catalog, membership: Membership, documents: Mapping[int, int], roots: Collection[str]
+    catalog: Catalog, membership: Membership, documents: Ints, roots: Collection[str]
 ) -> list[FolderPair]:
-    """Most redundant bytes first. `documents` counts each source's. No folder above a root is named."""
+    """Most redundant bytes first. `documents` counts each file's. No folder above a root is named."""
     tops = {root.rstrip("/" + os.sep) for root in roots}
 
     @cache
@@ -46,16 +48,13 @@ def similar_folders(
 
     if not len(membership.document):
         return []
-    numbers: dict[str, int] = {}
-    number_of = {
-        source: numbers.setdefault(file.shown.rpartition(os.sep)[0], len(numbers))
-        for source, file in catalog.files.items()
-    }
-    folders = list(numbers)
-    folder = np.fromiter(
-        map(number_of.__getitem__, (catalog.id[membership.document] >> 32).tolist()), np.int64
+    own_folders = list(
+        map(itemgetter(0), map(methodcaller("rpartition", os.sep), catalog.files.shown.names()))
     )
-    own_counts = np.bincount(list(map(number_of.__getitem__, documents)), list(documents.values()))
+    numbers = dict(zip(dict.fromkeys(own_folders), itertools.count()))
+    number_of = np.fromiter(map(numbers.__getitem__, own_folders), np.int64, len(own_folders))
+    folders, folder = list(numbers), number_of[catalog.file[membership.document]]
+    own_counts = np.bincount(number_of, documents)
     totals: Counter[str] = Counter()
     for name, count in zip(folders, own_counts.astype(np.int64).tolist(), strict=False):
         totals.update(dict.fromkeys(chain(name), count))

@@ -57,8 +57,10 @@ class Graph:
         verifier = self.verifier
         if (banding := verifier.sieve.banding) is None:
             return Candidates(NO_INTS, NO_INTS, np.arange(len(verifier.catalog.content_id), dtype=np.int64))
-        update_bands(verifier.database, banding, verifier.observer)
-        return find_candidates(verifier.database, verifier.catalog, banding, verifier.observer)
+        update_bands(verifier.database, banding, verifier.observer, verifier.threads)
+        return find_candidates(
+            verifier.database, verifier.catalog, banding, verifier.observer, verifier.threads
+        )
 
     def _picture_candidates(self) -> tuple[Ints, Ints]:
         catalog = self.verifier.catalog

@@ -13,8 +13,8 @@ from neardup.sketch.banding import Banding, choose_banding, least_agreement
 from neardup.sketch.minhash import abridge, agreements, minima, signatures_of
 from neardup.sketch.sets import distinct, renumber
 from neardup.sketch.views import compare, rows_of
-from neardup.store.contents import column_of
 from neardup.store.database import Database
+from neardup.store.documents import picture_views
 
 PICTURES_IN_HAND = 512
 PAIRS_A_STEP = 1 << 20
@@ -70,7 +70,7 @@ def similarities_to(asking: list[bytes], database: Database, ids: Ints) -> Float
 @contextmanager
 def views_of(database: Database, ids: Ints) -> Iterator[list[bytes]]:
     try:
-        yield column_of(database, "pictures", "views", ids)
+        yield picture_views(database, ids)
     except zlib.error as error:
         raise sqlite3.DatabaseError("a picture's views are unreadable") from error
 

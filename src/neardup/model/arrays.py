@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
+Digests = NDArray[np.void]
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Hashes = NDArray[np.uint64]
 Ints = NDArray[np.int64]
 Signatures = NDArray[np.uint16]
 
+DIGEST = np.dtype("V16")
 NO_HASHES: Hashes = np.empty(0, np.uint64)
 NO_INTS: Ints = np.empty(0, np.int64)
 
@@ -69,6 +71,14 @@ def first_equal(*columns: NDArray[Any]) -> Ints:
     order = np.lexsort(columns)
     starts = run_starts(*(column[order] for column in columns))
     first = np.empty(len(order), np.int64)
+    first[order] = order[starts][np.cumsum(starts) - 1]
+    return first
+
+
+def first_with_number(numbers: Ints) -> Ints:
+    """Likewise for one column of 31-bit numbers, and many times faster."""
+    numbers, order = unpack(np.sort(pack(numbers, np.arange(len(numbers)))))
+    starts, first = run_starts(numbers), np.empty(len(order), np.int64)
     first[order] = order[starts][np.cumsum(starts) - 1]
     return first
 

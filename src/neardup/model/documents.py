@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
-from neardup.model.arrays import Ragged, Signatures
-
 LISTED_ERRORS_A_FILE = 100
 REFERENCE = -1
+
+PartFormat = Literal["mbox", "jsonl", "csv", "parquet"]
 
 
 class File(NamedTuple):
@@ -63,24 +63,18 @@ class Written(NamedTuple):
 
 
 class Part(NamedTuple):
-    """A range of bytes of an mbox, which holds whole messages."""
+    """Some whole messages or rows of a large file: a range of its bytes, or of a Parquet file's rows."""
 
     start: int
     stop: int
-    first: int  # the number of its first message, from 1
-    messages: int
-    digest: bytes
+    first: int  # the number of its first message or row, from 1
+    items: int  # how many of those it holds
+    digest: bytes  # empty if it is not to be checked
     settled: bool  # appending to the file cannot change it
-
-
-class RowRange(NamedTuple):
-    """Some rows of a large file: bytes of JSON Lines, or row groups of Parquet."""
-
-    format: Literal["jsonl", "parquet"]
-    start: int
-    stop: int
-    first_row: int  # these two count from 1
-    first_line: int
+    format: PartFormat = "mbox"
+    first_line: int = 1
+    lines: int = 0
+    mark: int = 0  # the length of the file's byte-order mark, which offsets do not count
 
 
 class Piece(NamedTuple):
@@ -98,7 +92,7 @@ class Document:
     text: bytes | Iterable[bytes]  # UTF-8, whole or in chunks; use it before asking for the next document
     no_text: str | None = None  # why there is none to be had
     label: str | None = None  # what its id adds to the path, such as "#12"
-    details: dict[str, str] | None = None  # shown beside a labelled document
+    details: dict[str, str] | None = None  # shown beside a row: its "key"
     offset: int | None = None  # where a row starts in the text: a hint for finding it again
     position: int | None = None  # in its source, where counting the documents would not give it
     guard: int = 0  # only documents with equal guards match
@@ -147,34 +141,6 @@ class Notes:
             self.skip(reason, count)
 
 
-@dataclass(slots=True)
-class Features:
-    """One entry for each text, in order. Signatures or sets that were not asked for are empty."""
-
-    digests: list[bytes]
-    lengths: list[int]  # shingles, repeats included
-    signatures: Signatures
-    sets: Ragged
-
-
-class Entry(NamedTuple):
-    """A document, as the index keeps it."""
-
-    source: int
-    position: int  # among the documents of its source, from 0
-    size: int
-    digest: bytes | None
-    head: int | None = None
-    no_text: str | None = None
-    label: str | None = None
-    details: str | None = None  # JSON
-    offset: int | None = None
-
-    @property
-    def id(self) -> int:
-        return self.source << 32 | self.position
-
-
 class Ending(NamedTuple):
     """How the reading of one source ended."""
 
@@ -185,22 +151,6 @@ class Ending(NamedTuple):
     needs_isolation: bool = False
     needs_parts: bool = False
     part: Part | None = None  # if only this was read
-
-
-@dataclass(slots=True)
-class Batch:
-    entries: list[Entry]
-    features: Features  # one for each entry
-    endings: list[Ending]
-    messages: list[tuple[int, Message]] = field(default_factory=list)  # by document id
-    pictures: dict[int, Picture] = field(default_factory=dict)  # likewise
-
-    def attachments(self) -> dict[int, int]:
-        """For each message, by id."""
-        return {id: message.attachments for id, message in self.messages}
-
-    def ids(self) -> list[int]:
-        return [entry.id for entry in self.entries]
 
 
 @dataclass

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from neardup.files.roots import resolve_roots
 from neardup.files.stages import file_batches
 from neardup.files.templates import with_templates
-from neardup.files.walk import Walk, resolve_roots
+from neardup.files.walk import Walk
 from neardup.model.arrays import bounds_of
 from neardup.model.documents import REFERENCE, File, Problem, Tally
 from neardup.model.errors import no_room

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -10,12 +10,14 @@ import numpy as np
 
 from neardup.files.stages import digest_file
 from neardup.files.stamps import stamp_of
-from neardup.model.documents import Batch, Entry, Features, File, Problem, Tally
+from neardup.model.batches import Batch, Entry, Features
+from neardup.model.documents import File, Problem, Tally
 from neardup.model.errors import cause_of
+from neardup.model.files import Files
 from neardup.pipeline.rereading import Request, read_again
 from neardup.pipeline.workspace import Workspace
 from neardup.sketch.views import compare_two
-from neardup.store.contents import column_of
+from neardup.store.documents import sources_at
 
 MOST_ASKERS_OF_EVERY_ROW = 100
 
@@ -42,8 +44,6 @@ class Answer(NamedTuple):
     entry: Entry
     similarity: float
     identical: bool
-    is_message: bool
-    attachments: int
 
 
 class Checker:
@@ -56,25 +56,21 @@ class Checker:
         self._answers: dict[tuple[int, int], Answer] = {}
         self._digest_of = cache(lambda path: digest_file(0, path).digest)
 
-    def check(
-        self, candidates: Iterable[Candidate], shown: Mapping[int, File]
-    ) -> tuple[list[Answer], dict[str, str]]:
+    def check(self, candidates: Iterable[Candidate], shown: Files) -> tuple[list[Answer], dict[str, str]]:
         """Also returns the files that are "changed" or "gone". A changed one is compared as it is now."""
         for each in candidates:
             self._unconfirmed[each.entry.id] = each
             self._askers_of[each.entry.id] |= each.askers
             self._askers_of[each.entry.source, each.digest] |= each.askers
         sources = np.array(sorted({each >> 32 for each in self._unconfirmed}), np.int64)
-        stored = [
-            column_of(self._workspace.store.database, "sources", name, sources)
-            for name in ("path", "stamp", "costly")
-        ]
+        rows = sources_at(self._workspace.store.database, sources)
+        stored = [rows[name].tolist() for name in ("path", "stamp", "costly")]
         paths, requests = {}, []
         for source, path, stamp, costly in zip(sources.tolist(), *stored, strict=True):
             paths[source] = shown[source].shown if source in shown else os.fsdecode(path)
             if file := self._look_at(paths[source], os.fsdecode(path)):
                 self._files[source] = file
-                if stamp is None or stamp != file.stamp:
+                if stamp != file.stamp:
                     self._suspects[source] = set()
                 requests.append(Request(source, file, bool(costly) or source in self._suspects, None))
         for each in self._unconfirmed.values():
@@ -97,7 +93,6 @@ class Checker:
         return File(shown, real, 0, status.st_size, status.st_mtime_ns, stamp_of(status))
 
     def _read(self, requests: list[Request]) -> None:
-        settings, store, _, engine, observer = self._workspace
         ids = defaultdict(list)
         for each in self._unconfirmed:
             ids[each >> 32].append(each)
@@ -105,22 +100,23 @@ class Checker:
             each if each.source in self._suspects else each._replace(documents=np.array(ids[each.source]))
             for each in requests
         ]
-        observer.begin("Verifying", "files")
+        self._workspace.observer.begin("Verifying", "files")
         whole = set()
-        for batch in read_again(seeking, store.database, settings, engine, observer):
+        for batch in read_again(seeking, self._workspace):
             self._take(batch)
             whole |= {ending.source for ending in batch.endings if not ending.needs_isolation}
+            whole.update(batch.plain.tolist())
         lost = {each >> 32 for each in self._unconfirmed} - whole
         again = [request._replace(costly=True) for request in requests if request.source in lost]
         self._answers = {
             key: answer for key, answer in self._answers.items() if answer.entry.source not in lost
         }
-        for batch in read_again(again, store.database, settings, engine, observer):
+        for batch in read_again(again, self._workspace):
             self._take(batch)
 
     def _take(self, batch: Batch) -> None:
-        wanted = []
-        for row, (entry, digest) in enumerate(zip(batch.entries, batch.features.digests, strict=True)):
+        wanted, entries = [], batch.entries.rows()
+        for row, (entry, digest) in enumerate(zip(entries, batch.features.digests.tolist(), strict=True)):
             then, now = self._unconfirmed.get(entry.id), digest if batch.features.lengths[row] else None
             suspecting = self._suspects.get(entry.source)
             tail_may_differ = suspecting is not None and then and then.entry.digest is None
@@ -131,18 +127,16 @@ class Checker:
             if suspecting and len(suspecting) <= MOST_ASKERS_OF_EVERY_ROW:
                 askers |= suspecting
             wanted += [(asker, row) for asker in askers]
-        similarities, attached = self._similarities(wanted, batch.features), batch.attachments()
+        similarities = self._similarities(wanted, batch.features)
         for asker, row in wanted:
-            entry = batch.entries[row]
-            if (ours := self._askers[asker].views) and (theirs := batch.pictures.get(entry.id)):
+            entry = entries[row]
+            if (ours := self._askers[asker].views) and (theirs := entry.picture):
                 similarities[asker, row] = compare_two(ours, theirs.views)[0]
             identical = self._is_identical(self._askers[asker], entry)
             similarity = 1.0 if identical else similarities.get((asker, row))
             if similarity or (similarity == 0 and entry.id in self._askers_of):
                 file = self._files[entry.source]
-                self._answers[asker, entry.id] = Answer(
-                    asker, file, entry, similarity, identical, entry.id in attached, attached.get(entry.id, 0)
-                )
+                self._answers[asker, entry.id] = Answer(asker, file, entry, similarity, identical)
         for ending in batch.endings:
             # Bad rows were reported by the scan. A file that gives nothing any more is news.
             if ending.retry and ending.notes:

@@ -8,13 +8,14 @@ import numpy as np
 
 from neardup.files.stages import DescribeTask, Description, describe_rows, describe_sources, file_batches
 from neardup.model.documents import File
+from neardup.model.files import Files
 from neardup.pipeline.rereading import Request, seek_tasks
 from neardup.pipeline.workspace import Workspace
 from neardup.runners.processes import Crash
 
 
 def describe(
-    digests: Mapping[int, bytes | None], files: Mapping[int, File], workspace: Workspace
+    digests: Mapping[int, bytes | None], files: Files | Mapping[int, File], workspace: Workspace
 ) -> dict[int, Description]:
     """For each document id whose bytes still have the digest that is given for it."""
     settings, store, _, engine, _ = workspace

@@ -7,8 +7,9 @@ from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+from neardup.files.roots import Root, resolve_roots
 from neardup.files.templates import with_templates
-from neardup.files.walk import Root, Walk, resolve_roots
+from neardup.files.walk import Walk
 from neardup.model.documents import Tally
 from neardup.model.errors import DamagedIndexError, IndexBusyError, SettingsError, UnfitIndexError, cause_of
 from neardup.model.observer import Observer
@@ -114,7 +115,7 @@ def _refresh(
         )
         return bool(covered) and not _is_within(path, walk.unreadable_folders)
 
-    update.run(walk, is_gone)
+    update.run(walk.batches(), is_gone)
     return Current(workspace, update, tally)
 
 

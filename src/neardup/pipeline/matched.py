@@ -1,10 +1,13 @@
 """The clusters of some inputs, however they were found."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from neardup import __version__
 from neardup.files.stages import Description
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership, find_clusters
@@ -15,25 +18,56 @@ from neardup.model.errors import SettingsError
 from neardup.pipeline.describing import describe
 from neardup.pipeline.indexing import Current
 from neardup.pipeline.workspace import Workspace
+from neardup.sketch.digests import digest_of_all
+from neardup.store.clusters import load_clusters, save_clusters
 
 
 class Census(NamedTuple):
     """Of all the documents. After a scan on a cluster, the catalog lacks most of those that match nothing."""
 
-    documents: Mapping[int, int]  # by source
+    documents: Ints  # for each of the catalog's files
     read: int
     bytes_only: dict[str, int]
 
+    @property
+    def total(self) -> int:
+        return int(self.documents.sum())
 
-class Matched(NamedTuple):
+
+@dataclass
+class Matched:
     workspace: Workspace
     catalog: Catalog
-    graph: Graph
-    membership: Membership
+    find_graph: Callable[[], Graph]
     census: Census
     skipped: dict[str, int]
     errors: list[Problem]
     current: Current | None = None  # the index, if there is one
+
+    @cached_property
+    def graph(self) -> Graph:
+        """A scan that can reuse its clusters may never need it."""
+        return self.find_graph()
+
+    @cached_property
+    def membership(self) -> Membership:
+        database, catalog = self.workspace.store.database, self.catalog
+        facts = catalog.id, catalog.content, catalog.content_id, catalog.first_copy, catalog.side
+        key = digest_of_all(__version__, repr(self.workspace.settings.matching), *facts)
+        if (rows := load_clusters(database, key)) is not None:
+            bounds = np.append(np.flatnonzero(rows["is_keeper"]), len(rows["id"]))
+            return Membership(rows["id"], rows["similarity"], rows["via"], bounds)
+        found = find_clusters(self.graph)
+        is_keeper = np.zeros(len(found.document), np.bool_)
+        is_keeper[found.bounds[:-1]] = True
+        rows = {
+            "id": found.document,
+            "similarity": found.similarity,
+            "via": found.via,
+            "is_keeper": is_keeper,
+        }
+        save_clusters(database, key, rows)
+        return found
 
     def describe(self, documents: Ints) -> dict[int, Description]:
         """By document id."""
@@ -43,16 +77,18 @@ class Matched(NamedTuple):
 
 
 def matched_by(
-    graph: Graph, workspace: Workspace, census: Census, notes: Mapping[int, Notes], walked: Tally
+    catalog: Catalog,
+    find_graph: Callable[[], Graph],
+    workspace: Workspace,
+    census: Census,
+    notes: Mapping[int, Notes],
+    walked: Tally,
 ) -> Matched:
-    catalog = graph.verifier.catalog
     tally = Tally(walked.skipped.copy(), walked.errors.copy())
     for source, each in notes.items():
         tally.add_notes(catalog.files[source].shown, each)
     errors = sorted(tally.errors, key=lambda problem: problem.path)
-    return Matched(
-        workspace, catalog, graph, find_clusters(graph), census, dict(sorted(tally.skipped.items())), errors
-    )
+    return Matched(workspace, catalog, find_graph, census, dict(sorted(tally.skipped.items())), errors)
 
 
 def check_fields(catalog: Catalog, notes: Mapping[int, Notes], workspace: Workspace) -> None:

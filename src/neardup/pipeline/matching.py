@@ -1,22 +1,24 @@
 """From paths to clusters: what `scan`, `export` and `clean` all start with."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
-from neardup.match.catalog import Catalog
+from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.graph import Graph
-from neardup.match.verify import SourcesChanged, Verifier
+from neardup.match.verify import Verifier
 from neardup.model.documents import REFERENCE
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.file_sets import FileSets, SourcesChanged
 from neardup.pipeline.indexing import Current, on_current_index
 from neardup.pipeline.matched import Census, Matched, check_fields, matched_by
 from neardup.sketch.banding import Sieve
+from neardup.store.documents import reasons_for_no_text
 from neardup.store.spool import Spool
 
 Result = TypeVar("Result")
@@ -62,22 +64,23 @@ def on_matches(
 
 def _match(current: Current) -> Matched:
     workspace, update, walked = current
-    settings, store, notes = workspace.settings, workspace.store, update.notes()
-    catalog = Catalog(store, update.files, settings.matching)
+    settings, database, notes = workspace.settings, workspace.store.database, update.notes()
+    catalog = Catalog(database, update.files, settings.matching)
     check_fields(catalog, notes, workspace)
-    graph = Graph(Verifier(catalog, workspace), settings.matching.threshold)
-    bytes_only: Counter[str] = Counter()
-    for source, reason, count in store.reasons_for_no_text():
-        if source in catalog.files:
-            bytes_only[reason] += count
-    sources, counts = (each.tolist() for each in np.unique(catalog.id >> 32, return_counts=True))
-    census = Census(dict(zip(sources, counts, strict=True)), update.documents_read(catalog.id), bytes_only)
-    return matched_by(graph, workspace, census, notes, walked)._replace(current=current)
+
+    def find_graph() -> Graph:
+        verifier = Verifier(FileSets(catalog, workspace), database, settings, workspace.observer)
+        return Graph(verifier, settings.matching.threshold)
+
+    bytes_only = reasons_for_no_text(database, catalog.id[catalog.content == NO_CONTENT])
+    counts = np.bincount(catalog.file, minlength=len(catalog.files))
+    census = Census(counts, update.documents_read(catalog.id), bytes_only)
+    return replace(matched_by(catalog, find_graph, workspace, census, notes, walked), current=current)
 
 
 def _suggest_field(current: Current) -> None:
-    shaping = current.workspace.settings.shaping
-    files = [file.shown for file in current.update.files.values() if file.argument != REFERENCE]
+    shaping, walked = current.workspace.settings.shaping, current.update.files
+    files = walked.shown[np.flatnonzero(walked.argument != REFERENCE)[:2]].names()
     if len(files) == 1 and TABLE_NAME.search(files[0]) and not (shaping.field or shaping.lines):
         current.workspace.observer.hint(
             f"'{files[0]}' is read as one document; --field NAME compares its rows"

@@ -24,6 +24,7 @@ from neardup.pipeline.matched import Matched
 from neardup.readers.mail.folders import lasting_name
 from neardup.sketch.twin import mix
 from neardup.store import database
+from neardup.store.documents import all_sources
 from neardup.store.lock import locked
 from neardup.store.reported import SEEN, load_reported, save_reported
 
@@ -100,11 +101,9 @@ def _grown_clusters(
 
 
 def _documents(catalog: Catalog) -> NDArray[np.void]:
-    sources = np.array(sorted(catalog.files), np.int64)
-    places = _places(catalog.files[source].real for source in sources.tolist())
     rows = np.full(len(catalog), NONE, SEEN)
     rows["identity"] = np.where(catalog.is_message, catalog.identity, catalog.digest.view("<i8")[::2])
-    rows["place"] = places[np.searchsorted(sources, catalog.id >> 32)]
+    rows["place"] = _places(catalog.files.real.names())[catalog.file]
     return rows
 
 
@@ -120,8 +119,8 @@ def _places_not_seen(matched: Matched) -> Ints:
     """The files that this scan can say nothing of: those under other PATHs, and those that failed."""
     assert matched.current  # `new` needs an index
     workspace, update, _ = matched.current
-    stored = workspace.store.sources().items()
-    others = _places(os.fsdecode(path) for path, (source, _) in stored if source not in update.files)
+    stored = all_sources(workspace.store.database, "path")
+    others = _places(stored["path"][~update.files.rows_of(stored["id"])[1]].names())
     return np.concatenate((others, ~others, _places(file.real for file in update.failed())))
 
 

@@ -1,6 +1,5 @@
 """What a scan found."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice, repeat
@@ -16,8 +15,8 @@ from neardup.match.links import Links
 from neardup.model.arrays import Flags, Ints, ranges
 from neardup.model.documents import Problem
 from neardup.model.settings import Settings
-from neardup.store.contents import column_of
 from neardup.store.database import Database
+from neardup.store.documents import labels_and_keys
 
 
 class Name(NamedTuple):
@@ -86,11 +85,19 @@ class Names:
         labelled = documents[catalog.labelled[documents]]
         self._place = np.full(len(catalog), -1, np.int64)
         self._place[labelled] = np.arange(len(labelled))
-        self._labels = column_of(database, "documents", "label", catalog.id[labelled])
-        self._details = column_of(database, "documents", "details", catalog.id[labelled])
+        self._labels, self._keys = labels_and_keys(database, catalog.id[labelled])
+        self._paths = catalog.files.shown.names()
+
+    def ids(self, documents: Ints) -> list[str]:
+        paths = list(map(self._paths.__getitem__, self._catalog.file[documents].tolist()))
+        if not self._labels:
+            return paths
+        places = self._place[documents].tolist()
+        return [path if at < 0 else path + self._labels[at] for path, at in zip(paths, places, strict=True)]
 
     def of(self, documents: Ints) -> list[Name]:
-        return list(map(self._name, self._catalog.id[documents].tolist(), self._place[documents].tolist()))
+        columns = self._catalog.id[documents], self._catalog.file[documents], self._place[documents]
+        return list(map(self._name, *(each.tolist() for each in columns)))
 
     def pairs(self, batches: Iterable[Links]) -> Iterator[Pair]:
         copy, attached = self._catalog.first_copy, self._catalog.attachments
@@ -101,12 +108,12 @@ class Names:
                 identical, differ = (copy[a] == copy[b]).tolist(), (attached[a] != attached[b]).tolist()
                 yield from map(Pair, self.of(a), self.of(b), similarity.tolist(), identical, differ)
 
-    def _name(self, id: int, place: int) -> Name:
-        path, heading = self._catalog.files[id >> 32].shown, self._headings.get(id)
+    def _name(self, id: int, file: int, place: int) -> Name:
+        path, heading = self._paths[file], self._headings.get(id)
         if place < 0:
             return Name(path, path, None, heading)
-        details = self._details[place]
-        return Name(path + self._labels[place], path, json.loads(details) if details else None, heading)
+        key = self._keys[place]
+        return Name(path + self._labels[place], path, None if key is None else {"key": key}, heading)
 
 
 class Clusters:
@@ -121,7 +128,7 @@ class Clusters:
         sizes = catalog.size[membership.document] * self._redundant
         self._redundant_bytes = np.diff(np.append(0, np.cumsum(sizes))[membership.bounds])
         self.duplicates, self.redundant_bytes = int(self._redundant.sum()), int(sizes.sum())
-        keeper_ids = [name.id for name in names.of(membership.document[starts])]
+        keeper_ids = names.ids(membership.document[starts])
         by_id = np.array(sorted(range(len(starts)), key=keeper_ids.__getitem__), np.int64)
         self._order = by_id[np.argsort(-self._redundant_bytes[by_id], kind="stable")]
 

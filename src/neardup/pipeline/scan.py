@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from neardup.match.catalog import NO_CONTENT
-from neardup.match.closest import closest_pair
+from neardup.match.closest import MOST_CONTENTS, closest_pair
 from neardup.match.folders import similar_folders
 from neardup.match.levels import find_levels
 from neardup.match.links import Links
@@ -53,26 +53,29 @@ def names_of(matched: Matched, documents: Ints) -> Names:
 
 
 def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels: bool) -> ScanResult:
-    catalog, graph, workspace = matched.catalog, matched.graph, matched.workspace
+    catalog, workspace = matched.catalog, matched.workspace
     news = find_news(matched) if new else None
     membership, errors = (news or matched).membership, (news or matched).errors
-    is_whole = len(catalog) == sum(matched.census.documents.values())
-    closest = None if news or len(membership.document) or not is_whole else closest_pair(graph.verifier)
+    is_whole = len(catalog) == matched.census.total
+    is_small = is_whole and len(catalog.content_id) <= MOST_CONTENTS
+    closest = (
+        None if news or len(membership.document) or not is_small else closest_pair(matched.graph.verifier)
+    )
     names = names_of(matched, np.array(closest[:2]) if closest else membership.document)
     clusters = Clusters(catalog, membership, names, news.is_new if news else None)
     result = ScanResult(workspace.settings, _summary(matched, clusters), clusters, None, None, errors)
     result.has_mail = bool(catalog.is_message.any())
     if not (workspace.settings.shaping.images or workspace.settings.shaping.raw):
-        binary = catalog.id[catalog.content == NO_CONTENT] >> 32
-        result.unread_pictures = sum(is_picture_name(catalog.files[each].shown) for each in binary.tolist())
+        binary = catalog.files.shown[catalog.file[catalog.content == NO_CONTENT]]
+        result.unread_pictures = sum(map(is_picture_name, binary.names()))
     if not news:
         result.folders = similar_folders(
             catalog, membership, matched.census.documents, (*inputs.paths, *inputs.references)
         )
     if levels:
-        result.levels = find_levels(graph, workspace.observer)
+        result.levels = find_levels(matched.graph, workspace.observer)
     if pairs:
-        links = document_pairs(catalog, graph.all_links(Observer()))
+        links = document_pairs(catalog, matched.graph.all_links(Observer()))
         result.pairs = names.pairs((_with_news(each, news.is_new) for each in links) if news else links)
     if closest:
         result.closest = next(names.pairs([Links(*(np.array([each]) for each in closest))]))
@@ -86,7 +89,7 @@ def _with_news(links: Links, is_new: Flags) -> Links:
 
 
 def _summary(matched: Matched, clusters: Clusters) -> Summary:
-    documents, read = sum(matched.census.documents.values()), matched.census.read
+    documents, read = matched.census.total, matched.census.read
     return Summary(
         documents=documents,
         read=read,

@@ -1,174 +1,188 @@
 """Bringing an index up to date with the files: the first half of a scan."""
 
-import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from neardup.files.batches import read_batches
-from neardup.files.stages import (
-    Digested,
-    DivideTask,
-    Division,
-    ReadTask,
-    digest_files,
-    divide_file,
-    file_batches,
-    read_sources,
-    task_alone,
-)
-from neardup.model.arrays import Ints, find
-from neardup.model.documents import Batch, File, Notes
+from neardup.files.dividing import SMALLEST_DIVIDED
+from neardup.files.plain import Repeats, plain_sketcher, read_plain
+from neardup.files.stages import Digested, ReadTask, digest_files, file_batches, read_sources, task_alone
+from neardup.model.arrays import NO_INTS, Flags, Ints
+from neardup.model.batches import Batch
+from neardup.model.documents import File, Notes
+from neardup.model.files import NO_FILES, NO_STAMP, Files
+from neardup.pipeline.parts import read_in_parts
 from neardup.pipeline.workspace import Workspace
 from neardup.readers.reading import READING_VERSION
 from neardup.runners.processes import Crash
-from neardup.store.parts import divided_sources, ending_of, parts_of
+from neardup.runners.threads import in_threads
+from neardup.sketch.digests import DigestNumbers, digests_of
+from neardup.store.documents import all_notes, all_sources
+from neardup.store.expiry import expire
+from neardup.store.parts import divided_sources
+
+BYTES_A_BATCH, FILE_COST_IN_BYTES = 8 << 20, 6 << 10
 
 
 class Update:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._shaping = workspace, workspace.settings.shaping
         self._store, self._engine, self._observer = workspace.store, workspace.engine, workspace.observer
-        self.files: dict[int, File] = {}  # by source id
-        self.read: dict[int, int] = {}  # for each source read in this run, the position from which it was
-        self._to_divide: list[int] = []
+        self.files = NO_FILES
+        self._last_stored = self._store.last_source  # any later source is read in this run
+        self._read_from: dict[int, int] = {}  # for a divided source, the position from which it was
         self._notes: dict[int, Notes] = {}
 
     def notes(self) -> dict[int, Notes]:
         """By source, whether it was read in this run or an earlier one."""
-        return {
-            source: each
-            for source, each in (self._store.notes() | self._notes).items()
-            if source in self.files
-        }
+        notes = all_notes(self._store.database) | self._notes
+        return {source: each for source, each in notes.items() if source in self.files}
 
     def failed(self) -> list[File]:
         """Those that could not be read this time, but may be the next."""
         return [self.files[source] for source in self._notes if source in self.files]
 
-    def run(self, files: Iterable[File], is_gone: Callable[[str], bool]) -> None:
+    def documents_read(self, ids: Ints) -> int:
+        """How many of these were parsed in this run."""
+        read = ids >> 32 > self._last_stored
+        if self._read_from:
+            sources, positions = np.array(sorted(self._read_from.items()), np.int64).T
+            firsts = (sources << 32 | positions)[np.searchsorted(sources, ids >> 32, "right") - 1]
+            read |= (firsts >> 32 == ids >> 32) & (ids >= firsts)
+        return int(read.sum())
+
+    def run(self, walk: Iterable[Files], is_gone: Callable[[str], bool]) -> None:
         """Read what changed. A stored path that is not among the files is dropped if `is_gone` says so."""
-        self._store.expire(READING_VERSION)
-        stored = self._store.sources()
+        expire(self._store.database, READING_VERSION)
         self._observer.begin("Reading", "files")
-        tasks = (ReadTask(batch, self._shaping) for batch in file_batches(self._changed(files, stored)))
-        self._read_alone(self._read_together(tasks))
-        self._read_alone(self._read_in_parts())
-        self._store.forget(source for path, (source, _) in stored.items() if is_gone(os.fsdecode(path)))
+        if self._last_stored:
+            changed, divided = self._compare_with_index(walk, is_gone)
+            others = self._read_plain([changed])
+        else:
+            others, divided = self._read_plain(self._as_they_come(walk)), NO_INTS
+        alone, dividing = self._read_together(others)
+        self._read_alone(alone)
+        whole, self._read_from = read_in_parts(
+            [*divided.tolist(), *dividing], self.files, self._workspace, self._add
+        )
+        self._read_alone(self._renew(whole))
         self._finish()
 
     def read_again(self, sources: set[int]) -> None:
         """For files that changed under the scan. Their sets are spooled, so another change cannot matter."""
         self._observer.begin("Reading changed files", "files")
         self._observer.expect(len(sources))
-        self._read_alone(
-            [self._renew(source, self.files.pop(source)._replace(stamp=None)) for source in sorted(sources)]
-        )
+        stamps = np.where(np.isin(self.files.source, list(sources)), np.void(NO_STAMP), self.files.stamp)
+        self.files = replace(self.files, stamp=stamps)
+        self._read_alone(self._renew(sorted(sources)))
         self._finish()
 
-    def _changed(
-        self, files: Iterable[File], stored: dict[bytes, tuple[int, bytes | None]]
-    ) -> Iterator[tuple[int, File]]:
-        divided = divided_sources(self._store.database)
-        for file in files:
-            source, stamp = stored.pop(os.fsencode(file.real), (None, None))
-            self._observer.expect(1)
-            if source is not None and stamp is not None and stamp == file.stamp:
-                self.files[source] = file
-                self._observer.advance(1)
-            elif source is not None and source in divided:
-                self.files[source] = file
-                self._to_divide.append(source)
-            else:
-                yield self._renew(source, file), file
+    def _as_they_come(self, walk: Iterable[Files]) -> Iterator[Files]:
+        """For an empty index, where reading need not wait for the walk's end."""
+        walked = [NO_FILES]
+        for files in walk:
+            self._observer.expect(len(files))
+            walked.append(replace(files, source=self._store.new_sources(len(files))))
+            yield walked[-1]
+        self.files = Files.joined(walked)
 
-    def _renew(self, old: int | None, file: File) -> int:
-        if old is not None:
-            self._store.forget([old])
-        source = self._store.new_source()
-        self.files[source] = file
-        self.read[source] = 0
-        return source
+    def _compare_with_index(
+        self, walk: Iterable[Files], is_gone: Callable[[str], bool]
+    ) -> tuple[Files, Ints]:
+        """Forgets what is out of date. Returns the files to read, and the sources that were read in parts."""
+        files = Files.joined([NO_FILES, *walk])
+        self._observer.expect(len(files))
+        stored, paths = all_sources(self._store.database, "stamp", "path"), DigestNumbers()
+        _, is_first = paths.add(digests_of(stored["path"]))
+        rows = np.append(np.flatnonzero(is_first), -1)[paths.find(digests_of(files.real))]
+        sources, stamps = (
+            np.append(stored["id"], 0)[rows],
+            np.append(stored["stamp"], np.void(NO_STAMP))[rows],
+        )
+        same = (stamps == files.stamp) & (stamps != np.void(NO_STAMP))
+        divided = ~same & np.isin(sources, divided_sources(self._store.database))
+        changed, unmet = ~same & ~divided, ~np.isin(stored["id"], sources)
+        gone = stored["id"][unmet][np.array(list(map(is_gone, stored["path"][unmet].names())), np.bool_)]
+        self._store.forget(np.append(gone, sources[changed & (sources > 0)]))
+        sources[changed] = self._store.new_sources(int(changed.sum()))
+        self.files = replace(files, source=sources)
+        self._observer.advance(int(same.sum()))
+        return self.files.take(changed), sources[divided]
 
-    def _read_together(self, tasks: Iterable[ReadTask]) -> list[int]:
-        """Returns the sources that need a task of their own."""
+    def _renew(self, old: list[int]) -> list[int]:
+        """Forgets them, and returns their new sources."""
+        if not old:
+            return []
+        self._store.forget(ids := np.array(old, np.int64))
+        sources = self.files.source.copy()
+        sources[self.files.rows_of(ids)[0]] = new = self._store.new_sources(len(ids))
+        self.files = replace(self.files, source=sources)
+        return list(new.tolist())
+
+    def _read_plain(self, changed: Iterable[Files]) -> Files:
+        """Returns those that need a reader."""
+        if not (sketcher := plain_sketcher(self._shaping, signatures=True, sets=False)):
+            return Files.joined([NO_FILES, *changed])
+        repeats, others = Repeats(), [NO_FILES]
+
+        def read(files: Files) -> tuple[Files, list[Batch], Flags]:
+            return files, *read_plain(sketcher, files.source, files.real, repeats.seen)
+
+        threads, tasks = self._workspace.threads, _in_batches(changed)
+        for files, batches, handed_back in in_threads(
+            read, tasks, threads, ahead=16, before_start=self._engine.stand_by
+        ):
+            for batch in batches:
+                self._store.add(batch, files, costly=False)
+                repeats.add(batch)
+                self._observer.advance(len(batch.plain))
+            others += [files.take(handed_back)] if handed_back.any() else []
+        return Files.joined(others)
+
+    def _read_together(self, files: Files) -> tuple[list[int], list[int]]:
+        """Returns the sources that need a task of their own, and those that may be divided."""
         alone: list[int] = []
+        dividing: list[int] = []
+        tasks = (ReadTask(batch, self._shaping, may_be_plain=False) for batch in file_batches(files.items()))
         for task, batch in self._engine.run(read_sources, tasks):
             if isinstance(batch, Crash):
                 alone += [source for source, _ in task.sources]
                 continue
             self._add(batch, costly=False)
             costly = [ending for ending in batch.endings if ending.needs_isolation]
-            for ending in costly:
-                (self._to_divide if ending.needs_parts else alone).append(ending.source)
+            for source, *_, needs_parts, _ in costly:
+                has_rows = self._shaping.field and files[source].size >= SMALLEST_DIVIDED
+                (dividing if needs_parts or has_rows else alone).append(source)
             self._observer.advance(len(batch.endings) - len(costly))
-        return alone
-
-    def _read_in_parts(self) -> list[int]:
-        """Returns the sources that must be read whole after all, as when one changed after it was divided."""
-        if not self._to_divide:
-            return []
-        self._store.commit()
-        tasks, whole = self._divide()
-        self._observer.advance(len(self._to_divide))
-        self._observer.begin("Reading mail", "messages")
-        self._observer.expect(sum(task.part.messages for task in tasks if task.part))
-        for batch in read_batches(self._engine, tasks, isolated=True):
-            self._add(batch, costly=True)
-            whole.update(ending.source for ending in batch.endings if ending.retry)
-            self._observer.advance(sum(ending.part.messages for ending in batch.endings if ending.part))
-        endings = [ending_of(self._store.database, each) for each in self._to_divide if each not in whole]
-        self._store.end_sources(endings, self.files, costly=True)
-        return [self._renew(source, self.files.pop(source)) for source in sorted(whole)]
-
-    def _divide(self) -> tuple[list[ReadTask], set[int]]:
-        database, time_limit = self._store.database, self._workspace.settings.time_limit
-        tasks: list[ReadTask] = []
-        whole = set()
-        orders = [
-            DivideTask(each, self.files[each].real, parts_of(database, each)) for each in self._to_divide
-        ]
-        for (source, path, known), division in self._engine.run(divide_file, orders):
-            if not isinstance(division, Division):
-                whole.add(source)
-                continue
-            self._store.cut_back(source, known[: division.kept])
-            self.read[source] = sum(part.messages for part in known[: division.kept])
-            tasks += [
-                ReadTask([(source, path)], self._shaping, time_limit, part=part) for part in division.new
-            ]
-        return tasks, whole
+        return alone, dividing
 
     def _read_alone(self, sources: list[int]) -> None:
+        if not sources:
+            return
         self._store.commit()
         # The largest go first, so that the workers finish together.
-        largest_first = sorted(sources, key=lambda source: -self.files[source].size)
-        tasks = (task_alone(source, self.files[source], self._workspace.settings) for source in largest_first)
+        files = sorted(self.files.with_sources(np.array(sources)).items(), key=lambda each: -each[1].size)
+        tasks = (task_alone(*each, self._workspace.settings)._replace(may_be_plain=False) for each in files)
         for batch in read_batches(self._engine, tasks, isolated=True):
-            self._add(batch, costly=True)
+            self._add(batch)
             self._observer.advance(len(batch.endings))
 
-    def _add(self, batch: Batch, *, costly: bool) -> None:
+    def _add(self, batch: Batch, *, costly: bool = True) -> None:
         self._store.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
-            self._workspace.spool.add_documents(batch.ids(), batch.features.sets)
+            self._workspace.spool.add_documents(batch.entries.id, batch.features.sets)
         self._notes.update((each.source, each.notes) for each in batch.endings if each.retry and each.notes)
-
-    def documents_read(self, ids: Ints) -> int:
-        """How many of these were parsed in this run."""
-        sources = np.array(sorted(self.read), np.int64)
-        places, found = find(sources, ids >> 32)
-        starts = np.array([self.read[source] for source in sources.tolist()], np.int64)
-        return int(((ids[found] & 0xFFFFFFFF) >= starts[places[found]]).sum())
 
     def _finish(self) -> None:
         self._store.commit()
-        sources = [source for source in self._store.binaries_to_digest() if source in self.files]
+        rows, scanned = self.files.rows_of(self._store.binaries_to_digest())
+        binaries = self.files.take(rows[scanned])
         self._observer.begin("Comparing binary files", "files")
-        self._observer.expect(len(sources))
-        for task, results in self._engine.run(
-            digest_files, file_batches((each, self.files[each]) for each in sources)
-        ):
+        self._observer.expect(len(binaries))
+        for task, results in self._engine.run(digest_files, file_batches(binaries.items())):
             if isinstance(results, Crash):
                 results = [Digested(source, None, results.reason) for source, _ in task]
             for source, digest, error in results:
@@ -177,4 +191,16 @@ class Update:
                 else:
                     self._notes[source] = Notes([error or ""])
             self._observer.advance(len(results))
-        self._store.sweep()
+        self._engine.close()  # idle workers hold memory
+        self._store.finish()
+
+
+def _in_batches(changed: Iterable[Files]) -> Iterator[Files]:
+    """The walk runs ahead of the reading, so that the size of the job is soon known."""
+    waiting: deque[Files] = deque()
+    for files in changed:
+        waiting.extend(files.batches(BYTES_A_BATCH, FILE_COST_IN_BYTES))
+        if waiting:
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.runners.processes import Engine
+from neardup.runners.processes import Engine, usable_cores
 from neardup.store.spool import Spool
 from neardup.store.store import Store
 
@@ -15,3 +15,7 @@ class Workspace(NamedTuple):
     spool: Spool
     engine: Engine
     observer: Observer
+
+    @property
+    def threads(self) -> int:
+        return self.settings.jobs or usable_cores()

@@ -49,6 +49,11 @@ def preview(stream: Stream, reading: Reading) -> bytes | None:
     return None if noisy and not chosen and not _is_utf8(head) else head
 
 
+def is_plainly_text(head: bytes) -> bool:
+    """Is it certain to be read as UTF-8, provided that it is valid as such and has no escape character?"""
+    return 0 not in head and not _controls_in(head)
+
+
 def is_wide(head: bytes) -> bool:
     """For a text that starts with ASCII: is it in UTF-16 or UTF-32?"""
     return 0 in head[:4]

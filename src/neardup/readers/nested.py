@@ -12,6 +12,7 @@ ROWS_DESCRIBED = 100
 
 
 class Parsed(NamedTuple):
+    number: int
     place: str
     raw: bytes
     value: object
@@ -21,12 +22,12 @@ class Parsed(NamedTuple):
 
 
 def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Document]:
-    fields, id_field = reading.shaping.field, reading.shaping.id_field
-    unseen = dict.fromkeys(wanted_fields(reading))
+    """Only a file's first part looks for wrong names. If it finds one, the file is read again whole."""
+    fields, id_field, any_found = reading.shaping.field, reading.shaping.id_field, reading.first_row > 1
+    unseen = dict.fromkeys([] if any_found else wanted_fields(reading))
     present: dict[str, None] = {}
     lacking: list[str] = []  # held back until it is clear that the name is not simply wrong
-    any_found = False
-    for number, (place, raw, value, error, offset, piece) in enumerate(rows, reading.first_row):
+    for number, place, raw, value, error, offset, piece in rows:
         if piece:
             reading.carry(piece._replace(label=f"#{number}"))
         if error or not isinstance(value, dict):

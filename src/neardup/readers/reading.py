@@ -4,7 +4,7 @@ import errno
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from neardup.model.documents import Document, Notes, Part, Piece, RowRange
+from neardup.model.documents import Document, Notes, Part, Piece
 from neardup.model.errors import LimitError, ReadError, cause_of
 from neardup.model.settings import Shaping
 from neardup.readers.limits import NESTING, check_expansion
@@ -43,7 +43,6 @@ class Reading:
     retry: bool = False  # as after a failure of the system, not of the file, which may pass
     ended_early: bool = False  # an error kept the rest of the file from being read
     part: Part | None = None  # if only this much is to be read
-    rows: RowRange | None = None  # likewise
     skim: bool = False  # messages give their headings, in place of their text
     locating: bool = False  # the text is to be shown, or its lines named
     on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows
@@ -57,7 +56,7 @@ class Reading:
 
     @property
     def first_row(self) -> int:
-        return self.rows.first_row if self.rows else 1
+        return self.part.first if self.part else 1
 
     def isolate(self, *libraries: str) -> None:
         if not self.isolated:

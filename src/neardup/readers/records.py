@@ -49,9 +49,8 @@ def record(
         reading.notes.skip("empty")
     else:
         details = None if key is None else {"key": key}
-        yield Document(
-            Row(raw), text.encode(errors="replace"), None, f"#{number}", details, offset, values=values
-        )
+        place = f"#{number}", details, offset, number - 1
+        yield Document(Row(raw), text.encode(errors="replace"), None, *place, values=values)
 
 
 def wanted_fields(reading: Reading) -> list[str]:

@@ -1,19 +1,21 @@
 """A file's bytes to its documents: which reader is it for?"""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Callable, Generator, Iterator
 from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
-from neardup.model.documents import Document
+from neardup.model.documents import Document, PartFormat
 from neardup.model.settings import Shaping
 from neardup.readers.decoding import preview
 from neardup.readers.formats import text
 from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.reading import NotThisFormat, Reading
-from neardup.readers.stream import Stream, suffix_of
+from neardup.readers.stream import Stream
+from neardup.sketch.whole import Claims
 
 
 class Format(NamedTuple):
@@ -26,6 +28,9 @@ class Format(NamedTuple):
     when: Callable[[Shaping], object] = lambda shaping: not shaping.raw
     cheap: bool = False  # quick and safe up to its own call of `Reading.isolate`, if it makes one
     pieces: bool = False  # it hands over its messages or rows for export
+    # For the kernel, which hands back any file that starts with one: see `Claims`. It needs none for
+    # mail, nor for a start that is not UTF-8 or has a control character.
+    leads: str = ""
 
 
 ANYTHING = b""
@@ -34,6 +39,10 @@ PICTURE = rb"\xff\xd8\xff|\x89PNG\r\n|RIFF.{4}WEBP|GIF8[79]a.{0,8}[^ -~]|II[*+]\
 NOTEBOOK = rb'\s*+\{\s*+"(?:cells|nbformat|metadata"\s*:\s*\{\s*"(?:kernelspec|colab|language_info))"'
 WEB_PAGE = rb"(?:\s*+(?:<\?xml[^>]*+>|<!--(?>.*?-->)))*+\s*+(?i:<(?:!doctype\s+html|html|head|body)[\s>])"
 PART_OF_A_PAGE = rb"\s*+(?i:<(?:div|p|h[1-6]|main|article|section|table|meta|title)[\s>])"
+WEB_PAGE_LEADS = "<!doctype_html <html_ <head_ <body_"
+PART_OF_A_PAGE_LEADS = (
+    "<div_ <p_ <h1_ <h2_ <h3_ <h4_ <h5_ <h6_ <main_ <article_ <section_ <table_ <meta_ <title_"
+)
 
 
 def _reads_mail(shaping: Shaping) -> bool:
@@ -50,33 +59,47 @@ JSON = Format(
     lambda shaping: shaping.field,
     pieces=True,
 )
+CSV = Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True, pieces=True)
+PARQUET = Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field, pieces=True)
+OF_PARTS: dict[PartFormat, Format] = {"mbox": MBOX, "jsonl": JSON, "csv": CSV, "parquet": PARQUET}
 # Told by the file's first bytes.
 BINARY_FORMATS = (
-    Format("PDF", "pdf", rb"\s*+%PDF-\d\.\d[ \t]*[\r\n%]", ".pdf"),
-    Format("RTF", "rtf", rb"(?:\xef\xbb\xbf)?\s*+\{\\rtf\d"),
-    Format("zip file", "zip_file", rb"PK(?:\x03\x04|\x05\x06|\x07\x08)"),
+    Format("PDF", "pdf", rb"\s*+%PDF-\d\.\d[ \t]*[\r\n%]", ".pdf", leads="%pdf-"),
+    Format("RTF", "rtf", rb"(?:\xef\xbb\xbf)?\s*+\{\\rtf\d", leads=r"{\rtf"),
+    Format("zip file", "zip_file", rb"PK(?:\x03\x04|\x05\x06|\x07\x08)", leads="pk\x07"),
     Format("Office file", "ole", rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
-    Format("compressed file", "compressed", COMPRESSED, pieces=True),
+    Format("compressed file", "compressed", COMPRESSED, pieces=True, leads="bzh"),
     Format("tar file", "tar_file", rb".{257}ustar(?:\x00|  \x00)", ".tar", lambda shaping: shaping.archives),
-    Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field, pieces=True),
-    Format("picture", "picture", PICTURE, when=lambda shaping: shaping.images),
+    PARQUET,
+    Format("picture", "picture", PICTURE, when=lambda shaping: shaping.images, leads="riff gif8"),
     MBOX,
     MESSAGE,
     Format("Apple Mail message", "emlx", EMLX_START, "", _reads_mail, cheap=True, pieces=True),
-    Format("Outlook store", "pst", rb"!BDN.{4}S[MO]", cheap=True),
+    Format("Outlook store", "pst", rb"!BDN.{4}S[MO]", cheap=True, leads="!bdn"),
 )
 # Told by its first characters.
 TEXT_FORMATS = (
     Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines and shaping.raw, pieces=True),
-    Format("notebook", "notebook", NOTEBOOK, ".ipynb"),
+    Format("notebook", "notebook", NOTEBOOK, ".ipynb", leads='{~"cells" {~"nbformat" {~"metadata"'),
     JSON,
-    Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml"),
-    Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True, pieces=True),
+    Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml", leads=WEB_PAGE_LEADS),
+    CSV,
     Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines, pieces=True),
     Format("source code", "code", ANYTHING, when=lambda shaping: shaping.code, cheap=True),
     Format("Markdown", "markdown", suffixes=".md .markdown .mdown .mkd .mdx .rmd .qmd", cheap=True),
-    Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True),
+    Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True, leads=PART_OF_A_PAGE_LEADS),
 )
+
+
+def claims_of(shaping: Shaping) -> Claims | None:
+    """None if a reader may want any text."""
+    chosen = [each for each in BINARY_FORMATS + TEXT_FORMATS if each.when(shaping)]
+    if any(each.start == ANYTHING for each in chosen):
+        return None
+    suffixes, leads = (
+        " ".join(each) for each in zip(("", ""), *((f.suffixes, f.leads) for f in chosen), strict=True)
+    )
+    return Claims(*("".join(f"{word}\n" for word in each.split()).encode() for each in (suffixes, leads)))
 
 
 class Readers:
@@ -84,24 +107,21 @@ class Readers:
 
     def __init__(self, shaping: Shaping) -> None:
         self._binary, self._text = _Table(BINARY_FORMATS, shaping), _Table(TEXT_FORMATS, shaping)
-        self._either = _Table(BINARY_FORMATS + TEXT_FORMATS, shaping)
-        self._takes_any_text = bool(self._text.any_start.match(b""))
-        self.raw = shaping.raw
 
-    def may_be_plain(self, path: str) -> bool:
-        return not (self._takes_any_text or suffix_of(path) in self._either.any_suffix or is_in_maildir(path))
-
-    def starts_plainly(self, head: bytes) -> bool:
-        """For a head that is all ASCII: does no reader want it, and is it not UTF-16 or binary?"""
-        return 0 not in head and not self._either.any_start.match(head)
+    def first_choice(self, stream: Stream) -> Format | None:
+        """For a file that is binary, or else plainly UTF-8."""
+        formats = self._binary.candidates(stream.head, stream.suffix)
+        formats = formats or self._text.candidates(stream.head.removeprefix(BOM_UTF8), stream.suffix)
+        return formats[0] if formats and not is_in_maildir(stream.name) else None
 
     def read(self, stream: Stream, reading: Reading) -> Iterator[Document]:
         if not stream.head:
             reading.notes.skip("empty")
             return
         suffix = ".eml" if is_in_maildir(stream.name) else stream.suffix
-        formats = [MBOX] if reading.part else self._binary.candidates(stream.head, suffix)
-        formats = [JSON] if reading.rows and reading.rows.format == "jsonl" else formats
+        formats = (
+            [OF_PARTS[reading.part.format]] if reading.part else self._binary.candidates(stream.head, suffix)
+        )
         if formats and (yield from _try(formats, stream, reading)):
             return
         if (start := preview(stream, reading)) is None:
@@ -144,10 +164,10 @@ class _Table:
         chosen = [each for each in formats if each.when(shaping)]
         self._formats = [(each, re.compile(each.start, re.DOTALL), each.suffixes.split()) for each in chosen]
         # Plain text, the usual case, is ruled out by one pattern and one look-up.
-        self.any_start = re.compile(b"|".join([each.start for each in chosen] or [b"(?!)"]), re.DOTALL)
-        self.any_suffix = {suffix for *_, suffixes in self._formats for suffix in suffixes}
+        self._any_start = re.compile(b"|".join([each.start for each in chosen] or [b"(?!)"]), re.DOTALL)
+        self._any_suffix = {suffix for *_, suffixes in self._formats for suffix in suffixes}
 
     def candidates(self, head: bytes, suffix: str) -> list[Format]:
-        if suffix not in self.any_suffix and not self.any_start.match(head):
+        if suffix not in self._any_suffix and not self._any_start.match(head):
             return []
         return [each for each, start, suffixes in self._formats if suffix in suffixes or start.match(head)]

@@ -22,7 +22,7 @@ class Source:
 
     def documents(self) -> Iterator[Document]:
         reading = self._reading
-        of_bytes = reading.part or (reading.rows if reading.rows and reading.rows.format == "jsonl" else None)
+        of_bytes = reading.part if reading.part and reading.part.format != "parquet" else None
         self._stream = FileStream(self._path, *((of_bytes.start, of_bytes.stop) if of_bytes else ()))
         if self._time_limit is not None:
             reading.file_size = of_bytes.stop - of_bytes.start if of_bytes else self._stream.full_size()
@@ -31,10 +31,10 @@ class Source:
         document = None
         for document in reading.dispatch(self._stream, reading):
             yield document
-        if document is None and not reading.notes:
+        if document is None and not (reading.notes or reading.part):
             reading.notes.skip("empty")
         # The file changed after it was divided.
-        if reading.part and self._stream.fingerprint(has_text=True).digest != reading.part.digest:
+        if of_bytes and self._stream.fingerprint(has_text=True).digest != of_bytes.digest:
             reading.retry = True
 
     def numbered(self) -> Iterator[tuple[int, Document]]:

@@ -1,9 +1,6 @@
 """Reading files and folders without changing their access times, by which mail programs tell new mail."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from operator import attrgetter
 
 # Without O_NONBLOCK, a FIFO that took a file's place since the walk would hang the scan.
 READ_FLAGS = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
@@ -17,13 +14,11 @@ def open_untouched(path: str) -> int:
         return os.open(path, READ_FLAGS)
 
 
-@contextmanager
-def listing(folder: str) -> Iterator[list[os.DirEntry[str]]]:
-    """By name. The entries work only within the block, and their `path` is not to be used."""
-    descriptor = open_untouched(folder) if NO_ACCESS_TIME else None
+def names_in(folder: str) -> list[str]:
+    if not NO_ACCESS_TIME:
+        return os.listdir(folder)
+    descriptor = open_untouched(folder)
     try:
-        with os.scandir(folder if descriptor is None else descriptor) as entries:
-            yield sorted(entries, key=attrgetter("name"))
+        return os.listdir(descriptor)
     finally:
-        if descriptor is not None:
-            os.close(descriptor)
+        os.close(descriptor)

@@ -1,7 +1,6 @@
 """Runs a stage over many tasks: here when the job is small, otherwise in worker processes.
 
-Processes, because much of the cost of a small file is Python, and because a parser that crashes
-or hangs must cost only its own task.
+Processes, because readers are Python, and because a parser that crashes or hangs must cost only its own task.
 """
 
 import os
@@ -21,6 +20,7 @@ Result = TypeVar("Result")
 TASKS_A_WORKER = 2  # one waits while one runs, so that a busy parent leaves no worker idle
 TASKS_A_WORKER_EARLY = 6  # enough to outlast a commit; only while many are left, so that all end together
 TASKS_MADE_A_TURN = 3
+STANDING_BY = 4
 
 
 class Crash(NamedTuple):
@@ -41,6 +41,9 @@ class Engine(Protocol):
     ) -> Iterator[tuple[Task, Result | Crash]]:
         """Each result with its task. One task's results come in order; tasks end in any order."""
 
+    def stand_by(self) -> None:
+        """Threads are about to start, and memory to fill. A worker costs least if it is made before that."""
+
     def close(self) -> None: ...
 
 
@@ -48,6 +51,11 @@ def usable_cores() -> int:
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def _can_fork() -> bool:
+    """Forking costs a hundredth of starting Python again, but is safe only with one thread."""
+    return sys.platform == "linux" and threading.active_count() == 1
 
 
 class LocalEngine:
@@ -64,6 +72,10 @@ class LocalEngine:
         if first_tasks and (isolated or (self._jobs > 1 and len(first_tasks) > 1)):
             return self._run_in_workers(stage, tasks)
         return ((task, result) for task in tasks for result in stage(task))
+
+    def stand_by(self) -> None:
+        while _can_fork() and len(self._workers) < min(self._jobs, STANDING_BY):
+            self._start_worker()
 
     def close(self) -> None:
         while self._workers:
@@ -93,17 +105,17 @@ class LocalEngine:
             raise
 
     def _free_worker(self, waiting: int) -> "Worker | None":
-        from neardup.runners.worker import Worker
-
         worker = min(self._workers, key=lambda worker: len(worker.tasks), default=None)
         if (worker is None or worker.tasks) and len(self._workers) < self._jobs:
-            # Forking costs a hundredth of starting Python again, but is safe only with one thread.
-            worker = Worker(
-                fork=sys.platform == "linux" and threading.active_count() == 1, siblings=self._workers
-            )
-            self._workers.append(worker)
+            worker = self._start_worker()
         limit = TASKS_A_WORKER_EARLY if waiting > TASKS_A_WORKER_EARLY * self._jobs else TASKS_A_WORKER
         return worker if worker and len(worker.tasks) < limit else None
+
+    def _start_worker(self) -> "Worker":
+        from neardup.runners.worker import Worker
+
+        self._workers.append(Worker(fork=_can_fork(), siblings=self._workers))
+        return self._workers[-1]
 
     def _receive(self, worker: "Worker", backlog: deque[Any]) -> Iterator[tuple[Any, Any]]:
         task = worker.tasks[0]

@@ -8,14 +8,14 @@ from math import exp, lgamma, log
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neardup.model.arrays import Ints, Signatures
 from neardup.model.errors import SketchError
 from neardup.model.settings import Matching, Settings, Shaping
-from neardup.sketch.twin import GOLDEN, SHINGLE_BASE
+from neardup.sketch.kernel import kernel
 
 BANDING_SHARE, FILTER_SHARE = 0.5, 0.1
-KEY_BITS = 31
 
 
 class Banding(NamedTuple):
@@ -40,10 +40,12 @@ class Banding(NamedTuple):
 
     def keys(self, signatures: Signatures) -> Ints:
         """One row of keys for each band, with a column for each signature."""
-        slots = signatures[:, : self.bands * self.rows].reshape(-1, self.bands, self.rows)
-        weights = np.multiply.accumulate(np.full(self.rows, SHINGLE_BASE)) * GOLDEN
-        sums = np.einsum("sbr,r->bs", slots, weights, dtype=np.uint64, order="C")
-        keys: Ints = (sums >> (64 - KEY_BITS)).astype(np.int64)
+        return self.short_keys(signatures).astype(np.int64)
+
+    def short_keys(self, signatures: Signatures) -> NDArray[np.int32]:
+        keys = np.empty((self.bands, len(signatures)), np.int32)
+        slots = np.ascontiguousarray(signatures, np.uint16)
+        kernel.band_keys(slots, slots.shape[1], self.bands, self.rows, keys)
         return keys
 
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import xxhash
 
-from neardup.model.arrays import NO_HASHES, Flags, Hashes, Ragged, Signatures, find
-from neardup.model.documents import Features
+from neardup.model.arrays import DIGEST, NO_HASHES, Flags, Hashes, Ragged, Signatures, find
+from neardup.model.batches import Features
 from neardup.model.settings import Shaping
+from neardup.sketch.digests import digests_of
 from neardup.sketch.minhash import minima, signatures_of
 from neardup.sketch.sets import SetBuilder
 from neardup.sketch.shingles import shingle_chunks, shingle_texts
@@ -21,7 +22,7 @@ class FeatureBuilder:
     def __init__(self, shaping: Shaping, *, signatures: bool, sets: bool) -> None:
         self._shaping = shaping
         self._wants_signatures, self._wants_sets = signatures, sets
-        self._digests: list[bytes] = []
+        self._digests = bytearray()
         self._lengths: list[int] = []
         self._signatures: list[Signatures] = [np.empty((0, shaping.signature_size), "<u2")]
         self._sets = SetBuilder()
@@ -57,7 +58,7 @@ class FeatureBuilder:
 
     def drop_last(self) -> None:
         self._flush()
-        del self._digests[-1], self._lengths[-1]
+        del self._digests[-DIGEST.itemsize :], self._lengths[-1]
         self._signatures[-1] = self._signatures[-1][:-1]
         self._sets.drop_last()
 
@@ -68,7 +69,8 @@ class FeatureBuilder:
     def finish(self) -> Features:
         self._flush()
         signatures = np.concatenate(self._signatures, dtype="<u2")
-        return Features(self._digests, self._lengths, signatures, self._sets.finish())
+        digests, lengths = np.frombuffer(self._digests, DIGEST), np.array(self._lengths, np.int64)
+        return Features(digests, lengths, signatures, self._sets.finish())
 
     def _flush(self) -> None:
         if not self._waiting:
@@ -82,7 +84,7 @@ class FeatureBuilder:
 
     def add_shingles(self, shingles: Ragged, with_sets: Flags) -> None:
         """For features that need no text. The lists are overwritten."""
-        self._digests += [xxhash.xxh3_128_digest(hashes.data) for hashes in shingles.lists()]
+        self._digests += digests_of(shingles).tobytes()
         self._lengths += shingles.lengths.tolist()
         if self._wants_signatures:
             self._signatures.append(signatures_of(self._minima(shingles)))
@@ -102,7 +104,7 @@ class FeatureBuilder:
                 np.minimum(slots, self._minima(Ragged.single(shingles)), out=slots)
             if self._wants_sets:
                 self._sets.extend_open_set(shingles)
-        self._digests.append(digest.digest())
+        self._digests += digest.digest()
         self._lengths.append(length)
         if self._wants_signatures:
             self._signatures.append(signatures_of(slots))

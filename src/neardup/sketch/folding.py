@@ -7,6 +7,7 @@ byte).
 """
 
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -23,8 +24,9 @@ UNSPACED = (
 # Also the longest combining sequence that is normalised as one: Python's cost is quadratic in it.
 WINDOW_BYTES = 512
 
-# A row is up to 6 bytes of replacement, their number plus one, and the combining class.
-_table = np.zeros((0x110000, 8), np.uint8)
+# An entry is up to 6 bytes of replacement, their number plus one, and the combining class. It is one
+# word, so that the kernel, in another thread, sees all of it or none.
+TABLE = np.zeros(0x110000, np.uint64)
 _met: set[str] = set()
 
 
@@ -56,14 +58,14 @@ def fold(text: bytes) -> bytes:
     start = 0
     while start < len(text):
         if COMPILED:
-            read, written = kernel.fold(memoryview(text)[start:], _table, scratch)
+            read, written = kernel.fold(memoryview(text)[start:], TABLE, scratch)
             pieces.append(scratch[:written].tobytes())
             start += read
         stop = len(text) if len(text) - start <= WINDOW_BYTES else _last_cut(text, start + WINDOW_BYTES)
         window = text[start:stop].decode(errors="replace")
         pieces.append(fold_exactly(window).encode())
         if COMPILED:
-            _learn(set(window) - _met)
+            learn(set(window))
         start = stop
     return b"".join(pieces)
 
@@ -91,8 +93,12 @@ def _last_cut(text: bytes, limit: int) -> int:
     return next((place for place in places if text[place] >= 0xC0), limit)
 
 
-def _learn(characters: set[str]) -> None:
-    for character in characters:
+def characters_met() -> int:
+    return len(_met)
+
+
+def learn(characters: set[str]) -> None:
+    for character in characters - _met:
         normal = unicodedata.normalize("NFKC", character)
         if normal == character and unicodedata.combining(character):
             settled = character not in _composing_characters()
@@ -101,7 +107,7 @@ def _learn(characters: set[str]) -> None:
         folded = fold_exactly(character).encode()
         if settled and len(folded) <= 6:
             row = folded.ljust(6) + bytes((len(folded) + 1, unicodedata.combining(character)))
-            _table[ord(character)] = np.frombuffer(row, np.uint8)
+            TABLE[ord(character)] = int.from_bytes(row, sys.byteorder)
     _met.update(characters)
 
 

@@ -8,12 +8,14 @@ from neardup.sketch.kernel import kernel
 FIRST_COMPACTION_BYTES = 32 << 20
 
 
-def jaccard(sets: Ragged, a: Ints, b: Ints) -> Floats:
-    """The similarity of sets a[i] and b[i], none of them empty."""
-    shared = np.empty(len(a), np.int64)
-    kernel.count_shared(sets.values, sets.bounds, a, b, shared)
+def jaccard(sets: Ragged, a: Ints, b: Ints, at_least: float = 0) -> Floats:
+    """The similarity of sets a[i] and b[i], none of them empty. Some that are too low are given as 0."""
     bounds = sets.bounds
-    return shared / (bounds[a + 1] - bounds[a] + bounds[b + 1] - bounds[b] - shared)
+    both = bounds[a + 1] - bounds[a] + bounds[b + 1] - bounds[b]
+    shared = (both * (at_least / (1 + at_least))).astype(np.int64)  # what is needed, rounded down
+    kernel.count_shared(sets.values, sets.bounds, a, b, shared)
+    similarities: Floats = np.maximum(shared, 0) / (both - shared)
+    return similarities
 
 
 def distinct(numbers: Ints) -> Ints:

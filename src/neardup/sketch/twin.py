@@ -7,13 +7,25 @@ change the lengths of items rewrite `bounds` in place. All arithmetic wraps at 6
 from itertools import pairwise
 
 import numpy as np
+import xxhash
+from numpy.typing import NDArray
 
-from neardup.model.arrays import Bytes, Hashes, Ints, Ragged, bounds_of, ranges, run_starts
+from neardup.model.arrays import (
+    Bytes,
+    Digests,
+    Hashes,
+    Ints,
+    Ragged,
+    Signatures,
+    bounds_of,
+    ranges,
+    run_starts,
+)
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 SHINGLE_BASE = np.uint64(0xD1342543DE82EF95)
 EMPTY = np.uint64(2**64 - 1)
-VALUE_BITS = 48
+VALUE_BITS, KEY_BITS = 48, 31
 
 IS_WORD_BYTE = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
 
@@ -105,11 +117,12 @@ def sketch(hashes: Hashes, bounds: Ints, width: int, out: Hashes, /) -> None:
 
 
 def count_shared(hashes: Hashes, bounds: Ints, a: Ints, b: Ints, out: Ints, /) -> None:
-    """The size of the intersection of sorted sets a[i] and b[i]."""
+    """The size of the intersection of sorted sets a[i] and b[i], or -1 if it is less than out[i] was."""
     for i, (x, y) in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
         both = np.concatenate((hashes[bounds[x] : bounds[x + 1]], hashes[bounds[y] : bounds[y + 1]]))
         both.sort()
-        out[i] = np.count_nonzero(both[1:] == both[:-1])
+        shared = np.count_nonzero(both[1:] == both[:-1])
+        out[i] = shared if shared >= out[i] else -1
 
 
 def count_equal(rows: Bytes, width: int, a: Ints, b: Ints, out: Ints, /) -> None:
@@ -118,3 +131,42 @@ def count_equal(rows: Bytes, width: int, a: Ints, b: Ints, out: Ints, /) -> None
     for start in range(0, len(out), 4096):
         some = slice(start, start + 4096)
         out[some] = np.count_nonzero(rows[a[some]] == rows[b[some]], axis=1)
+
+
+def band_keys(signatures: Signatures, width: int, bands: int, rows: int, out: NDArray[np.int32], /) -> None:
+    """A row for each band: the top bits of a polynomial of each signature's slots in that band."""
+    slots = signatures.reshape(-1, width)[:, : bands * rows].reshape(-1, bands, rows)
+    weights = np.multiply.accumulate(np.full(rows, SHINGLE_BASE)) * GOLDEN
+    out[:] = np.einsum("sbr,r->bs", slots, weights, dtype=np.uint64) >> (64 - KEY_BITS)
+
+
+def digest_each(data: bytes | memoryview, bounds: Ints, out: Digests, /) -> None:
+    view = np.frombuffer(data, np.uint8).data
+    digests = (xxhash.xxh3_128_digest(view[start:stop]) for start, stop in pairwise(bounds.tolist()))
+    out[:] = np.frombuffer(b"".join(digests), out.dtype)
+
+
+def number_digests(
+    slots: NDArray[np.uint32], numbered: Digests, count: int, digests: Digests, adding: bool, out: Ints, /
+) -> int:
+    """Each digest's place among those numbered, or -1. With `adding` it gets the next. Returns the count.
+
+    The slots are a hash table, with linear probing, of places plus one.
+    """
+    first, second = digests.view("<u8").reshape(-1, 2).T
+    homes = (mix(first + mix(second)) >> 32) * len(slots) >> 32
+    for row, (at, digest) in enumerate(zip(homes.tolist(), digests.tolist(), strict=True)):
+        while (held := slots.item(at)) and numbered.item(held - 1) != digest:
+            at = (at + 1) % len(slots)
+        if adding and not held:
+            numbered[count] = digest
+            slots[at] = held = count = count + 1
+        out[row] = held - 1
+    return count
+
+
+def count_rows(data: bytes, /) -> tuple[int, int, bool]:
+    """Its lines, those of them that hold something, and whether it is all UTF-8 with no escape character."""
+    lines = data.splitlines()
+    rows = sum(bool(line.strip(b" \t\0\x1a").removeprefix(b"\xef\xbb\xbf")) for line in lines)
+    return len(lines), rows, b"\x1b" not in data and data.decode(errors="replace").encode() == data

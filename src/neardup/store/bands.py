@@ -7,39 +7,49 @@ new contents add a segment. It is all derived from the signatures, and is rebuil
 
 import re
 import sqlite3
-from itertools import islice
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neardup.model.arrays import NO_INTS, Ints, Signatures, find, pack, ranges, run_starts, unpack
 from neardup.model.observer import Observer
+from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding
 from neardup.sketch.sets import distinct
 from neardup.store.blobs import seal, unseal
 from neardup.store.contents import signatures_after
 from neardup.store.database import Database
+from neardup.store.tables import CONTENTS
 
 CONTENTS_A_SEGMENT = 1 << 16
-ENTRIES_A_BLOCK = 2048
+ENTRIES_A_BLOCK = 4096
+
+Keys = NDArray[np.int32]  # a row for each band
 
 
-def update_bands(database: Database, banding: Banding, observer: Observer) -> None:
+def update_bands(database: Database, banding: Banding, observer: Observer, threads: int) -> None:
     if database.get("banding") != (name := f"{banding.bands}x{banding.rows}"):
         with database:
             drop_bands(database)
             database.put("banding", name)
     segments = database.execute("SELECT first, last, contents FROM segments ORDER BY first").fetchall()
     after = segments[-1][1] if segments else 0
-    waiting = database.one(f"SELECT count(*) FROM contents WHERE id > {after:d}")
+    waiting = CONTENTS.count_after(database, after)
     # Small segments are made again together with the new contents, so that few ever pile up.
     while segments and segments[-1][2] <= 2 * waiting < CONTENTS_A_SEGMENT // 2:
         first, _, contents = segments.pop()
         after, waiting = first - 1, waiting + contents
-    if waiting:
-        observer.begin("Banding", "documents")
-        observer.expect(waiting)
-    while waiting and (added := _write_segment(database, banding, after, observer)):
-        after = added
+    if not waiting:
+        return
+    observer.begin("Banding", "documents")
+    observer.expect(waiting)
+    keyed = in_threads(partial(_keyed, banding), signatures_after(database, after), threads, ahead=8)
+    for ids, keys in _segments(keyed, observer):
+        _write_segment(database, after, ids, keys, threads)
+        after = int(ids[-1])
+    database.commit()
 
 
 def read_band(database: Database, band: int) -> Ints:
@@ -94,25 +104,33 @@ def drop_bands(database: Database) -> None:
     database.execute("DELETE FROM segments")
 
 
-def _write_segment(database: Database, banding: Banding, after: int, observer: Observer) -> int | None:
-    """Band the next contents, and return the last one's id."""
-    keys = np.empty((banding.bands, CONTENTS_A_SEGMENT), np.int32)
-    ids = NO_INTS
-    for more, signatures in islice(signatures_after(database, after), CONTENTS_A_SEGMENT // 1024):
-        keys[:, len(ids) : len(ids) + len(more)] = banding.keys(signatures)
+def _keyed(banding: Banding, contents: tuple[Ints, Signatures]) -> tuple[Ints, Keys]:
+    return contents[0], banding.short_keys(contents[1])
+
+
+def _segments(keyed: Iterator[tuple[Ints, Keys]], observer: Observer) -> Iterator[tuple[Ints, list[Keys]]]:
+    ids, keys = NO_INTS, []
+    for more, their_keys in keyed:
         ids = np.append(ids, more)
+        keys.append(their_keys)
         observer.advance(len(more))
-    if not len(ids):
-        return None
-    with database:
-        database.execute("DELETE FROM segments WHERE first > ?", (after,))
-        database.execute("INSERT INTO segments VALUES (?, ?, ?)", (after + 1, int(ids[-1]), len(ids)))
-        for band in range(banding.bands):
-            database.execute("DELETE FROM blocks WHERE band = ? AND segment > ?", (band, after))
-            entries = distinct(pack(keys[band, : len(ids)].astype(np.int64), ids))
-            blocks = (
-                entries[start : start + ENTRIES_A_BLOCK] for start in range(0, len(ids), ENTRIES_A_BLOCK)
-            )
-            rows = ((band, after + 1, int(block[-1]), seal(block)) for block in blocks)
-            database.executemany("INSERT INTO blocks VALUES (?, ?, ?, ?)", rows)
-    return int(ids[-1])
+        if len(ids) >= CONTENTS_A_SEGMENT:
+            yield ids, keys
+            ids, keys = NO_INTS, []
+    if len(ids):
+        yield ids, keys
+
+
+def _write_segment(database: Database, after: int, ids: Ints, keys: list[Keys], threads: int) -> None:
+    def blocks_of(band: int) -> list[tuple[int, int, int, bytes]]:
+        entries = pack(np.concatenate([each[band] for each in keys], dtype=np.int64), ids)
+        entries.sort()
+        blocks = (entries[start : start + ENTRIES_A_BLOCK] for start in range(0, len(ids), ENTRIES_A_BLOCK))
+        return [(band, after + 1, int(block[-1]), seal(block)) for block in blocks]
+
+    database.execute("DELETE FROM segments WHERE first > ?", (after,))
+    database.execute("INSERT INTO segments VALUES (?, ?, ?)", (after + 1, int(ids[-1]), len(ids)))
+    bands = range(len(keys[0]))
+    for band, rows in enumerate(in_threads(blocks_of, bands, threads if len(ids) > ENTRIES_A_BLOCK else 1)):
+        database.execute("DELETE FROM blocks WHERE band = ? AND segment > ?", (band, after))
+        database.executemany("INSERT INTO blocks VALUES (?, ?, ?, ?)", rows)

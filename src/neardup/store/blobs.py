@@ -12,17 +12,10 @@ from neardup.model.arrays import Hashes
 CHECKSUM_START = 0x6E64_7570  # so that a blob of zeros does not pass
 
 
-def seal_rows(rows: NDArray[Any]) -> list[bytes]:
-    """One blob for each row, which is padded with zeros to whole 64-bit words."""
-    if missing := -rows.shape[1] % (8 // rows.itemsize):
-        rows = np.pad(rows, ((0, 0), (0, missing)))
-    words = rows.astype(rows.dtype.newbyteorder("<"), copy=False).view("<u8")
-    sealed = np.column_stack((words, _checksums(words))).astype("<u8", copy=False)
-    return [row.tobytes() for row in sealed]
-
-
 def seal(values: NDArray[Any]) -> bytes:
-    return seal_rows(values[None])[0]
+    """For values of 64 bits."""
+    words = values.astype(values.dtype.newbyteorder("<"), copy=False).view("<u8")
+    return b"".join((np.ascontiguousarray(words).data, _checksums(words[None]).astype("<u8").data))
 
 
 def unseal_rows(blobs: Sequence[bytes], dtype: str) -> NDArray[Any]:

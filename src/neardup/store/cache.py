@@ -13,10 +13,11 @@ import xxhash
 from neardup.model.errors import IndexFileError
 from neardup.model.observer import Observer
 from neardup.model.settings import Shaping
-from neardup.store.database import FORMAT_VERSION, identity_of, remove
+from neardup.store.database import identity_of, remove
 from neardup.store.lock import locked
 
 UNUSED_DAYS = 90
+NAMING = 1  # part of every name, whatever the format: an older index is found, and migrated
 
 
 def cache_folder() -> str:
@@ -25,7 +26,7 @@ def cache_folder() -> str:
 
 def claim_index(real_paths: Iterable[str], shaping: Shaping) -> str:
     """The path of the index for these paths, made if need be and marked as used. May raise OSError."""
-    key = json.dumps([FORMAT_VERSION, sorted(set(real_paths)), identity_of(shaping)])
+    key = json.dumps([NAMING, sorted(set(real_paths)), identity_of(shaping)])
     path = os.path.join(cache_folder(), xxhash.xxh3_128_hexdigest(key.encode())[:20] + ".sqlite")
     os.makedirs(cache_folder(), 0o700, exist_ok=True)
     os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))

@@ -3,12 +3,14 @@
 import json
 import os
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
+
+import xxhash
 
 from neardup.model.errors import (
     DamagedIndexError,
@@ -18,9 +20,10 @@ from neardup.model.errors import (
     cause_of,
 )
 from neardup.model.settings import Shaping
+from neardup.store.tables import TABLES
 
 APPLICATION_ID = int.from_bytes(b"ndup")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SQLITE_MAGIC = b"SQLite format 3\0"
 BUSY_SECONDS = 60
 SIGNS_OF_DAMAGE = (
@@ -35,8 +38,11 @@ Value = TypeVar("Value")
 
 class Database(sqlite3.Connection):
     def get(self, key: str, default: Any = None) -> Any:
-        row = self.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
-        return default if row is None else row[0]
+        if (row := self.execute("SELECT * FROM meta WHERE key = ?", (key,)).fetchone()) is None:
+            return default
+        if row[2:] not in ((), (_checksum(key, row[1]),)):  # format 1 has none
+            raise sqlite3.DatabaseError(f"its {key} cannot be read")
+        return row[1]
 
     def get_json(self, key: str, kind: Callable[[Any], Value]) -> Value:
         try:
@@ -45,31 +51,19 @@ class Database(sqlite3.Connection):
             raise sqlite3.DatabaseError(f"its {key} cannot be read") from error
 
     def put(self, key: str, value: str | bytes | float) -> None:
-        self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
-
-    def insert(self, into: str, columns: Mapping[str, Sequence[Any]], **formulas: str) -> None:
-        """Rows, given as columns. A formula says how to get a column's value from the `?` that is bound.
-
-        Binding None or bytes costs sqlite3 ten times what a bytearray does, so both are avoided.
-        """
-        filled = {name: each for name, each in columns.items() if each.count(None) < len(each)}
-        if filled:
-            names, values = ", ".join(filled), ", ".join(formulas.get(name, "?") for name in filled)
-            bound = (
-                map(bytearray, each) if type(each[0]) is bytes and None not in each else each
-                for each in filled.values()
-            )
-            self.executemany(f"{into} ({names}) VALUES ({values})", zip(*bound, strict=True))
+        self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?, ?)", (key, value, _checksum(key, value)))
 
     @cached_property
     def signature_size(self) -> int:
         return int(stored_identity(self)["signature_size"])
 
-    def has_table(self, name: str) -> bool:
-        return bool(self.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
-
     def one(self, query: str) -> Any:
         return self.execute(query).fetchone()[0]
+
+
+def _checksum(key: str, value: object) -> int:
+    data = value if isinstance(value, bytes) else ascii(value).encode()
+    return xxhash.xxh3_64_intdigest(key.encode() + data) >> 1
 
 
 def identity_of(shaping: Shaping) -> str:
@@ -94,8 +88,7 @@ def connect(
         if not database.one("SELECT count(*) FROM sqlite_master"):
             _create(database, shaping)
         check_settings(database, path or copy_of, shaping)
-        with database:
-            database.executescript(f"BEGIN;\n{_script('additions.sql')}")
+        _migrate(database)
     return database
 
 
@@ -103,17 +96,30 @@ def in_memory(shaping: Shaping) -> Database:
     database = sqlite3.connect(":memory:", factory=Database)
     database.execute("PRAGMA temp_store = MEMORY")
     _create(database, shaping)
-    database.executescript(_script("additions.sql"))
     return database
 
 
 def open_existing(path: str) -> Database:
-    """For reading. It takes no part in the writers' lock, so it works during a scan."""
+    """For reading, in whichever format it has. It takes no part in the writers' lock."""
     if not _check_header(path, os.O_RDONLY):
         raise DamagedIndexError(f"'{path}' is empty; a scan with --index fills it")
     with _opening(path) as database:
         database.execute("PRAGMA query_only = ON")
     return database
+
+
+def open_current(path: str) -> Database:
+    """Likewise, but in today's format. An older index is migrated in a temporary copy."""
+    if format_of(original := open_existing(path)) == FORMAT_VERSION:
+        return original
+    with closing(original), _opening("") as database:
+        original.backup(database)
+        _migrate(database)
+    return database
+
+
+def format_of(database: Database) -> int:
+    return int(database.one("PRAGMA user_version"))
 
 
 @contextmanager
@@ -122,7 +128,7 @@ def _opening(path: str) -> Iterator[Database]:
     database = sqlite3.connect(path and os.path.abspath(path), timeout=BUSY_SECONDS, factory=Database)
     try:
         database.executescript(
-            "PRAGMA page_size = 8192; PRAGMA cache_size = -49152; PRAGMA trusted_schema = OFF"
+            "PRAGMA page_size = 16384; PRAGMA cache_size = -4096; PRAGMA trusted_schema = OFF"
         )
         yield database
     except BaseException:
@@ -192,17 +198,40 @@ def _check_header(path: str, flags: int) -> bool:
     return bool(header)
 
 
-def _script(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+def _create_tables(database: Database) -> None:
+    """Within the caller's transaction, which `executescript` would end."""
+    database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    for statement in Path(__file__).with_name("schema.sql").read_text(encoding="utf-8").split(";"):
+        database.execute(statement)
+    for table in TABLES:
+        table.create(database)
 
 
 def _create(database: Database, shaping: Shaping) -> None:
     with database:
-        stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
-        database.executescript(f"BEGIN; {stamp}\n{_script('schema.sql')}")
+        database.execute("BEGIN")
+        _create_tables(database)
         database.put("settings", identity_of(shaping))
         if shaping.template_shingles:
             database.put("template", shaping.template_shingles)
+
+
+def _migrate(database: Database) -> None:
+    """In one transaction, so that a kill leaves one format or the other, whole."""
+    if format_of(database) == FORMAT_VERSION:
+        return
+    from neardup.store import format1
+
+    with database:
+        database.execute("BEGIN")
+        format1.set_aside(database)
+        _create_tables(database)
+        for key, value in database.execute(
+            "SELECT key, value FROM old_meta WHERE key != 'deleted'"
+        ).fetchall():
+            database.put(key, value)
+        format1.copy_rows(database, database.signature_size)
 
 
 def check_settings(database: Database, path: str | None, shaping: Shaping) -> None:

@@ -1,41 +1,54 @@
-"""The parts of an mbox that have been read, so that a rescan or a resumed scan reads only the others."""
+"""The parts of large files that have been read, so that a rescan or a resumed scan reads only the others."""
 
-import sqlite3
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from sqlite3 import Connection
 
+import numpy as np
+
+from neardup.model.arrays import Ints
+from neardup.model.columns import Strings
 from neardup.model.documents import Ending, Notes, Part
-from neardup.store.database import Database
+from neardup.store.chunks import Rows
 from neardup.store.notes import notes_from, notes_text
-
-COLUMNS = ", ".join(Part._fields)
-
-
-def divided_sources(database: Database) -> set[int]:
-    return {source for (source,) in database.execute("SELECT DISTINCT source FROM parts")}
+from neardup.store.tables import PARTS
 
 
-def parts_of(database: Database, source: int) -> list[Part]:
-    """From the start of the file to the first gap, which a kill may have left."""
-    parts: list[Part] = []
-    for row in database.execute(f"SELECT {COLUMNS} FROM parts WHERE source = ? ORDER BY start", (source,)):
-        if not all(isinstance(value, int) for value in row[:4]):
-            raise sqlite3.DatabaseError("a part of an mbox is unreadable")
-        if (part := Part(*row)).start != (parts[-1].stop if parts else 0):
-            break
-        parts.append(part)
-    return parts
+def divided_sources(database: Connection) -> Ints:
+    sources: Ints = PARTS.read(database, "id")["id"]
+    return sources
 
 
-def add_part(database: Database, part: Part, ending: Ending) -> None:
-    row = (ending.source, *part, ending.libraries, notes_text(ending.notes))
-    database.execute("INSERT INTO parts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+def endings_of_parts(database: Connection, sources: Ints) -> dict[int, list[Ending]]:
+    """For each source, from the start of the file to the first gap, which a kill may have left."""
+    rows, endings = PARTS.where(database, sources), defaultdict[int, list[Ending]](list)
+    reached: dict[int, int] = {}
+    stored = zip(map(json.loads, rows["ending"].tolist()), rows["id"].tolist(), strict=True)
+    for (facts, libraries, notes), source in sorted(stored, key=lambda each: each[0][0]["start"]):
+        part = Part(**facts | {"digest": bytes.fromhex(facts["digest"])})
+        if part.start == reached.get(source, 0):
+            reached[source] = part.stop
+            endings[source].append(Ending(source, notes_from(notes), libraries, part=part))
+    return endings
 
 
-def ending_of(database: Database, source: int) -> Ending:
+def parts_in(endings: Iterable[Ending]) -> list[Part]:
+    return [each.part for each in endings if each.part]
+
+
+def rows_for(endings: Sequence[Ending]) -> Rows:
+    texts = [
+        json.dumps([part._asdict() | {"digest": part.digest.hex()}, each.libraries, notes_text(each.notes)])
+        for each, part in zip(endings, parts_in(endings), strict=True)
+    ]
+    return {"id": np.array([each.source for each in endings], np.int64), "ending": Strings.of_names(texts)}
+
+
+def ending_of_whole(source: int, endings: Iterable[Ending]) -> Ending:
     """How the reading of the whole file would have ended."""
     notes, libraries = Notes(), set[str]()
-    query = "SELECT libraries, notes FROM parts WHERE source = ? ORDER BY start"
-    for names, text in database.execute(query, (source,)):
-        libraries.update((names or "").split())
-        if text:
-            notes.extend(notes_from(text))
+    for each in endings:
+        libraries.update((each.libraries or "").split())
+        notes.extend(each.notes or Notes())
     return Ending(source, notes or None, " ".join(sorted(libraries)) or None)

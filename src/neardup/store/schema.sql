@@ -1,45 +1,19 @@
--- Format 1. docs/index.md describes it.
+-- Format 2. docs/index.md describes it.
 
-CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL) WITHOUT ROWID;
+CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL, checksum INTEGER NOT NULL) WITHOUT ROWID;
 
-CREATE TABLE sources (
-    id INTEGER PRIMARY KEY,
-    path BLOB NOT NULL,
-    stamp BLOB,  -- NULL: read it again
-    costly INTEGER NOT NULL,
-    libraries TEXT,
-    notes TEXT
-);
+-- The tables in columns are in tables.py. Those below are as they were in format 1.
 
-CREATE TABLE documents (
-    id INTEGER PRIMARY KEY,  -- source << 32 | position
-    content INTEGER,  -- NULL: no words
-    size INTEGER NOT NULL,
-    length INTEGER NOT NULL,
-    digest BLOB,
-    head INTEGER,
-    no_text TEXT,
-    label TEXT,
-    details TEXT,
-    offset INTEGER
-);
-CREATE INDEX documents_by_content ON documents (content);
-CREATE INDEX documents_by_head ON documents (head, size) WHERE head IS NOT NULL;
+CREATE TABLE IF NOT EXISTS segments (first INTEGER PRIMARY KEY, last INTEGER NOT NULL, contents INTEGER NOT NULL);
 
-CREATE TABLE contents (
-    id INTEGER PRIMARY KEY,  -- never used twice, since the tables below may outlive a row
-    digest BLOB NOT NULL UNIQUE,
-    signature BLOB NOT NULL
-);
-
-CREATE TABLE segments (first INTEGER PRIMARY KEY, last INTEGER NOT NULL, contents INTEGER NOT NULL);
-
-CREATE TABLE blocks (
+CREATE TABLE IF NOT EXISTS blocks (
     band INTEGER NOT NULL,
     segment INTEGER NOT NULL,
     last_entry INTEGER NOT NULL,
     entries BLOB NOT NULL
 );
-CREATE INDEX blocks_in_order ON blocks (band, segment, last_entry);
+CREATE INDEX IF NOT EXISTS blocks_in_order ON blocks (band, segment, last_entry);
 
-CREATE TABLE verified (crowd BLOB, pairs BLOB NOT NULL, similarities BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS verified (crowd BLOB, pairs BLOB NOT NULL, similarities BLOB NOT NULL);
+
+CREATE TABLE IF NOT EXISTS reported (seen BLOB NOT NULL);

@@ -9,7 +9,7 @@ from neardup.sketch.banding import Sieve
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct
 from neardup.store.bands import last_banded, look_up, stored_banding
-from neardup.store.contents import abridged_signatures, signatures_after
+from neardup.store.contents import abridged_signatures, signatures_after, stored_among
 from neardup.store.database import Database
 
 ASKERS_A_STEP = 256
@@ -34,16 +34,14 @@ def above_threshold(database: Database, signatures: Signatures, threshold: float
     return Hits(*unpack(np.append(banded, _compare_all(database, signatures, after, least))), ranked)
 
 
-def best_ranked(database: Database, signatures: Signatures, count: int, among: Ints | None) -> Hits:
+def best_ranked(database: Database, signatures: Signatures, count: int, among: Ints) -> Hits:
     """For each signature, the `count` contents that agree with it most. `among` is sorted."""
     return Hits(*unpack(_compare_all(database, signatures, 0, 0, count, among)), ranked=True)
 
 
 def _agreeing(database: Database, signatures: Signatures, pairs: Ints, least: int) -> Ints:
     askers, ids = unpack(pairs)
-    listed = ",".join(map(str, distinct(ids).tolist()))
-    rows = database.execute(f"SELECT id FROM contents WHERE id IN ({listed}) ORDER BY id")
-    live = np.fromiter((row[0] for row in rows), np.int64)
+    live = stored_among(database, distinct(ids))
     places, alive = find(live, ids)
     both = np.concatenate((abridge(signatures), abridged_signatures(database, live)))
     return pairs[alive][agreements(both, askers[alive], len(signatures) + places[alive]) >= least]

@@ -26,11 +26,11 @@ class Spool:
         self._documents = array("q")
         self._their_numbers = array("q")
 
-    def add_documents(self, ids: list[int], sets: Ragged) -> None:
+    def add_documents(self, ids: Ints, sets: Ragged) -> None:
         """An empty set stands for one that was not worked out."""
         known = sets.lengths > 0
         self._their_numbers.frombytes(self.add(sets)[known].tobytes())
-        self._documents.frombytes(np.array(ids, np.int64)[known].tobytes())
+        self._documents.frombytes(ids[known].tobytes())
 
     def forget_documents(self) -> None:
         del self._documents[:], self._their_numbers[:]
@@ -67,14 +67,14 @@ class Spool:
             self._file.readinto(sets.values[start:stop].data)
         return sets
 
-    def jaccard(self, a: Ints, b: Ints) -> Floats:
+    def jaccard(self, a: Ints, b: Ints, at_least: float = 0) -> Floats:
         if self._is_small():
-            return jaccard(self._map(), a, b)
+            return jaccard(self._map(), a, b, at_least)
         numbers, a_place, b_place = renumber(a, b)
         if len(a) > 1 and self.lengths(numbers).sum() > HASHES_IN_MEMORY:
-            half = len(a) // 2
-            return np.concatenate((self.jaccard(a[:half], b[:half]), self.jaccard(a[half:], b[half:])))
-        return jaccard(self.read(numbers), a_place, b_place)
+            halves = slice(len(a) // 2), slice(len(a) // 2, None)
+            return np.concatenate([self.jaccard(a[half], b[half], at_least) for half in halves])
+        return jaccard(self.read(numbers), a_place, b_place, at_least)
 
     def close(self) -> None:
         if "_file" in vars(self):

@@ -1,229 +1,162 @@
-"""Sources and their documents: what is stored of them, and keeping that current."""
+"""Keeping the sources, documents and contents of an index current."""
 
-import os
 import sqlite3
 import time
-import unicodedata
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from itertools import compress
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from neardup.model.documents import Batch, Ending, Entry, File, Notes, Part
-from neardup.store.bands import drop_bands
-from neardup.store.blobs import seal_rows
+from neardup.model.arrays import DIGEST, Flags, Ints, first_equal
+from neardup.model.batches import NO_DIGEST, UNKNOWN, Batch
+from neardup.model.columns import Strings
+from neardup.model.documents import Ending
+from neardup.model.files import NO_STAMP, Files
+from neardup.store import expiry
+from neardup.store.chunks import ROWS_A_CHUNK, Rows, Table
+from neardup.store.contents import ContentIds
 from neardup.store.database import Database
-from neardup.store.notes import notes_from, notes_text
-from neardup.store.parts import add_part
-from neardup.store.verified import prune_verified
+from neardup.store.notes import notes_text
+from neardup.store.parts import parts_in, rows_for
+from neardup.store.sweeping import sweep
+from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES
 
 # Commits are as frequent as they can be while taking a small share of the time.
 WORK_FOR_EACH_COMMIT = 25
 COMMIT_SECONDS = (0.1, 5.0)
 LAST_ID = 2**31 - 2**24
-WASTED_SHARE = 0.15
-LAST_CONTENT = "SELECT coalesce(max(id), 0) FROM contents"
-
-DOCUMENT_ROW = np.dtype(
-    [("id", "i8"), ("content", "i8"), ("size", "i8"), ("length", "i8"), ("digest", "V16"), ("labelled", "?")]
-)
-MESSAGE_ROW = np.dtype([("id", "i8"), ("identity", "i8"), ("attachments", "i8"), ("date", "i8")])
-PICTURE_ROW = np.dtype([("id", "i8"), ("pixels", "i8"), ("content", "i8")])
-NO_DATE = -1
+LAST_POSITION = 2**32 - 1
 
 
 class Store:
-    """Writes are committed as they go, so a run that is killed keeps nearly all it did."""
+    """Rows wait until they fill a chunk. Commits come as it goes, so a run that is killed loses little."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
-        self._last_source: int = database.one("SELECT coalesce(max(id), 0) FROM sources")
-        self._last_content: int = database.get("last_content", 0)
+        self.last_source = SOURCES.highest(database)
+        self._content_ids: ContentIds | None = None
+        self._waiting: dict[Table, list[Rows]] = defaultdict(list)
+        self._endings: dict[int, tuple[Ending, bytes, bytes, bool]] = {}  # with a path, a stamp and `costly`
+        self._digests: dict[int, bytes] = {}
         self._commit_at = time.monotonic() + COMMIT_SECONDS[0]
-        if max(self._last_source, self._last_content) > LAST_ID:
+        if max(self.last_source, database.get("last_content", 0)) > LAST_ID:
             raise sqlite3.DatabaseError("it has used up its two billion ids")
 
-    def expire(self, reading_version: int) -> None:
-        """Mark for reading again whatever was read by other code than is installed now."""
-        database = self.database
-        with database:
-            if database.get("reading") != (
-                version := f"{reading_version} Unicode {unicodedata.unidata_version}"
-            ):
-                database.execute("UPDATE sources SET stamp = NULL")
-                database.execute("DELETE FROM parts")
-                database.put("reading", version)
-            for key, then in database.execute("SELECT * FROM meta WHERE key LIKE 'library %'").fetchall():
-                if (now := _version_of(name := key.removeprefix("library "))) != then:
-                    database.execute("UPDATE sources SET stamp = NULL WHERE instr(libraries, ?)", (name,))
-                    database.execute("DELETE FROM parts WHERE instr(libraries, ?)", (name,))
-                    database.put(key, now)
+    def new_sources(self, count: int) -> Ints:
+        self.last_source += count
+        return np.arange(self.last_source - count, self.last_source, dtype=np.int64) + 1
 
-    def sources(self) -> dict[bytes, tuple[int, bytes | None]]:
-        """The id and stamp of each path."""
-        return {row[0]: row[1:] for row in self.database.execute("SELECT path, id, stamp FROM sources")}
+    def forget(self, sources: Ints) -> None:
+        if len(sources):
+            self._write()
+            SOURCES.drop(self.database, sources)
+            self._drop(sources, sources << 32)
 
-    def new_source(self) -> int:
-        self._last_source += 1
-        return self._last_source
+    def cut_back(self, kept: Mapping[int, list[Ending]], files: Files) -> None:
+        """Forget all of each source that comes after these parts."""
+        self.end_sources([Ending(source, retry=True) for source in kept], files, costly=True)
+        self._write()
+        firsts = [source << 32 | sum(part.items for part in parts_in(kept[source])) for source in kept]
+        self._drop(np.array(list(kept), np.int64), np.array(firsts, np.int64))
+        self._waiting[PARTS] += map(rows_for, kept.values())
 
-    def forget(self, sources: Iterable[int]) -> None:
-        if rows := [(source,) for source in sources]:
-            self.database.executemany("DELETE FROM sources WHERE id = ?", rows)
-            self._drop([(source, 0, 0) for (source,) in rows])
+    def _drop(self, sources: Ints, firsts: Ints) -> None:
+        if DOCUMENTS.drop(self.database, firsts, firsts | LAST_POSITION):
+            self.database.put("unswept", 1)
+        PARTS.drop(self.database, sources)
+        self.database.put("unfinished", 1)
 
-    def cut_back(self, source: int, kept: list[Part]) -> None:
-        """Forget all of a source that comes after these parts."""
-        self.database.execute("UPDATE sources SET stamp = NULL WHERE id = ?", (source,))
-        self._drop([(source, sum(part.messages for part in kept), kept[-1].stop if kept else 0)])
-
-    def _drop(self, tails: list[tuple[int, int, int]]) -> None:
-        """Each is a source, with the position and the byte from which it goes."""
-        database, ranges = (
-            self.database,
-            [(source << 32 | at, (source + 1 << 32) - 1) for source, at, _ in tails],
+    def add(self, batch: Batch, files: Files, *, costly: bool) -> None:
+        """`files` holds at least the batch's own."""
+        entries = batch.entries
+        if len(entries):
+            self._content_ids = self._content_ids or ContentIds(self.database)
+            contents, new = self._content_ids.add(batch.features)
+            self._waiting[CONTENTS].append(new)
+            self._waiting[DOCUMENTS].append(
+                entries.columns() | {"content": contents, "length": batch.features.lengths}
+            )
+        if len(batch.plain):
+            ended, blank = files.with_sources(batch.plain), Strings.empty(len(batch.plain))
+            facts = {"costly": np.full(len(ended), costly), "libraries": blank, "notes": blank}
+            self._waiting[SOURCES].append(
+                {"id": ended.source, "path": ended.real, "stamp": ended.stamp} | facts
+            )
+        unfinished = [] if len(batch.plain) else (entries.id[-1:] >> 32).tolist()
+        self.end_sources(
+            [Ending(each, retry=True) for each in unfinished] + batch.endings, files, costly=costly
         )
-        if database.executemany("DELETE FROM documents WHERE id BETWEEN ? AND ?", ranges).rowcount:
-            database.put("unswept", 1)
-        for table in ("messages", "pictures"):
-            database.executemany(f"DELETE FROM {table} WHERE id BETWEEN ? AND ?", ranges)
-        database.executemany("DELETE FROM parts WHERE source = ?1 AND start >= ?3", tails)
-        database.put("unfinished", 1)
-
-    def add(self, batch: Batch, files: Mapping[int, File], *, costly: bool) -> None:
-        database, features = self.database, batch.features
-        contents = {"digest": features.digests, "signature": seal_rows(features.signatures)}
-        contents = {name: list(compress(each, features.lengths)) for name, each in contents.items()}
-        database.insert(
-            "INSERT OR IGNORE INTO contents",
-            {"id": [self._last_content] * len(contents["digest"]), **contents},
-            id=f"max(?, ({LAST_CONTENT})) + 1",
-        )
-        self._last_content = max(self._last_content, database.one(LAST_CONTENT))
-        database.put("last_content", self._last_content)
-        database.put("unfinished", 1)
-        entries = dict(zip(Entry._fields[2:], list(zip(*batch.entries, strict=True))[2:], strict=False))
-        database.insert(
-            "INSERT INTO documents",
-            {"id": batch.ids(), **entries, "length": features.lengths, "content": features.digests},
-            content="(SELECT id FROM contents WHERE digest = ?)",
-        )
-        database.executemany(
-            "INSERT INTO messages VALUES (?, ?, ?, ?)", ((id, *message) for id, message in batch.messages)
-        )
-        database.executemany(
-            "INSERT INTO pictures VALUES (?, ?, ?)", ((id, *each[:2]) for id, each in batch.pictures.items())
-        )
-        unfinished = [Ending(entry.source, retry=True) for entry in batch.entries[-1:]]
-        self.end_sources(unfinished + batch.endings, files, costly=costly)
+        if sum(len(rows["id"]) for rows in self._waiting[DOCUMENTS]) >= ROWS_A_CHUNK // 2:
+            self._write()
         self.commit(if_due=True)
 
-    def end_sources(self, endings: list[Ending], files: Mapping[int, File], *, costly: bool) -> None:
-        rows: dict[int, tuple[Any, ...]] = {}
-        for ending in endings:
-            source, libraries = ending.source, ending.libraries
-            if ending.retry or ending.part:
-                rows[source] = (None, int(costly), None, None)
-            elif not ending.needs_isolation:
-                rows[source] = (files[source].stamp, int(costly), libraries, notes_text(ending.notes))
-            if ending.part and not ending.retry:
-                add_part(self.database, ending.part, ending)
-            for name in libraries.split() if libraries else ():
-                if self.database.get(f"library {name}") is None:
-                    self.database.put(f"library {name}", _version_of(name))
-        columns = zip(
-            ("stamp", "costly", "libraries", "notes"), zip(*rows.values(), strict=True), strict=False
-        )
-        paths = [os.fsencode(files[source].real) for source in rows]
-        self.database.insert(
-            "INSERT OR REPLACE INTO sources", {"id": list(rows), "path": paths, **dict(columns)}
+    def end_sources(self, endings: Sequence[Ending], files: Files, *, costly: bool) -> None:
+        if not (endings := [each for each in endings if not each.needs_isolation]):
+            return
+        ended = files.with_sources(np.array([each.source for each in endings], np.int64))
+        for ending, path, stamp in zip(endings, ended.real.tolist(), ended.stamp.tolist(), strict=True):
+            is_open, source = ending.retry or ending.part, ending.source
+            self._endings[source] = (
+                (Ending(source), path, NO_STAMP, costly) if is_open else (ending, path, stamp, costly)
+            )
+        self._waiting[PARTS].append(rows_for([each for each in endings if each.part and not each.retry]))
+        expiry.note_libraries(
+            self.database, {name for each in endings for name in (each.libraries or "").split()}
         )
 
-    def binaries_to_digest(self) -> list[int]:
+    def binaries_to_digest(self) -> Ints:
         """Sources of which only the head was read, and whose size and head another document has too."""
-        rows = self.database.execute(
-            "SELECT id >> 32 FROM documents AS unread WHERE content IS NULL AND digest IS NULL AND EXISTS"
-            " (SELECT 1 FROM documents WHERE head = unread.head AND size = unread.size AND id != unread.id)"
-        )
-        return [source for (source,) in rows]
+        rows = DOCUMENTS.read(self.database, "id", "content", "head", "size")
+        heads = rows["head"][rows["content"] == 0]
+        alike = np.flatnonzero(np.isin(rows["head"], heads[heads != UNKNOWN]))
+        first = first_equal(rows["head"][alike], rows["size"][alike])
+        ids: Ints = rows["id"][alike[np.bincount(first)[first] > 1]]
+        unread: Flags = DOCUMENTS.at(self.database, ids, "digest")["digest"] == np.void(NO_DIGEST)
+        return ids[unread] >> 32
 
     def set_digest(self, source: int, digest: bytes) -> None:
-        self.database.execute("UPDATE documents SET digest = ? WHERE id = ? << 32", (digest, source))
+        self._digests[source << 32] = digest
         self.commit(if_due=True)
 
-    def sweep(self) -> None:
-        """End an update: drop the contents that no document has, and give back space when there is much."""
-        database = self.database
-        with database:
-            if database.get("unfinished"):
-                database.put("unfinished", 0)
-            deleted = database.get("deleted", 0)
-            if database.get("unswept"):
-                unused = "NOT EXISTS (SELECT 1 FROM documents WHERE content = contents.id)"
-                deleted += database.execute(f"DELETE FROM contents WHERE {unused}").rowcount
-                database.put("unswept", 0)
-                if deleted > WASTED_SHARE * database.one("SELECT count(*) FROM contents"):
-                    drop_bands(database)
-                    prune_verified(database)
-                    deleted = 0
-                database.put("deleted", deleted)
-        if database.one("PRAGMA freelist_count") > WASTED_SHARE * database.one("PRAGMA page_count"):
-            with suppress(sqlite3.OperationalError):  # it needs room for a copy, and can wait
-                database.execute("VACUUM")
-
-    def notes(self) -> dict[int, Notes]:
-        rows = self.database.execute("SELECT id, notes FROM sources WHERE notes IS NOT NULL")
-        return {source: notes_from(notes) for source, notes in rows}
-
-    def costly_sources(self) -> list[int]:
-        return [source for (source,) in self.database.execute("SELECT id FROM sources WHERE costly")]
-
-    def documents(self) -> NDArray[np.void]:
-        """Every document, by id. A binary file that was never read whole has a digest of its own."""
-        rows = self.database.execute(
-            "SELECT id, coalesce(content, 0), size, length,"
-            " coalesce(digest, CAST(printf('%016x', id) AS BLOB)), label IS NOT NULL"
-            " FROM documents ORDER BY id"
-        )
-        try:
-            return np.fromiter(rows, DOCUMENT_ROW)
-        except (TypeError, ValueError) as error:
-            raise sqlite3.DatabaseError("a document's row is unreadable") from error
-
-    def messages(self) -> NDArray[np.void]:
-        """Every mail message, by id."""
-        query = f"SELECT id, identity, attachments, coalesce(date, {NO_DATE}) FROM messages ORDER BY id"
-        try:
-            return np.fromiter(self.database.execute(query), MESSAGE_ROW)
-        except (TypeError, ValueError) as error:
-            raise sqlite3.DatabaseError("a message's row is unreadable") from error
-
-    def pictures(self) -> NDArray[np.void]:
-        """Every picture that has features, by id."""
-        query = "SELECT id, pixels, content FROM pictures JOIN documents USING (id) WHERE content ORDER BY id"
-        return np.fromiter(self.database.execute(query), PICTURE_ROW)
-
-    def reasons_for_no_text(self) -> Iterable[tuple[int, str, int]]:
-        """Source, reason and count, for the documents that can match only identical bytes."""
-        return self.database.execute(
-            "SELECT id >> 32, coalesce(no_text, 'no_words'), count(*) FROM documents"
-            " WHERE content IS NULL GROUP BY 1, 2"
-        )
+    def finish(self) -> None:
+        """End an update."""
+        self.commit()
+        self._content_ids = None
+        sweep(self.database)
 
     def commit(self, *, if_due: bool = False) -> None:
         if (started := time.monotonic()) >= self._commit_at or not if_due:
+            self._write()
             self.database.commit()
             now, (shortest, longest) = time.monotonic(), COMMIT_SECONDS
             self._commit_at = now + min(max(WORK_FOR_EACH_COMMIT * (now - started), shortest), longest)
 
+    def _write(self) -> None:
+        database, waiting = self.database, self._waiting
+        if self._endings:
+            waiting[SOURCES].append(rows := self._rows_of_endings())
+            SOURCES.drop(database, rows["id"])
+        if self._digests:
+            rows = DOCUMENTS.at(database, np.array(list(self._digests), np.int64))
+            waiting[DOCUMENTS].append(
+                rows | {"digest": np.frombuffer(b"".join(self._digests.values()), DIGEST)}
+            )
+            DOCUMENTS.drop(database, rows["id"])
+        if new := [rows["id"][-1] for rows in waiting[CONTENTS] if len(rows["id"])]:
+            database.put("last_content", int(new[-1]))
+        if waiting[SOURCES] or waiting[DOCUMENTS]:
+            database.put("unfinished", 1)
+        self._waiting, self._endings, self._digests = defaultdict(list), {}, {}
+        for table, parts in waiting.items():
+            table.append(database, parts)
 
-def _version_of(library: str) -> str:
-    from importlib import metadata  # slow to import, and plain text needs none of it
-
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return "missing"
+    def _rows_of_endings(self) -> Rows:
+        endings, paths, stamps, costly = zip(*self._endings.values(), strict=True)
+        return {
+            "id": np.array(list(self._endings), np.int64),
+            "path": Strings.of(paths),
+            "stamp": np.frombuffer(b"".join(stamps), "V32"),
+            "costly": np.array(costly),
+            "libraries": Strings.of_names([each.libraries or "" for each in endings]),
+            "notes": Strings.of_names([notes_text(each.notes) for each in endings]),
+        }

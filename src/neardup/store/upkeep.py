@@ -5,19 +5,24 @@ import sqlite3
 from contextlib import closing
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError
 from neardup.store.bands import read_band, stored_banding
 from neardup.store.blobs import unseal
 from neardup.store.cache import cached_indexes, discard, is_unused
-from neardup.store.contents import signatures_after
-from neardup.store.database import Database, check_structure, explained, open_existing, stored_identity
+from neardup.store.database import (
+    FORMAT_VERSION,
+    Database,
+    check_structure,
+    explained,
+    format_of,
+    open_current,
+    open_existing,
+    stored_identity,
+)
 from neardup.store.reported import load_reported
-from neardup.store.store import Store
-
-BROKEN_LINKS = {
-    "documents without a source": "documents WHERE id >> 32 NOT IN (SELECT id FROM sources)",
-    "documents without their content": "documents WHERE content NOT IN (SELECT id FROM contents)",
-}
+from neardup.store.tables import CONTENTS, DOCUMENTS, SOURCES, TABLES
 
 
 class Description(NamedTuple):
@@ -38,16 +43,17 @@ def describe(path: str) -> Description:
         status = os.stat(path)
         folders = database.get_json("paths", tuple)
         gone = "its folders are gone" if folders and not any(map(os.path.exists, folders)) else None
+        count = "coalesce(sum(count), 0)" if format_of(database) == FORMAT_VERSION else "count(*)"
         return Description(
             path=path,
             size=status.st_size,
             last_used=status.st_mtime,
             stale=gone or ("long unused" if is_unused(path) else None),
-            format=database.one("PRAGMA user_version"),
+            format=format_of(database),
             folders=folders,
             settings=stored_identity(database),
-            files=database.one("SELECT count(*) FROM sources"),
-            documents=database.one("SELECT count(*) FROM documents"),
+            files=database.one(f"SELECT {count} FROM sources"),
+            documents=database.one(f"SELECT {count} FROM documents"),
             banding=database.get("banding"),
         )
 
@@ -80,26 +86,31 @@ def short_name(path: str) -> str:
 
 def verify(path: str) -> None:
     """Read all of it. Raises DamagedIndexError."""
-    with explained(path), closing(open_existing(path)) as database:
-        database.execute("BEGIN")
-        check_structure(database, "integrity_check")
-        stored_identity(database)
-        database.get_json("paths", tuple)
-        for fault, rows in BROKEN_LINKS.items():
-            if database.one(f"SELECT EXISTS (SELECT 1 FROM {rows})"):
-                raise sqlite3.DatabaseError(f"it has {fault}")
-        _read_every_value(database)
+    with explained(path):
+        with closing(open_existing(path)) as database:
+            check_structure(database, "integrity_check")
+        with closing(open_current(path)) as database:
+            database.execute("BEGIN")
+            stored_identity(database)
+            database.get_json("paths", tuple)
+            _read_every_value(database)
+            _check_links(database)
+
+
+def _check_links(database: Database) -> None:
+    documents = DOCUMENTS.read(database, "id", "content")
+    if not np.isin(documents["id"] >> 32, SOURCES.read(database, "id")["id"]).all():
+        raise sqlite3.DatabaseError("it has documents without a source")
+    if not np.isin(documents["content"], np.append(CONTENTS.read(database, "id")["id"], 0)).all():
+        raise sqlite3.DatabaseError("it has documents without their content")
 
 
 def _read_every_value(database: Database) -> None:
-    store = Store(database)
-    store.documents()
-    store.notes()
-    if database.has_table("reported"):
-        store.messages()
-        load_reported(database)
-    for _ in signatures_after(database, 0):
-        pass
+    for (key,) in database.execute("SELECT key FROM meta").fetchall():
+        database.get(str(key))
+    for table in TABLES:
+        table.verify(database)
+    load_reported(database)
     for band in range(banding.bands if (banding := stored_banding(database)) else 0):
         read_band(database, band)
     for blobs in database.execute("SELECT pairs, similarities FROM verified"):

@@ -7,6 +7,7 @@ import numpy as np
 from neardup.model.arrays import NO_INTS, Floats, Ints, find, unpack
 from neardup.store.blobs import seal, unseal
 from neardup.store.database import Database
+from neardup.store.tables import CONTENTS
 
 PAIRS_A_ROW = 1 << 20
 ROWS_BEFORE_MERGING = 32
@@ -37,7 +38,7 @@ def save_verified(database: Database, new: Verified) -> None:
 
 def prune_verified(database: Database) -> None:
     """Merge the rows, leaving out pairs of contents that are gone."""
-    live = np.fromiter((row[0] for row in database.execute("SELECT id FROM contents ORDER BY id")), np.int64)
+    live = CONTENTS.read(database, "id")["id"]
     known = load_verified(database)
     a, b = unpack(known.pairs)
     keep = find(live, a)[1] & find(live, b)[1]

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, preview
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.records import record, report_unknown, split_lines, wanted_fields
-from neardup.readers.stream import Stream
+from neardup.readers.stream import FileStream, Stream
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
 DELIMITERS = ",;\t|"
@@ -30,6 +31,7 @@ class Row(NamedTuple):
     error: str | None = None
     offset: int = 0
     raw: bytes = b""
+    is_loose: bool = False  # it is not sound CSV, and was taken to end with its line
 
 
 class Header(NamedTuple):
@@ -45,30 +47,60 @@ class CsvRow(NamedTuple):
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    wanted = wanted_fields(reading)
+    if part := reading.part:
+        with closing(FileStream(stream.name)) as whole:
+            header, _ = _header_and_rest(whole, reading)
+        if header:
+            rows = rows_from(stream.chunks(), header, part.start, part.first_line, part.mark)
+            yield from _records(rows, header, reading)
+    elif table := open_table(stream, reading):
+        header, lines = table
+        reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")
+        yield from _records(
+            _rows(lines, header.delimiter, header.row.last_line, len(header.raw)), header, reading
+        )
+
+
+def open_table(stream: Stream, reading: Reading) -> tuple[Header, Iterator[str]] | None:
+    """Its header and the lines below that, if it has the fields."""
     csv.field_size_limit(LONGEST_CELL)
-    if stream.suffix not in SUFFIXES and not _starts_as_table(stream, wanted, reading):
+    if stream.suffix not in SUFFIXES and not _starts_as_table(stream, wanted_fields(reading), reading):
         raise NotThisFormat
     reading.isolate()
-    lines: Iterator[str] = (
-        line.decode(errors="surrogateescape") for line in split_lines(decode(stream, reading))
-    )
+    header, lines = _header_and_rest(stream, reading)
+    return (header, lines) if header else None
+
+
+def rows_from(
+    chunks: Iterable[bytes], header: Header, start: int, first_line: int, mark: int
+) -> Iterator[Row]:
+    """Of UTF-8 that starts with a row or, at byte 0, with the header. Offsets do not count the mark."""
+    lines = _lines_of(chunks)
+    if not start:
+        lines, first_line = islice(lines, header.row.last_line, None), header.row.last_line + 1
+    return _rows(lines, header.delimiter, first_line - 1, start - mark if start else len(header.raw))
+
+
+def _lines_of(chunks: Iterable[bytes]) -> Iterator[str]:
+    return (line.decode(errors="surrogateescape") for line in split_lines(chunks))
+
+
+def _header_and_rest(stream: Stream, reading: Reading) -> tuple[Header | None, Iterator[str]]:
+    csv.field_size_limit(LONGEST_CELL)
+    wanted, lines = wanted_fields(reading), _lines_of(decode(stream, reading))
     first_lines = list(islice(lines, LINES_SEARCHED))
     if (header := _find_header(first_lines, wanted, "\t" if stream.suffix == ".tsv" else ",")) is None:
-        return
+        return None, lines
     if missing := [name for name, column in zip(wanted, header.columns, strict=True) if column is None]:
         report_unknown(missing, [cell.strip() for cell in header.row.cells if cell.strip()], reading)
-    else:
-        reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")
-        lines_above = header.row.last_line
-        header = header._replace(raw=_raw(first_lines[:lines_above]))
-        body = _rows(chain(first_lines[lines_above:], lines), header.delimiter, lines_above, len(header.raw))
-        yield from _records(body, header, reading)
+        return None, lines
+    lines_above = header.row.last_line
+    return header._replace(raw=_raw(first_lines[:lines_above])), chain(first_lines[lines_above:], lines)
 
 
 def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[Document]:
     columns, width = [column or 0 for column in header.columns], len(header.row.cells)
-    for number, (line, _, cells, error, offset, as_stored) in enumerate(rows, 1):
+    for number, (line, _, cells, error, offset, as_stored, _) in enumerate(rows, reading.first_row):
         if width == 1:  # one column needs no quotes
             cells = [header.delimiter.join(cells)]
         if not error and (len(cells) <= max(columns) or any(map(str.strip, cells[width:]))):
@@ -169,7 +201,9 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int =
             put_back.extendleft(reversed(taken[1:]))
             lines_before += 1
             raw = _raw(taken[:1])
-            yield _loose_row(taken[0], delimiter, lines_before)._replace(offset=offset, raw=raw)
+            yield _loose_row(taken[0], delimiter, lines_before)._replace(
+                offset=offset, raw=raw, is_loose=True
+            )
             offset += len(raw)
             taken.clear()
 

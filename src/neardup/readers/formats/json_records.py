@@ -2,9 +2,12 @@
 
 import json
 import re
-from collections.abc import Iterator
+from codecs import BOM_UTF8
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import NamedTuple
 
-from neardup.model.documents import Document, Piece
+from neardup.model.documents import Document, Part, Piece
 from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, decode_whole, preview
 from neardup.readers.nested import Parsed, nested_records
@@ -16,46 +19,68 @@ from neardup.readers.stream import Stream
 _decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
 
 
+class Line(NamedTuple):
+    row: int
+    number: int
+    offset: int
+    data: bytes
+
+
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    if reading.rows:
-        return nested_records(_lines(stream, reading), reading)
+    if reading.part:
+        return read_lines(_lines(stream.chunks(), reading.part), reading)  # only UTF-8 is divided
     start = (preview(stream, reading) or b"").lstrip()
     if re.match(rb"\[\s*\{", start):
         return nested_records(_items(decode_whole(stream, reading), reading), reading)
-    # An object that goes on past its first line is a JSON document, not a row.
-    if stream.suffix not in (".jsonl", ".ndjson") and not re.match(
-        rb'\{[ \t]*"[^\r\n]*(?:\}[ \t]*[\r\n]|\Z)', start
-    ):
+    if not has_rows(stream, start):
         raise NotThisFormat
-    return nested_records(_lines(stream, reading), reading)
+    return read_lines(_lines(decode(stream, reading), Part(0, 0, 1, 0, b"", False)), reading)
 
 
-def _lines(stream: Stream, reading: Reading) -> Iterator[Parsed]:
-    offset, first = (reading.rows.start, reading.rows.first_line) if reading.rows else (0, 1)
-    chunks = stream.chunks() if reading.rows else decode(stream, reading)  # only UTF-8 is divided
-    for line_number, line in enumerate(split_lines(chunks), first):
-        if raw := line.strip(BLANKS).removeprefix(b"\xef\xbb\xbf"):  # joined files have marks inside
-            value = problem = None
-            try:
-                value = _decoder.decode(raw.decode(errors="replace"))
-            except json.JSONDecodeError as error:
-                problem = f"not valid JSON: {error.msg}, column {error.colno}"
-            except RecursionError:
-                problem = "nested too deeply"
-            piece = reading.on_piece and Piece("jsonl", None, line.removeprefix(b"\xef\xbb\xbf"))
-            yield Parsed(f"line {line_number}", raw, value, problem, offset, piece)
+def has_rows(stream: Stream, start: bytes) -> bool:
+    """An object that goes on past its first line is a JSON document, not a row."""
+    one_line = rb'\{[ \t]*"[^\r\n]*(?:\}[ \t]*[\r\n]|\Z)'
+    return stream.suffix in (".jsonl", ".ndjson") or bool(re.match(one_line, start))
+
+
+def read_lines(lines: Iterable[Line], reading: Reading) -> Iterator[Document]:
+    return nested_records((_parsed(line, reading) for line in lines), reading)
+
+
+def _lines(chunks: Iterable[bytes], part: Part) -> Iterator[Line]:
+    row, offset = part.first, part.start - part.mark
+    for line_number, line in enumerate(split_lines(chunks), part.first_line):
+        if _row_in(line):
+            yield Line(row, line_number, max(0, offset), line)
+            row += 1
         offset += len(line)
+
+
+def _row_in(line: bytes) -> bytes:
+    return line.strip(BLANKS).removeprefix(BOM_UTF8)  # joined files have marks inside
+
+
+def _parsed(line: Line, reading: Reading) -> Parsed:
+    raw, value, problem = _row_in(line.data), None, None
+    try:
+        value = _decoder.decode(raw.decode(errors="replace"))
+    except json.JSONDecodeError as error:
+        problem = f"not valid JSON: {error.msg}, column {error.colno}"
+    except RecursionError:
+        problem = "nested too deeply"
+    piece = reading.on_piece and Piece("jsonl", None, line.data.removeprefix(BOM_UTF8))
+    return Parsed(line.row, f"line {line.number}", raw, value, problem, line.offset, piece)
 
 
 def _items(text: str, reading: Reading) -> Iterator[Parsed]:
     """Of one array, or of several in a row."""
     separator = re.compile(r"[][,\s\x1a]*")
-    end, line_number, counted_to = 0, 1, 0
+    end, line_number, counted_to, rows = 0, 1, 0, count(1)
     while (found := separator.match(text, end)) and (start := found.end()) < len(text):
         line_number, counted_to = line_number + text.count("\n", counted_to, start), start
         value, end = _decoder.raw_decode(text, start)
         raw = text[start:end].encode()
         piece = reading.on_piece and Piece("jsonl", None, re.sub(rb"[\r\n]\s*", b" ", raw))
-        yield Parsed(f"line {line_number}", raw, value, piece=piece)
+        yield Parsed(next(rows), f"line {line_number}", raw, value, piece=piece)
     if not text.rstrip(" \t\r\n\x1a").endswith("]"):
         raise ReadError("damaged JSON: it is cut short")

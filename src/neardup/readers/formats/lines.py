@@ -16,7 +16,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
             reading.on_piece(Piece("lines", f"#{number}", line))
         if line.strip(BLANKS):
             text = line.rstrip(b"\r\n")
-            yield Document(Row(text), text, label=f"#{number}", offset=offset)
+            yield Document(Row(text), text, label=f"#{number}", offset=offset, position=number - 1)
         else:
             reading.notes.skip("empty")
         offset += len(line)

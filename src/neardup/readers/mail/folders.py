@@ -6,7 +6,7 @@ import time
 from collections.abc import Collection
 from contextlib import suppress
 
-from neardup.readers.untouched import listing
+from neardup.readers.untouched import names_in
 
 MAILDIR_FOLDERS = frozenset(("cur", "new", "tmp"))
 DELIVERED_TO = (os.sep + "cur", os.sep + "new")
@@ -70,15 +70,12 @@ def is_being_renamed_in(folder: str) -> bool:
     return os.path.basename(folder) == "cur" and time.time() - os.stat(folder).st_mtime < BUSY_SECONDS
 
 
-def each_message_once(
-    first: list[os.DirEntry[str]], second: list[os.DirEntry[str]]
-) -> list[os.DirEntry[str]]:
+def each_message_once(first: list[str], second: list[str]) -> list[str]:
     """Of two listings of one folder."""
-    in_first = {entry.name for entry in first}
-    steady = [entry for entry in second if entry.name in in_first]
-    bases = {INFO.sub("", entry.name) for entry in steady}
-    moving = {base: entry for entry in first + second if (base := INFO.sub("", entry.name)) not in bases}
-    return sorted([*steady, *moving.values()], key=lambda entry: entry.name)
+    steady = set(first).intersection(second)
+    bases = {INFO.sub("", name) for name in steady}
+    moving = {base: name for name in first + second if (base := INFO.sub("", name)) not in bases}
+    return [*steady, *moving.values()]
 
 
 def flags_of(name: str) -> str:
@@ -101,7 +98,7 @@ def renamed(path: str) -> str | None:
     name = _names_by_base.get(folder, {}).get(base)
     if name is None or not os.path.lexists(os.path.join(folder, name)):
         _names_by_base.clear()
-        with suppress(OSError), listing(folder) as entries:
-            _names_by_base[folder] = {INFO.sub("", entry.name): entry.name for entry in entries}
+        with suppress(OSError):
+            _names_by_base[folder] = {INFO.sub("", name): name for name in sorted(names_in(folder))}
         name = _names_by_base.get(folder, {}).get(base)
     return name and os.path.join(folder, name)

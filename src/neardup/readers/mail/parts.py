@@ -1,8 +1,7 @@
 """Dividing an mbox into ranges of whole messages, which are read side by side and remembered one by one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing
-from itertools import takewhile
 
 import xxhash
 
@@ -17,12 +16,6 @@ def is_divisible(path: str) -> bool:
     """Is it an mbox that is read with no change of encoding or line ends?"""
     with closing(FileStream(path)) as stream:
         return b"\n" in stream.head and holds_mbox(stream, stream.head)
-
-
-def unchanged_parts(path: str, parts: Sequence[Part]) -> list[Part]:
-    """Those from the start of the file that still hold what they did, and still end where they did."""
-    kept = list(takewhile(lambda part: part.settled and _digest(path, part) == part.digest, parts))
-    return kept if not kept or _still_ends(path, kept[-1]) else kept[:-1]
 
 
 def new_parts(path: str, start: int, first: int) -> Iterator[Part]:
@@ -45,12 +38,7 @@ def new_parts(path: str, start: int, first: int) -> Iterator[Part]:
         yield Part(start, stop, first, count, digest.digest(), settled)
 
 
-def _digest(path: str, part: Part) -> bytes | None:
-    with closing(FileStream(path, part.start, part.stop)) as stream:
-        return stream.fingerprint(has_text=True).digest
-
-
-def _still_ends(path: str, part: Part) -> bool:
+def still_ends(path: str, part: Part) -> bool:
     with closing(FileStream(path, part.start)) as stream:
         ends = (each.offset + len(each.data) for each in split(stream.chunks(), part.start))
         return next((end for end in ends if end >= part.stop), None) == part.stop

@@ -1,0 +1,175 @@
+"""Sets that lie in the files. Cheap files are read again where they are compared; all others are spooled."""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+from queue import Empty, SimpleQueue
+
+import numpy as np
+
+from neardup.files.comparing import CompareTask, compare_any, compare_plain
+from neardup.files.plain import plain_sketcher
+from neardup.match.catalog import Catalog
+from neardup.match.sets import Sets
+from neardup.model.arrays import (
+    Digests,
+    Flags,
+    Floats,
+    Ints,
+    bounds_of,
+    connect,
+    find,
+    pack,
+    run_bounds,
+    slices,
+)
+from neardup.model.batches import Batch
+from neardup.pipeline.rereading import Request, read_again, read_rows_again
+from neardup.pipeline.workspace import Workspace
+from neardup.runners.processes import Crash
+from neardup.runners.threads import in_threads
+from neardup.sketch import whole
+from neardup.sketch.sets import renumber
+from neardup.store.contents import content_digests
+from neardup.store.documents import all_sources
+
+SHINGLES_A_TASK = 1 << 20
+SHINGLES_A_BLOCK = 5 << 20  # a task holds the sets of at most two blocks
+FILE_COST_IN_SHINGLES = 1000
+
+
+class SourcesChanged(Exception):
+    """These sources no longer hold what was sketched."""
+
+    def __init__(self, sources: set[int]) -> None:
+        self.sources = sources
+
+
+class FileSets(Sets):
+    def __init__(self, catalog: Catalog, workspace: Workspace) -> None:
+        super().__init__(catalog, workspace.spool)
+        self._workspace, self._observer, self._database = (
+            workspace,
+            workspace.observer,
+            workspace.store.database,
+        )
+        self._ids = catalog.id[catalog.first_document]  # of each content's first document
+        sources = all_sources(self._database, "costly")
+        self._costly: Flags = np.isin(self._ids >> 32, sources["id"][sources["costly"]])
+
+    def compare(self, a: Ints, b: Ints, similarities: Floats) -> None:
+        cheap = ~self._costly & (self.numbers < 0)
+        self.compare_in_spool(a, b, similarities, np.isnan(similarities) & ~(cheap[a] & cheap[b]))
+        self._observer.begin("Verifying", "pairs")
+        self._observer.expect(int(np.isnan(similarities).sum()))
+        if sketcher := plain_sketcher(self._workspace.settings.shaping, signatures=False, sets=False):
+            for task, found in self._in_the_kernel(sketcher, self._tasks(a, b, similarities)):
+                similarities[task.pairs] = found
+                self._observer.advance(int((~np.isnan(found)).sum()))
+        changed: set[int] = set()
+        for task, result in self._workspace.engine.run(compare_any, self._tasks(a, b, similarities)):
+            if isinstance(result, Crash):
+                changed.update(task.sources.tolist())
+            else:
+                similarities[task.pairs] = result.similarities
+                changed.update(result.changed)
+            self._observer.advance(len(task.pairs))
+        if changed:
+            raise SourcesChanged(changed)
+
+    def _in_the_kernel(
+        self, sketcher: whole.Sketcher, tasks: Iterator[CompareTask]
+    ) -> Iterator[tuple[CompareTask, Floats]]:
+        """Tasks with large files need much memory, so only half of the threads have room for one."""
+        threads = self._workspace.threads
+        waiting = deque(sorted(tasks, key=lambda task: task.lengths.sum()))
+        rooms: SimpleQueue[whole.Workspace] = SimpleQueue()
+        for _ in range(max(1, threads // 2)):
+            rooms.put(whole.Workspace())
+
+        def do_one(_: int) -> tuple[CompareTask, Floats]:
+            try:
+                room, task = rooms.get_nowait(), waiting.pop()
+            except Empty:
+                task = waiting.popleft()
+                if task.lengths.sum() <= SHINGLES_A_TASK:
+                    return task, compare_plain(sketcher, task)
+                room = rooms.get()
+            try:
+                return task, compare_plain(sketcher, task, room)
+            finally:
+                rooms.put(room)
+
+        return in_threads(do_one, range(len(waiting)), threads, ahead=len(waiting))
+
+    def _tasks(self, a: Ints, b: Ints, similarities: Floats) -> Iterator[CompareTask]:
+        """For those that are NaN. Pairs that share contents go together, so few files are read twice."""
+        if not len(wanted := np.flatnonzero(np.isnan(similarities))):
+            return
+        catalog, (contents, a, b) = self.catalog, renumber(a[wanted], b[wanted])
+        documents, lengths = catalog.first_document[contents], catalog.content_length[contents]
+        files = catalog.files.source[catalog.file[documents]], catalog.files.real[catalog.file[documents]]
+        digests = catalog.digest[documents], content_digests(self._database, catalog.content_id[contents])
+        block = _blocks(lengths + FILE_COST_IN_SHINGLES, a, b)
+        task = pack(np.minimum(block[a], block[b]), np.maximum(block[a], block[b]))
+        order, shaping = np.argsort(task, kind="stable"), self._workspace.settings.shaping
+        for start, stop in pairwise(run_bounds(task[order]).tolist()):
+            pairs = order[start:stop]
+            used, a_place, b_place = renumber(a[pairs], b[pairs])
+            facts = files[0][used], files[1][used], digests[0][used], digests[1][used], lengths[used]
+            yield CompareTask(*facts, a_place, b_place, shaping, wanted[pairs])
+
+    def fetch(self, contents: Ints) -> None:
+        """Each way is slower and surer than the one before."""
+        workspace, files = self._workspace, self.catalog.files
+        self._observer.begin("Reading again", "files")
+        for way in ("rows", "seek", "whole"):
+            requests = [
+                Request(source, files[source], costly, None if way == "whole" else ids)
+                for source, costly, ids in _by_source(self._ids[contents], self._costly[contents])
+            ]
+            for batch in (read_rows_again if way == "rows" else read_again)(requests, workspace):
+                self._spool_unchanged(batch)
+            if not len(contents := contents[self.numbers[contents] < 0]):
+                return
+        raise SourcesChanged(set((self._ids[contents] >> 32).tolist()))
+
+    def _spool_unchanged(self, batch: Batch) -> None:
+        numbers = self.spool.add(batch.features.sets)
+        by_id, ordered_ids = self._contents_by_document
+        places, wanted = find(ordered_ids, batch.entries.id)
+        rows, contents = np.flatnonzero(wanted), by_id[places[wanted]]
+        same = batch.features.digests[rows] == self._content_digests[contents]
+        self.numbers[contents[same]] = numbers[rows[same]]
+
+    @cached_property
+    def _content_digests(self) -> Digests:
+        return content_digests(self._database, self.catalog.content_id)
+
+    @cached_property
+    def _contents_by_document(self) -> tuple[Ints, Ints]:
+        """The contents in the order of their first documents' ids, and those ids."""
+        order = np.argsort(self._ids, kind="stable")
+        return order, self._ids[order]
+
+
+def _by_source(ids: Ints, costly: Flags) -> Iterator[tuple[int, bool, Ints]]:
+    order = np.argsort(ids, kind="stable")
+    for start, stop in pairwise(run_bounds(ids[order] >> 32).tolist()):
+        yield int(ids[order[start]]) >> 32, bool(costly[order[start]]), ids[order[start:stop]]
+
+
+def _blocks(weights: Ints, a: Ints, b: Ints) -> Ints:
+    """A block for each item. Connected items share one, unless together they are too heavy."""
+    labels = np.arange(len(weights), dtype=np.int64)
+    connect(labels, a, b)
+    order = np.lexsort((weights, labels))
+    bounds = run_bounds(labels[order])
+    starts = np.zeros(len(order), np.bool_)
+    for groups in slices(np.diff(bounds_of(weights[order])[bounds]), SHINGLES_A_TASK):
+        first, last = bounds[groups.start], bounds[groups.stop]
+        starts[[first + part.start for part in slices(weights[order[first:last]], SHINGLES_A_BLOCK)]] = True
+    block = np.empty(len(order), np.int64)
+    block[order] = np.cumsum(starts)
+    return block

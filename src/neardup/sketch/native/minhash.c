@@ -1,0 +1,62 @@
+/* Signatures and their band keys. twin.py defines them. */
+#include "kernel.h"
+
+enum { VALUE_BITS = 48, KEY_BITS = 31 };
+
+/* Drops most repeats, which is enough: those that stay cost time and change nothing. */
+static i64 thin_out(const u64 *hashes, i64 count, u64 salt, u64 *out) {
+    u64 recent[2048];
+    i64 kept = 0;
+    for (u64 i = 0; i < 2048; i++) recent[i] = ~i;
+    for (i64 i = 0; i < count; i++) {
+        u64 hash = hashes[i], key = mix(hash + salt);
+        out[kept] = hash;
+        kept += recent[key % 2048] != key;
+        recent[key % 2048] = key;
+    }
+    return kept;
+}
+
+INLINE void play_round(const u64 *hashes, i64 count, u64 *slots, u64 width, u64 round) {
+    for (i64 i = 0; i < count; i++) {
+        u64 hash = mix(hashes[i] + (round + 1) * GOLDEN);
+        u64 slot = round < width ? (hash >> 32) * width >> 32 : round - width;
+        u64 value = round << VALUE_BITS | (hash & EMPTY >> (64 - VALUE_BITS));
+        slots[slot] = LEAST(value, slots[slot]);
+    }
+}
+
+void sketch(const u64 *hashes, i64 count, u64 *slots, u64 width) {
+    u64 *thinned = NULL, settled = 0; /* so many slots hold what no later round can beat */
+    for (u64 round = 0; count && settled < width; round++) {
+        /* Many hashes that leave slots empty are mostly repeats: do not pay for them every round. */
+        if (count > 256 && round * count > 16 * width && (thinned || (thinned = malloc(count * sizeof *thinned)))) {
+            count = thin_out(hashes, count, round * GOLDEN, thinned);
+            hashes = thinned;
+        }
+        if (width == 256 && round < 256) play_round(hashes, count, slots, 256, round); /* saves a product */
+        else play_round(hashes, count, slots, width, round);
+        while (settled < width && slots[settled] >> VALUE_BITS <= round) settled++;
+    }
+    free(thinned);
+}
+
+i64 count_equal(const u8 *a, const u8 *b, i64 width) {
+    u16 equal = 0;
+    for (i64 i = 0; i < width; i++) equal += a[i] == b[i];
+    return equal;
+}
+
+/* A row of keys for each band. Sixteen signatures fill a cache line of each row. */
+void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows, int32_t *out) {
+    for (i64 first = 0; first < count; first += 16)
+        for (i64 band = 0; band < bands; band++) {
+            u64 sums[16] = {0}, weight = GOLDEN;
+            i64 some = LEAST(16, count - first);
+            for (i64 slot = band * rows; slot < (band + 1) * rows; slot++) {
+                weight *= SHINGLE_BASE;
+                for (i64 i = 0; i < some; i++) sums[i] += signatures[(first + i) * width + slot] * weight;
+            }
+            for (i64 i = 0; i < some; i++) out[band * count + first + i] = (int32_t)(sums[i] >> (64 - KEY_BITS));
+        }
+}

@@ -1,0 +1,130 @@
+"""The kernel's calls that do all the work on plain files and rows, and hand back those it is not sure of.
+
+Their twin is the general path: Python's readers and `FeatureBuilder`, which take what is handed back.
+"""
+
+import threading
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neardup.model.arrays import DIGEST, Digests, Floats, Ints, Ragged, Signatures, bounds_of
+from neardup.model.batches import Features
+from neardup.model.columns import Strings
+from neardup.model.settings import Shaping
+from neardup.sketch import folding
+from neardup.sketch.digests import DigestNumbers
+from neardup.sketch.kernel import COMPILED, kernel
+
+HANDED_BACK, SKETCHED, UNFOLDED, REPEATED = range(4)
+MOST_FIELDS = 16
+_NUMBERS = ("outcome", "size", "head", "length", "set_length", "repeats", "offset", "line", "key_length")
+FACTS = np.dtype([*((name, np.int64) for name in _NUMBERS), ("digest", DIGEST), ("content", DIGEST)])
+
+
+class Claims(NamedTuple):
+    """What marks a file as one for a reader. Each pattern is a line; native/sniff.c has their syntax."""
+
+    suffixes: bytes = b""
+    leads: bytes = b""  # none: every text is taken as it is, licence comments too
+
+
+class Sketches(NamedTuple):
+    facts: NDArray[np.void]
+    signatures: Signatures
+    sets: bytes
+    keys: bytes = b""
+
+    def features(self, rows: Ints) -> Features:
+        """The rows must hold all that have sets."""
+        facts = self.facts[rows]
+        signatures = self.signatures if len(rows) == len(self.facts) else self.signatures[rows]
+        sets = Ragged(np.frombuffer(self.sets, np.uint64), bounds_of(facts["set_length"]))
+        return Features(facts["content"].copy(), facts["length"].copy(), signatures, sets)
+
+
+class Groups(NamedTuple):
+    """Files, and pairs of them that each lie within one group. The pairs are sorted by `a`."""
+
+    paths: Strings
+    digests: Digests  # of their bytes
+    lengths: Ints  # in shingles, rising within a group
+    bounds: Ints
+    a: Ints
+    b: Ints
+
+
+def can_sketch(shaping: Shaping) -> bool:
+    is_usual = shaping.shingle_unit == "word" and shaping.sketch == "fast" and not shaping.template_shingles
+    return COMPILED and is_usual
+
+
+class Workspace:
+    """The kernel's memory for one thread at a time."""
+
+    def __init__(self) -> None:
+        self.memory, self.unknown = kernel.workspace(), np.zeros(len(folding.TABLE), np.uint8)
+
+
+class Sketcher:
+    """Any thread may call it."""
+
+    def __init__(self, shaping: Shaping, claims: Claims, *, signatures: bool, sets: bool) -> None:
+        self._shaping, self._slots = shaping, shaping.signature_size * signatures
+        self._recipe = (shaping.shingle_size, self._slots, sets, *claims, folding.TABLE)
+        self._of_thread = threading.local()
+
+    def files(self, paths: Strings, seen: DigestNumbers) -> Iterator[tuple[Ints, Sketches]]:
+        """Each with the places of its paths. Files with characters that were new get a second try."""
+        workspace, places = self._workspace(), np.arange(len(paths))
+        while True:
+            (facts, signatures), known = self._room_for(len(paths)), folding.characters_met()
+            wanted = paths.data, paths.bounds, seen.slots, seen.digests
+            sets = kernel.sketch_files(*self._job(workspace), *wanted, facts, signatures)
+            yield places, Sketches(facts, signatures, sets)
+            if not ((again := facts["outcome"] == UNFOLDED).any() and _has_learnt(workspace, known)):
+                return
+            places, paths = places[again], paths[again]
+
+    def rows(self, lines: bytes, count: int) -> Sketches:
+        """The first so many rows of JSON Lines."""
+        workspace, compared, id_field = self._workspace(), self._shaping.field, self._shaping.id_field
+        names = Strings.of_names([*compared, *([] if id_field is None else [id_field])])
+        while True:
+            (facts, signatures), known = self._room_for(count), folding.characters_met()
+            wanted = lines, names.data, names.bounds, len(compared)
+            sets, keys = kernel.sketch_rows(*self._job(workspace), *wanted, facts, signatures)
+            if not ((facts["outcome"] == UNFOLDED).any() and _has_learnt(workspace, known)):
+                return Sketches(facts, signatures, sets, keys)
+
+    def compare(self, groups: Groups, workspace: Workspace | None = None) -> Floats:
+        """NaN for a pair with a file that has changed, or is not plain."""
+        workspace = workspace or self._workspace()
+        while True:
+            similarities, paths = np.full(len(groups.a), np.nan), groups.paths
+            known = folding.characters_met()
+            kernel.compare_files(*self._job(workspace), paths.data, paths.bounds, *groups[1:], similarities)
+            if not (np.isnan(similarities).any() and _has_learnt(workspace, known)):
+                return similarities
+
+    def _room_for(self, count: int) -> tuple[NDArray[np.void], Signatures]:
+        return np.zeros(count, FACTS), np.empty((count, self._slots), np.uint16)
+
+    def _job(self, workspace: Workspace) -> Any:
+        return workspace.memory, (*self._recipe, workspace.unknown)
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._of_thread, "workspace"):
+            self._of_thread.workspace = Workspace()
+        workspace: Workspace = self._of_thread.workspace
+        return workspace
+
+
+def _has_learnt(workspace: Workspace, known: int) -> bool:
+    """Adds the characters that the kernel missed to its table. Is it worth another try?"""
+    codes = np.flatnonzero(workspace.unknown.view(np.bool_))
+    workspace.unknown[codes] = 0
+    folding.learn(set(map(chr, codes.tolist())))
+    return folding.characters_met() > known

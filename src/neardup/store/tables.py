@@ -1,0 +1,33 @@
+"""The tables in columns. docs/index.md says what each column holds."""
+
+from neardup.store.chunks import Table
+
+SOURCES = Table("sources", stamp="V32", costly="flags", libraries="strings", notes="strings", path="strings")
+# An id is the source's << 32 | the position. A content of 0 means no words. The rest is as in `Entries`.
+DOCUMENTS = Table(
+    "documents",
+    content="numbers",
+    length="numbers",
+    size="numbers",
+    head="numbers",
+    no_text="strings",
+    number="numbers",
+    offset="numbers",
+    is_message="flags",
+    is_picture="flags",
+    has_key="flags",
+    pixels="numbers",
+    date="numbers",
+    identity="numbers",
+    attachments="numbers",
+    digest="V16",
+    label="strings",
+    key="strings",
+    views="strings",
+)
+# Ids rise, and none is used twice, since bands and verified pairs may outlive a row.
+CONTENTS = Table("contents", digest="V16", signature="slots")
+PARTS = Table("parts", ending="strings")  # by the source's id
+CLUSTERS = Table("clusters", similarity="floats", via="numbers", is_keeper="flags")  # those of the last scan
+
+TABLES = (SOURCES, DOCUMENTS, CONTENTS, PARTS, CLUSTERS)
