@@ -16,7 +16,6 @@ from neardup.readers.small_files import as_text
 IGNORE_FILE = ".dedupeignore"
 JOURNAL = "dedupe-journal.jsonl"  # a folder that holds one is a quarantine
 SPECIAL_NAMES = frozenset((".git", ".gitignore", IGNORE_FILE))
-HIDDEN_NAME = re.compile(r"/(\.[^/]*)")
 NO_RULES = rules_of(())
 
 
@@ -62,7 +61,13 @@ class Filter(NamedTuple):
             own = own.plus(_read_rules(os.path.join(folder, IGNORE_FILE), tally))
         return self._with(git, own, self.exclude, self.include)
 
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.ignore.rules or self.exclude.rules or self.include is not None)
+
     def inside(self, folder: str) -> "Filter":
+        if not self.has_rules:
+            return self
         included = self.include is None or self.include.match(folder, is_folder=True)
         include = None if included or self.include is None else self.include.inside(folder)
         git = self.git.inside(folder) if self.git else None
@@ -78,8 +83,8 @@ class Filter(NamedTuple):
         return self.reason_in_globs(name, is_folder=is_folder)
 
     def in_doubt(self, names: list[str]) -> set[str]:
-        """No other of these, if it is a file's name, has a reason to be skipped."""
-        doubtful = set(HIDDEN_NAME.findall("/" + "/".join(names)))
+        """No other of these, if it is the name of a file that is not hidden, has a reason to be skipped."""
+        doubtful = set[str]()
         for rules in (self.ignore, self.exclude):
             doubtful |= rules.matching_files(names) if rules.rules else set()
         if self.include is not None:

@@ -1,4 +1,4 @@
-"""What a walk has found: the files that it has not handed on yet, and all that it must not take twice."""
+"""What a walk has found, and must not take twice."""
 
 import os
 from collections import defaultdict
@@ -11,38 +11,19 @@ from neardup.files.stamps import stamps_of
 from neardup.model.arrays import Ints
 from neardup.model.columns import Strings
 from neardup.model.files import Files
+from neardup.sketch.digests import DigestNumbers, digests_of
 
 
-class Found:
-    def __init__(self) -> None:
-        self._shown: list[str] = []
-        self._real: list[str] = []
-        self._statuses: list[Ints] = []
-
-    def __len__(self) -> int:
-        return len(self._real)
-
-    def add(self, shown: Iterable[str], real: Iterable[str], statuses: Ints) -> None:
-        self._shown += shown
-        self._real += real
-        self._statuses.append(statuses)
-
-    def hand_on(self, argument: int) -> Files:
-        """They have no sources yet."""
-        statuses, real = np.concatenate(self._statuses), Strings.of_names(self._real)
-        shown = real if self._shown == self._real else Strings.of_names(self._shown)
-        self._shown, self._real, self._statuses = [], [], []
-        sources, arguments = (np.full(len(real), each, np.int64) for each in (0, argument))
-        sizes, times = statuses[:, SIZE].copy(), statuses[:, MODIFIED].copy()
-        return Files(sources, shown, real, arguments, sizes, times, stamps_of(statuses))
+def files_of(shown: Strings, real: Strings, statuses: Ints, argument: int) -> Files:
+    """They have no sources yet."""
+    sources, arguments = (np.full(len(real), each, np.int64) for each in (0, argument))
+    sizes, times = statuses[:, SIZE].copy(), statuses[:, MODIFIED].copy()
+    return Files(sources, shown, real, arguments, sizes, times, stamps_of(statuses))
 
 
-class Paths:
-    """A set of real paths, by folder. Names that come in bulk stay one string until they are asked about."""
-
+class PathsByFolder:
     def __init__(self, paths: Iterable[str] = ()) -> None:
         self._names: dict[str, set[str]] = defaultdict(set)
-        self._joined: dict[str, str] = {}
         for path in paths:
             self.add(path)
 
@@ -50,15 +31,25 @@ class Paths:
         folder, name = os.path.split(path)
         self._names[folder].add(name)
 
-    def add_all(self, folder: str, names: list[str]) -> None:
-        """Once for a folder."""
-        self._joined[folder] = "/".join(names)
-
     def names_in(self, folder: str) -> Collection[str]:
-        if folder in self._joined:
-            self._names[folder].update(self._joined.pop(folder).split("/"))
         return self._names.get(folder, ())
 
     def __contains__(self, path: str) -> bool:
         folder, name = os.path.split(path)
         return name in self.names_in(folder)
+
+
+class PathsInBulk:
+    """Most walks never ask, so the table is filled only when one does."""
+
+    def __init__(self) -> None:
+        self._waiting: list[Strings] = []
+        self._digests = DigestNumbers()
+
+    def add(self, paths: Strings) -> None:
+        self._waiting.append(paths)
+
+    def __contains__(self, path: str) -> bool:
+        while self._waiting:
+            self._digests.add(digests_of(self._waiting.pop()))
+        return bool(self._digests.count and self._digests.find(digests_of(Strings.of_names([path])))[0] >= 0)

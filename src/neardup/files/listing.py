@@ -1,44 +1,64 @@
-"""A folder's entries, with the status of each, in one call."""
+"""The entries of many folders, with the status of each, in one call."""
 
 import os
 import stat
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from neardup.model.arrays import Ints
-from neardup.model.columns import NAME_CODEC
+from neardup.model.arrays import Ints, bounds_of
+from neardup.model.columns import Strings
 from neardup.readers.untouched import names_in
 from neardup.sketch.kernel import kernel
+from neardup.sketch.strings import pieces_of
 
 KIND, LINKS, SIZE, MODIFIED, CHANGED, INODE = COLUMNS = range(6)
 LARGEST = 2**63 - 1
-IS_NATIVE = hasattr(kernel, "list_folder")
+IS_NATIVE = hasattr(kernel, "list_folders")
 
 
 class Listing(NamedTuple):
-    names: list[str]  # sorted by their bytes
+    names: Strings  # those of one folder are sorted
     statuses: Ints  # a row for each. A folder has only its kind, and what has no status is all zeros
+    bounds: Ints  # of each folder's entries
+    errors: dict[int, OSError]  # by the place of the folder
+    joined: list[bytes]  # each folder's names, with a slash before and after each
 
 
-def list_folder(folder: str) -> Listing:
+def list_folders(folders: Sequence[str]) -> Listing:
     if not IS_NATIVE:
-        return listing_of(folder, names_in(folder))
-    names, statuses = kernel.list_folder(os.fsencode(folder))
-    rows = np.frombuffer(statuses, np.int64).reshape(-1, len(COLUMNS))
-    return Listing(names.decode(*NAME_CODEC).split("/")[:-1], rows)
+        return list_in_python(folders)
+    paths, counts = Strings.of_names(folders), np.empty(len(folders), np.int64)
+    names, statuses = kernel.list_folders(paths.data, paths.bounds, counts)
+    failed = {place: -counts.item(place) for place in np.flatnonzero(counts < 0).tolist()}
+    errors = {place: OSError(number, os.strerror(number)) for place, number in failed.items()}
+    return _listing(b"/" + names, np.frombuffer(statuses, np.int64), np.maximum(counts, 0), errors)
 
 
-def listing_of(folder: str, names: Iterable[str]) -> Listing:
-    names = sorted(names, key=os.fsencode)
-    rows = np.zeros((len(names), len(COLUMNS)), np.int64)
-    for row, name in zip(rows, names, strict=True):
+def list_in_python(folders: Sequence[str], names_in: Callable[[str], list[str]] = names_in) -> Listing:
+    names, rows, counts, errors = [b""], [], [0] * len(folders), {}
+    for place, folder in enumerate(folders):
         try:
-            row[:] = row_of(os.lstat(os.path.join(folder, name)))
-        except OSError:
+            own = sorted(names_in(folder), key=os.fsencode)
+        except OSError as error:
+            errors[place] = error
             continue
-    return Listing(names, rows)
+        counts[place] = len(own)
+        for name in own:
+            names.append(os.fsencode(name))
+            rows.append((0,) * len(COLUMNS))
+            with suppress(OSError):
+                rows[-1] = row_of(os.lstat(os.path.join(folder, name)))
+    return _listing(b"/".join([*names, b""]), np.array(rows, np.int64), np.array(counts), errors)
+
+
+def _listing(names: bytes, statuses: Ints, counts: Ints, errors: dict[int, OSError]) -> Listing:
+    slashes, bounds = np.flatnonzero(np.frombuffer(names, np.uint8) == ord("/")), bounds_of(counts)
+    joined = pieces_of(names, slashes[bounds[:-1]], slashes[bounds[1:]] + 1).tolist()
+    rows = statuses.reshape(-1, len(COLUMNS)).copy()
+    return Listing(pieces_of(names, slashes[:-1] + 1, slashes[1:]), rows, bounds, errors, joined)
 
 
 def row_of(status: os.stat_result) -> tuple[int, ...]:

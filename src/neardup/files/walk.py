@@ -2,25 +2,28 @@
 
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from neardup.files.filters import JOURNAL, SPECIAL_NAMES, Filter, path_parts
-from neardup.files.found import Found, Paths
-from neardup.files.listing import KIND, LINKS, SIZE, Listing, list_folder, listing_of, row_of
+from neardup.files.found import PathsByFolder, PathsInBulk, files_of
+from neardup.files.listing import KIND, LINKS, SIZE, Listing, list_folders, list_in_python, row_of
 from neardup.files.roots import Root
 from neardup.model.arrays import Flags
+from neardup.model.columns import Strings
 from neardup.model.documents import REFERENCE, File, Problem, Tally
 from neardup.model.errors import cause_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection
 from neardup.readers.mail.folders import (
+    SIGNS_OF_A_STORE,
+    STORE_FOLDERS,
     each_message_once,
     is_being_renamed_in,
     lasting_name,
@@ -28,14 +31,25 @@ from neardup.readers.mail.folders import (
     renamed,
 )
 from neardup.readers.untouched import names_in
+from neardup.runners.threads import in_threads
+from neardup.sketch.strings import side_by_side
 
-FILES_A_BATCH = 2048
+FOLDERS_A_BATCH = 128
+CUR, NEW = os.sep + "cur", os.sep + "new"
+SIGNS = [each.encode() for each in (*SIGNS_OF_A_STORE, *(f"/{name}/" for name in (JOURNAL, *SPECIAL_NAMES)))]
 
 
 class _Name(NamedTuple):
     shown: str
     real: str
     status: os.stat_result
+
+
+class _Entry(NamedTuple):
+    shown: str
+    real: str
+    name: str
+    kind: int
 
 
 class _Folder(NamedTuple):
@@ -52,6 +66,7 @@ class _Argument:
     taken: int = 0
     ignored_files: int = 0
     ignored_folders: list[str] = field(default_factory=list)
+    by_name: list[_Name] = field(default_factory=list)  # taken, but not from a folder's listing
     # Names that may be one of several for a file wait, so that the plainest one is used.
     hard_links: list[_Name] = field(default_factory=list)
     symlinks: list[_Folder] = field(default_factory=list)
@@ -73,17 +88,22 @@ class Walk:
         self._tally, self._observer = tally, observer
         self._owners = {root.real: root.argument for root in reversed(roots)}
         self._own_files = {os.path.realpath(path) for path in selection.own_files}
-        self._special = Paths((*self._owners, *self._own_files))
+        self._special = PathsByFolder((*self._owners, *self._own_files))
         self._seen_folders: set[str] = set()
-        self._seen, self._found = Paths(), Found()
+        self._seen, self._taken = PathsByFolder(), PathsInBulk()  # files, one by one and from listings
+        self._threads = 1
         self._seen_inodes: set[tuple[int, int, int, int]] = set()
         self._new_mail: dict[str, str] = {}  # paths in a Maildir's new folder, by their lasting names
         self.unreadable_folders: set[str] = set()
 
     def __iter__(self) -> Iterator[File]:
-        return (file for files in self.batches() for _, file in files.items())
+        """By argument, and depth first."""
+        files = (file for batch in self.batches() for _, file in batch.items())
+        return iter(sorted(files, key=lambda file: (file.argument, _depth_first(file.shown))))
 
-    def batches(self) -> Iterator[Files]:
+    def batches(self, threads: int = 1) -> Iterator[Files]:
+        """A level of folders after another."""
+        self._threads = threads
         for root in self._roots:
             argument = _Argument(root.argument)
             yield from self._named(root.shown, root.real, argument)
@@ -95,7 +115,7 @@ class Walk:
         yield from self._other_names(argument)
 
     def _named(self, shown: str, real: str, argument: _Argument) -> Iterator[Files]:
-        if real in self._seen_folders or real in self._seen or self._belongs_elsewhere(real, argument):
+        if real in self._seen_folders or self._was_met(real) or self._belongs_elsewhere(real, argument):
             return
         try:
             status = os.stat(shown)
@@ -110,7 +130,10 @@ class Walk:
         elif self._named_file_is_excluded(shown):
             self._tally.skipped["excluded"] += 1
         elif self._is_taken(name := _Name(shown, real, status), argument):
-            self._add(name)
+            argument.by_name.append(name)
+
+    def _was_met(self, real: str) -> bool:
+        return real in self._seen or (os.path.dirname(real) in self._seen_folders and real in self._taken)
 
     def _named_file_is_excluded(self, shown: str) -> bool:
         if not self._selection.include and not self._selection.exclude:
@@ -129,84 +152,110 @@ class Walk:
         return owner != argument.number and (self._across or REFERENCE in (owner, argument.number))
 
     def _tree(self, top: _Folder, argument: _Argument) -> Iterator[Files]:
-        stack = [top]
-        while stack:
-            if (folder := stack.pop()).real not in self._seen_folders:
-                self._seen_folders.add(folder.real)
-                stack += reversed(self._folder(folder, argument))
-            if len(self._found) >= FILES_A_BATCH:
-                yield self._found.hand_on(argument.number)
+        level, earlier_links = [top], len(argument.symlinks)
+        while level := [folder for folder in level if folder.real not in self._seen_folders]:
+            self._seen_folders.update(folder.real for folder in level)
+            # New mail is listed first, or a message that moved to cur in between would be missed.
+            of_mail = [[folder] for folder in level if folder.real.endswith(CUR)]
+            rest, level = [folder for folder in level if not folder.real.endswith(CUR)], []
+            batches = [rest[at : at + FOLDERS_A_BATCH] for at in range(0, len(rest), FOLDERS_A_BATCH)]
+            listings = chain(in_threads(_list, batches, self._threads), map(_list, of_mail))
+            for listing, folders in zip(listings, batches + of_mail, strict=True):
+                if len(files := self._take(folders, listing, argument, level)):
+                    yield files
+        argument.symlinks[earlier_links:] = sorted(
+            argument.symlinks[earlier_links:], key=lambda link: _depth_first(link.real)
+        )
 
-    def _folder(self, folder: _Folder, argument: _Argument) -> list[_Folder]:
-        """Takes its files, and returns its folders."""
+    def _take(
+        self, folders: list[_Folder], listing: Listing, argument: _Argument, inner: list[_Folder]
+    ) -> Files:
+        """Their files. Their folders are added to `inner`."""
+        taken, wanted = _ordinary(listing, self._selection), np.ones(len(listing.names), np.bool_)
+        owner, of_stores = (
+            np.repeat(np.arange(len(folders)), np.diff(listing.bounds)),
+            dict[int, dict[str, str]](),
+        )
+        for place, error in listing.errors.items():
+            self._tally.errors.append(Problem(folders[place].shown, cause_of(error)))
+            self.unreadable_folders.add(folders[place].real)
+        for place, (folder, joined) in enumerate(zip(folders, listing.joined, strict=True)):
+            if self._needs_a_look(folder, joined) and (names := os.fsdecode(joined).split("/")[1:-1]):
+                own = slice(*listing.bounds[place : place + 2])
+                if JOURNAL in names and folder.real not in self._owners:
+                    self._tally.skipped["quarantine"] += 1
+                    taken[own] = wanted[own] = False
+                    continue
+                folder = folders[place] = folder._replace(
+                    rules=folder.rules.with_ignore_files(folder.real, names, self._tally)
+                )
+                of_stores[place] = not_mail(folder.real, names)
+                if doubtful := self._in_doubt(folder, names).union(of_stores[place]):
+                    taken[own] &= ~np.fromiter(map(doubtful.__contains__, names), np.bool_, len(names))
+        argument.taken += int(taken.sum())
+        shown, real = [_prefix(each.shown) for each in folders], [_prefix(each.real) for each in folders]
+        others = np.flatnonzero(wanted & ~taken)
+        facts = others.tolist(), owner[others].tolist(), listing.statuses[others, KIND].tolist()
+        for name, row, place, kind in zip(listing.names[others].names(), *facts, strict=True):
+            entry = _Entry(shown[place] + name, real[place] + name, name, kind)
+            reason = of_stores[place].get(name) if place in of_stores else None
+            if status := self._look_at(entry, folders[place].rules, reason, argument, inner):
+                taken[row], listing.statuses[row] = True, row_of(status)
+        rows = np.flatnonzero(taken)
+        paths = [
+            side_by_side((Strings.of_names(each), owner[rows]), (listing.names, rows))
+            for each in (shown, real)
+        ]
+        self._taken.add(paths[1])
+        if any(is_new := [folder.real.endswith(NEW) for folder in folders]):
+            self._new_mail.update(
+                (lasting_name(each), each) for each in paths[1][np.array(is_new)[owner[rows]]].names()
+            )
+        return files_of(paths[0], paths[1], listing.statuses[rows], argument.number)
+
+    def _needs_a_look(self, folder: _Folder, joined: bytes) -> bool:
+        """If not, all of its ordinary files are taken."""
+        has_met = self._special.names_in(folder.real) or self._seen.names_in(folder.real)
+        return bool(
+            has_met
+            or folder.rules.has_rules
+            or folder.real.endswith(STORE_FOLDERS)
+            or any(map(joined.__contains__, SIGNS))
+        )
+
+    def _in_doubt(self, folder: _Folder, names: list[str]) -> set[str]:
+        if self._new_mail and folder.real.endswith(CUR):
+            return set(names)
+        return folder.rules.in_doubt(names).union(
+            self._special.names_in(folder.real), self._seen.names_in(folder.real)
+        )
+
+    def _look_at(
+        self, entry: _Entry, rules: Filter, reason: str | None, argument: _Argument, inner: list[_Folder]
+    ) -> os.stat_result | None:
+        """Its status, if it is a file to be taken now. `reason` is a mail store's for skipping it."""
+        shown, path, name, kind = entry
+        if path in self._own_files or (path in self._owners and self._belongs_elsewhere(path, argument)):
+            return None
         try:
-            listing = list_folder(folder.real)
-            if is_being_renamed_in(folder.real):
-                listing = listing_of(folder.real, each_message_once(listing.names, names_in(folder.real)))
+            if is_link := kind == stat.S_IFLNK:
+                self._tally.links.append(path)
+            is_followed = is_link and self._selection.follow_symlinks
+            is_folder = os.path.isdir(path) if is_followed else kind == stat.S_IFDIR
+            if reason := reason or rules.reason_to_skip(name, path, is_folder=is_folder):
+                self._skip(reason, path, is_folder, argument)
+            elif is_followed or is_folder:
+                (argument.symlinks if is_link else inner).append(_Folder(shown, path, rules.inside(name)))
+            elif is_link:
+                self._tally.skipped["symlink"] += 1
+            elif not self._was_listed_as_new(path):
+                found = _Name(shown, path, _status(path))
+                return found.status if self._is_taken(found, argument) else None
+        except FileNotFoundError:
+            self._tally.skipped["vanished"] += 1
         except OSError as error:
-            self._tally.errors.append(Problem(folder.shown, cause_of(error)))
-            self.unreadable_folders.add(folder.real)
-            return []
-        if JOURNAL in listing.names and folder.real not in self._owners:
-            self._tally.skipped["quarantine"] += 1
-            return []
-        if special := SPECIAL_NAMES.intersection(listing.names):
-            folder = folder._replace(rules=folder.rules.with_ignore_files(folder.real, special, self._tally))
-        return self._entries(folder, listing, argument)
-
-    def _entries(self, folder: _Folder, listing: Listing, argument: _Argument) -> list[_Folder]:
-        (names, statuses), rules, of_a_store = listing, folder.rules, not_mail(folder.real, listing.names)
-        prefix, real_prefix = os.path.join(folder.shown, ""), os.path.join(folder.real, "")
-        taken, folders = self._ordinary(folder, listing, of_a_store), list[_Folder]()
-        argument.taken += int(np.count_nonzero(taken))
-        for place in (~taken).nonzero()[0].tolist():
-            name, kind = names[place], statuses.item(place, KIND)
-            path = real_prefix + name
-            if path in self._own_files or (path in self._owners and self._belongs_elsewhere(path, argument)):
-                continue
-            try:
-                if is_link := kind == stat.S_IFLNK:
-                    self._tally.links.append(path)
-                is_followed = is_link and self._selection.follow_symlinks
-                is_folder = os.path.isdir(path) if is_followed else kind == stat.S_IFDIR
-                if reason := of_a_store.get(name) or rules.reason_to_skip(name, path, is_folder=is_folder):
-                    self._skip(reason, path, is_folder, argument)
-                elif is_followed:
-                    argument.symlinks.append(_Folder(prefix + name, path, rules.inside(name)))
-                elif is_link:
-                    self._tally.skipped["symlink"] += 1
-                elif is_folder:
-                    # New mail goes first, or a message that moved to cur in between would be missed.
-                    inner = _Folder(prefix + name, path, rules.inside(name))
-                    folders.insert(0 if name == "new" else len(folders), inner)
-                elif not self._was_listed_as_new(path):
-                    found = _Name(prefix + name, path, _status(path))
-                    statuses = statuses if statuses.flags.writeable else statuses.copy()
-                    taken[place], statuses[place] = self._is_taken(found, argument), row_of(found.status)
-            except FileNotFoundError:
-                self._tally.skipped["vanished"] += 1
-            except OSError as error:
-                self._tally.errors.append(Problem(prefix + name, cause_of(error)))
-        if names := list(compress(names, taken.tolist())):
-            self._seen.add_all(folder.real, names)
-            self._found.add(map(prefix.__add__, names), map(real_prefix.__add__, names), statuses[taken])
-        if folder.real.endswith(os.sep + "new"):
-            self._new_mail.update((lasting_name(path), path) for path in map(real_prefix.__add__, names))
-        return folders
-
-    def _ordinary(self, folder: _Folder, listing: Listing, skipped: Iterable[str]) -> Flags:
-        """The files that are certain to be taken, and so need no look of their own."""
-        (names, statuses), selection = listing, self._selection
-        if self._new_mail and folder.real.endswith(os.sep + "cur"):
-            return np.zeros(len(names), np.bool_)
-        ordinary: Flags = (statuses[:, KIND] == stat.S_IFREG) & (statuses[:, LINKS] == 1)
-        ordinary &= statuses[:, SIZE] >= max(1, selection.min_size)
-        if selection.max_size is not None:
-            ordinary &= statuses[:, SIZE] <= selection.max_size
-        met = self._special.names_in(folder.real), self._seen.names_in(folder.real)
-        if doubtful := folder.rules.in_doubt(names).union(skipped, *met):
-            ordinary &= ~np.fromiter(map(doubtful.__contains__, names), np.bool_, len(names))
-        return ordinary
+            self._tally.errors.append(Problem(shown, cause_of(error)))
+        return None
 
     def _was_listed_as_new(self, path: str) -> bool:
         earlier = self._new_mail and self._new_mail.get(lasting_name(path))
@@ -237,9 +286,6 @@ class Walk:
             argument.hard_links.append(name)
         return not reason and name.status.st_nlink <= 1
 
-    def _add(self, name: _Name) -> None:
-        self._found.add([name.shown], [name.real], np.array([row_of(name.status)], np.int64))
-
     def _other_names(self, argument: _Argument) -> Iterator[Files]:
         for shown, path, rules in argument.symlinks:  # grows as linked folders are walked
             try:
@@ -251,8 +297,8 @@ class Walk:
                 continue
             if stat.S_ISDIR(status.st_mode):
                 yield from self._tree(_Folder(shown, real, rules), argument)
-            elif self._is_taken(name := _Name(shown, real, status), argument):
-                self._add(name)
+            elif not self._was_met(real) and self._is_taken(name := _Name(shown, real, status), argument):
+                argument.by_name.append(name)
         for name in sorted(argument.hard_links, key=lambda name: (len(name.shown), name.shown)):
             # Some network file systems give different files one inode number.
             identity = name.status.st_dev, name.status.st_ino, name.status.st_size, name.status.st_mtime_ns
@@ -260,9 +306,11 @@ class Walk:
                 self._tally.skipped["hard_link"] += 1
             else:
                 self._seen_inodes.add(identity)
-                self._add(name)
-        if len(self._found):
-            yield self._found.hand_on(argument.number)
+                argument.by_name.append(name)
+        if names := argument.by_name:
+            *paths, statuses = zip(*names, strict=True)
+            rows = np.array(list(map(row_of, statuses)), np.int64)
+            yield files_of(Strings.of_names(paths[0]), Strings.of_names(paths[1]), rows, argument.number)
 
     def _warn_if_mostly_ignored(self, root: Root, argument: _Argument) -> None:
         ignored = argument.ignored_files
@@ -275,6 +323,34 @@ class Walk:
             self._observer.warn(
                 f"ignore rules hide {share} of the files in '{root.shown}'; --no-ignore scans them"
             )
+
+
+def _list(folders: list[_Folder]) -> Listing:
+    paths = [folder.real for folder in folders]
+    with suppress(OSError):
+        if is_being_renamed_in(paths[0]):
+            return list_in_python(paths, each_message_once)
+    return list_folders(paths)
+
+
+def _ordinary(listing: Listing, selection: Selection) -> Flags:
+    """The files that are taken unless their folder has something to say about them."""
+    names, statuses = listing.names, listing.statuses
+    ordinary: Flags = (statuses[:, KIND] == stat.S_IFREG) & (statuses[:, LINKS] == 1)
+    ordinary &= statuses[:, SIZE] >= max(1, selection.min_size)
+    if selection.max_size is not None:
+        ordinary &= statuses[:, SIZE] <= selection.max_size
+    ordinary &= np.frombuffer(names.data, np.uint8)[names.bounds[:-1]] != ord(".")
+    return ordinary
+
+
+def _prefix(folder: str) -> str:
+    return folder + os.sep if folder[-1:].isalnum() else os.path.join(folder, "")  # the first is quicker
+
+
+def _depth_first(path: str) -> tuple[list[str], str]:
+    *folders, name = path.split(os.sep)
+    return folders, name
 
 
 def reason_in_status(status: os.stat_result, selection: Selection) -> str | None:

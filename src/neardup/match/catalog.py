@@ -15,6 +15,7 @@ from neardup.model.documents import REFERENCE, File
 from neardup.model.files import Files
 from neardup.model.settings import Keep, Matching
 from neardup.sketch.digests import first_with_digest
+from neardup.sketch.strings import sorted_order
 from neardup.store.chunks import Rows
 from neardup.store.database import Database
 from neardup.store.documents import all_documents
@@ -73,9 +74,10 @@ class Catalog:
 
 def _in_keep_order(rows: Rows, scanned: Ints, files: Files, keep: Keep) -> Ints:
     scanned = scanned[np.argsort(rows["id"][scanned], kind="stable")]
-    file, names = rows["file"][scanned], files.shown.names()
-    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
-    by_path = by_name[np.lexsort((lengths_of(names)[by_name], files.argument[by_name]))]
+    file, shown = rows["file"][scanned], files.shown
+    lengths = shown.lengths if shown.data.isascii() else lengths_of(shown.names())
+    by_name = sorted_order(shown)
+    by_path = by_name[np.lexsort((lengths[by_name], files.argument[by_name]))]
     rank = np.empty_like(by_path)
     rank[by_path] = np.arange(len(by_path))
     if keep in ("oldest", "newest"):

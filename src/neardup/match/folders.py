@@ -1,24 +1,33 @@
 """Folders most of whose documents have a match in one other folder."""
 
-import itertools
-import os
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
-from functools import cache
-from itertools import pairwise
-from operator import itemgetter, methodcaller
+from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from neardup.match.catalog import Catalog, may_match
 from neardup.match.clusters import Membership
-from neardup.model.arrays import Ints, first_equal, pack, run_bounds
+from neardup.match.folder_tree import FolderTree
+from neardup.model.arrays import (
+    Flags,
+    Ints,
+    find,
+    first_equal,
+    first_with_number,
+    pack,
+    ranges,
+    run_bounds,
+    run_starts,
+    slices,
+    unpack,
+)
 from neardup.sketch.twin import mix
 
 FEWEST_MATCHES = 3
 MOST_PARTNERS = 16  # in a cluster that spans more folders, only the first so many count as partners
 NEARLY_ALL = 0.9
+ROWS_A_STEP = 1 << 18
 
 
 class FolderPair(NamedTuple):
@@ -30,101 +39,133 @@ class FolderPair(NamedTuple):
     redundant_bytes: int  # of b's matching documents
 
 
-Kind = tuple[str, tuple[str, ...], tuple[str, ...]]  # a folder, those of its matches, those of identical ones
-Counts = Mapping[str, Counter[str]]  # for each folder, how many of its documents each other one matches
+class _Partners(NamedTuple):
+    """A row for each kind of member and each other folder in which that has a match."""
+
+    kind: Ints  # sorted
+    own: Ints
+    other: Ints
+    is_identical: Flags
+    members: Ints  # of that kind
+    size: Ints
+
+
+class _Shares(NamedTuple):
+    """How many documents within one folder have a match within another."""
+
+    pairs: Ints  # packed, and sorted
+    members: Ints
+    identical: Ints
+    size: Ints
 
 
 def similar_folders(
     catalog: Catalog, membership: Membership, documents: Ints, roots: Collection[str]
 ) -> list[FolderPair]:
     """Most redundant bytes first. `documents` counts each file's. No folder above a root is named."""
-    tops = {root.rstrip("/" + os.sep) for root in roots}
-
-    @cache
-    def chain(folder: str) -> tuple[str, ...]:
-        """The folder and those above it."""
-        above = () if folder in tops or os.path.dirname(folder) == folder else chain(os.path.dirname(folder))
-        return (folder, *above) if folder else ()
-
     if not len(membership.document):
         return []
-    own_folders = list(
-        map(itemgetter(0), map(methodcaller("rpartition", os.sep), catalog.files.shown.names()))
-    )
-    numbers = dict(zip(dict.fromkeys(own_folders), itertools.count()))
-    number_of = np.fromiter(map(numbers.__getitem__, own_folders), np.int64, len(own_folders))
-    folders, folder = list(numbers), number_of[catalog.file[membership.document]]
-    own_counts = np.bincount(number_of, documents)
-    totals: Counter[str] = Counter()
-    for name, count in zip(folders, own_counts.astype(np.int64).tolist(), strict=False):
-        totals.update(dict.fromkeys(chain(name), count))
-    in_keep_order = map(folders.__getitem__, dict.fromkeys(folder[membership.document.argsort()].tolist()))
-    rank = {each: at for at, each in enumerate(dict.fromkeys(x for own in in_keep_order for x in chain(own)))}
-    kinds = _kinds_of_members(catalog, membership, folders, folder)
-    counts = defaultdict[str, Counter[str]](Counter)
-    kinds_within: dict[str, list[Kind]] = defaultdict(list)
-    for kind, (count, _) in kinds.items():
-        own = chain(kind[0])
-        partners = list(map(chain, kind[1]))
-        for x in own:
-            kinds_within[x].append(kind)
-            row = counts[x]
-            for y in set().union(*(each for each in partners if x not in each)).difference(own):
-                row[y] = row.get(y, 0) + count
-    chosen: dict[str, set[str]] = defaultdict(set)
+    tree = FolderTree(catalog.files.shown, roots)
+    everyone, folder = np.arange(len(tree.names)), tree.of_path[catalog.file[membership.document]]
+    own_counts = np.repeat(np.bincount(tree.of_path, documents, len(everyone)), tree.depths)
+    totals = np.bincount(tree.upwards(everyone, tree.depths), own_counts, len(everyone)).astype(np.int64)
+    rank = _ranks(tree, folder[membership.document.argsort()])
+    shares = _shares(tree, _partners(catalog, membership, folder))
+    chosen: dict[int, set[int]] = defaultdict(set)
+    for x, y in zip(*_best_holders(tree, shares, totals, rank), strict=True):
+        if not any(
+            above in chosen and not chosen[above].isdisjoint(tree.chains[y]) for above in tree.chains[x]
+        ):
+            chosen[x].add(y)
+            chosen[y].add(x)
     pairs = []
-    for x in sorted(counts, key=lambda folder: (len(chain(folder)), rank[folder])):
-        options = [
-            (not is_mutual, len(chain(y)) * (1 if is_mutual else -1), rank[y], y)
-            for y, is_mutual in _holders(x, counts, totals)
-        ]
-        if options and not any(chosen[above].intersection(chain(min(options)[3])) for above in chain(x)):
-            a, b = sorted((x, min(options)[3]), key=rank.__getitem__)
-            chosen[a].add(b)
-            chosen[b].add(a)
-            identical = sum(kinds[k][0] for k in kinds_within[b] if any(a in chain(each) for each in k[2]))
-            size = sum(kinds[k][1] for k in kinds_within[b] if any(a in chain(each) for each in k[1]))
-            pairs.append(
-                FolderPair(a, b, (totals[a], totals[b]), (counts[a][b], counts[b][a]), identical, size)
+    for a, b in ((x, y) for x in chosen for y in chosen[x] if rank[x] < rank[y]):
+        forth, back = shares.pairs.searchsorted([a << 32 | b, b << 32 | a]).tolist()
+        counts = (totals.item(a), totals.item(b)), (shares.members.item(forth), shares.members.item(back))
+        pairs.append(
+            FolderPair(
+                tree.names[a], tree.names[b], *counts, shares.identical.item(back), shares.size.item(back)
             )
+        )
     return sorted(pairs, key=lambda pair: (-pair.redundant_bytes, pair.a, pair.b))
 
 
-def _holders(folder: str, counts: Counts, totals: Counter[str]) -> Iterator[tuple[str, bool]]:
-    """The folders that hold nearly all that any holds of its matches, and whether it holds most of theirs."""
-    own = counts[folder]
-    least = max(FEWEST_MATCHES, totals[folder] // 2 + 1, NEARLY_ALL * max(own.values(), default=0))
-    for other, count in own.items():
-        if count >= least and (back := counts.get(other, Counter())[folder]) >= FEWEST_MATCHES:
-            yield other, 2 * back > totals[other]
+def _ranks(tree: FolderTree, in_keep_order: Ints) -> Ints:
+    """For each folder, where it is first met among these and the folders above them."""
+    firsts = in_keep_order[first_with_number(in_keep_order) == np.arange(len(in_keep_order))]
+    met = tree.upwards(firsts, tree.depths[firsts])
+    rank = np.full(len(tree.names), len(met))
+    np.minimum.at(rank, met, np.arange(len(met)))
+    return rank
 
 
-def _kinds_of_members(
-    catalog: Catalog, membership: Membership, folders: list[str], folder: Ints
-) -> dict[Kind, list[int]]:
-    """Their number and their bytes. `folder` is each member's place in `folders`."""
+def _best_holders(tree: FolderTree, shares: _Shares, totals: Ints, rank: Ints) -> tuple[list[int], list[int]]:
+    """Folders from the top down, each with one that holds nearly all that any holds of its matches.
+
+    Best is the highest one that it holds most of in turn, or else the deepest.
+    """
+    (x, y), most = unpack(shares.pairs), np.zeros_like(totals)
+    np.maximum.at(most, x, shares.members)
+    least = np.maximum(np.maximum(FEWEST_MATCHES, totals // 2 + 1), NEARLY_ALL * most)
+    x, y = x[shares.members >= least[x]], y[shares.members >= least[x]]
+    places, found = find(shares.pairs, pack(y, x))
+    back = shares.members[places] * found
+    x, y, is_mutual = (each[back >= FEWEST_MATCHES] for each in (x, y, 2 * back > totals[y]))
+    order = np.lexsort(
+        (rank[y], np.where(is_mutual, 1, -1) * tree.depths[y], ~is_mutual, rank[x], tree.depths[x])
+    )
+    best = order[run_starts(x[order])]
+    return x[best].tolist(), y[best].tolist()
+
+
+def _shares(tree: FolderTree, partners: _Partners) -> _Shares:
+    """A match counts once for each two folders that have one end of it each, and not the other."""
+    shared = tree.shared_depths(partners.own, partners.other)
+    x_counts, y_counts = tree.depths[partners.own] - shared, tree.depths[partners.other] - shared
+    kinds, sums = run_bounds(partners.kind), [np.empty((4, 0), np.int64)]
+    for some in slices(np.diff(np.append(0, np.cumsum(x_counts * y_counts))[kinds]), ROWS_A_STEP):
+        rows = np.arange(kinds[some.start], kinds[some.stop])
+        x, rows = tree.upwards(partners.own[rows], x_counts[rows]), np.repeat(rows, x_counts[rows])
+        pairs = pack(np.repeat(x, y_counts[rows]), tree.upwards(partners.other[rows], y_counts[rows]))
+        order = np.argsort(pairs, kind="stable")
+        pairs, rows = pairs[order], np.repeat(rows, y_counts[rows])[order]
+        if len(starts := np.flatnonzero(run_starts(pairs, partners.kind[rows]))):
+            count, is_identical = (
+                partners.members[rows[starts]],
+                np.logical_or.reduceat(partners.is_identical[rows], starts),
+            )
+            sums.append(
+                _summed(np.array([pairs[starts], count, count * is_identical, partners.size[rows[starts]]]))
+            )
+    return _Shares(*_summed(np.hstack(sums)))
+
+
+def _summed(rows: Ints) -> Ints:
+    """Over equal keys, which are in the first row."""
+    rows = rows[:, np.argsort(rows[0], kind="stable")]
+    starts = np.flatnonzero(run_starts(rows[0]))
+    return np.vstack((rows[0, starts], np.add.reduceat(rows[1:], starts, axis=1)))
+
+
+def _partners(catalog: Catalog, membership: Membership, folder: Ints) -> _Partners:
+    """`folder` is each member's."""
     documents, bounds = membership.document, membership.bounds
     cluster = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     place, side = np.arange(len(documents)) - bounds[cluster], catalog.side[documents]
-    copy = place[first_equal(catalog.first_copy[documents], cluster)]
+    copy = place[first_equal(pack(cluster, catalog.first_copy[documents]))]
     # Most clusters have the same shape as many others, and only the first of each shape is looked at.
     traits = mix(mix(pack(folder, place).view(np.uint64)) ^ pack(side, copy).view(np.uint64))
     model = first_equal(np.add.reduceat(traits, bounds[:-1]))
     counts, sizes = np.zeros((2, len(documents)), np.int64)
     np.add.at(counts, bounds[model[cluster]] + place, 1)
     np.add.at(sizes, bounds[model[cluster]] + place, catalog.size[documents])
-    shown = counts > 0
-    columns = (each[shown].tolist() for each in (side, copy, counts, sizes))
-    rows = list(zip(map(folders.__getitem__, folder[shown].tolist()), *columns, strict=True))
-    kinds: dict[Kind, list[int]] = defaultdict(lambda: [0, 0])
-    for start, stop in pairwise(run_bounds(cluster[shown]).tolist()):
-        members = rows[start:stop]
-        places = list(dict.fromkeys(row[:2] for row in members))
-        copies = {(row[0], row[2]) for row in members}
-        for own, own_side, original, count, size in members if len(places) > 1 else ():
-            near = places[:MOST_PARTNERS]
-            partners = tuple(each for each, its_side in near if each != own and may_match(own_side, its_side))
-            kind = kinds[own, partners, tuple(each for each in partners if (each, original) in copies)]
-            kind[0] += count
-            kind[1] += size
-    return kinds
+    columns = cluster, folder, side, bounds[cluster] + copy, counts, sizes
+    cluster, folder, side, original, counts, sizes = (each[counts > 0] for each in columns)
+    places = np.flatnonzero(first_equal(side, pack(cluster, folder)) == np.arange(len(cluster)))
+    first, last = (np.searchsorted(cluster[places], cluster, end) for end in ("left", "right"))
+    lengths = np.minimum(last - first, MOST_PARTNERS)
+    kind, partner = np.repeat(np.arange(len(cluster)), lengths), places[ranges(first, lengths)]
+    wanted = (folder[kind] != folder[partner]) & may_match(side[kind], side[partner])
+    kind, other = kind[wanted], folder[partner[wanted]]
+    is_identical = find(np.sort(pack(original, folder)), pack(original[kind], other))[1]
+    return _Partners(kind, folder[kind], other, is_identical, counts[kind], sizes[kind])

@@ -147,7 +147,7 @@ def _known(numbers: Ints) -> list[int | None]:
 def _strings(texts: Sequence[str | None]) -> Strings:
     if not any(texts):
         return Strings.empty(len(texts))
-    return Strings.of([(each or "").encode(errors="surrogatepass") for each in texts])
+    return Strings.of_texts([each or "" for each in texts])
 
 
 def _texts(strings: Strings) -> list[str]:

@@ -27,9 +27,14 @@ class Strings:
 
     @classmethod
     def of_names(cls, names: Sequence[str]) -> Self:
-        if (joined := "".join(names)).isascii():
-            return cls(joined.encode(), bounds_of(lengths_of(names)))
-        return cls.of(list(map(os.fsencode, names)))
+        """As `os.fsencode` gives them."""
+        return cls.of_texts(names) if all(map(str.isascii, names)) else cls.of(list(map(os.fsencode, names)))
+
+    @classmethod
+    def of_texts(cls, texts: Sequence[str]) -> Self:
+        if (joined := "".join(texts)).isascii():
+            return cls(joined.encode(), bounds_of(lengths_of(texts)))
+        return cls.of([each.encode(errors="surrogatepass") for each in texts])
 
     @classmethod
     def empty(cls, count: int) -> Self:
@@ -47,6 +52,8 @@ class Strings:
         if not self.data or not len(starts):
             return Strings.empty(len(starts))
         bounds = bounds_of(stops - starts)
+        if isinstance(rows, slice) and rows.step is None:
+            return Strings(self.data[starts[0] : stops[-1]], bounds)
         runs = run_bounds(starts - bounds[:-1])  # neighbours are copied together
         return Strings(b"".join(_cut(self.data, starts[runs[:-1]], stops[runs[1:] - 1])), bounds)
 

@@ -44,7 +44,7 @@ class Files(Columns):
         return order[places] if len(order) else places, found
 
     def with_sources(self, sources: Ints) -> Self:
-        return self.take(self.rows_of(sources)[0])
+        return self if np.array_equal(sources, self.source) else self.take(self.rows_of(sources)[0])
 
     def batches(self, budget: int, cost_of_a_file: int) -> Iterator[Self]:
         """Of about so many bytes."""

@@ -30,12 +30,14 @@ from neardup.pipeline.workspace import Workspace
 from neardup.runners.processes import Crash
 from neardup.runners.threads import in_threads
 from neardup.sketch import whole
+from neardup.sketch.kernel import kernel
 from neardup.sketch.sets import renumber
 from neardup.store.contents import content_digests
 from neardup.store.documents import all_sources
 
 SHINGLES_A_TASK = 1 << 20
 SHINGLES_A_BLOCK = 5 << 20  # a task holds the sets of at most two blocks
+SHINGLES_A_KERNEL_BLOCK = 24 << 20  # the kernel holds each shingle once, however many files have it
 FILE_COST_IN_SHINGLES = 1000
 
 
@@ -64,11 +66,11 @@ class FileSets(Sets):
         self._observer.begin("Verifying", "pairs")
         self._observer.expect(int(np.isnan(similarities).sum()))
         if sketcher := plain_sketcher(self._workspace.settings.shaping, signatures=False, sets=False):
-            for task, found in self._in_the_kernel(sketcher, self._tasks(a, b, similarities)):
+            for task, found in self._in_the_kernel(sketcher, self._tasks(a, b, similarities, SHINGLES_A_KERNEL_BLOCK)):
                 similarities[task.pairs] = found
                 self._observer.advance(int((~np.isnan(found)).sum()))
         changed: set[int] = set()
-        for task, result in self._workspace.engine.run(compare_any, self._tasks(a, b, similarities)):
+        for task, result in self._workspace.engine.run(compare_any, self._tasks(a, b, similarities, SHINGLES_A_BLOCK)):
             if isinstance(result, Crash):
                 changed.update(task.sources.tolist())
             else:
@@ -84,6 +86,7 @@ class FileSets(Sets):
         """Tasks with large files need much memory, so only half of the threads have room for one."""
         threads = self._workspace.threads
         waiting = deque(sorted(tasks, key=lambda task: task.lengths.sum()))
+        kernel.release_free_memory()
         rooms: SimpleQueue[whole.Workspace] = SimpleQueue()
         for _ in range(max(1, threads // 2)):
             rooms.put(whole.Workspace())
@@ -103,7 +106,7 @@ class FileSets(Sets):
 
         return in_threads(do_one, range(len(waiting)), threads, ahead=len(waiting))
 
-    def _tasks(self, a: Ints, b: Ints, similarities: Floats) -> Iterator[CompareTask]:
+    def _tasks(self, a: Ints, b: Ints, similarities: Floats, heaviest: int) -> Iterator[CompareTask]:
         """For those that are NaN. Pairs that share contents go together, so few files are read twice."""
         if not len(wanted := np.flatnonzero(np.isnan(similarities))):
             return
@@ -111,7 +114,7 @@ class FileSets(Sets):
         documents, lengths = catalog.first_document[contents], catalog.content_length[contents]
         files = catalog.files.source[catalog.file[documents]], catalog.files.real[catalog.file[documents]]
         digests = catalog.digest[documents], content_digests(self._database, catalog.content_id[contents])
-        block = _blocks(lengths + FILE_COST_IN_SHINGLES, a, b)
+        block = _blocks(lengths + FILE_COST_IN_SHINGLES, a, b, heaviest)
         task = pack(np.minimum(block[a], block[b]), np.maximum(block[a], block[b]))
         order, shaping = np.argsort(task, kind="stable"), self._workspace.settings.shaping
         for start, stop in pairwise(run_bounds(task[order]).tolist()):
@@ -160,7 +163,7 @@ def _by_source(ids: Ints, costly: Flags) -> Iterator[tuple[int, bool, Ints]]:
         yield int(ids[order[start]]) >> 32, bool(costly[order[start]]), ids[order[start:stop]]
 
 
-def _blocks(weights: Ints, a: Ints, b: Ints) -> Ints:
+def _blocks(weights: Ints, a: Ints, b: Ints, heaviest: int) -> Ints:
     """A block for each item. Connected items share one, unless together they are too heavy."""
     labels = np.arange(len(weights), dtype=np.int64)
     connect(labels, a, b)
@@ -169,7 +172,7 @@ def _blocks(weights: Ints, a: Ints, b: Ints) -> Ints:
     starts = np.zeros(len(order), np.bool_)
     for groups in slices(np.diff(bounds_of(weights[order])[bounds]), SHINGLES_A_TASK):
         first, last = bounds[groups.start], bounds[groups.stop]
-        starts[[first + part.start for part in slices(weights[order[first:last]], SHINGLES_A_BLOCK)]] = True
+        starts[[first + part.start for part in slices(weights[order[first:last]], heaviest)]] = True
     block = np.empty(len(order), np.int64)
     block[order] = np.cumsum(starts)
     return block

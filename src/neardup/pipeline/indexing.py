@@ -115,7 +115,7 @@ def _refresh(
         )
         return bool(covered) and not _is_within(path, walk.unreadable_folders)
 
-    update.run(walk.batches(), is_gone)
+    update.run(walk, is_gone)
     return Current(workspace, update, tally)
 
 

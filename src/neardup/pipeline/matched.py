@@ -11,6 +11,7 @@ from neardup import __version__
 from neardup.files.stages import Description
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership, find_clusters
+from neardup.match.folders import FolderPair, similar_folders
 from neardup.match.graph import Graph
 from neardup.model.arrays import Ints
 from neardup.model.documents import Notes, Problem, Tally
@@ -19,7 +20,7 @@ from neardup.pipeline.describing import describe
 from neardup.pipeline.indexing import Current
 from neardup.pipeline.workspace import Workspace
 from neardup.sketch.digests import digest_of_all
-from neardup.store.clusters import load_clusters, save_clusters
+from neardup.store.clusters import load_clusters, load_folders, save_clusters, save_folders
 
 
 class Census(NamedTuple):
@@ -68,6 +69,18 @@ class Matched:
         }
         save_clusters(database, key, rows)
         return found
+
+    def similar_folders(self, roots: tuple[str, ...]) -> list[FolderPair]:
+        database, catalog, membership = self.workspace.store.database, self.catalog, self.membership
+        facts = catalog.file, catalog.size, catalog.first_copy, catalog.side, self.census.documents
+        shown = catalog.files.shown
+        key = digest_of_all(__version__, repr(roots), shown.data, shown.bounds, *facts, *membership)
+        if (stored := load_folders(database, key)) is not None:
+            return [FolderPair(a, b, tuple(x), tuple(y), *rest) for a, b, x, y, *rest in stored]
+        save_folders(
+            database, key, pairs := similar_folders(catalog, membership, self.census.documents, roots)
+        )
+        return pairs
 
     def describe(self, documents: Ints) -> dict[int, Description]:
         """By document id."""

@@ -12,11 +12,15 @@ from neardup.match.clusters import NO_VIA, Membership
 from neardup.match.folders import FolderPair
 from neardup.match.levels import Levels
 from neardup.match.links import Links
-from neardup.model.arrays import Flags, Ints, ranges
+from neardup.model.arrays import Flags, Ints, bounds_of, ranges, slices
+from neardup.model.columns import Strings
 from neardup.model.documents import Problem
 from neardup.model.settings import Settings
+from neardup.sketch.strings import side_by_side, sorted_order, taken
 from neardup.store.database import Database
 from neardup.store.documents import labels_and_keys
+
+MEMBERS_A_PAGE = 1 << 15
 
 
 class Name(NamedTuple):
@@ -86,18 +90,28 @@ class Names:
         self._place = np.full(len(catalog), -1, np.int64)
         self._place[labelled] = np.arange(len(labelled))
         self._labels, self._keys = labels_and_keys(database, catalog.id[labelled])
-        self._paths = catalog.files.shown.names()
+        self._has_key: Flags = np.array([*(key is not None for key in self._keys), False])
 
-    def ids(self, documents: Ints) -> list[str]:
-        paths = list(map(self._paths.__getitem__, self._catalog.file[documents].tolist()))
+    def paths(self, documents: Ints) -> Strings:
+        return taken(self._catalog.files.shown, self._catalog.file[documents])
+
+    def ids(self, documents: Ints) -> Strings:
+        paths = self.paths(documents)
         if not self._labels:
             return paths
-        places = self._place[documents].tolist()
-        return [path if at < 0 else path + self._labels[at] for path, at in zip(paths, places, strict=True)]
+        labels = Strings.of_texts(
+            [self._labels[at] if at >= 0 else "" for at in self._place[documents].tolist()]
+        )
+        return side_by_side(*((each, np.arange(len(documents))) for each in (paths, labels)))
+
+    def have_details(self, documents: Ints) -> Flags:
+        return self._has_key[self._place[documents]] | self._catalog.is_message[documents]
 
     def of(self, documents: Ints) -> list[Name]:
-        columns = self._catalog.id[documents], self._catalog.file[documents], self._place[documents]
-        return list(map(self._name, *(each.tolist() for each in columns)))
+        paths = self.paths(documents).names()
+        return list(
+            map(self._name, self._catalog.id[documents].tolist(), paths, self._place[documents].tolist())
+        )
 
     def pairs(self, batches: Iterable[Links]) -> Iterator[Pair]:
         copy, attached = self._catalog.first_copy, self._catalog.attachments
@@ -108,8 +122,8 @@ class Names:
                 identical, differ = (copy[a] == copy[b]).tolist(), (attached[a] != attached[b]).tolist()
                 yield from map(Pair, self.of(a), self.of(b), similarity.tolist(), identical, differ)
 
-    def _name(self, id: int, file: int, place: int) -> Name:
-        path, heading = self._paths[file], self._headings.get(id)
+    def _name(self, id: int, path: str, place: int) -> Name:
+        heading = self._headings.get(id)
         if place < 0:
             return Name(path, path, None, heading)
         key = self._keys[place]
@@ -128,47 +142,84 @@ class Clusters:
         sizes = catalog.size[membership.document] * self._redundant
         self._redundant_bytes = np.diff(np.append(0, np.cumsum(sizes))[membership.bounds])
         self.duplicates, self.redundant_bytes = int(self._redundant.sum()), int(sizes.sum())
-        keeper_ids = names.ids(membership.document[starts])
-        by_id = np.array(sorted(range(len(starts)), key=keeper_ids.__getitem__), np.int64)
+        by_id = sorted_order(names.ids(membership.document[starts]))
         self._order = by_id[np.argsort(-self._redundant_bytes[by_id], kind="stable")]
 
     def __len__(self) -> int:
         return len(self._order)
 
     def __iter__(self) -> Iterator[Cluster]:
-        for start in range(0, len(self), 256):
-            yield from self._clusters(self._order[start : start + 256])
+        for page in self.pages(1024):
+            members = iter(page.members(np.arange(len(page.size))))
+            facts = zip(page.ids(), page.redundant_bytes.tolist(), np.diff(page.bounds).tolist(), strict=True)
+            for id, redundant_bytes, count in facts:
+                yield Cluster(id, redundant_bytes, list(islice(members, count)))
 
-    def _clusters(self, numbers: Ints) -> Iterator[Cluster]:
-        catalog, membership = self._catalog, self._membership
-        starts, counts = (
-            membership.bounds[numbers],
-            membership.bounds[numbers + 1] - membership.bounds[numbers],
-        )
-        rows = ranges(starts, counts)
-        documents, keepers, via = membership.document[rows], membership.document[starts], membership.via[rows]
+    def pages(self, members: int = MEMBERS_A_PAGE) -> Iterator["Page"]:
+        """Each of about so many."""
+        document, similarity, via, bounds = self._membership
+        counts = np.diff(bounds)[self._order]
+        for some in slices(counts, members):
+            rows = ranges(bounds[self._order[some]], counts[some])
+            part = Membership(document[rows], similarity[rows], via[rows], bounds_of(counts[some]))
+            facts = ~self._redundant[rows], self._redundant_bytes[self._order[some]]
+            yield Page(self._catalog, self._names, part, self._is_new, some.start, *facts)
+
+
+class Page:
+    """Some clusters in columns. The members of cluster i are rows `bounds[i]:bounds[i + 1]`."""
+
+    def __init__(
+        self,
+        catalog: Catalog,
+        names: Names,
+        part: Membership,
+        is_new: Flags | None,
+        first: int,
+        keep: Flags,
+        redundant_bytes: Ints,
+    ) -> None:
+        self._catalog, self._names, self._documents, self._via = catalog, names, part.document, part.via
+        self.first, self.redundant_bytes, self.bounds = first, redundant_bytes, part.bounds
+        documents, self._keepers = part.document, part.document[part.bounds[:-1]]
+        keepers = np.repeat(self._keepers, np.diff(part.bounds))
+        self.size, self.keep, self.similarity = catalog.size[documents], keep, part.similarity
+        self.is_keeper: Flags = documents == keepers
+        self.identical: Flags = catalog.first_copy[documents] == catalog.first_copy[keepers]
+        self._attachments_differ = catalog.attachments[documents] != catalog.attachments[keepers]
+        self._is_new = None if is_new is None else is_new[documents]
+        remarks = catalog.reference[documents] | (part.via != NO_VIA) | self._attachments_differ
+        # Those of which there is no more to say than the columns above.
+        self.usual: Flags = ~(remarks | names.have_details(documents) | (is_new is not None))
+
+    def ids(self) -> list[str]:
+        """Of the clusters."""
+        return self._catalog.digest[self._keepers].view("V8")[::2].tobytes().hex(" ", 8).split()
+
+    def member_ids(self) -> Strings:
+        return self._names.ids(self._documents)
+
+    def paths(self) -> Strings:
+        return self._names.paths(self._documents)
+
+    def members(self, rows: Ints) -> list[Member]:
+        documents, via = self._documents[rows], self._via[rows]
         via_names = iter(self._names.of(via[via != NO_VIA]))
-        members = map(
-            Member,
-            self._names.of(documents),
-            catalog.size[documents].tolist(),
-            (~self._redundant[rows]).tolist(),
-            catalog.reference[documents].tolist(),
-            membership.similarity[rows].tolist(),
-            (catalog.first_copy[documents] == np.repeat(catalog.first_copy[keepers], counts)).tolist(),
-            [None if each == NO_VIA else next(via_names).id for each in via.tolist()],
-            (catalog.attachments[documents] != np.repeat(catalog.attachments[keepers], counts)).tolist(),
-            repeat(None) if self._is_new is None else self._is_new[documents].tolist(),
-            documents.tolist(),
+        return list(
+            map(
+                Member,
+                self._names.of(documents),
+                self.size[rows].tolist(),
+                self.keep[rows].tolist(),
+                self._catalog.reference[documents].tolist(),
+                self.similarity[rows].tolist(),
+                self.identical[rows].tolist(),
+                [None if each == NO_VIA else next(via_names).id for each in via.tolist()],
+                self._attachments_differ[rows].tolist(),
+                repeat(None) if self._is_new is None else self._is_new[rows].tolist(),
+                documents.tolist(),
+            )
         )
-        facts = zip(
-            catalog.digest[keepers].tolist(),
-            self._redundant_bytes[numbers].tolist(),
-            counts.tolist(),
-            strict=True,
-        )
-        for digest, redundant_bytes, count in facts:
-            yield Cluster(digest[:8].hex(), redundant_bytes, list(islice(members, count)))
 
 
 @dataclass

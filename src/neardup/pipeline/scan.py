@@ -8,7 +8,6 @@ import numpy as np
 
 from neardup.match.catalog import NO_CONTENT
 from neardup.match.closest import MOST_CONTENTS, closest_pair
-from neardup.match.folders import similar_folders
 from neardup.match.levels import find_levels
 from neardup.match.links import Links
 from neardup.match.pairs import document_pairs
@@ -69,9 +68,7 @@ def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels:
         binary = catalog.files.shown[catalog.file[catalog.content == NO_CONTENT]]
         result.unread_pictures = sum(map(is_picture_name, binary.names()))
     if not news:
-        result.folders = similar_folders(
-            catalog, membership, matched.census.documents, (*inputs.paths, *inputs.references)
-        )
+        result.folders = matched.similar_folders((*inputs.paths, *inputs.references))
     if levels:
         result.levels = find_levels(matched.graph, workspace.observer)
     if pairs:

@@ -10,6 +10,7 @@ from neardup.files.batches import read_batches
 from neardup.files.dividing import SMALLEST_DIVIDED
 from neardup.files.plain import Repeats, plain_sketcher, read_plain
 from neardup.files.stages import Digested, ReadTask, digest_files, file_batches, read_sources, task_alone
+from neardup.files.walk import Walk
 from neardup.model.arrays import NO_INTS, Flags, Ints
 from neardup.model.batches import Batch
 from neardup.model.documents import File, Notes
@@ -20,6 +21,7 @@ from neardup.readers.reading import READING_VERSION
 from neardup.runners.processes import Crash
 from neardup.runners.threads import in_threads
 from neardup.sketch.digests import DigestNumbers, digests_of
+from neardup.sketch.kernel import kernel
 from neardup.store.documents import all_notes, all_sources
 from neardup.store.expiry import expire
 from neardup.store.parts import divided_sources
@@ -54,15 +56,15 @@ class Update:
             read |= (firsts >> 32 == ids >> 32) & (ids >= firsts)
         return int(read.sum())
 
-    def run(self, walk: Iterable[Files], is_gone: Callable[[str], bool]) -> None:
+    def run(self, walk: Walk, is_gone: Callable[[str], bool]) -> None:
         """Read what changed. A stored path that is not among the files is dropped if `is_gone` says so."""
         expire(self._store.database, READING_VERSION)
         self._observer.begin("Reading", "files")
         if self._last_stored:
-            changed, divided = self._compare_with_index(walk, is_gone)
+            changed, divided = self._compare_with_index(walk.batches(self._workspace.threads), is_gone)
             others = self._read_plain([changed])
         else:
-            others, divided = self._read_plain(self._as_they_come(walk)), NO_INTS
+            others, divided = self._read_plain(self._as_they_come(walk.batches())), NO_INTS
         alone, dividing = self._read_together(others)
         self._read_alone(alone)
         whole, self._read_from = read_in_parts(
@@ -193,6 +195,8 @@ class Update:
             self._observer.advance(len(results))
         self._engine.close()  # idle workers hold memory
         self._store.finish()
+        if self._store.last_source > self._last_stored or self._read_from:
+            kernel.release_free_memory()
 
 
 def _in_batches(changed: Iterable[Files]) -> Iterator[Files]:

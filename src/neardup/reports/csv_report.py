@@ -1,11 +1,15 @@
 """One member or pair on each row."""
 
 import csv
-from collections.abc import Iterable, Iterator
+import io
+from collections.abc import Iterable
 
-from neardup.pipeline.results import Result, ScanResult
+import numpy as np
+
+from neardup.pipeline.results import Member, Page, Result, ScanResult
+from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
-from neardup.reports.records import Record, findings, kind_of
+from neardup.reports.records import Record, findings, kind_of, member_record
 from neardup.reports.text import escaped, round_down
 
 COLUMNS = {
@@ -27,7 +31,11 @@ def write(result: Result, output: Output) -> None:
     columns += ["new"] * (
         kind == "clusters" and isinstance(result, ScanResult) and bool(result.mark_reported)
     )
-    write_rows(_rows(result), columns, output)
+    if isinstance(result, ScanResult) and result.pairs is None:
+        write_rows([], columns, output)
+        output.stream.writelines(_page(page, columns, output.terminal) for page in result.clusters.pages())
+    else:
+        write_rows(findings(result), columns, output)
 
 
 def write_rows(rows: Iterable[Record], columns: list[str], output: Output) -> None:
@@ -36,11 +44,31 @@ def write_rows(rows: Iterable[Record], columns: list[str], output: Output) -> No
     writer.writerows([_cell(row.get(column), output.terminal) for column in columns] for row in rows)
 
 
-def _rows(result: Result) -> Iterator[Record]:
-    if result.pairs is not None:
-        return findings(result)
-    return (
-        {"cluster": cluster["id"], **member} for cluster in findings(result) for member in cluster["members"]
+def _page(page: Page, columns: list[str], terminal: bool) -> str:
+    """What `write_rows` gives for each member."""
+    ids, count, (clusters, _) = page.member_ids(), len(page.size), listed([f"{id}," for id in page.ids()])
+    cluster = np.repeat(np.arange(len(clusters)), np.diff(page.bounds))
+    rest = "," * (len(columns) - len(COLUMNS["clusters"]))
+    members = [
+        (clusters, cluster),
+        as_they_are(ids),
+        always(",", count),
+        as_they_are(page.paths()),
+        *(
+            worded(each, lambda value: f",{_cell(value, terminal)}")
+            for each in (page.keep, page.similarity, page.identical)
+        ),
+        worded(page.size, lambda size: f",,{size},false{rest}\r\n"),
+    ]
+
+    def special(row: int, member: Member) -> str:
+        record = {"cluster": clusters.item(cluster[row]).decode()[:-1], **member_record(member)}
+        csv.writer(text := io.StringIO()).writerow([_cell(record.get(name), terminal) for name in columns])
+        return text.getvalue()
+
+    first_bytes = np.frombuffer(ids.data, np.uint8)[ids.bounds[:-1]]
+    return page_text(
+        page, [], members, "", holding_any(ids, b'",[') | np.isin(first_bytes, list(b" =+-@")), special
     )
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from neardup.pipeline.results import Result
 from neardup.reports.output import Output
-from neardup.reports.records import Record, findings
+from neardup.reports.records import Record, json_lines
 
 
 def write(result: Result, output: Output) -> None:
-    write_records(findings(result), output)
+    output.stream.writelines(json_lines(result, "", "\n"))
 
 
 def write_records(records: Iterable[Record], output: Output) -> None:

@@ -1,6 +1,7 @@
 """Results as the plain values that JSON and JSON Lines share."""
 
 import base64
+import json
 import os
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -9,7 +10,8 @@ from typing import Any
 from neardup.match.folders import FolderPair
 from neardup.model.documents import Problem
 from neardup.model.settings import Settings
-from neardup.pipeline.results import Cluster, Member, Name, Pair, QueryResult, Result
+from neardup.pipeline.results import Cluster, Member, Name, Page, Pair, QueryResult, Result
+from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.text import readable
 
 Record = dict[str, Any]
@@ -24,6 +26,37 @@ def findings(result: Result) -> Iterator[Record]:
     if isinstance(result, QueryResult):
         return map(_match, result.pairs)
     return map(_cluster, result.clusters) if result.pairs is None else map(pair_record, result.pairs)
+
+
+def json_lines(result: Result, before: str, after: str) -> Iterator[str]:
+    """The findings as JSON, each between these two, one or many at a time."""
+    if isinstance(result, QueryResult) or result.pairs is not None:
+        return (before + json.dumps(record) + after for record in findings(result))
+    return (_page(page, before, after) for page in result.clusters.pages())
+
+
+def _page(page: Page, before: str, after: str) -> str:
+    """What `json.dumps` makes of `_cluster` for each."""
+    ids, count = page.member_ids(), len(page.size)
+    starts = [
+        listed([f'{before}{{"id": "{id}", ' for id in page.ids()]),
+        worded(page.redundant_bytes, lambda size: f'"redundant_bytes": {size}, "members": ['),
+    ]
+    members = [
+        worded(page.is_keeper, lambda is_first: ", " * (not is_first) + '{"id": "'),
+        as_they_are(ids),
+        always('", "path": "', count),
+        as_they_are(page.paths()),
+        worded(page.keep, lambda keep: f'", "keep": {json.dumps(keep)}, "similarity": '),
+        worded(page.similarity, repr),
+        worded(page.identical, lambda identical: f', "identical": {json.dumps(identical)}, "via": null, '),
+        worded(page.size, lambda size: f'"size": {size}, "reference": false}}'),
+    ]
+
+    def special(row: int, member: Member) -> str:
+        return ", " * (not page.is_keeper[row]) + json.dumps(member_record(member))
+
+    return page_text(page, starts, members, "]}" + after, holding_any(ids, b'"\\'), special)
 
 
 def overview(result: Result) -> Record:
@@ -106,11 +139,11 @@ def _cluster(cluster: Cluster) -> Record:
     return {
         "id": cluster.id,
         "redundant_bytes": cluster.redundant_bytes,
-        "members": list(map(_member, cluster.members)),
+        "members": list(map(member_record, cluster.members)),
     }
 
 
-def _member(member: Member) -> Record:
+def member_record(member: Member) -> Record:
     return {
         "id": readable(member.name.id),
         **_path(member.name.path),

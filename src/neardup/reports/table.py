@@ -3,14 +3,29 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
+import numpy as np
+
 from neardup.match.folders import FolderPair
-from neardup.pipeline.results import Cluster, Clusters, Member, Name, Pair, QueryResult, Result, ScanResult
+from neardup.model.arrays import Ints
+from neardup.pipeline.results import (
+    Cluster,
+    Clusters,
+    Member,
+    Name,
+    Page,
+    Pair,
+    QueryResult,
+    Result,
+    ScanResult,
+)
+from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size
 
 FIRST_FINDINGS = 20
 FIRST_MEMBERS = 12
 FIRST_FOLDERS = 5
+KEEP = (f"  {'keep':>9}", "bold green")
 
 Line = list[tuple[str, str]]  # stretches of text, each with its rich style
 
@@ -20,6 +35,10 @@ def write(result: Result, output: Output) -> None:
     short = output.short and not is_news
     if isinstance(result, QueryResult):
         lines = _matches(result.pairs, short and result.top is None)
+    elif result.pairs is None and not output.terminal:
+        lines = _folders(result.folders, short)
+        output.stream.writelines(chain(map(_plain, lines), map(_plain_page, result.clusters.pages())))
+        return
     else:
         lines = chain(_folders(result.folders, short), _clusters(result.clusters, short))
         lines = lines if result.pairs is None else _pairs(result.pairs, short)
@@ -30,7 +49,38 @@ def write_lines(lines: Iterator[Line], output: Output) -> None:
     if output.terminal:
         _write_styled(lines, output)
     else:
-        output.stream.writelines("".join(text for text, _ in line) + "\n" for line in lines)
+        output.stream.writelines(map(_plain, lines))
+
+
+def _plain(line: Line) -> str:
+    return "".join([text for text, _ in line]) + "\n"
+
+
+def _plain_page(page: Page) -> str:
+    """What `_cluster` gives for each."""
+    ids, first = page.member_ids(), page.first + 1
+    titles = [
+        listed([f"Cluster {number}" for number in range(first, first + len(page.redundant_bytes))]),
+        worded(np.diff(page.bounds), lambda count: f"  {counted(count, 'document')}, "),
+        worded(_alike_sizes(page.redundant_bytes), lambda count: f"{size(count)} redundant\n"),
+    ]
+    verdicts = np.select([page.is_keeper, page.identical], [-2, -1], page.similarity)
+    members = [
+        worded(verdicts, lambda value: (KEEP if value == -2 else _verdict(value, value == -1))[0]),
+        worded(_alike_sizes(page.size), _size),
+        as_they_are(ids),
+        always("\n", len(ids)),
+    ]
+
+    def special(row: int, member: Member) -> str:
+        return "".join(map(_plain, _member(member, is_keeper=bool(page.is_keeper[row]))))
+
+    return page_text(page, titles, members, "\n", holding_any(ids, b"["), special)
+
+
+def _alike_sizes(sizes: Ints) -> Ints:
+    """Fewer distinct values, which `size` words the same: it rounds at multiples of 50."""
+    return np.where((sizes < 1000) | (sizes % 50 == 0), sizes, sizes // 50 * 50 + 1)
 
 
 def _write_styled(lines: Iterator[Line], output: Output) -> None:
@@ -74,23 +124,27 @@ def _clusters(clusters: Clusters, short: bool) -> Iterator[Line]:
 def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
     facts = f"  {counted(len(cluster.members), 'document')}, {size(cluster.redundant_bytes)} redundant"
     yield [(f"Cluster {number}", "bold"), (facts, "dim")]
-    listed = cluster.members[: FIRST_MEMBERS if short and len(cluster.members) > FIRST_MEMBERS + 1 else None]
-    for place, member in enumerate(listed):
-        yield _member(member, is_keeper=place == 0)
-        yield from heading(member.name, indent=23)
-    if unlisted := len(cluster.members) - len(listed):
+    members = cluster.members[: FIRST_MEMBERS if short and len(cluster.members) > FIRST_MEMBERS + 1 else None]
+    for place, member in enumerate(members):
+        yield from _member(member, is_keeper=place == 0)
+    if unlisted := len(cluster.members) - len(members):
         yield more(f"{unlisted:,} more", indent=23)
     yield []
 
 
-def _member(member: Member, *, is_keeper: bool) -> Line:
-    verdict = (f"  {'keep':>9}", "bold green") if is_keeper else _verdict(member.similarity, member.identical)
-    line = [verdict, (f"  {size(member.size):>8}  ", "dim"), *_name(member.name)]
+def _member(member: Member, *, is_keeper: bool) -> list[Line]:
+    verdict = KEEP if is_keeper else _verdict(member.similarity, member.identical)
+    line = [verdict, (_size(member.size), "dim"), *_name(member.name)]
     if member.reference:
         line.append(("  (reference)" if is_keeper else "  (reference, kept)", "green"))
     if member.via:
         line.append((f"  (via {shown(member.via)})", "dim"))
-    return line + _attachments(member.attachments_differ) + [("  (new)", "bold magenta")] * bool(member.new)
+    line += _attachments(member.attachments_differ) + [("  (new)", "bold magenta")] * bool(member.new)
+    return [line, *heading(member.name, indent=23)]
+
+
+def _size(count: int) -> str:
+    return f"  {size(count):>8}  "
 
 
 def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:

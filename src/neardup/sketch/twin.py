@@ -170,3 +170,17 @@ def count_rows(data: bytes, /) -> tuple[int, int, bool]:
     lines = data.splitlines()
     rows = sum(bool(line.strip(b" \t\0\x1a").removeprefix(b"\xef\xbb\xbf")) for line in lines)
     return len(lines), rows, b"\x1b" not in data and data.decode(errors="replace").encode() == data
+
+
+def gather(data: bytes, starts: Ints, stops: Ints, /) -> bytes:
+    return b"".join(map(data.__getitem__, map(slice, starts.tolist(), stops.tolist())))
+
+
+def sort_strings(data: bytes, bounds: Ints, out: Ints, /) -> None:
+    """The numbers of the items, in the order of their bytes."""
+    items = [data[start:stop] for start, stop in pairwise(bounds.tolist())]
+    out[:] = sorted(range(len(items)), key=items.__getitem__)
+
+
+def release_free_memory() -> None:
+    """Only C can ask the allocator for that."""

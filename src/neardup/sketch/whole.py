@@ -91,7 +91,7 @@ class Sketcher:
     def rows(self, lines: bytes, count: int) -> Sketches:
         """The first so many rows of JSON Lines."""
         workspace, compared, id_field = self._workspace(), self._shaping.field, self._shaping.id_field
-        names = Strings.of_names([*compared, *([] if id_field is None else [id_field])])
+        names = Strings.of_texts([*compared, *([] if id_field is None else [id_field])])
         while True:
             (facts, signatures), known = self._room_for(count), folding.characters_met()
             wanted = lines, names.data, names.bounds, len(compared)

@@ -75,8 +75,8 @@ def _sources(rows: list[Any]) -> Rows:
         "path": Strings.of(paths),
         "stamp": np.frombuffer(b"".join(each or NO_STAMP for each in stamps), STAMP).reshape(len(ids)),
         "costly": np.array(costly, np.bool_),
-        "libraries": Strings.of_names([each or "" for each in libraries]),
-        "notes": Strings.of_names([each or "" for each in notes]),
+        "libraries": Strings.of_texts([each or "" for each in libraries]),
+        "notes": Strings.of_texts([each or "" for each in notes]),
     }
 
 

@@ -42,7 +42,7 @@ def rows_for(endings: Sequence[Ending]) -> Rows:
         json.dumps([part._asdict() | {"digest": part.digest.hex()}, each.libraries, notes_text(each.notes)])
         for each, part in zip(endings, parts_in(endings), strict=True)
     ]
-    return {"id": np.array([each.source for each in endings], np.int64), "ending": Strings.of_names(texts)}
+    return {"id": np.array([each.source for each in endings], np.int64), "ending": Strings.of_texts(texts)}
 
 
 def ending_of_whole(source: int, endings: Iterable[Ending]) -> Ending:

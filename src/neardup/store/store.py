@@ -157,6 +157,6 @@ class Store:
             "path": Strings.of(paths),
             "stamp": np.frombuffer(b"".join(stamps), "V32"),
             "costly": np.array(costly),
-            "libraries": Strings.of_names([each.libraries or "" for each in endings]),
-            "notes": Strings.of_names([notes_text(each.notes) for each in endings]),
+            "libraries": Strings.of_texts([each.libraries or "" for each in endings]),
+            "notes": Strings.of_texts([notes_text(each.notes) for each in endings]),
         }

@@ -17,6 +17,8 @@ OF_THUNDERBIRD = re.compile(r".*\.msf|popstate\.dat|msgFilterRules\.dat|filterlo
 OF_APPLE_MAIL = ("Info.plist", "table_of_contents")
 DELETED_FROM_MH = re.compile(r",\d+")
 BUSY_SECONDS = 3
+# `not_mail` has nothing to say unless a folder's name ends so, or its names, between slashes, hold a sign.
+STORE_FOLDERS, SIGNS_OF_A_STORE = ("cur", ".mbox"), ("/cur/", ".msf/", "/,")
 
 _names_by_base: dict[str, dict[str, str]] = {}
 
@@ -70,8 +72,9 @@ def is_being_renamed_in(folder: str) -> bool:
     return os.path.basename(folder) == "cur" and time.time() - os.stat(folder).st_mtime < BUSY_SECONDS
 
 
-def each_message_once(first: list[str], second: list[str]) -> list[str]:
-    """Of two listings of one folder."""
+def each_message_once(folder: str) -> list[str]:
+    """From two listings."""
+    first, second = names_in(folder), names_in(folder)
     steady = set(first).intersection(second)
     bases = {INFO.sub("", name) for name in steady}
     moving = {base: name for name in first + second if (base := INFO.sub("", name)) not in bases}

@@ -5,10 +5,11 @@
  */
 #include "kernel.h"
 
-enum { NUMBER_BITS = 24, MOST_NUMBERS = (1 << NUMBER_BITS) - 1, SHORTEST_STRETCH = 128, LONGEST_STRETCH = 16 << 10 };
+enum { NUMBER_BITS = 24, MOST_NUMBERS = (1 << NUMBER_BITS) - 1, SMALL_TABLE = 1 << 17 };
+enum { SHORTEST_STRETCH = 128, LONGEST_STRETCH = 16 << 10 };
 
 /* A slot has the low byte of a hash above its number plus one, so that a probe seldom needs the hash. */
-typedef struct { Workspace *space; u32 *slots, *places; u64 *hashes, *bits, size; i64 count, room; } Table;
+typedef struct { Workspace *space; u32 *slots, *places; u64 *hashes, size; i64 count, room; } Table;
 typedef struct { u64 bits, place; } Block; /* 64 numbers of a set */
 
 INLINE u64 home_of(const Table *table, u64 hash) { return (hash >> 32) * table->size >> 32; }
@@ -28,13 +29,12 @@ static void *with_room(Buffer *buffer, i64 kept, i64 wanted) {
 static int make_room(Table *table, i64 room) {
     Workspace *space = table->space;
     if (room > MOST_NUMBERS) return 0;
-    table->room = room = LEAST(room + room / 2, MOST_NUMBERS), table->size = room + room / 2 + 1;
+    table->room = room = LEAST(room + room / 3, MOST_NUMBERS), table->size = room < SMALL_TABLE ? 4 * room : room + room / 3;
     table->slots = reserve(&space->table, 4 * table->size);
     table->hashes = with_room(&space->hashes, 8 * table->count, 8 * room);
     table->places = with_room(&space->places, 4 * table->count, 4 * room);
-    table->bits = reserve(&space->bits, room / 8 + 8);
-    if (!table->slots || !table->hashes || !table->places || !table->bits) return table->room = 0;
-    memset(table->slots, 0, 4 * table->size), memset(table->bits, 0, room / 8 + 8);
+    if (!table->slots || !table->hashes || !table->places) return table->room = 0;
+    memset(table->slots, 0, 4 * table->size);
     for (i64 i = 0; i < table->count; i++) {
         if (i + 16 < table->count) prefetch(table->slots + home_of(table, table->hashes[i + 16]));
         *slot_of(table, table->hashes[i]) = (u32)table->hashes[i] << NUMBER_BITS | (u32)(i + 1);
@@ -42,7 +42,7 @@ static int make_room(Table *table, i64 room) {
     return 1;
 }
 
-static int number_shingles(Table *shared, const u64 *hashes, i64 count, u32 *numbers) {
+static int number_shingles(Table *shared, const u64 *hashes, i64 count, u32 *numbers, i64 first) {
     if (shared->count + count > shared->room && !make_room(shared, shared->count + count)) return 0;
     Table table = *shared;
     for (i64 i = 0; i < LEAST(count, 16); i++) prefetch(table.slots + home_of(&table, hashes[i]));
@@ -50,10 +50,10 @@ static int number_shingles(Table *shared, const u64 *hashes, i64 count, u32 *num
         if (i + 16 < count) prefetch(table.slots + home_of(&table, hashes[i + 16]));
         u32 *slot = slot_of(&table, hashes[i]);
         if (!*slot) {
-            table.hashes[table.count] = hashes[i], table.places[table.count] = 0;
+            table.hashes[table.count] = hashes[i], table.places[table.count] = (u32)(first + i);
             *slot = (u32)hashes[i] << NUMBER_BITS | (u32)++table.count;
         }
-        numbers[i] = (*slot & MOST_NUMBERS) - 1;
+        numbers[first + i] = (*slot & MOST_NUMBERS) - 1;
     }
     shared->count = table.count;
     return 1;
@@ -76,8 +76,11 @@ static i64 copy_run(const Table *table, Numbered *file, const Numbered *before) 
     i64 most = LEAST(file->text.size - ours, before->text.size - theirs);
     i64 stop = theirs + common_length(file->text.bytes + ours, before->text.bytes + theirs, most);
     /* A word that ends where the run does may go on in one of the files. */
-    for (word++; word + copied < before->words && their_ends[word + copied] < stop; copied++)
-        ends[file->words + copied] = (u32)(their_ends[word + copied] - theirs + ours);
+    their_ends += word + 1, ends += file->words;
+    for (i64 step = 1, left = before->words - word - 1; step;)
+        if (copied + step <= left && their_ends[copied + step - 1] < stop) copied += step, step *= 2;
+        else step /= 2;
+    for (i64 i = 0; i < copied; i++) ends[i] = their_ends[i] + (u32)(ours - theirs);
     memcpy(numbers + file->shingles, their_numbers + place + 1, 4 * copied);
     file->words += copied, file->shingles += copied;
     return copied;
@@ -98,7 +101,7 @@ static int number_file(Table *table, i64 shingle_size, Numbered *file, const Num
             continue;
         }
         i64 count = words < shingle_size && file->shingles ? 0 : shingle(hashes, words, shingle_size, hashes);
-        if (!number_shingles(table, hashes, count, numbers + file->shingles)) break;
+        if (!number_shingles(table, hashes, count, numbers, file->shingles)) break;
         file->words = file->shingles + words, file->shingles += count;
         if (is_last) return file->shingles > 0;
         stretch = copy_run(table, file, before) > 8 ? SHORTEST_STRETCH : LEAST(2 * stretch, LONGEST_STRETCH);
@@ -106,27 +109,41 @@ static int number_file(Table *table, i64 shingle_size, Numbered *file, const Num
     return 0;
 }
 
-/* Returns the size of the set, or 0. The table's bits are all clear before and after. */
-static i64 keep_set(Table *table, const Numbered *file) {
+/* Returns the size of the set, or 0. The group's first file has all the numbers that there are so far. */
+static i64 keep_set(const Table *table, const Numbered *file, int is_first) {
     Workspace *space = table->space;
     const u32 *numbers = file->numbers.data;
-    i64 most = LEAST(file->shingles, table->count / 64 + 1), blocks = 0, size = 0;
-    u32 *touched = reserve(&space->touched, 4 * most + 4);
-    Block *set = extend(&space->sets, most * sizeof *set);
-    if (!touched || !set) return 0;
-    for (i64 i = 0; i < file->shingles; i++) {
-        u32 number = numbers[i];
-        u64 bits = table->bits[number / 64];
-        table->places[number] = (u32)i;
-        touched[blocks] = number / 64, blocks += !bits;
-        table->bits[number / 64] = bits | 1ULL << number % 64;
+    i64 places = table->count / 64 + 1, blocks = 0, size = 0;
+    Block *set = extend(&space->sets, LEAST(file->shingles + 1, places) * sizeof *set);
+    /* A flag for each number, and then for each block. All are clear before and after. */
+    i64 bytes = 65 * places + 8, cleared = space->flags.used;
+    u8 *flags = with_room(&space->flags, cleared, bytes > cleared ? bytes : cleared);
+    if (!set || !flags) return 0;
+    if (bytes > cleared) memset(flags + cleared, 0, bytes - cleared), space->flags.used = bytes;
+    u8 *touched = flags + 64 * places;
+    if (is_first) {
+        for (; blocks < places; blocks++) set[blocks] = (Block){EMPTY, blocks};
+        set[blocks - 1].bits = (1ULL << table->count % 64) - 1;
+    } else {
+        for (i64 i = 0, count = file->shingles; i < count; i++) {
+            u32 number = numbers[i];
+            flags[number] = touched[number / 64] = 1;
+        }
+        for (u8 *at = touched; (at = memchr(at, 1, touched + places - at)); *at = 0, blocks++) {
+            u8 *own = flags + 64 * (at - touched);
+            set[blocks] = (Block){0, at - touched};
+            for (int i = 0; i < 64; i += 8) set[blocks].bits |= (load_little_endian(own + i) * 0x0102040810204080ULL >> 56) << i;
+            memset(own, 0, 64);
+        }
     }
-    for (i64 i = 0; i < blocks; i++) {
-        set[i] = (Block){table->bits[touched[i]], touched[i]};
-        size += count_bits(set[i].bits), table->bits[touched[i]] = 0;
-    }
+    for (i64 i = 0; i < blocks; i++) size += count_bits(set[i].bits);
     space->sets.used += blocks * sizeof *set;
     return size;
+}
+
+static void note_places(const Table *table, const Numbered *file) {
+    const u32 *numbers = file->numbers.data;
+    for (i64 i = file->shingles; i--;) table->places[numbers[i]] = (u32)i;
 }
 
 static int load_unchanged(const Recipe *recipe, const Group *group, i64 at, Text *text) {
@@ -145,22 +162,27 @@ void compare_group(Workspace *space, const Recipe *recipe, const Group *group, d
     if (!sets || !make_room(&table, LEAST(group->lengths[group->stop - 1], MOST_NUMBERS))) return;
     for (i64 at = group->first, i = 0; at < group->stop; at++, i++) {
         sets[i].start = space->sets.used / sizeof(Block), sets[i].size = file->words = file->shingles = 0;
+        int is_first = !table.count;
         if (load_unchanged(recipe, group, at, &file->text) && number_file(&table, recipe->shingle_size, file, before)) {
-            sets[i].size = keep_set(&table, file);
+            sets[i].size = keep_set(&table, file, is_first);
+            if (!is_first && at + 1 < group->stop) note_places(&table, file);
             other = before, before = file, file = other;
         }
         if (!table.room) return;
         sets[i].stop = space->sets.used / sizeof(Block);
     }
     const Block *blocks = space->sets.data;
+    u64 *bits = reserve(&space->bits, table.count / 8 + 8);
+    if (!bits) return;
+    memset(bits, 0, table.count / 8 + 8);
     for (i64 pair = 0; pair < group->pairs;) {
         i64 a = group->a[pair] - group->first;
-        for (i64 i = sets[a].start; i < sets[a].stop; i++) table.bits[blocks[i].place] = blocks[i].bits;
+        for (i64 i = sets[a].start; i < sets[a].stop; i++) bits[blocks[i].place] = blocks[i].bits;
         for (; pair < group->pairs && group->a[pair] - group->first == a; pair++) {
             i64 b = group->b[pair] - group->first, shared = 0;
-            for (i64 i = sets[b].start; i < sets[b].stop; i++) shared += count_bits(table.bits[blocks[i].place] & blocks[i].bits);
+            for (i64 i = sets[b].start; i < sets[b].stop; i++) shared += count_bits(bits[blocks[i].place] & blocks[i].bits);
             if (sets[a].size && sets[b].size) similarities[pair] = (double)shared / (sets[a].size + sets[b].size - shared);
         }
-        for (i64 i = sets[a].start; i < sets[a].stop; i++) table.bits[blocks[i].place] = 0;
+        for (i64 i = sets[a].start; i < sets[a].stop; i++) bits[blocks[i].place] = 0;
     }
 }

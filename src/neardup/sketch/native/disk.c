@@ -41,6 +41,13 @@ static i64 size_of(int file) {
 }
 #endif
 
+static int open_path(const u8 *path, i64 length) {
+    char name[LONGEST_PATH];
+    if (length >= LONGEST_PATH || memchr(path, 0, length)) return errno = ENAMETOOLONG, -1;
+    memcpy(name, path, length), name[length] = 0;
+    return open_untouched(name);
+}
+
 static int read_up_to(int file, i64 size, Buffer *into) {
     for (i64 got; into->used < size; into->used += got) {
         u8 *room = extend(into, size - into->used);
@@ -51,10 +58,7 @@ static int read_up_to(int file, i64 size, Buffer *into) {
 
 /* 0 unless it was read whole. The start of a large file is looked at first, to spare the rest of a binary one. */
 int read_file(const u8 *path, i64 length, const char *leads, Buffer *into) {
-    char name[LONGEST_PATH];
-    if (length >= LONGEST_PATH || memchr(path, 0, length)) return 0;
-    memcpy(name, path, length), name[length] = 0;
-    int file = open_untouched(name);
+    int file = open_path(path, length);
     if (file < 0) return 0;
     i64 size = size_of(file);
     char beyond; /* some files hold more than their size says */
@@ -107,20 +111,20 @@ static Status status_of(int folder, const char *name) {
                     of.st_ino};
 }
 
-/* Names come sorted, each followed by a slash. A status is all zeros if it could not be had. */
-int list_folder(const char *path, Buffer *names, Buffer *statuses) {
-    int file = open_untouched(path), error;
+/* Names are added sorted, each followed by a slash. A status is all zeros if it could not be had. */
+i64 list_folder(const u8 *path, i64 length, Buffer *names, Buffer *statuses) {
+    int file = open_path(path, length), error;
     DIR *folder = file < 0 ? NULL : fdopendir(file);
     if (!folder) {
         error = errno;
         if (file >= 0) close(file);
-        return error;
+        return -error;
     }
     Buffer found = {0}, order = {0};
     i64 count = 0;
     error = read_names(folder, &found, &count);
-    char **sorted = reserve(&order, count * sizeof *sorted), *out = reserve(names, found.used);
-    Status *status = reserve(statuses, count * sizeof *status);
+    char **sorted = reserve(&order, count * sizeof *sorted), *out = extend(names, found.used);
+    Status *status = extend(statuses, count * sizeof *status);
     if (!error && !(sorted && out && status)) error = ENOMEM;
     if (!error) {
         for (i64 i = 0, at = 1; i < count; at += strlen(sorted[i++]) + 2) sorted[i] = (char *)found.data + at;
@@ -130,9 +134,9 @@ int list_folder(const char *path, Buffer *names, Buffer *statuses) {
             out = stpcpy(out, sorted[i]);
             *out++ = '/';
         }
-        names->used = found.used - count, statuses->used = count * sizeof *status;
+        names->used += found.used - count, statuses->used += count * sizeof *status;
     }
     free(found.data), free(order.data), closedir(folder);
-    return error;
+    return error ? -error : count;
 }
 #endif

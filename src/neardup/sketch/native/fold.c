@@ -47,18 +47,22 @@ void mark_unknown(const u8 *text, i64 size, const Folded *table, u8 *unknown) {
         if (decode(text + at, size - at, &code) && !table[code].length_plus_one) unknown[code] = 1;
 }
 
+enum { STRETCH = 1024, ESCAPE = 0x1B };
+
+INLINE int is_plain_ascii(const u8 *text, i64 size) {
+    u8 bits = 0;
+    UNROLLED for (i64 i = 0; i < size; i++) bits |= text[i] | (text[i] == ESCAPE ? 0xFF : 0);
+    return bits < 0x80;
+}
+
 Coding coding_of(const u8 *text, i64 size) {
-    enum { STRETCH = 256, ESCAPE = 0x1B };
     Coding coding = ASCII;
-    if (memchr(text, ESCAPE, size)) return OTHER;
     for (i64 at = 0; at < size;) {
         i64 stop = LEAST(at + STRETCH, size);
-        u8 bits = 0;
-        for (i64 i = at; i < stop; i++) bits |= text[i];
-        if (bits < 0x80) at = stop;
+        if (stop - at == STRETCH ? is_plain_ascii(text + at, STRETCH) : is_plain_ascii(text + at, stop - at)) at = stop;
         for (int width; at < stop; at += width, coding = UTF8) {
             u32 code = 0;
-            width = text[at] < 0x80 ? 1 : decode(text + at, size - at, &code);
+            width = text[at] < 0x80 ? text[at] != ESCAPE : decode(text + at, size - at, &code);
             if (!width || (code >= 0xD800 && code < 0xE000)) return OTHER;
         }
     }

@@ -28,9 +28,12 @@ typedef int64_t i64;
 static inline int lowest_bit(u64 x) { unsigned long at; _BitScanForward64(&at, x); return (int)at; }
 #define prefetch(address) ((void)0)
 #define INLINE static __forceinline
+#define restrict __restrict
+#define UNROLLED
 #else
 #define lowest_bit __builtin_ctzll
 #define prefetch __builtin_prefetch
+#define UNROLLED _Pragma("GCC unroll 4")
 #define INLINE static inline __attribute__((always_inline))
 #endif
 
@@ -97,6 +100,7 @@ typedef struct { void *data; i64 room, used; } Buffer;
 
 void *reserve(Buffer *buffer, i64 bytes); /* what it held is lost. NULL when memory has run out */
 void *extend(Buffer *buffer, i64 bytes);  /* room after what is used, which is kept */
+void release_free_memory(void);
 
 /* ---- processor.c ---- */
 
@@ -121,6 +125,11 @@ typedef struct { u32 *slots; u8 *digests; i64 capacity, count; } Numbering; /* t
 i64 find_digest(const Numbering *numbering, const u8 *digest); /* or -1 */
 i64 number_digest(Numbering *numbering, const u8 *digest);
 
+/* ---- strings.c ---- */
+
+void gather(const u8 *data, const i64 *starts, const i64 *stops, i64 count, u8 *out);
+void sort_strings(const u8 *data, const i64 *bounds, i64 *order, i64 count, i64 *spare);
+
 /* ---- fold.c ---- */
 
 enum { CODE_POINTS = 0x110000 };
@@ -133,6 +142,7 @@ void mark_unknown(const u8 *text, i64 size, const Folded *table, u8 *unknown);
 
 /* ---- words.c. `out` may overlap the input, if it starts no later. ---- */
 
+void prepare_words(void);
 i64 hash_words(const u8 *text, i64 start, i64 stop, u64 *out, u32 *ends);
 i64 word_boundary(const u8 *text, i64 from, i64 size);
 i64 shingle(const u64 *words, i64 count, i64 size, u64 *out);
@@ -162,7 +172,7 @@ int blank_notices(u8 *text, i64 size); /* 0 if it leaves that to Python */
 int has_plain_name(const u8 *path, i64 length, const char *suffixes);
 int has_plain_head(const u8 *head, i64 size, const char *leads);
 int read_file(const u8 *path, i64 length, const char *leads, Buffer *into);
-int list_folder(const char *path, Buffer *names, Buffer *statuses); /* 0, or an errno */
+i64 list_folder(const u8 *path, i64 length, Buffer *names, Buffer *statuses); /* how many, or -errno */
 
 /* ---- texts.c ---- */
 
@@ -182,7 +192,7 @@ typedef struct { Text text; Buffer ends, numbers; i64 words, shingles; } Numbere
 /* One thread's memory. It lasts from call to call, since fresh pages cost more than the work on them. */
 typedef struct {
     Numbered files[2];
-    Buffer words, shingles, slots, sorting, sets, keys, table, hashes, places, bits, touched, bounds;
+    Buffer words, shingles, slots, sorting, sets, keys, table, hashes, places, flags, bits, bounds;
 } Workspace;
 
 typedef struct {

@@ -18,15 +18,38 @@ static i64 thin_out(const u64 *hashes, i64 count, u64 salt, u64 *out) {
 }
 
 INLINE void play_round(const u64 *hashes, i64 count, u64 *slots, u64 width, u64 round) {
-    for (i64 i = 0; i < count; i++) {
-        u64 hash = mix(hashes[i] + (round + 1) * GOLDEN);
-        u64 slot = round < width ? (hash >> 32) * width >> 32 : round - width;
-        u64 value = round << VALUE_BITS | (hash & EMPTY >> (64 - VALUE_BITS));
-        slots[slot] = LEAST(value, slots[slot]);
+    enum { STEP = 256 };
+    u64 values[STEP], targets[STEP];
+    for (i64 done = 0; done < count; done += STEP) {
+        /* Two loops, so that the processor need not guess whether two hashes meet in a slot. */
+        i64 some = LEAST(count - done, STEP);
+        UNROLLED for (i64 i = 0; i < some; i++) {
+            u64 hash = mix(hashes[done + i] + (round + 1) * GOLDEN);
+            targets[i] = round < width ? (hash >> 32) * width >> 32 : round - width;
+            values[i] = round << VALUE_BITS | (hash & EMPTY >> (64 - VALUE_BITS));
+        }
+        UNROLLED for (i64 i = 0; i < some; i++) slots[targets[i]] = LEAST(values[i], slots[targets[i]]);
+    }
+}
+
+/* Late in a long text, few hashes are low enough to change any slot. */
+INLINE void play_first_round_below(u64 bound, const u64 *hashes, i64 count, u64 *slots, u64 width) {
+    UNROLLED for (i64 i = 0; i < count; i++) {
+        u64 hash = mix(hashes[i] + GOLDEN), value = hash & EMPTY >> (64 - VALUE_BITS);
+        if (value >= bound) continue;
+        u64 *slot = slots + ((hash >> 32) * width >> 32);
+        *slot = LEAST(value, *slot);
     }
 }
 
 void sketch(const u64 *hashes, i64 count, u64 *slots, u64 width) {
+    if (!width) return;
+    u64 highest = slots[0];
+    for (u64 i = 1; i < width && highest != EMPTY; i++) highest = slots[i] > highest ? slots[i] : highest;
+    if (highest < 1ULL << (VALUE_BITS - 5)) {
+        play_first_round_below(highest, hashes, count, slots, width);
+        return;
+    }
     u64 *thinned = NULL, settled = 0; /* so many slots hold what no later round can beat */
     for (u64 round = 0; count && settled < width; round++) {
         /* Many hashes that leave slots empty are mostly repeats: do not pay for them every round. */

@@ -3,8 +3,9 @@
 
 int has_simd;
 
-/* Returns the name of the choice. */
+/* Comes before any other call. Returns the name of the choice. */
 const char *use_simd(int wanted) {
+    prepare_words();
 #ifdef AVX2
     if ((has_simd = wanted && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))) return "AVX2";
 #elif defined(NEON)

@@ -7,7 +7,7 @@ void free_workspace(Workspace *space) {
     for (Numbered *file = space->files; file < space->files + 2; file++)
         free(file->text.raw.data), free(file->text.folded.data), free(file->ends.data), free(file->numbers.data);
     Buffer rest[] = {space->words, space->shingles, space->slots, space->sorting, space->sets, space->keys,
-                     space->table, space->hashes, space->places, space->bits, space->touched, space->bounds};
+                     space->table, space->hashes, space->places, space->flags, space->bits, space->bounds};
     for (size_t i = 0; i < sizeof rest / sizeof *rest; i++) free(rest[i].data);
     free(space);
 }

@@ -49,44 +49,87 @@ INLINE u64 word_bytes_neon(const u8 *p) {
 /* Digits already have the 0x20 bit, so setting it in every ASCII byte changes only capitals. */
 INLINE u64 lower_case(u64 x) { return x | (~x & EACH_BYTE(0x80)) >> 2; }
 
-INLINE u64 hash_word(const u8 *word, i64 length, const u8 *end) {
-    u64 hash = 0, salt = GOLDEN, last;
-    for (; length > 8; word += 8, length -= 8, salt += GOLDEN)
-        hash += mix(lower_case(load_little_endian(word)) + salt);
-    if (end - word >= 8) {
-        last = load_little_endian(word);
-    } else {
-        u8 padded[8] = {0};
-        memcpy(padded, word, length);
-        last = load_little_endian(padded);
-    }
-    return hash + mix((lower_case(last) & EMPTY >> (64 - 8 * length)) + salt);
+/* All of a word's hash but the term of its first block. Eight bytes after the word can be read. */
+INLINE u64 hash_later_blocks(const u8 *word, i64 length) {
+    u64 hash = 0, salt = 2 * GOLDEN;
+    for (word += 8, length -= 8; length > 8; word += 8, length -= 8, salt += GOLDEN)
+        hash += mix(load_little_endian(word) + salt);
+    return hash + mix((load_little_endian(word) & EMPTY >> (64 - 8 * length)) + salt);
 }
 
-/* Edges are gathered a stretch at a time, so that the hashing loop has few branches to guess. */
-INLINE i64 hash_with(u64 (*word_bytes)(const u8 *), const u8 *text, i64 at, i64 size, u64 *out, u32 *ends) {
-    enum { STRETCH = 2048 };
-    i64 edges[STRETCH + 1], words = 0, found = 0;
+static u64 hash_huge_word(const u8 *word, i64 length) {
+    u64 hash = 0;
+    for (i64 at = 0; at < length; at += 8) {
+        u8 block[8] = {0};
+        memcpy(block, word + at, LEAST(8, length - at));
+        u64 bytes = lower_case(load_little_endian(block)) & EMPTY >> (64 - 8 * LEAST(8, length - at));
+        hash += mix(bytes + (at / 8 + 1) * GOLDEN);
+    }
+    return hash;
+}
+
+enum { STRETCH = 2048 };
+static struct { u16 places[256][8]; u8 counts[256]; } bits_of; /* where each byte has its ones */
+
+void prepare_words(void) {
+    for (int byte = 0; byte < 256; byte++) {
+        bits_of.counts[byte] = (u8)count_bits(byte);
+        for (int rest = byte, i = 0; rest; rest &= rest - 1) bits_of.places[byte][i++] = (u16)lowest_bit(rest);
+    }
+}
+
+/* Where words start and stop in up to STRETCH bytes, which it also copies in lower case. No branch depends on them. */
+INLINE i64 find_edges(u64 (*word_bytes)(const u8 *), const u8 *text, i64 size, u16 *edges, u8 *restrict lowered) {
+    u16 *out = edges, base[8] = {0};
+    u8 padded[64] = {0};
     u64 inside = 0;
-    while (at <= size) {
-        for (i64 stop = at + STRETCH; at < stop && at <= size; at += 64) {
-            u64 mask;
-            if (size - at >= 64) {
-                mask = word_bytes(text + at);
-            } else {
-                u8 padded[64] = {0};
-                memcpy(padded, text + at, size - at);
-                mask = word_bytes(padded);
-            }
-            for (u64 flips = mask ^ (mask << 1 | inside); flips; flips &= flips - 1)
-                edges[found++] = at + lowest_bit(flips);
-            inside = mask >> 63;
+    memcpy(padded, text + size / 64 * 64, size % 64);
+    for (i64 at = 0; at <= size && at < STRETCH; at += 64) {
+        const u8 *block = size - at >= 64 ? text + at : padded;
+        u64 mask = word_bytes(block), flips = mask ^ (mask << 1 | inside);
+        inside = mask >> 63;
+        for (int i = 0; i < 64; i++) lowered[at + i] = block[i] | (block[i] < 0x80 ? 0x20 : 0);
+        for (int byte = 0; byte < 8; byte++, flips >>= 8) {
+#ifdef AVX2
+            __m128i places = _mm_loadu_si128((const __m128i *)bits_of.places[(u8)flips]);
+            __m128i offset = _mm_loadu_si128((const __m128i *)base);
+            _mm_storeu_si128((__m128i *)out, _mm_add_epi16(places, offset));
+            _mm_storeu_si128((__m128i *)base, _mm_add_epi16(offset, _mm_set1_epi16(8)));
+#else
+            for (int i = 0; i < 8; i++) out[i] = bits_of.places[(u8)flips][i] + base[i], base[i] += 8;
+#endif
+            out += bits_of.counts[(u8)flips];
         }
-        for (i64 i = 0; ends && i < found / 2; i++) ends[words + i] = (u32)edges[2 * i + 1];
-        for (i64 i = 0; i + 1 < found; i += 2)
-            out[words++] = hash_word(text + edges[i], edges[i + 1] - edges[i], text + size);
-        if (found & 1) edges[0] = edges[found - 1];
-        found &= 1;
+    }
+    return out - edges;
+}
+
+INLINE i64 hash_with(u64 (*word_bytes)(const u8 *), const u8 *text, i64 at, i64 size, u64 *restrict out, u32 *ends) {
+    static const u64 FIRST_BYTES[9] = {0, EMPTY >> 56, EMPTY >> 48, EMPTY >> 40, EMPTY >> 32, EMPTY >> 24, EMPTY >> 16, EMPTY >> 8, EMPTY};
+    u16 edges[STRETCH + 8], long_words[STRETCH / 2];
+    u8 lowered[STRETCH + 8];
+    i64 words = 0;
+    while (at < size) {
+        i64 length = LEAST(STRETCH, size - at), found = find_edges(word_bytes, text + at, length, edges, lowered);
+        i64 count = found / 2, long_count = 0, next = at + (found & 1 ? edges[found - 1] : length);
+        u64 *hashes = out + words;
+        UNROLLED for (i64 i = 0; i < count; i++) {
+            i64 start = edges[2 * i], bytes = edges[2 * i + 1] - start;
+            hashes[i] = load_little_endian(lowered + start) & FIRST_BYTES[LEAST(bytes, 8)];
+            long_words[long_count] = (u16)i, long_count += bytes > 8;
+        }
+        for (i64 i = 0; i < count; i++) hashes[i] = mix(hashes[i] + GOLDEN);
+        for (const u16 *i = long_words; i < long_words + long_count; i++)
+            hashes[*i] += hash_later_blocks(lowered + edges[2 * *i], edges[2 * *i + 1] - edges[2 * *i]);
+        if (ends)
+            for (i64 i = 0; i < count; i++) ends[words + i] = (u32)at + edges[2 * i + 1];
+        words += count;
+        if (next == at) {
+            next = word_boundary(text, at + length, size);
+            if (ends) ends[words] = (u32)next;
+            out[words++] = hash_huge_word(text + at, next - at);
+        }
+        at = next;
     }
     return words;
 }
@@ -118,7 +161,7 @@ i64 shingle(const u64 *words, i64 count, i64 size, u64 *out) {
     if (!count) return 0;
     if (size > count) size = count;
     for (i64 i = 0; i < size; i++) hash = hash * SHINGLE_BASE + words[i], power *= SHINGLE_BASE;
-    for (i64 i = 0; i < count - size; i++) {
+    UNROLLED for (i64 i = 0; i < count - size; i++) {
         u64 change = words[i + size] - words[i] * power;
         out[i] = hash;
         hash = hash * SHINGLE_BASE + change;

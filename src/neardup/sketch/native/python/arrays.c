@@ -114,6 +114,40 @@ static PyObject *py_count_equal(PyObject *self, PyObject *args) {
     return FINISH(fits, v, "");
 }
 
+static PyObject *py_gather(PyObject *self, PyObject *args) {
+    Py_buffer v[3]; /* data, starts, stops */
+    if (!PyArg_ParseTuple(args, "y*y*y*", &v[0], &v[1], &v[2])) return NULL;
+    const i64 *starts = v[1].buf, *stops = v[2].buf;
+    int fits = v[1].len == v[2].len;
+    i64 size = 0;
+    for (i64 i = 0; fits && i < ITEMS(v[1]); i++)
+        if ((fits = starts[i] >= 0 && starts[i] <= stops[i] && stops[i] <= v[0].len && size < PY_SSIZE_T_MAX - v[0].len))
+            size += stops[i] - starts[i];
+    PyObject *out = fits ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)size) : NULL;
+    if (out) gather(v[0].buf, starts, stops, ITEMS(v[1]), (u8 *)PyBytes_AsString(out));
+    release(fits, v, 3);
+    return out;
+}
+
+static PyObject *py_sort_strings(PyObject *self, PyObject *args) {
+    Py_buffer v[3]; /* data, bounds, out */
+    if (!PyArg_ParseTuple(args, "y*y*w*", &v[0], &v[1], &v[2])) return NULL;
+    i64 *order = v[2].buf, count = ITEMS(v[2]), *spare = malloc((count / 2 + 1) * sizeof *spare);
+    if (!spare) return release(1, v, 3), PyErr_NoMemory();
+    int fits = bounds_fit(&v[1], v[0].len) && count == ITEMS(v[1]) - 1;
+    Py_BEGIN_ALLOW_THREADS
+    for (i64 i = 0; i < count; i++) order[i] = i;
+    if (fits) sort_strings(v[0].buf, v[1].buf, order, count, spare);
+    Py_END_ALLOW_THREADS
+    free(spare);
+    return FINISH(fits, v, "");
+}
+
+static PyObject *py_release_free_memory(PyObject *self, PyObject *nothing) {
+    release_free_memory();
+    Py_RETURN_NONE;
+}
+
 static PyObject *py_use_simd(PyObject *self, PyObject *wanted) {
     return PyUnicode_FromString(use_simd(wanted == Py_True));
 }
@@ -184,6 +218,9 @@ PyMethodDef array_methods[] = {
     {"digest_each", py_digest_each, METH_VARARGS, NULL},
     {"number_digests", py_number_digests, METH_VARARGS, NULL},
     {"count_rows", py_count_rows, METH_VARARGS, NULL},
+    {"gather", py_gather, METH_VARARGS, NULL},
+    {"sort_strings", py_sort_strings, METH_VARARGS, NULL},
+    {"release_free_memory", py_release_free_memory, METH_NOARGS, NULL},
     {"use_simd", py_use_simd, METH_O, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -1,6 +1,5 @@
 /* Wrappers of the calls that take whole files and rows. What they hand back is for Python's readers. */
 #include "wrappers.h"
-#include <errno.h>
 
 /* Each call starts with a workspace and a recipe, whose two buffers are the first of its views. */
 #define JOB "O(nnpyyy*w*)"
@@ -92,16 +91,17 @@ static PyObject *py_compare_files(PyObject *self, PyObject *args) {
 }
 
 #ifndef _WIN32
-static PyObject *py_list_folder(PyObject *self, PyObject *args) {
-    const char *path;
+static PyObject *py_list_folders(PyObject *self, PyObject *args) {
+    Py_buffer v[3]; /* paths, bounds, counts */
     Buffer names = {0}, statuses = {0};
-    int error;
-    if (!PyArg_ParseTuple(args, "y", &path)) return NULL;
+    if (!PyArg_ParseTuple(args, "y*y*w*", &v[0], &v[1], &v[2])) return NULL;
+    const i64 *bounds = v[1].buf;
+    int fits = bounds_fit(&v[1], v[0].len) && ITEMS(v[2]) == ITEMS(v[1]) - 1;
     Py_BEGIN_ALLOW_THREADS
-    error = list_folder(path, &names, &statuses);
+    for (i64 i = 0; fits && i < ITEMS(v[2]); i++)
+        ((i64 *)v[2].buf)[i] = list_folder((u8 *)v[0].buf + bounds[i], bounds[i + 1] - bounds[i], &names, &statuses);
     Py_END_ALLOW_THREADS
-    errno = error;
-    PyObject *result = error ? PyErr_SetFromErrno(PyExc_OSError) : Py_BuildValue("y#y#", BYTES_OF(names), BYTES_OF(statuses));
+    PyObject *result = FINISH(fits, v, "y#y#", BYTES_OF(names), BYTES_OF(statuses));
     free(names.data), free(statuses.data);
     return result;
 }
@@ -113,7 +113,7 @@ PyMethodDef file_methods[] = {
     {"sketch_rows", py_sketch_rows, METH_VARARGS, NULL},
     {"compare_files", py_compare_files, METH_VARARGS, NULL},
 #ifndef _WIN32
-    {"list_folder", py_list_folder, METH_VARARGS, NULL},
+    {"list_folders", py_list_folders, METH_VARARGS, NULL},
 #endif
     {NULL, NULL, 0, NULL},
 };

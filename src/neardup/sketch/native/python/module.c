@@ -24,6 +24,7 @@ int release(int fits, Py_buffer *views, int count) {
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = array_methods};
 
 PyMODINIT_FUNC PyInit__kernel(void) {
+    use_simd(0);
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddFunctions(module, file_methods)) Py_CLEAR(module);
     return module;

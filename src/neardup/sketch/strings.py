@@ -1,0 +1,40 @@
+"""Copying and sorting whole columns of strings."""
+
+import numpy as np
+
+from neardup.model.arrays import Ints, bounds_of
+from neardup.model.columns import Strings
+from neardup.sketch.kernel import kernel
+
+
+def pieces_of(data: bytes, starts: Ints, stops: Ints) -> Strings:
+    starts, stops = np.ascontiguousarray(starts), np.ascontiguousarray(stops)
+    return Strings(kernel.gather(data, starts, stops), bounds_of(stops - starts))
+
+
+def side_by_side(*columns: tuple[Strings, Ints]) -> Strings:
+    """String i is made of one from each column: the one that the column's rows[i] names."""
+    shifts = bounds_of([len(strings.data) for strings, _ in columns]).tolist()
+    starts, stops = (
+        np.column_stack(
+            [
+                strings.bounds[rows + end] + shift
+                for (strings, rows), shift in zip(columns, shifts, strict=False)
+            ]
+        )
+        for end in (0, 1)
+    )
+    pieces = pieces_of(b"".join(strings.data for strings, _ in columns), starts.ravel(), stops.ravel())
+    return Strings(pieces.data, pieces.bounds[:: len(columns)].copy())
+
+
+def taken(strings: Strings, rows: Ints) -> Strings:
+    """`strings[rows]`, for many rows that are not neighbours."""
+    return pieces_of(strings.data, strings.bounds[rows], strings.bounds[rows + 1])
+
+
+def sorted_order(strings: Strings) -> Ints:
+    """By their bytes, which for UTF-8 is by their characters."""
+    order = np.empty(len(strings), np.int64)
+    kernel.sort_strings(strings.data, strings.bounds, order)
+    return order
