@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from neardup.files import listing
 from neardup.files.roots import resolve_roots
 from neardup.files.walk import Walk
 from neardup.model.documents import Tally
@@ -218,3 +219,20 @@ def test_the_index_is_not_scanned():
     same("a")
     for _ in range(2):
         assert scan(".", "--index", "index")["summary"]["documents"] == 1
+
+
+@posix_only
+def test_the_kernel_lists_folders_as_python_does():
+    write({"b": "x", "é": "", ".a": "xy", "sub/c": "x", "\udcff": "x", "Z": "x"}, "d")
+    os.mkdir("d/empty")
+    os.symlink("nowhere", "d/link")
+    os.link("d/b", "d/hard")
+    os.mkfifo("d/pipe")
+    os.utime("d/Z", (0, 10**10))
+    results = []
+    for way in (listing.list_folders, listing.list_in_python):
+        names, statuses, bounds, errors, joined = way(["d", "gone", "d/empty", "d/b", "d/sub"])
+        causes = {place: (type(error), error.strerror) for place, error in errors.items()}
+        results.append((names.tolist(), statuses.tolist(), bounds.tolist(), causes, joined))
+    assert results[0] == results[1]
+    assert results[0][2] == [0, 10, 10, 10, 10, 11]

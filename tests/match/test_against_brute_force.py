@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neardup.match import candidates, crowd, graph, pairs, verify, via
-from neardup.store import spool
+from neardup.pipeline import file_sets
+from neardup.store import chunks, spool
 
 from support.brute_force import Truth
 from support.command import scan
@@ -21,8 +22,9 @@ TINY_LIMITS = [
     (candidates, "LARGEST_BUCKET", 4), (candidates, "MOST_PAIRS", 20), (candidates, "PAIRS_A_STEP", 8),
     (crowd, "POSTINGS_IN_MEMORY", 30), (crowd, "PAIRS_A_STEP", 5), (crowd, "LARGEST_COUNTER_BITS", 7),
     (graph, "MOST_LISTED_LINKS", 2), (pairs, "SORTED_TOGETHER", 3), (spool, "HASHES_IN_MEMORY", 50),
-    (verify, "SIGNATURES_IN_MEMORY", 4), (verify, "SHINGLES_A_TASK", 2500),
-    (verify, "SHINGLES_A_BLOCK", 3500), (via, "PAIRS_A_STEP", 4),
+    (verify, "SIGNATURES_IN_MEMORY", 4), (file_sets, "SHINGLES_A_TASK", 2500),
+    (file_sets, "SHINGLES_A_BLOCK", 3500), (file_sets, "SHINGLES_A_KERNEL_BLOCK", 3500),
+    (via, "PAIRS_A_STEP", 4), (chunks, "ROWS_A_CHUNK", 5),
 ]  # fmt: skip
 
 

@@ -90,6 +90,78 @@ def test_intersections(kernel, sets):
         assert shared.tolist() == [len(x & y) for x in sets for y in sets]
 
 
+@given(st.integers(0, 2**32), st.floats(0, 1.2))
+def test_an_intersection_is_given_up_only_if_it_is_too_small(kernel, seed, share):
+    generator = np.random.default_rng(seed)
+    x, y = (np.flatnonzero(generator.random(4000) < generator.random()).astype(np.uint64) for _ in range(2))
+    shared = len(np.intersect1d(x, y))
+    for needed in (int(share * shared), shared, shared + 1):
+        for each in (kernel, twin):
+            each.count_shared(
+                np.append(x, y), bounds_of([len(x), len(y)]), ints(0), ints(1), out := ints(needed)
+            )
+            assert out[0] == (shared if shared >= needed else -1)
+
+
+def test_digests_of_every_length(kernel):
+    bounds = bounds_of([*range(300), 1023, 1024, 1025, 1088, 1089, 2048, 70_000])
+    data, digests = np.random.default_rng(1).bytes(bounds[-1]), np.zeros((2, len(bounds) - 1), "V16")
+    for each, out in zip((kernel, twin), digests, strict=True):
+        each.digest_each(data, bounds, out)
+    assert digests[0].tolist() == digests[1].tolist()
+
+
+@given(st.lists(st.integers(0, 20), max_size=30), st.lists(st.integers(0, 25), max_size=9))
+def test_numbering(added, asked):
+    number, results = {each: place for place, each in enumerate(dict.fromkeys(added))}, []
+    for each in (compiled, twin):
+        slots, numbered, count = np.zeros(60, np.uint32), np.zeros(30, "V16"), 0
+        for values, adding in ((added, True), (asked, False)):
+            digests, out = np.repeat(ints(*values), 2).view("V16"), ints(*values)
+            count = each.number_digests(slots, numbered, count, digests, adding, out)
+            assert (count, out.tolist()) == (len(number), [number.get(value, -1) for value in values])
+        results.append(slots.tolist())
+    assert results[0] == results[1]
+
+
+@given(st.integers(0, 40), st.integers(1, 6), st.integers(1, 5))
+def test_band_keys(count, bands, rows):
+    signatures, keys = np.random.default_rng(count).integers(0, 2**16, (count, 31), np.uint16), []
+    for each in (compiled, twin):
+        each.band_keys(signatures, 31, bands, rows, out := np.zeros((bands, count), np.int32))
+        keys.append(out.tolist())
+    assert keys[0] == keys[1]
+
+
+LINE_PIECES = [
+    b"\n",
+    b"\r",
+    b" ",
+    b"\0",
+    b"\x1a",
+    b"\x1b",
+    b"a",
+    b"\xef\xbb\xbf",
+    b"\xc3",
+    b"\xa9",
+    b"\xed\xa0\x80",
+]
+
+
+@given(st.lists(st.sampled_from([*LINE_PIECES, b"x" * 1023])).map(b"".join) | st.text().map(str.encode))
+def test_counting_rows(data):
+    assert compiled.count_rows(data) == twin.count_rows(data)
+
+
+@given(st.lists(st.lists(st.sampled_from([b"a", b"b", b"\0", b"\xff"]), max_size=3).map(b"".join)))
+def test_strings(strings):
+    data, bounds = b"".join(strings), bounds_of(list(map(len, strings)))
+    for each in (compiled, twin):
+        each.sort_strings(data, bounds, order := np.zeros(len(strings), np.int64))
+        assert order.tolist() == sorted(range(len(strings)), key=strings.__getitem__)
+        assert each.gather(data, bounds[order], bounds[order + 1]) == b"".join(sorted(strings))
+
+
 def test_agreements():
     rows = np.random.default_rng(1).integers(0, 3, (5, 256), np.uint8)
     a, b = np.indices((5, 5), np.int64).reshape(2, -1)
@@ -114,6 +186,15 @@ def ints(*values):
         ("count_shared", (np.zeros(3, np.uint64), ints(0, 3), ints(0), ints(1), ints(0))),
         ("count_shared", (np.zeros(3, np.uint64), ints(0, 4), ints(0), ints(0), ints(0))),
         ("count_equal", (np.zeros(8, np.uint8), 4, ints(0), ints(-1), ints(0))),
+        ("gather", (b"abc", ints(1), ints(4))),
+        ("gather", (b"abc", ints(-1), ints(1))),
+        ("sort_strings", (b"abc", ints(0, 1, 3), ints(0))),
+        ("digest_each", (b"abc", ints(0, 3), np.zeros(15, np.uint8))),
+        ("band_keys", (np.zeros(4, np.uint16), 4, 3, 2, np.zeros(3, np.int32))),
+        (
+            "number_digests",
+            (np.zeros(2, np.uint32), np.zeros(1, "V16"), 1, np.zeros(1, "V16"), True, ints(0)),
+        ),
         ("fold", (b"abc", np.zeros(8, np.uint8), np.zeros(99, np.uint8))),
     ],
 )

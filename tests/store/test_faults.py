@@ -11,9 +11,13 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
+from xxhash import xxh3_128_digest
 
+from neardup.model.errors import DamagedIndexError
+from neardup.store import upkeep
 from neardup.store.lock import locked
 
+from support import mail
 from support.command import dedupe, groups, linux_only, obey_permissions, query, scan, start
 from support.library import Work
 from support.texts import edited, numbered, settle, text, write
@@ -38,7 +42,7 @@ def stall():
 def wait_for_documents(count, index="index"):
     for _ in range(3000):
         with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{index}?mode=rw", uri=True)) as database:
-            if database.execute("SELECT count(*) FROM documents").fetchone()[0] >= count:
+            if database.execute("SELECT total(count) FROM documents").fetchone()[0] >= count:
                 return
         time.sleep(0.02)
     pytest.fail("the scan committed nothing")
@@ -121,19 +125,13 @@ def test_a_query_works_during_a_scan():
             process.kill()
 
 
-def flip_a_signature(data):
-    with closing(sqlite3.connect(":memory:")) as database:
-        database.deserialize(data)
-        (signature,) = database.execute("SELECT signature FROM contents").fetchone()
-    return data.replace(signature, bytes(8) + signature[8:])
-
-
 DAMAGE = {
     "cut short": lambda data: data[: len(data) // 2],
     "header": lambda data: bytes(100) + data[100:],
     "middle": lambda data: data[:20_000] + b"\xab" * 100_000 + data[120_000:],
     "paths": lambda data: data.replace(b"paths[", b"pathsZ"),
-    "value": flip_a_signature,
+    "a file's path": lambda data: data.replace(b"00123.txt", b"00132.txt"),
+    "a digest": lambda data: data.replace(xxh3_128_digest(text(7).encode()), bytes(16)),
 }
 
 
@@ -150,6 +148,27 @@ def test_a_damaged_cached_index_is_rebuilt(cache, damage):
     dedupe("index", "verify", index)
 
 
+def test_every_column_has_a_checksum():
+    write({"a": text(1), "b": edited(1), "c.mbox": mail.mbox([mail.message(text(1))])}, "d")
+    scan("d", "--index", "index", "--new")
+    sound = Path("index").read_bytes()
+    with closing(sqlite3.connect("index")) as database:
+        columns = (
+            "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE c.type = 'BLOB'"
+        )
+        blobs = [each for each in database.execute(columns) if each[1] != "crowd"]
+    assert len(blobs) > 35
+    for table, column in [*blobs, ("meta", "value")]:
+        Path("index").write_bytes(sound)
+        with closing(sqlite3.connect("index")) as database, database:
+            database.create_function("flipped", 1, lambda blob: bytes([*blob[:-1], blob[-1] ^ 1]))
+            assert database.execute(
+                f'UPDATE {table} SET "{column}" = flipped(CAST("{column}" AS BLOB))'
+            ).rowcount
+        with pytest.raises(DamagedIndexError):
+            upkeep.verify("index")
+
+
 def another_database(_):
     with closing(sqlite3.connect(":memory:")) as database:
         database.execute("CREATE TABLE precious (data)")
@@ -163,7 +182,7 @@ def another_database(_):
         (DAMAGE["middle"], "is damaged"),
         (lambda _: b"my notes", "not a neardup index"),
         (another_database, "not a neardup index"),
-        (lambda data: data[:60] + (2).to_bytes(4) + data[64:], "newer format 2"),
+        (lambda data: data[:60] + (3).to_bytes(4) + data[64:], "newer format 3"),
     ],
 )
 def test_a_named_index_that_cannot_be_used_is_left_alone(spoil, message):

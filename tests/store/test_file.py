@@ -14,7 +14,7 @@ def test_the_file_is_stamped():
     scan("d", "--index", "index", "--shingle-size", "4")
     with closing(sqlite3.connect("index")) as database:
         assert database.execute("PRAGMA application_id").fetchone() == (0x6E647570,)
-        assert database.execute("PRAGMA user_version").fetchone() == (1,)
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
         (settings,) = database.execute("SELECT value FROM meta WHERE key = 'settings'").fetchone()
     assert json.loads(settings) == {"shingle_size": 4, "signature_size": 256, "sketch": "fast"}
 

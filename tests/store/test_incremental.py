@@ -21,7 +21,7 @@ from hypothesis.stateful import (
 from neardup.files import stamps
 from neardup.match import candidates
 from neardup.pipeline import update
-from neardup.store import bands, store, upkeep, verified
+from neardup.store import bands, chunks, expiry, sweeping, upkeep, verified
 from neardup.store.database import open_existing
 
 from support import formats
@@ -75,6 +75,7 @@ class History(RuleBasedStateMachine):
         *first, first_result = scan_here("d", threshold=self.threshold)
         assert [list(each.items()) for each in again] == [list(each.items()) for each in first]
         assert list(again_result.clusters) == list(first_result.clusters)
+        assert again_result.folders == first_result.folders
         assert again_result.summary.bytes_only == first_result.summary.bytes_only
         upkeep.verify("index")
 
@@ -84,7 +85,8 @@ def test_any_history(monkeypatch, examples):
     monkeypatch.setattr(candidates, "LARGEST_BUCKET", 4)
     monkeypatch.setattr(bands, "ENTRIES_A_BLOCK", 3)
     monkeypatch.setattr(verified, "ROWS_BEFORE_MERGING", 2)
-    monkeypatch.setattr(store, "WASTED_SHARE", 0.8)
+    monkeypatch.setattr(sweeping, "WASTED_SHARE", 0.8)
+    monkeypatch.setattr(chunks, "ROWS_A_CHUNK", 4)
     run_state_machine_as_test(History, settings=settings(max_examples=examples, stateful_step_count=15))
 
 
@@ -105,9 +107,30 @@ def test_verified_pairs_are_not_verified_again():
     first = work_of()
     assert (first["Verifying"], first["Reading again"]) == (20, 100)
     assert {stage for stage, count in work_of().items() if count} == {"Reading", "Joining"}
+    assert set(work_of(pairs=False)) == {"Reading"}, "the last result was not reused"
     os.rename("d/00000.txt", "d/renamed")
     write({"00003.txt": edited(1, edits=3)}, "d")
     assert work_of()["Verifying"] == 1
+
+
+def test_the_last_result_is_not_reused_for_other_names_or_roles():
+    write(
+        {f"{folder}/{n}": edited(n, edits=edits) for edits, folder in enumerate("ab") for n in range(4)}, "d"
+    )
+    os.symlink("d", "link")
+    os.utime("d/b/0", (1, 1))
+    settle()
+    runs = [
+        "d/a d/b",
+        "d/b d/a",
+        "link/a d/b",
+        "d/a d/b --keep oldest",
+        "d/a --reference d/b",
+        "d --across d/a",
+    ]
+    for arguments in map(str.split, runs):
+        again, first = scan(*arguments, "--index", "index"), scan(*arguments, "--no-index")
+        assert (again["clusters"], again["folders"]) == (first["clusters"], first["folders"])
 
 
 @pytest.mark.parametrize("flags", [["-t", "0.5"], ["-t", "0.95"], ["-t", "0.1"], ["--shingle-size", "2"]])
@@ -157,7 +180,7 @@ def test_other_reading_code_reads_again(monkeypatch):
     write({"a": text(1), "b.pdf": formats.pdf(["words"])}, "d")
     settle()
     work_of()
-    monkeypatch.setattr(store, "_version_of", lambda library: "another")
+    monkeypatch.setattr(expiry, "_version_of", lambda library: "another")
     assert scan_here("d", index="index")[2].summary.read == 1
     monkeypatch.setattr(update, "READING_VERSION", -1)
     assert scan_here("d", index="index")[2].summary.read == 2

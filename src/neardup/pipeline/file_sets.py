@@ -66,11 +66,15 @@ class FileSets(Sets):
         self._observer.begin("Verifying", "pairs")
         self._observer.expect(int(np.isnan(similarities).sum()))
         if sketcher := plain_sketcher(self._workspace.settings.shaping, signatures=False, sets=False):
-            for task, found in self._in_the_kernel(sketcher, self._tasks(a, b, similarities, SHINGLES_A_KERNEL_BLOCK)):
+            for task, found in self._in_the_kernel(
+                sketcher, self._tasks(a, b, similarities, SHINGLES_A_KERNEL_BLOCK)
+            ):
                 similarities[task.pairs] = found
                 self._observer.advance(int((~np.isnan(found)).sum()))
         changed: set[int] = set()
-        for task, result in self._workspace.engine.run(compare_any, self._tasks(a, b, similarities, SHINGLES_A_BLOCK)):
+        for task, result in self._workspace.engine.run(
+            compare_any, self._tasks(a, b, similarities, SHINGLES_A_BLOCK)
+        ):
             if isinstance(result, Crash):
                 changed.update(task.sources.tolist())
             else:

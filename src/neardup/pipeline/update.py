@@ -155,9 +155,9 @@ class Update:
                 continue
             self._add(batch, costly=False)
             costly = [ending for ending in batch.endings if ending.needs_isolation]
-            for source, *_, needs_parts, _ in costly:
-                has_rows = self._shaping.field and files[source].size >= SMALLEST_DIVIDED
-                (dividing if needs_parts or has_rows else alone).append(source)
+            for ending in costly:
+                may_have_rows = self._shaping.field and files[ending.source].size >= SMALLEST_DIVIDED
+                (dividing if ending.needs_parts or may_have_rows else alone).append(ending.source)
             self._observer.advance(len(batch.endings) - len(costly))
         return alone, dividing
 
