@@ -109,7 +109,7 @@ def test_after_an_append_only_the_new_end_is_read(monkeypatch, name, lines_of):
     assert read_in_parts(name, monkeypatch) == (300, 300)
     write({name: "".join(lines)})
     assert read_in_parts(name, monkeypatch) == (3, 3)
-    write({name: "".join(lines).replace("280", "082")})
+    write({name: "".join([*lines[:-23], lines[-23].replace("280", "082"), *lines[-22:]])})
     assert 23 <= read_in_parts(name, monkeypatch)[0] < 70
 
 

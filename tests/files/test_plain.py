@@ -34,7 +34,8 @@ PIECES = [
 NAMES = ["a", "a.txt", "a.c", "a.HTML", "a.md", "a.csv", "a.eml", "a.gz", "a.docx", "a.jsonl", "box/cur/1"]
 SHAPINGS = [
     Shaping(), Shaping(raw=True), Shaping(lines=True), Shaping(code=True),
-    Shaping(archives=True, images=True), Shaping(shingle_size=1, signature_size=7), Shaping(encoding="cp1251"),
+    Shaping(archives=True, images=True), Shaping(shingle_size=1, signature_size=7),
+    Shaping(encoding="cp1251"),
 ]  # fmt: skip
 COMMENT_PIECES = [
     "/*", "*/", "*", "//", "#", "--", "---", ";", "%", "'", '"', "!", "::", "REM", "@rem", "dnl", '.\\"',

@@ -11,6 +11,7 @@ import sqlite3
 import tarfile
 import time
 import unicodedata
+from base64 import b64decode, b64encode
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
@@ -88,10 +89,10 @@ def released():
         seen = unseal(database.execute("SELECT seen FROM reported").fetchone()[0], "<i8").copy()
         seen[1::3] = [moved[place] for place in seen[1::3].tolist()]
         database.execute("UPDATE reported SET seen = ?", (seal(seen),))
-    return [
-        Path(name).read_text().replace('"/corpus/', f'"{here}/corpus/')
-        for name in ("scan.json", "query.json")
-    ]
+    answer = json.loads(Path("query.json").read_text().replace('"/corpus/', f'"{here}/corpus/'))
+    for match in (each for each in answer["matches"] if "path_bytes" in each):
+        match["path_bytes"] = b64encode(os.fsencode(here) + b64decode(match["path_bytes"])).decode()
+    return json.loads(Path("scan.json").read_text()), answer
 
 
 @posix_only
@@ -100,9 +101,9 @@ def test_a_full_index_is_migrated_with_nothing_lost(released):
     done = dedupe("scan", "corpus", *FULL_FLAGS, "--new")
     assert (done.out, done.err, upkeep.describe("index").format) == ("", "", 2)
     upkeep.verify("index")
-    assert query(*ASKED, "--index", "index", status=3) == json.loads(released[1])
+    assert query(*ASKED, "--index", "index", status=3) == released[1]
     done = dedupe("scan", "corpus", *FULL_FLAGS, "--format", "json", "-v", status=3)
-    report, expected = json.loads(done.out), json.loads(released[0])
+    report, expected = json.loads(done.out), released[0]
     assert report == expected | {"summary": expected["summary"] | {"read": 0, "reused": 100}}
 
 
@@ -114,7 +115,7 @@ def test_the_migration_keeps_similarities_and_parts(released):
         )
     done = dedupe("scan", "corpus", *FULL_FLAGS, "--format", "json", "-v", status=3)
     report = json.loads(done.out)
-    assert (report["clusters"], report["summary"]["read"]) == (json.loads(released[0])["clusters"], 2)
+    assert (report["clusters"], report["summary"]["read"]) == (released[0]["clusters"], 1)
     assert "Verifying" not in done.err
     assert "look-alikes" not in done.err
 
@@ -126,9 +127,7 @@ def test_a_read_only_copy_answers_and_stays_as_it_is(released):
     before = Path("shelf/index").read_bytes()
     for path, mode in (("shelf/index", 0o400), ("shelf", 0o500)):
         os.chmod(path, mode)
-    assert query(*ASKED, "--index", "shelf/index", status=3, preexec_fn=obey_permissions) == json.loads(
-        released[1]
-    )
+    assert query(*ASKED, "--index", "shelf/index", status=3, preexec_fn=obey_permissions) == released[1]
     dedupe("index", "verify", "shelf/index", preexec_fn=obey_permissions)
     assert Path("shelf/index").read_bytes() == before
 
@@ -150,4 +149,4 @@ def test_a_kill_during_the_migration_leaves_one_format_whole(released):
         assert (described.files, described.documents) == (87, 100)
         assert dedupe("scan", "corpus", *FULL_FLAGS, "--new").out == ""
     assert cut_short
-    assert scan("corpus", *FULL_FLAGS, status=3)["clusters"] == json.loads(released[0])["clusters"]
+    assert scan("corpus", *FULL_FLAGS, status=3)["clusters"] == released[0]["clusters"]

@@ -150,9 +150,10 @@ def _csv_parts(task: DivideTask, stream: FileStream, file: IO[bytes], before: Pa
 
     def part_up_to(stop: int) -> Part:
         part = survey(bytes_of(task.path, before.stop, stop))
-        # The first lines decide which of them is the header.
-        is_settled = part.settled and is_sound and before.first_line + part.lines > csv_records.LINES_SEARCHED
-        return placed_after(before, part._replace(items=rows, settled=is_settled))
+        has_header = before.stop > 0 or part.lines >= csv_records.LINES_SEARCHED  # which those lines decide
+        return placed_after(
+            before, part._replace(items=rows, settled=part.settled and is_sound and has_header)
+        )
 
     file.seek(before.stop)
     chunks, rows, is_sound = iter(partial(file.read, PART_BYTES), b""), 0, True
