@@ -11,12 +11,12 @@ from neardup.files.templates import with_templates
 from neardup.match.alignment import Stretch, align
 from neardup.model.documents import Document, File, Written
 from neardup.model.errors import SettingsError
+from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.passages.corpus import Writer
 from neardup.passages.findings import Passages
 from neardup.passages.search import in_keep_order, new_corpus, search
-from neardup.pipeline.results import Name
 from neardup.readers.ids import split_id
 from neardup.readers.records import Row
 from neardup.runners.processes import LocalEngine

@@ -20,12 +20,13 @@ from neardup.model.batches import Entry
 from neardup.model.documents import Tally
 from neardup.model.errors import SettingsError
 from neardup.model.files import NO_FILES, Files
+from neardup.model.findings import Name, Pair
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection, Settings
 from neardup.pipeline.answers import Answer, Asker, Candidate, Checker
 from neardup.pipeline.describing import describe
 from neardup.pipeline.indexing import Current, on_current_index
-from neardup.pipeline.results import Name, Pair, QueryResult
+from neardup.pipeline.results import QueryResult
 from neardup.pipeline.workspace import Workspace
 from neardup.readers.ids import no_such_document, split_id
 from neardup.runners.processes import LocalEngine

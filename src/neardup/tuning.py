@@ -10,11 +10,11 @@ from neardup.match.clusters import keepers_given
 from neardup.match.levels import percents_of, strongest_links
 from neardup.match.links import Links
 from neardup.model.documents import Problem
+from neardup.model.findings import Pair
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched
 from neardup.pipeline.matching import on_matches
-from neardup.pipeline.results import Pair
 from neardup.pipeline.scan import names_of
 
 LOWEST_PERCENT, STEP = 50, 5

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from neardup.pipeline import results
+from neardup.pipeline import pages
 from neardup.reports import csv_report, paths, records, table
 from neardup.reports.output import Output, write_report
 
@@ -35,7 +35,7 @@ def one_by_one(result, name, output):
 @posix_only
 @pytest.mark.parametrize("name", ["table", "jsonl", "csv", "paths"])
 def test_every_format(monkeypatch, name):
-    monkeypatch.setattr(results.Clusters.pages, "__defaults__", (7,))
+    monkeypatch.setattr(pages.Clusters.pages, "__defaults__", (7,))
     chooser = random.Random(1)
     texts = [
         edited(n // 3, edits=n % 3 // 2) + " " * chooser.choice([0, 0, 49, 50, 999_000]) for n in range(45)

@@ -15,8 +15,8 @@ import numpy as np
 from neardup.actions.journal import Journal, Move, is_usable, open_journal
 from neardup.actions.moving import move_file, same_bytes
 from neardup.actions.plan import Drop, Plan, make_plan
+from neardup.files.binaries import digest_file
 from neardup.files.filters import JOURNAL
-from neardup.files.stages import digest_file
 from neardup.model.documents import File, Problem
 from neardup.model.errors import QuarantineError, cause_of
 from neardup.model.observer import Observer

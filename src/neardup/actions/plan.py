@@ -13,9 +13,10 @@ from neardup.match.clusters import exact_similarities
 from neardup.match.redundant import find_redundant
 from neardup.model.arrays import Flags, Floats, Ints
 from neardup.model.documents import Problem
+from neardup.model.findings import Name
 from neardup.model.settings import Settings
 from neardup.pipeline.matched import Matched
-from neardup.pipeline.results import Name, Names
+from neardup.pipeline.names import Names
 from neardup.pipeline.scan import names_of
 from neardup.sketch.sets import distinct
 

@@ -9,9 +9,9 @@ from typing import Any, Self, Unpack
 
 from neardup.api.options import FileOptions, Listener, Path, Paths, Progress, ScanOptions, as_paths, checked
 from neardup.api.values import Cluster, Match, Member, Pair, Result
+from neardup.model import findings
 from neardup.model.errors import SettingsError
 from neardup.model.settings import Inputs, Settings, Shaping, settings_of
-from neardup.pipeline import results
 from neardup.pipeline import scan as pipeline
 from neardup.query import Question, query_index
 from neardup.reports.records import folder_record
@@ -99,6 +99,6 @@ def _scan(inputs: Inputs, settings: Settings, pairs: bool, progress: Progress | 
         )
 
 
-def _member(member: results.Member) -> Member:
+def _member(member: findings.Member) -> Member:
     name, facts = member.name, (member.keep, member.similarity, member.identical, member.via, member.size)
     return Member(name.id, name.path, *facts, name.details or name.heading or {})

@@ -18,12 +18,13 @@ from neardup.checking.repository import UNCHANGED, Repository
 from neardup.files.roots import resolve_roots
 from neardup.match.catalog import NO_CONTENT
 from neardup.model.documents import Problem, Tally
+from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Checking, Inputs, Settings
 from neardup.passages.search import find_passages
 from neardup.pipeline.matched import Matched
 from neardup.pipeline.matching import on_matches
-from neardup.pipeline.results import Name, Names
+from neardup.pipeline.names import Names
 from neardup.store.contents import abridged_signatures
 
 

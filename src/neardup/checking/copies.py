@@ -15,9 +15,9 @@ from neardup.match.catalog import may_match
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
+from neardup.model.findings import Name
 from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
-from neardup.pipeline.results import Name
 
 
 class Judge:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from neardup.checking.findings import Location
 from neardup.model.errors import SettingsError
-from neardup.pipeline.results import Name
+from neardup.model.findings import Name
 
 UNCHANGED, EDITED, ADDED = range(3)
 HUNK = re.compile(rb"\n@@ -\S+ \+(\d+)(?:,(\d+))? @@")

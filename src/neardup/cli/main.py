@@ -98,6 +98,7 @@ def main() -> NoReturn:
             traceback.print_exc()
         say(_explain(error), "error")
         status = FATAL
+    gc.freeze()  # spares the last collection, which is a twentieth of a small scan
     sys.exit(status or 0)
 
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cache
 
+from neardup.files.choice import reason_in_size
 from neardup.files.filters import Filter
 from neardup.files.roots import Root, resolve_roots
-from neardup.files.walk import Walk, reason_in_size
+from neardup.files.walk import Walk
 from neardup.model.documents import REFERENCE, File, Tally
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection, Settings

@@ -12,7 +12,8 @@ from neardup.cluster import splitting
 from neardup.cluster.folder import WorkFolder, name_for
 from neardup.cluster.shards import Shards, write_shard
 from neardup.cluster.splitting import Piece
-from neardup.files.stages import ReadTask, digest_file, read_sources
+from neardup.files.binaries import digest_file
+from neardup.files.stages import ReadTask, read_sources
 from neardup.model.arrays import Ints, bounds_of, slices
 from neardup.model.batches import Batch
 from neardup.model.documents import File, Notes

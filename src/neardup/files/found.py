@@ -14,11 +14,10 @@ from neardup.model.files import Files
 from neardup.sketch.digests import DigestNumbers, digests_of
 
 
-def files_of(shown: Strings, real: Strings, statuses: Ints, argument: int) -> Files:
+def files_of(shown: Strings, real: Strings, statuses: Ints, arguments: Ints) -> Files:
     """They have no sources yet."""
-    sources, arguments = (np.full(len(real), each, np.int64) for each in (0, argument))
     sizes, times = statuses[:, SIZE].copy(), statuses[:, MODIFIED].copy()
-    return Files(sources, shown, real, arguments, sizes, times, stamps_of(statuses))
+    return Files(np.zeros_like(sizes), shown, real, arguments, sizes, times, stamps_of(statuses))
 
 
 class PathsByFolder:

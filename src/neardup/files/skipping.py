@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from neardup.files.choice import reason_in_status
 from neardup.files.filters import JOURNAL, SPECIAL_NAMES, Filter
-from neardup.files.walk import reason_in_status
 from neardup.model.documents import Tally
 from neardup.model.settings import Selection
 from neardup.readers.mail.folders import not_mail

@@ -1,27 +1,19 @@
-"""The work done on files, as plain functions of a task. An engine decides where they run."""
+"""Reading and sketching files, as a plain function of a task. An engine decides where it runs."""
 
-import io
-import re
-from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-import xxhash
 
 from neardup.files.plain import plain_sketcher, read_plain
 from neardup.model.batches import Batch, Entries, Entry
 from neardup.model.columns import Strings
 from neardup.model.documents import Document, Ending, File, Part
-from neardup.model.errors import ReadError, cause_of
 from neardup.model.settings import Settings, Shaping
-from neardup.readers.mail.recognising import MBOX_START
 from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
-from neardup.readers.stream import FileStream, Stream
 from neardup.sketch.features import FeatureBuilder
 
 FILES_A_TASK = 256
@@ -114,97 +106,3 @@ class BatchBuilder:
 
     def finish(self) -> Batch:
         return Batch(Entries.of(self._entries), self._features.finish(), self.endings)
-
-
-class SeekTask(NamedTuple):
-    path: str
-    entries: list[Entry]  # rows or messages of that file, with their offsets
-    header_bytes: int  # what comes before its first row
-    shaping: Shaping
-
-
-def read_rows(task: SeekTask) -> Iterator[Batch]:
-    """The sets of a few rows of a large file. Offsets are only hints: the caller checks the digests."""
-    builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
-    found = []
-    for entry, document in _documents_at(task, skim=False):
-        builder.add(document.text, document.guard)
-        found.append(entry._replace(message=document.message))
-    yield Batch(Entries.of(found), builder.finish())
-
-
-def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Document]]:
-    readers = Readers(task.shaping)
-    with (
-        suppress(OSError, ReadError),
-        closing(FileStream(task.path)) as stream,
-        stream.random_access() as file,
-    ):
-        is_mbox = not task.shaping.lines and re.match(MBOX_START, stream.head)
-        mark = len(BOM_UTF8) if stream.head.startswith(BOM_UTF8) and not is_mbox else 0
-        header = b"" if is_mbox else file.read(mark + task.header_bytes)
-        for entry in task.entries:
-            file.seek(mark + (entry.offset or 0))
-            # Quoting may double a row. A message is followed by the header of the next.
-            excerpt = io.BytesIO(header + file.read(2 * entry.size + (4096 if is_mbox else 256)))
-            reading = Reading(task.shaping, readers.read, True, skim=skim)
-            try:
-                document = next(readers.read(Stream("" if is_mbox else task.path, excerpt.read), reading))
-            except Exception:  # a wrong offset may point at anything
-                continue
-            if isinstance(document.text, bytes):
-                yield entry, document
-
-
-class Description(NamedTuple):
-    """What the index does not hold of a message or a row."""
-
-    id: int
-    digest: bytes | None  # of its bytes as they are now
-    heading: dict[str, str] | None
-    values: bytes | None  # a digest of its compared fields
-
-
-class DescribeTask(NamedTuple):
-    sources: list[tuple[int, str]]
-    ids: frozenset[int]
-    shaping: Shaping
-
-
-def describe_sources(task: DescribeTask) -> Iterator[list[Description]]:
-    readers, found = Readers(task.shaping), []
-    for source, path in task.sources:
-        with Source(path, Reading(task.shaping, readers.read, True, skim=True), None) as opened:
-            for position, document in opened.numbered():
-                if source << 32 | position in task.ids:
-                    found.append(_description(source << 32 | position, document))
-    yield found
-
-
-def describe_rows(task: SeekTask) -> Iterator[list[Description]]:
-    yield [_description(entry.id, document) for entry, document in _documents_at(task, skim=True)]
-
-
-def _description(id: int, document: Document) -> Description:
-    values = None if document.values is None else xxhash.xxh3_128_digest(ascii(document.values).encode())
-    return Description(id, document.origin.fingerprint(has_text=True).digest, document.heading, values)
-
-
-class Digested(NamedTuple):
-    source: int
-    digest: bytes | None
-    error: str | None = None
-
-
-def digest_files(sources: list[tuple[int, str]]) -> Iterator[list[Digested]]:
-    """Read binary files to their ends."""
-    yield [digest_file(source, path) for source, path in sources]
-
-
-def digest_file(source: int, path: str) -> Digested:
-    try:
-        with closing(FileStream(path)) as stream:
-            stream.drain()
-            return Digested(source, stream.fingerprint(has_text=False).digest)
-    except OSError as error:
-        return Digested(source, None, cause_of(error))

@@ -30,6 +30,7 @@ LARGEST_BUCKET = 64
 MOST_PAIRS = 4 << 20
 PAIRS_A_STEP = 1 << 20
 IDS_A_CONTENT = 4
+MERGED_ENTRIES = 1 << 19  # so few come in a few sorted runs, which are quicker to merge than to sort
 FEW_CONTENTS, MOST_THREADS = 1 << 14, 4  # each thread holds a band, and only one can read them
 
 
@@ -120,7 +121,7 @@ def _buckets(entries: Ints, numbering: _Numbering) -> tuple[Ints, Ints]:
 
 def shared_keys(entries: Ints) -> tuple[Ints, Ints]:
     """The entries whose key is not theirs alone, sorted and unpacked. They are sorted in place."""
-    entries.sort()
+    entries.sort(kind="stable" if len(entries) < MERGED_ENTRIES else None)
     keys = entries.view(np.int32)[sys.byteorder == "little" :: 2]
     pairs = np.flatnonzero(keys[1:] == keys[:-1])
     return unpack(entries[distinct(np.append(pairs, pairs + 1))])

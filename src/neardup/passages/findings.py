@@ -19,10 +19,10 @@ from neardup.model.arrays import (
     slices,
     unpack,
 )
+from neardup.model.findings import Name
 from neardup.model.settings import Sharing
 from neardup.passages.corpus import Corpus, Text
 from neardup.passages.joins import Runs
-from neardup.pipeline.results import Name
 from neardup.sketch.sets import distinct
 
 PAIRS_LISTED = 1000

@@ -19,12 +19,12 @@ from neardup.files.walk import Walk
 from neardup.model.arrays import bounds_of
 from neardup.model.documents import REFERENCE, File, Problem, Tally
 from neardup.model.errors import no_room
+from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings, Sharing
 from neardup.passages import joins
 from neardup.passages.corpus import Corpus, Text, WordsTask, Writer, read_words
 from neardup.passages.findings import Documents, Overlap, Passages, Sorter
-from neardup.pipeline.results import Name
 from neardup.runners.processes import Crash, LocalEngine
 
 WORDS_A_PARTITION = 1 << 20

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.files.stages import digest_file
+from neardup.files.binaries import digest_file
 from neardup.files.stamps import stamp_of
 from neardup.model.batches import Batch, Entry, Features
 from neardup.model.documents import File, Problem, Tally

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from neardup.files.stages import DescribeTask, Description, describe_rows, describe_sources, file_batches
+from neardup.files.seeking import DescribeTask, Description, describe_rows, describe_sources
+from neardup.files.stages import file_batches
 from neardup.model.documents import File
 from neardup.model.files import Files
 from neardup.pipeline.rereading import Request, seek_tasks

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup import __version__
-from neardup.files.stages import Description
+from neardup.files.seeking import Description
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership, find_clusters
 from neardup.match.folders import FolderPair, similar_folders

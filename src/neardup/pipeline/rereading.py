@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.files.batches import read_batches
-from neardup.files.stages import ReadTask, SeekTask, file_batches, read_rows, task_alone
+from neardup.files.seeking import SeekTask, read_rows
+from neardup.files.stages import ReadTask, file_batches, task_alone
 from neardup.model.arrays import Ints, slices
 from neardup.model.batches import Batch
 from neardup.model.documents import File

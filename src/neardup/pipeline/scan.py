@@ -17,8 +17,10 @@ from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched
 from neardup.pipeline.matching import on_matches
+from neardup.pipeline.names import Names
 from neardup.pipeline.news import find_news, mark_reported
-from neardup.pipeline.results import Clusters, Names, ScanResult, Summary
+from neardup.pipeline.pages import Clusters
+from neardup.pipeline.results import ScanResult, Summary
 from neardup.readers.ids import is_picture_name
 from neardup.store.spool import Spool
 

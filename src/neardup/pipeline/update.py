@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from neardup.files.batches import read_batches
+from neardup.files.binaries import Digested, digest_files
 from neardup.files.dividing import SMALLEST_DIVIDED
 from neardup.files.plain import Repeats, plain_sketcher, read_plain
-from neardup.files.stages import Digested, ReadTask, digest_files, file_batches, read_sources, task_alone
+from neardup.files.stages import ReadTask, file_batches, read_sources, task_alone
 from neardup.files.walk import Walk
 from neardup.model.arrays import NO_INTS, Flags, Ints
 from neardup.model.batches import Batch

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from neardup.model.arrays import Flags, Ints, bounds_of
 from neardup.model.columns import Strings
-from neardup.pipeline.results import Member, Page
+from neardup.model.findings import Member
+from neardup.pipeline.pages import Page
 from neardup.sketch.strings import side_by_side
 
 Pieces = tuple[Strings, Ints]  # some texts, and which of them each row has

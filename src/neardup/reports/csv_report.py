@@ -6,7 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from neardup.pipeline.results import Member, Page, Result, ScanResult
+from neardup.model.findings import Member
+from neardup.pipeline.pages import Page
+from neardup.pipeline.results import Result, ScanResult
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.records import Record, findings, kind_of, member_record

@@ -9,8 +9,10 @@ from typing import Any
 
 from neardup.match.folders import FolderPair
 from neardup.model.documents import Problem
+from neardup.model.findings import Cluster, Member, Name, Pair
 from neardup.model.settings import Settings
-from neardup.pipeline.results import Cluster, Member, Name, Page, Pair, QueryResult, Result
+from neardup.pipeline.pages import Page
+from neardup.pipeline.results import QueryResult, Result
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.text import readable
 

@@ -7,17 +7,9 @@ import numpy as np
 
 from neardup.match.folders import FolderPair
 from neardup.model.arrays import Ints
-from neardup.pipeline.results import (
-    Cluster,
-    Clusters,
-    Member,
-    Name,
-    Page,
-    Pair,
-    QueryResult,
-    Result,
-    ScanResult,
-)
+from neardup.model.findings import Cluster, Member, Name, Pair
+from neardup.pipeline.pages import Clusters, Page
+from neardup.pipeline.results import QueryResult, Result, ScanResult
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size

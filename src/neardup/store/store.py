@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from neardup.model.arrays import DIGEST, Flags, Ints, first_equal
-from neardup.model.batches import NO_DIGEST, UNKNOWN, Batch
+from neardup.model.arrays import DIGEST, NO_INTS, Ints, first_equal
+from neardup.model.batches import NO_DIGEST, Batch
 from neardup.model.columns import Strings
 from neardup.model.documents import Ending
 from neardup.model.files import NO_STAMP, Files
@@ -106,13 +106,15 @@ class Store:
 
     def binaries_to_digest(self) -> Ints:
         """Sources of which only the head was read, and whose size and head another document has too."""
-        rows = DOCUMENTS.read(self.database, "id", "content", "head", "size")
-        heads = rows["head"][rows["content"] == 0]
-        alike = np.flatnonzero(np.isin(rows["head"], heads[heads != UNKNOWN]))
-        first = first_equal(rows["head"][alike], rows["size"][alike])
-        ids: Ints = rows["id"][alike[np.bincount(first)[first] > 1]]
-        unread: Flags = DOCUMENTS.at(self.database, ids, "digest")["digest"] == np.void(NO_DIGEST)
-        return ids[unread] >> 32
+        rows = DOCUMENTS.read(self.database, "id", "digest")
+        if not (unread := rows["digest"].view(np.uint64)[::2] == 0).any():  # quicker than comparing it all
+            return NO_INTS
+        unread &= rows["digest"] == np.void(NO_DIGEST)
+        heads, sizes = DOCUMENTS.read(self.database, "head", "size").values()
+        alike = np.flatnonzero(np.isin(heads, heads[unread]))
+        first = first_equal(heads[alike], sizes[alike])
+        ids: Ints = rows["id"][alike[(np.bincount(first)[first] > 1) & unread[alike]]]
+        return ids >> 32
 
     def set_digest(self, source: int, digest: bytes) -> None:
         self._digests[source << 32] = digest

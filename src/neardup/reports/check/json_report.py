@@ -1,7 +1,7 @@
 """The findings for a program."""
 
 from neardup.checking.findings import CheckResult, Location
-from neardup.pipeline.results import Name
+from neardup.model.findings import Name
 from neardup.reports.check.wording import as_json, message
 from neardup.reports.json_report import SCHEMA
 from neardup.reports.output import Output

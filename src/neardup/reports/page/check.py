@@ -1,7 +1,7 @@
 """The page for `dedupe check`."""
 
 from neardup.checking.findings import CheckResult, Location
-from neardup.pipeline.results import Name
+from neardup.model.findings import Name
 from neardup.reports.check.wording import advice, with_lines
 from neardup.reports.output import Output
 from neardup.reports.page.document import member_record, while_room, write_page

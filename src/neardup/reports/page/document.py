@@ -10,8 +10,8 @@ from importlib.resources import files
 from typing import TypeVar
 
 from neardup.model.documents import Problem
+from neardup.model.findings import Name
 from neardup.model.settings import Settings, Shaping
-from neardup.pipeline.results import Name
 from neardup.reports.output import Output
 from neardup.reports.records import Record
 from neardup.reports.text import readable, shown

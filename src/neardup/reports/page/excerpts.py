@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from neardup.match.alignment import Stretch, align
 from neardup.model.documents import Written
+from neardup.model.findings import Name
 from neardup.model.settings import Settings
-from neardup.pipeline.results import Name
 from neardup.reports.diff import LineCounter, between, gap_before
 from neardup.reports.page.document import as_json
 from neardup.reports.records import Record
