@@ -13,12 +13,14 @@ from pathlib import Path
 
 from chart import write_chart
 from corpora import corpus
+from index import write_records
 from languages import LANGUAGES, write_prose
 from measure import DEDUPE, Cost, in_turns, measure
 from peers import PEERS
 
 HERE = Path(__file__).parent
-PARTS = ("kernel-docs", "accuracy", "kernel", "languages", "cores", "start")
+PARTS = ("kernel-docs", "accuracy", "kernel", "records", "languages", "cores", "start")
+FIRST_RELEASE, RECORDS = "3f01d42", 2_000_000
 Pairs = dict[frozenset[str], float]
 
 
@@ -51,14 +53,43 @@ class Bench:
 
     def speed(self, name: str) -> dict[str, Cost]:
         folder = corpus(self.home, name)
-        self.peer("read", folder)  # warms the page cache
         runs = {
             "dedupe": partial(self.first_scan, folder),
             "dedupe, again": partial(self.scan, folder),
             "jdupes": partial(measure, ["jdupes", "-rq", folder], self.output),
             "reading the files": partial(self.peer, "read", folder),
         }
-        return in_turns(runs | {peer: partial(self.peer, peer, folder) for peer in PEERS}, self.repeats)
+        runs |= {peer: partial(self.peer, peer, folder) for peer in PEERS}
+        repeats = self.repeats if name == "kernel" else 3 * self.repeats
+        return in_turns(runs, repeats, before=partial(_warm, folder))
+
+    def first_release(self) -> Path:
+        """Its command."""
+        if not (command := self.home / "first-release/.venv/bin/dedupe").exists():
+            folder = command.parents[2]
+            subprocess.run(["git", "clone", "-q", HERE.parents[1], folder], check=True)
+            subprocess.run(["git", "checkout", "-q", FIRST_RELEASE], cwd=folder, check=True)
+            subprocess.run([folder / "scripts/venv"], check=True)
+            subprocess.run(
+                [command.with_name("python"), "-m", "compileall", "-q", folder / "src"], check=True
+            )
+        return command
+
+    def records(self) -> None:
+        file, reports = self.home / "records.jsonl", set()
+        write_records(file, RECORDS)
+
+        def scan(*command: str | Path) -> Cost:
+            self.index.unlink(missing_ok=True)
+            cost = measure(
+                [*command, "scan", file, "--field", "text", "-q", "--index", self.index], self.output
+            )
+            reports.add(self.output.read_bytes())
+            return cost
+
+        runs = {"the first release": partial(scan, self.first_release()), "dedupe": partial(scan, *DEDUPE)}
+        in_turns(runs, self.repeats, before=partial(_warm, file))
+        print("the reports are", "equal" if len(reports) == 1 else "NOT equal")
 
     def accuracy(self) -> None:
         folder = corpus(self.home, "kernel-docs")
@@ -90,6 +121,7 @@ class Bench:
                 for name, on in choices.items()
             },
             self.repeats,
+            before=partial(_warm, folder),
         )
 
     def start(self) -> None:
@@ -100,6 +132,14 @@ class Bench:
             "a scan of ten files": partial(self.first_scan, folder),
         }
         in_turns(runs, 10 * self.repeats)
+
+
+def _warm(path: Path) -> None:
+    """A virtual machine may drop cached pages while another command runs, or still be writing some."""
+    os.sync()
+    subprocess.run(
+        ["find", path, "-type", "f", "-exec", "cat", "{}", "+"], stdout=subprocess.DEVNULL, check=True
+    )
 
 
 def _score(name: str, found: Pairs, truth: Pairs) -> None:
@@ -120,7 +160,7 @@ def _setting() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("home", type=Path, help="a folder for the corpora and the peers, about 4 GB")
+    parser.add_argument("home", type=Path, help="a folder for the corpora and the peers, about 8 GB")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--chart", type=Path, help="draw the times on `kernel` into this SVG file")

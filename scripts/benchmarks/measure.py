@@ -41,9 +41,11 @@ def measure(command: Sequence[str | Path], output: Path = Path("/dev/null")) -> 
     return Cost(seconds, peak / 1e6)
 
 
-def in_turns(runs: dict[str, Callable[[], Cost]], repeats: int) -> dict[str, Cost]:
+def in_turns(
+    runs: dict[str, Callable[[], Cost]], repeats: int, before: Callable[[], None] = lambda: None
+) -> dict[str, Cost]:
     """The median time and highest memory of each, printed with its ratio to the first."""
-    rounds = [{name: run() for name, run in runs.items()} for _ in range(repeats)]
+    rounds = [{name: before() or run() for name, run in runs.items()} for _ in range(repeats)]
     costs = {
         name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
         for name in runs

@@ -121,6 +121,42 @@ def test_parquet(monkeypatch, group):
     assert 10 <= read_in_parts("a.parquet", monkeypatch)[0] < 40
 
 
+def with_nanoseconds(records):
+    table = pyarrow.parquet.read_table(io.BytesIO(as_parquet(records, 100)))
+    times = pyarrow.array([1000 + (n == 140) for n in range(len(records))], pyarrow.timestamp("ns"))
+    pyarrow.parquet.write_table(
+        table.append_column("when", times), buffer := io.BytesIO(), row_group_size=100
+    )
+    return buffer.getvalue()
+
+
+def damaged_half_way(records):
+    data = as_parquet(records, 100)
+    at = pyarrow.parquet.read_metadata(io.BytesIO(data)).row_group(3).column(1).dictionary_page_offset
+    return data[:at] + b"\xff" * 20 + data[at + 20 :]
+
+
+def lines_of(records):
+    return "\n".join(as_jsonl(random.Random(1), records, 0))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.parquet", with_nanoseconds),
+        ("a.parquet", damaged_half_way),
+        ("a.jsonl", lambda records: "\ufeff " + lines_of(records)),
+        (
+            "a.jsonl",
+            lambda records: "{\n" + "\n" * 9000 + lines_of(records).replace('"k"', '"key"') + '\n{"k": 1}',
+        ),
+    ],
+)
+def test_odd_files(monkeypatch, name, content):
+    write({name: content(records_of(600))})
+    assert read_in_parts(name, monkeypatch)[0] > 200
+
+
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
 def test_other_encodings_are_read_whole(monkeypatch, encoding):
     write({"a.csv": "\n".join(as_csv(random.Random(1), records_of(300), 0)).encode(encoding)})

@@ -98,6 +98,7 @@ static void try_files(Workspace *space, const u8 *text, i64 size) {
     for (int i = 0; i < 3; i++) {
         u16 signature[SLOTS];
         bounds[i + 1] = bounds[i] + sprintf(paths + bounds[i], "fuzzed-%d-%d", getpid(), i);
+        remove(paths + bounds[i]); /* some file systems flush a file that is overwritten */
         FILE *file = fopen(paths + bounds[i], "wb");
         fwrite(text, 1, size * i / 3, file), fwrite(text + size / 2, 1, size - size / 2, file), fclose(file);
         sketch_file(space, &RECIPE, &nothing, (u8 *)paths + bounds[i], bounds[i + 1] - bounds[i], files + i, signature);

@@ -64,11 +64,12 @@ def _read_others(task: ReadTask, part: Part, data: bytes, sketches: Sketches, ro
     reading = Reading(task.shaping, json_records.read, True, part=part._replace(first=2))
     ((source, _),), builder = task.sources, BatchBuilder(task)
     starts, lines = np.append(sketches.facts["offset"], len(data)), sketches.facts["line"]
+    starts = np.maximum(starts, part.mark - part.start)
     wanted = (
         json_records.Line(
             part.first + row,
             part.first_line + lines.item(row),
-            max(0, starts.item(row) + part.start - part.mark),
+            starts.item(row) + part.start - part.mark,
             data[starts[row] : starts[row + 1]].splitlines()[0],
         )
         for row in rows.tolist()

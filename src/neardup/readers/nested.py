@@ -48,6 +48,7 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
             yield from record(number, offset, raw, texts, " ".join(key) if key else None, reading)
         elif len(lacking) >= ROWS_SEARCHED and not piece:
             break
+    reading.retry |= bool(unseen and reading.part)
     if unseen and (present or lacking):
         report_unknown(unseen, present, reading)
 

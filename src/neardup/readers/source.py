@@ -61,4 +61,6 @@ class Source:
         elif isinstance(error, Exception):
             self._reading.failed(error)
             self._reading.ended_early = True
+            # Later rows would follow a gap, so the file is read again whole, and ends here.
+            self._reading.retry |= bool(self._reading.part and self._reading.part.format != "mbox")
         return isinstance(error, Exception)

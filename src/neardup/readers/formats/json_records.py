@@ -50,8 +50,10 @@ def read_lines(lines: Iterable[Line], reading: Reading) -> Iterator[Document]:
 def _lines(chunks: Iterable[bytes], part: Part) -> Iterator[Line]:
     row, offset = part.first, part.start - part.mark
     for line_number, line in enumerate(split_lines(chunks), part.first_line):
+        if offset < 0:  # the file's mark
+            line, offset = line[-offset:], 0
         if _row_in(line):
-            yield Line(row, line_number, max(0, offset), line)
+            yield Line(row, line_number, offset, line)
             row += 1
         offset += len(line)
 

@@ -35,7 +35,7 @@ def _rows(file: IO[bytes], reading: Reading) -> Iterator[Parsed]:
         raise ReadError("reading Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
     table, part = ParquetFile(file, buffer_size=1 << 20), reading.part
     batches = _batches_in(table, part) if part else table.iter_batches(ROWS_A_BATCH, use_threads=False)
-    rows = (ParquetRow(batch, *each) for batch in batches for each in enumerate(_as_python(batch)))
+    rows = (ParquetRow(batch, *each) for batch in batches for each in enumerate(_as_python(batch, part)))
     for number, row in enumerate(rows, reading.first_row):
         piece = reading.on_piece and Piece("parquet", None, b"", row)
         yield Parsed(number, f"row {number}", repr(row.values).encode(), row.values, piece=piece)
@@ -70,12 +70,14 @@ def _batches_in(table: Any, part: Part) -> Iterator[Any]:
             return
 
 
-def _as_python(batch: Any) -> Iterator[dict[str, object]]:
+def _as_python(batch: Any, part: Part | None) -> Iterator[dict[str, object]]:
     columns = []
     for column in batch.columns:
         try:
             columns.append(column.to_pylist())
         except (ValueError, OverflowError):  # such as times in nanoseconds, which Python has no type for
+            if part:
+                raise  # the whole file is read instead, so that the same rows share this batch
             columns.append(column.cast("string").to_pylist())
     names = batch.schema.names
     return (dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True))
