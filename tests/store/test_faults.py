@@ -11,6 +11,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
+from PIL import Image
 from xxhash import xxh3_128_digest
 
 from neardup.model.errors import DamagedIndexError
@@ -150,7 +151,8 @@ def test_a_damaged_cached_index_is_rebuilt(cache, damage):
 
 def test_every_column_has_a_checksum():
     write({"a": text(1), "b": edited(1), "c.mbox": mail.mbox([mail.message(text(1))])}, "d")
-    scan("d", "--index", "index", "--new")
+    Image.effect_mandelbrot((200, 200), (-2, -1, 1, 1), 50).save("d/picture.png")
+    scan("d", "--index", "index", "--new", "--images")
     sound = Path("index").read_bytes()
     with closing(sqlite3.connect("index")) as database:
         columns = (

@@ -194,7 +194,7 @@ RUNNING = (
     option("--config", type=ANY_PATH, metavar="FILE",
            help="Take settings from FILE, not from the nearest dedupe.toml or pyproject.toml."),
     option("--no-config", is_flag=True, help="Take settings from no file."),
-    option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Threads or processes; one a core by default."),
+    option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Workers; one a core by default."),
     *TALKING,
 )
 NO_INDEX = option("--no-index", is_flag=True, help="Use a temporary index, and leave nothing behind.")

@@ -14,7 +14,7 @@ from neardup.sketch.minhash import abridge, agreements, minima, signatures_of
 from neardup.sketch.sets import distinct, renumber
 from neardup.sketch.views import compare, rows_of
 from neardup.store.database import Database
-from neardup.store.documents import picture_views
+from neardup.store.pictures import picture_views
 
 PICTURES_IN_HAND = 512
 PAIRS_A_STEP = 1 << 20

@@ -34,8 +34,8 @@ def describe(
                 found.update((each.id, each) for each in results if each.digest == digests[each.id])
 
     of_many = ((source, ids) for source, ids in missing().items() if ids != [source << 32])
-    requests = (Request(source, files[source], True, np.array(sorted(ids))) for source, ids in of_many)
-    run(describe_rows, [task for each in requests for task in seek_tasks(each, store.database, settings)])
+    requests = [Request(source, files[source], True, np.array(sorted(ids))) for source, ids in of_many]
+    run(describe_rows, seek_tasks(requests, store.database, settings))
     wanted = missing()
     run(
         describe_sources,

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 from queue import Empty, SimpleQueue
 
@@ -13,7 +12,6 @@ from neardup.files.plain import plain_sketcher
 from neardup.match.catalog import Catalog
 from neardup.match.sets import Sets
 from neardup.model.arrays import (
-    Digests,
     Flags,
     Floats,
     Ints,
@@ -24,7 +22,6 @@ from neardup.model.arrays import (
     run_bounds,
     slices,
 )
-from neardup.model.batches import Batch
 from neardup.pipeline.rereading import Request, read_again, read_rows_again
 from neardup.pipeline.workspace import Workspace
 from neardup.runners.processes import Crash
@@ -129,42 +126,29 @@ class FileSets(Sets):
 
     def fetch(self, contents: Ints) -> None:
         """Each way is slower and surer than the one before."""
-        workspace, files = self._workspace, self.catalog.files
+        contents = contents[np.argsort(self._ids[contents])]
+        ids, digests = self._ids[contents], content_digests(self._database, self.catalog.content_id[contents])
         self._observer.begin("Reading again", "files")
-        for way in ("rows", "seek", "whole"):
-            requests = [
-                Request(source, files[source], costly, None if way == "whole" else ids)
-                for source, costly, ids in _by_source(self._ids[contents], self._costly[contents])
-            ]
-            for batch in (read_rows_again if way == "rows" else read_again)(requests, workspace):
-                self._spool_unchanged(batch)
-            if not len(contents := contents[self.numbers[contents] < 0]):
+        for read, seek in ((read_rows_again, True), (read_again, True), (read_again, False)):
+            for batch in read(
+                self._requests(contents[self.numbers[contents] < 0], seek=seek), self._workspace
+            ):
+                numbers, (places, wanted) = self.spool.add(batch.features.sets), find(ids, batch.entries.id)
+                unchanged = wanted & (batch.features.digests == digests[places])
+                self.numbers[contents[places[unchanged]]] = numbers[unchanged]
+            if (self.numbers[contents] >= 0).all():
                 return
-        raise SourcesChanged(set((self._ids[contents] >> 32).tolist()))
+        raise SourcesChanged(set((ids[self.numbers[contents] < 0] >> 32).tolist()))
 
-    def _spool_unchanged(self, batch: Batch) -> None:
-        numbers = self.spool.add(batch.features.sets)
-        by_id, ordered_ids = self._contents_by_document
-        places, wanted = find(ordered_ids, batch.entries.id)
-        rows, contents = np.flatnonzero(wanted), by_id[places[wanted]]
-        same = batch.features.digests[rows] == self._content_digests[contents]
-        self.numbers[contents[same]] = numbers[rows[same]]
-
-    @cached_property
-    def _content_digests(self) -> Digests:
-        return content_digests(self._database, self.catalog.content_id)
-
-    @cached_property
-    def _contents_by_document(self) -> tuple[Ints, Ints]:
-        """The contents in the order of their first documents' ids, and those ids."""
-        order = np.argsort(self._ids, kind="stable")
-        return order, self._ids[order]
-
-
-def _by_source(ids: Ints, costly: Flags) -> Iterator[tuple[int, bool, Ints]]:
-    order = np.argsort(ids, kind="stable")
-    for start, stop in pairwise(run_bounds(ids[order] >> 32).tolist()):
-        yield int(ids[order[start]]) >> 32, bool(costly[order[start]]), ids[order[start:stop]]
+    def _requests(self, contents: Ints, *, seek: bool) -> list[Request]:
+        """The contents are in the order of their documents' ids."""
+        ids, costly = self._ids[contents], self._costly[contents]
+        starts = run_bounds(ids >> 32).tolist()
+        files = self.catalog.files.with_sources(ids[starts[:-1]] >> 32).items()
+        return [
+            Request(source, file, bool(costly[start]), ids[start:stop] if seek else None)
+            for (source, file), (start, stop) in zip(files, pairwise(starts), strict=True)
+        ]
 
 
 def _blocks(weights: Ints, a: Ints, b: Ints, heaviest: int) -> Ints:

@@ -22,6 +22,9 @@ from neardup.pipeline.workspace import Workspace
 from neardup.sketch.digests import digest_of_all
 from neardup.store.clusters import load_clusters, load_folders, save_clusters, save_folders
 
+# Raise the number whenever the same documents would give other clusters or folders: those stored then lapse.
+MATCHING_VERSION = f"1 {__version__}"
+
 
 class Census(NamedTuple):
     """Of all the documents. After a scan on a cluster, the catalog lacks most of those that match nothing."""
@@ -54,7 +57,7 @@ class Matched:
     def membership(self) -> Membership:
         database, catalog = self.workspace.store.database, self.catalog
         facts = catalog.id, catalog.content, catalog.content_id, catalog.first_copy, catalog.side
-        key = digest_of_all(__version__, repr(self.workspace.settings.matching), *facts)
+        key = digest_of_all(MATCHING_VERSION, repr(self.workspace.settings.matching), *facts)
         if (rows := load_clusters(database, key)) is not None:
             bounds = np.append(np.flatnonzero(rows["is_keeper"]), len(rows["id"]))
             return Membership(rows["id"], rows["similarity"], rows["via"], bounds)
@@ -74,7 +77,7 @@ class Matched:
         database, catalog, membership = self.workspace.store.database, self.catalog, self.membership
         facts = catalog.file, catalog.size, catalog.first_copy, catalog.side, self.census.documents
         shown = catalog.files.shown
-        key = digest_of_all(__version__, repr(roots), shown.data, shown.bounds, *facts, *membership)
+        key = digest_of_all(MATCHING_VERSION, repr(roots), shown.data, shown.bounds, *facts, *membership)
         if (stored := load_folders(database, key)) is not None:
             return [FolderPair(a, b, tuple(x), tuple(y), *rest) for a, b, x, y, *rest in stored]
         save_folders(

@@ -1,6 +1,8 @@
 """Getting the shingle sets of indexed documents back from their files."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +10,8 @@ import numpy as np
 from neardup.files.batches import read_batches
 from neardup.files.seeking import SeekTask, read_rows
 from neardup.files.stages import ReadTask, file_batches, task_alone
-from neardup.model.arrays import Ints, slices
-from neardup.model.batches import Batch
+from neardup.model.arrays import NO_INTS, Ints, run_bounds, slices
+from neardup.model.batches import Batch, Entry
 from neardup.model.documents import File
 from neardup.model.settings import Settings
 from neardup.pipeline.workspace import Workspace
@@ -40,17 +42,24 @@ def read_rows_again(requests: list[Request], workspace: Workspace) -> Iterator[B
     if not (sketcher := row_sketcher(shaping, signatures=False, sets=True)):
         return
     endings = endings_of_parts(database, np.array([each.source for each in requests], np.int64))
+    firsts = {source: parts_in(own)[0] for source, own in endings.items()}
+    requests = [each for each in requests if each.source in firsts and firsts[each.source].format == "jsonl"]
+    ids = _documents_of(requests)
+    offsets, sizes = offsets_and_sizes(database, ids)
 
     def tasks() -> Iterator[tuple[str, Ints, Ints, Ints]]:
-        for source, file, _, ids in requests:
-            if ids is not None and (parts := parts_in(endings[source][:1])) and parts[0].format == "jsonl":
-                offsets, sizes = offsets_and_sizes(database, ids)
-                for some in slices(sizes, ROW_BYTES_A_TASK):
-                    yield file.real, ids[some], offsets[some] + parts[0].mark, sizes[some]
+        for request, (start, stop) in zip(requests, pairwise(run_bounds(ids >> 32).tolist()), strict=True):
+            for some in slices(sizes[start:stop], ROW_BYTES_A_TASK):
+                rows = slice(start + some.start, start + some.stop)
+                yield request.file.real, ids[rows], offsets[rows] + firsts[request.source].mark, sizes[rows]
 
     yield from filter(
         None, in_threads(lambda task: read_rows_at(sketcher, *task), tasks(), workspace.threads)
     )
+
+
+def _documents_of(requests: list[Request]) -> Ints:
+    return np.concatenate([NO_INTS, *(each.documents for each in requests if each.documents is not None)])
 
 
 def read_again(requests: list[Request], workspace: Workspace) -> Iterator[Batch]:
@@ -58,12 +67,11 @@ def read_again(requests: list[Request], workspace: Workspace) -> Iterator[Batch]
     settings, store, _, engine, observer = workspace
     cheap = file_batches((each.source, each.file) for each in requests if not each.costly)
     together = [ReadTask(batch, settings.shaping, signatures=False, sets=True) for batch in cheap]
-    alone, seeks = [], []
-    for request in filter(lambda each: each.costly, requests):
-        if tasks := seek_tasks(request, store.database, settings):
-            seeks += tasks
-        else:
-            alone.append(task_alone(request.source, request.file, settings)._replace(signatures=False))
+    costly = [each for each in requests if each.costly]
+    seeks = seek_tasks(costly, store.database, settings)
+    sought = {task.entries[0].source for task in seeks}
+    whole = (each for each in costly if each.source not in sought)
+    alone = [task_alone(each.source, each.file, settings)._replace(signatures=False) for each in whole]
     observer.expect(sum(len(task.sources) for task in together + alone))
     for read_tasks, isolated in ((together, False), (alone, True)):
         for batch in read_batches(engine, read_tasks, isolated=isolated):
@@ -74,12 +82,21 @@ def read_again(requests: list[Request], workspace: Workspace) -> Iterator[Batch]
             yield result
 
 
-def seek_tasks(request: Request, database: Database, settings: Settings) -> list[SeekTask]:
-    if request.documents is None or len(request.documents) * BYTES_PARSED_FOR_A_SEEK > request.file.size:
-        return []
-    entries = [entry for entry, _ in entries_with(database, request.documents)]
-    if len(entries) < len(request.documents) or any(entry.offset is None for entry in entries):
-        return []
-    header = header_bytes(database, request.source)
-    parts = (entries[start : start + ROWS_A_TASK] for start in range(0, len(entries), ROWS_A_TASK))
-    return [SeekTask(request.file.real, part, header, settings.shaping) for part in parts]
+def seek_tasks(requests: list[Request], database: Database, settings: Settings) -> list[SeekTask]:
+    """For those that want only a few documents, whose places in the file are known."""
+    counts = {each.source: len(each.documents) for each in requests if each.documents is not None}
+    requests = [
+        each
+        for each in requests
+        if 0 < counts.get(each.source, 0) * BYTES_PARSED_FOR_A_SEEK <= each.file.size
+    ]
+    placed: dict[int, list[Entry]] = defaultdict(list)
+    for entry, _ in sorted(entries_with(database, _documents_of(requests)), key=lambda each: each[0].id):
+        placed[entry.source] += [entry] if entry.offset is not None else []
+    requests = [each for each in requests if len(placed[each.source]) == counts[each.source]]
+    headers = header_bytes(database, np.array([each.source for each in requests], np.int64))
+    return [
+        SeekTask(each.file.real, placed[each.source][start : start + ROWS_A_TASK], header, settings.shaping)
+        for each, header in zip(requests, headers, strict=True)
+        for start in range(0, counts[each.source], ROWS_A_TASK)
+    ]

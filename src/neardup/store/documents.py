@@ -8,6 +8,7 @@ import numpy as np
 
 from neardup.model.arrays import Ints
 from neardup.model.batches import Entries, Entry, keys_of, labels_of
+from neardup.model.columns import Strings
 from neardup.model.documents import Notes
 from neardup.store.chunks import Rows, take
 from neardup.store.database import Database
@@ -20,8 +21,9 @@ def all_documents(database: Database, *names: str) -> Rows:
 
 
 def entries_with(database: Database, ids: Ints) -> Iterator[tuple[Entry, int | None]]:
-    """The documents that have one of these ids, each with its content's."""
+    """The documents that have one of these ids, each with its content's. Pictures come without views."""
     rows = DOCUMENTS.where(database, ids)
+    rows["views"] = Strings.empty(len(rows["id"]))
     entries = Entries(*(rows[each.name] for each in fields(Entries))).rows()
     return zip(entries, [each or None for each in rows["content"].tolist()], strict=True)
 
@@ -44,14 +46,14 @@ def offsets_and_sizes(database: Database, ids: Ints) -> tuple[Ints, Ints]:
     return rows["offset"], rows["size"]
 
 
-def header_bytes(database: Database, source: int) -> int:
-    """How much comes before the first row of a source."""
-    return max(0, int(DOCUMENTS.first_from(database, source << 32, "offset")))
-
-
-def picture_views(database: Database, ids: Ints) -> list[bytes]:
-    views: list[bytes] = DOCUMENTS.at(database, ids, "views")["views"].tolist()
-    return views
+def header_bytes(database: Database, sources: Ints) -> list[int]:
+    """How much comes before the first row of each."""
+    rows = DOCUMENTS.where(database, sources << 32, "offset")
+    usual = dict(zip(rows["id"].tolist(), rows["offset"].tolist(), strict=True))
+    ids = (sources << 32).tolist()
+    return [
+        max(0, usual[id] if id in usual else int(DOCUMENTS.first_from(database, id, "offset"))) for id in ids
+    ]
 
 
 def all_pictures(database: Database) -> Rows:

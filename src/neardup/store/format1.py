@@ -17,6 +17,7 @@ from neardup.store.blobs import unseal_rows
 from neardup.store.chunks import ROWS_A_CHUNK, Rows
 from neardup.store.notes import notes_from
 from neardup.store.parts import rows_for
+from neardup.store.pictures import add_views
 from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES
 
 # An early index of format 1 lacks the last three.
@@ -42,7 +43,7 @@ def copy_rows(database: Connection, signature_size: int) -> None:
     """Into the new tables, but for `meta`. The old ones are dropped."""
     documents = (
         "SELECT id, content, length, size, digest, head, no_text, label, details, offset, identity,"
-        " attachments, date, pixels, views FROM old_documents LEFT JOIN old_messages USING (id)"
+        " attachments, date, pixels FROM old_documents LEFT JOIN old_messages USING (id)"
         " LEFT JOIN old_pictures USING (id) ORDER BY id"
     )
     try:
@@ -52,6 +53,8 @@ def copy_rows(database: Connection, signature_size: int) -> None:
             DOCUMENTS.append(database, [_documents(rows)])
         for rows in _steps(database, "SELECT id, digest, signature FROM old_contents ORDER BY id"):
             CONTENTS.append(database, [_contents(rows, signature_size)])
+        for rows in _steps(database, "SELECT id, views FROM old_pictures"):
+            add_views(database, np.array([row[0] for row in rows]), [row[1] for row in rows])
         for rows in _steps(database, "SELECT * FROM old_parts"):
             endings = [Ending(row[0], notes_from(row[8]), row[7], part=Part(*row[1:7])) for row in rows]
             PARTS.append(database, [rows_for(endings)])
@@ -82,12 +85,12 @@ def _sources(rows: list[Any]) -> Rows:
 
 def _documents(rows: list[Any]) -> Rows:
     entries = []
-    for id, _, _, size, digest, head, no_text, label, details, offset, *mail, pixels, views in rows:
+    for id, _, _, size, digest, head, no_text, label, details, offset, *mail, pixels in rows:
         # Rows that were skipped had no position. Now a part can number its rows without the parts before it.
         position = int(label[1:]) - 1 if NUMBER.fullmatch(label or "") else id & 0xFFFFFFFF
         key = json.loads(details)["key"] if details else None
         message = None if mail[0] is None else Message(*mail)
-        picture = None if pixels is None else Picture(pixels, views)
+        picture = None if pixels is None else Picture(pixels, b"")
         entries.append(
             Entry(id >> 32, position, size, digest, head, no_text, label, key, offset, message, picture)
         )

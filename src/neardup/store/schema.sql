@@ -2,6 +2,8 @@
 
 CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL, checksum INTEGER NOT NULL) WITHOUT ROWID;
 
+CREATE TABLE pictures (id INTEGER PRIMARY KEY, views BLOB NOT NULL);  -- by the document's id
+
 -- The tables in columns are in tables.py. Those below are as they were in format 1.
 
 CREATE TABLE IF NOT EXISTS segments (first INTEGER PRIMARY KEY, last INTEGER NOT NULL, contents INTEGER NOT NULL);

@@ -18,6 +18,7 @@ from neardup.store.contents import ContentIds
 from neardup.store.database import Database
 from neardup.store.notes import notes_text
 from neardup.store.parts import parts_in, rows_for
+from neardup.store.pictures import add_views, drop_views
 from neardup.store.sweeping import sweep
 from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES
 
@@ -63,6 +64,7 @@ class Store:
     def _drop(self, sources: Ints, firsts: Ints) -> None:
         if DOCUMENTS.drop(self.database, firsts, firsts | LAST_POSITION):
             self.database.put("unswept", 1)
+        drop_views(self.database, firsts, firsts | LAST_POSITION)
         PARTS.drop(self.database, sources)
         self.database.put("unfinished", 1)
 
@@ -73,6 +75,10 @@ class Store:
             self._content_ids = self._content_ids or ContentIds(self.database)
             contents, new = self._content_ids.add(batch.features)
             self._waiting[CONTENTS].append(new)
+            if entries.views.data:
+                add_views(
+                    self.database, entries.id[entries.is_picture], entries.views[entries.is_picture].tolist()
+                )
             self._waiting[DOCUMENTS].append(
                 entries.columns() | {"content": contents, "length": batch.features.lengths}
             )

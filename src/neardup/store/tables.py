@@ -3,7 +3,7 @@
 from neardup.store.chunks import Table
 
 SOURCES = Table("sources", stamp="V32", costly="flags", libraries="strings", notes="strings", path="strings")
-# An id is the source's << 32 | the position. A content of 0 means no words. The rest is as in `Entries`.
+# An id is the source's << 32 | the position. A content of 0 means no words. The rest is of `Entries`.
 DOCUMENTS = Table(
     "documents",
     content="numbers",
@@ -23,7 +23,6 @@ DOCUMENTS = Table(
     digest="V16",
     label="strings",
     key="strings",
-    views="strings",
 )
 # Ids rise, and none is used twice, since bands and verified pairs may outlive a row.
 CONTENTS = Table("contents", digest="V16", signature="slots")

@@ -21,6 +21,7 @@ from neardup.store.database import (
     open_existing,
     stored_identity,
 )
+from neardup.store.pictures import verify_views
 from neardup.store.reported import load_reported
 from neardup.store.tables import CONTENTS, DOCUMENTS, SOURCES, TABLES
 
@@ -110,6 +111,7 @@ def _read_every_value(database: Database) -> None:
         database.get(str(key))
     for table in TABLES:
         table.verify(database)
+    verify_views(database)
     load_reported(database)
     for band in range(banding.bands if (banding := stored_banding(database)) else 0):
         read_band(database, band)
