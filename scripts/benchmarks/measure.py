@@ -42,13 +42,22 @@ def measure(command: Sequence[str | Path], output: Path = Path("/dev/null")) -> 
 
 
 def in_turns(
-    runs: dict[str, Callable[[], Cost]], repeats: int, before: Callable[[], None] = lambda: None
+    runs: dict[str, Callable[[], Cost]],
+    repeats: int,
+    before: Callable[[], None] = lambda: None,
+    quick: Sequence[str] = (),
 ) -> dict[str, Cost]:
-    """The median time and highest memory of each, printed with its ratio to the first."""
-    rounds = [{name: before() or run() for name, run in runs.items()} for _ in range(repeats)]
+    """The median time and highest memory of each, printed with its ratio to the first.
+
+    Those that are `quick` suffer most from a passing disturbance, so they run three times a round.
+    """
+    found: dict[str, list[Cost]] = {name: [] for name in runs}
+    for name in [*quick, *quick, *runs] * repeats:
+        before()
+        found[name].append(runs[name]())
     costs = {
-        name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
-        for name in runs
+        name: Cost(statistics.median(each.seconds for each in own), max(each.megabytes for each in own))
+        for name, own in found.items()
     }
     first = next(iter(costs.values()))
     for name, cost in costs.items():

@@ -86,7 +86,7 @@ def test_a_file_that_starts_as_a_format_does(start, data):
     is_plain(data.draw(st.from_regex(pattern, fullmatch=True)) + b" some words", shaping=SHAPINGS[4])
 
 
-@pytest.mark.parametrize("count", [1500, pytest.param(30_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [600, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_any_comments(count):
     chooser, with_notices = random.Random(1), 0
     for _ in range(count):

@@ -74,15 +74,10 @@ def test_the_kernels_tests_pass_under_the_sanitizers():
     )
     script = f"import neardup.sketch._kernel as k; assert k.__file__ == {built!r}"
     script += "; import pytest, sys; sys.exit(pytest.main())"
-    tests = [
-        *(PROJECT / "tests" / each for each in ("sketch", "files")),
-        "-q",
-        "-m",
-        "not slow",
-        "-p",
-        "no:cacheprovider",
-        "--capture=sys",
-    ]
+    chosen = [PROJECT / "tests" / each for each in ("sketch", "files")]
+    # PyArrow's C++ exceptions do not survive a preloaded sanitizer.
+    native = "sketch or test_plain or the_kernel or jsonl"
+    tests = [*chosen, "-k", native, "-q", "-m", "not slow", "-p", "no:cacheprovider", "--capture=sys"]
     env = {
         "LD_PRELOAD": runtime,
         "ASAN_OPTIONS": "detect_leaks=0",
