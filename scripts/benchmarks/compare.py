@@ -60,7 +60,7 @@ class Bench:
             "reading the files": partial(self.peer, "read", folder),
         }
         runs |= {peer: partial(self.peer, peer, folder) for peer in PEERS}
-        repeats = self.repeats if name == "kernel" else 2 * self.repeats
+        repeats = self.repeats if name == "kernel" else 5 * self.repeats
         return in_turns(runs, repeats, partial(_warm, folder), quick=list(runs)[:3])
 
     def first_release(self) -> Path:

@@ -8,7 +8,7 @@ import numpy as np
 
 from neardup.files.choice import Argument, Choice, Folder, Named
 from neardup.files.filters import Filter, path_parts
-from neardup.files.found import files_of
+from neardup.files.found import PathsInBulk, files_of
 from neardup.files.listing import row_of
 from neardup.files.roots import Root
 from neardup.files.trees import Trees, depth_first
@@ -67,6 +67,7 @@ class Walk:
         for path in sorted(self._inputs.listed, key=lambda path: (os.path.islink(path), len(path), path)):
             yield from self._named(path, os.path.realpath(path), argument)
         yield from self._other_names(argument)
+        self._choice.listed = PathsInBulk()  # the walk may be kept, but nothing asks any more
         if self._by_name:
             names, arguments = zip(*self._by_name, strict=True)
             shown, real, statuses = zip(*names, strict=True)

@@ -1,8 +1,8 @@
 """The files of a scan, in columns."""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -36,6 +36,15 @@ class Files(Columns):
         paths = Strings.of_names(shown), Strings.of_names(real)
         stamp = np.frombuffer(b"".join(each or NO_STAMP for each in stamps), STAMP)
         return cls(np.array(list(files), np.int64), *paths, *numbers, stamp)  # type: ignore[call-arg,arg-type]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Where the paths were given as they really are, one column serves as both."""
+        files = super().joined(parts)
+        is_same = files.shown.data == files.real.data and np.array_equal(
+            files.shown.bounds, files.real.bounds
+        )
+        return replace(files, shown=files.real) if is_same else files
 
     def rows_of(self, sources: Ints) -> tuple[Ints, Flags]:
         """Where each is, and whether it is there at all."""

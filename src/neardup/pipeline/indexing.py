@@ -132,10 +132,9 @@ def _note_roots(connection: database.Database, roots: list[Root], *, listed: boo
             raise SettingsError(f"cannot scan '{root.shown}': the disk that was there is not mounted")
     scanned = {root.real for root in roots} | ({os.getcwd()} if listed else set())
     now = {"paths": paths | scanned, "mounts": mounts - scanned | set(filter(os.path.ismount, scanned))}
-    with connection:
-        for key, before in (("paths", paths), ("mounts", mounts)):
-            if now[key] != before:
-                connection.put(key, json.dumps(sorted(now[key])))
+    for key, before in (("paths", paths), ("mounts", mounts)):
+        if now[key] != before:
+            connection.put(key, json.dumps(sorted(now[key])))
 
 
 def _was_deleted(path: str) -> bool:

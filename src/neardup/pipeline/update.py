@@ -66,6 +66,8 @@ class Update:
             others = self._read_plain([changed])
         else:
             others, divided = self._read_plain(self._as_they_come(walk.batches())), NO_INTS
+        if len(others):
+            kernel.release_free_memory()  # before workers are forked
         alone, dividing = self._read_together(others)
         self._read_alone(alone)
         whole, self._read_from = read_in_parts(
@@ -135,9 +137,7 @@ class Update:
             return files, *read_plain(sketcher, files.source, files.real, repeats.seen)
 
         threads, tasks = self._workspace.threads, _in_batches(changed)
-        for files, batches, handed_back in in_threads(
-            read, tasks, threads, ahead=16, before_start=self._engine.stand_by
-        ):
+        for files, batches, handed_back in in_threads(read, tasks, threads, ahead=16):
             for batch in batches:
                 self._store.add(batch, files, costly=False)
                 repeats.add(batch)

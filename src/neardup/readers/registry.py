@@ -10,7 +10,6 @@ from typing import NamedTuple
 from neardup.model.documents import Document, PartFormat
 from neardup.model.settings import Shaping
 from neardup.readers.decoding import preview
-from neardup.readers.formats import text
 from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.reading import NotThisFormat, Reading
@@ -132,7 +131,7 @@ class Readers:
             formats = [MBOX, MESSAGE, *formats]
         if not (formats and (yield from _try(formats, stream, reading))):
             reading.recognise("plain text")
-            yield from text.read(stream, reading)
+            yield from _reader_in("text")(stream, reading)
 
 
 def _try(formats: list[Format], stream: Stream, reading: Reading) -> Generator[Document, None, bool]:

@@ -18,7 +18,7 @@ MODULES = {
 }
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".txt": "table"}
 SUFFIXES |= {".sarif": "sarif", ".md": "markdown", ".html": "html", ".htm": "html"}
-REPORT_START = re.compile(
+REPORT_START = (
     rb'\{\s+"schema": \d|\{"id": "\w{16}", "redundant_bytes"|\{"(?:a|query)": .*"similarity": '
     rb"|cluster,id,|a,b,similarity|query,id,|Cluster 1 |(?:.*\n)? +(?:identical|[\d.]+%)  |file: {5}"
     rb'| {10}keep  |id,path,matched,|\{"id": .*"matched": '
@@ -52,7 +52,7 @@ def looks_like_a_report(path: Path) -> bool:
         file.seek(max(0, path.stat().st_size - 2))
         ends_a_group = file.read() in (b"\n\n", b"\0\0")
     first_name = re.split(rb"[\n\0]", start)[0]
-    return bool(REPORT_START.match(start)) or (ends_a_group and os.path.exists(first_name))
+    return bool(re.match(REPORT_START, start)) or (ends_a_group and os.path.exists(first_name))
 
 
 def write_report(result: "Result", format_name: str, output: Output) -> None:

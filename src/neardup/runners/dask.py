@@ -63,9 +63,6 @@ class DaskEngine:
             for future in running:
                 future.release()
 
-    def stand_by(self) -> None:
-        """Its workers are there already."""
-
     def close(self) -> None:
         """The client is its maker's to close."""
 

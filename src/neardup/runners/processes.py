@@ -20,7 +20,6 @@ Result = TypeVar("Result")
 TASKS_A_WORKER = 2  # one waits while one runs, so that a busy parent leaves no worker idle
 TASKS_A_WORKER_EARLY = 6  # enough to outlast a commit; only while many are left, so that all end together
 TASKS_MADE_A_TURN = 3
-STANDING_BY = 4
 
 
 class Crash(NamedTuple):
@@ -40,9 +39,6 @@ class Engine(Protocol):
         self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], *, isolated: bool = False
     ) -> Iterator[tuple[Task, Result | Crash]]:
         """Each result with its task. One task's results come in order; tasks end in any order."""
-
-    def stand_by(self) -> None:
-        """Threads are about to start, and memory to fill. A worker costs least if it is made before that."""
 
     def close(self) -> None: ...
 
@@ -72,10 +68,6 @@ class LocalEngine:
         if first_tasks and (isolated or (self._jobs > 1 and len(first_tasks) > 1)):
             return self._run_in_workers(stage, tasks)
         return ((task, result) for task in tasks for result in stage(task))
-
-    def stand_by(self) -> None:
-        while _can_fork() and len(self._workers) < min(self._jobs, STANDING_BY):
-            self._start_worker()
 
     def close(self) -> None:
         while self._workers:

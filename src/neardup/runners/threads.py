@@ -15,7 +15,6 @@ def in_threads(
     threads: int,
     *,
     ahead: int = 2,
-    before_start: Callable[[], None] = lambda: None,
 ) -> Generator[Result, None, None]:
     """The results in order. Each thread has `ahead` tasks in hand. A single task starts no thread."""
     tasks = iter(tasks)
@@ -25,7 +24,6 @@ def in_threads(
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    before_start()
     pool = ThreadPoolExecutor(threads)
     try:
         running = deque(pool.submit(work, each) for each in first)

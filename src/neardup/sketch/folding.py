@@ -11,6 +11,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -98,7 +99,11 @@ def characters_met() -> int:
 
 
 def learn(characters: set[str]) -> None:
-    for character in characters - _met:
+    new = characters - _met
+    # Thousands of Han characters come at once, and each is simply a word.
+    han = {each for each in new if "\u4e00" <= each <= "\u9fa5"}
+    TABLE[list(map(ord, han))] = np.frombuffer("".join(f" {each}  \6\0" for each in han).encode(), np.uint64)
+    for character in new - han:
         normal = unicodedata.normalize("NFKC", character)
         if normal == character and unicodedata.combining(character):
             settled = character not in _composing_characters()
@@ -122,7 +127,8 @@ def _stands_alone(character: str) -> bool:
 @cache
 def _composing_characters() -> frozenset[str]:
     """Those that can merge into the character before them. Python does not expose the property."""
-    decompositions = filter(None, map(unicodedata.decomposition, map(chr, range(0x20000))))
+    codes = chain(range(0x3400), range(0xF900, 0x20000))  # Han, Hangul and Yi lie between
+    decompositions = filter(None, map(unicodedata.decomposition, map(chr, codes)))
     seconds = {chr(int(parts.split()[1], 16)) for parts in decompositions if " " in parts and parts[0] != "<"}
     hangul_vowels_and_finals = map(chr, range(0x1161, 0x11C3))
     return frozenset(seconds.union(hangul_vowels_and_finals))

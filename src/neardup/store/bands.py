@@ -31,9 +31,8 @@ Keys = NDArray[np.int32]  # a row for each band
 
 def update_bands(database: Database, banding: Banding, observer: Observer, threads: int) -> None:
     if database.get("banding") != (name := f"{banding.bands}x{banding.rows}"):
-        with database:
-            drop_bands(database)
-            database.put("banding", name)
+        drop_bands(database)
+        database.put("banding", name)
     segments = database.execute("SELECT first, last, contents FROM segments ORDER BY first").fetchall()
     after = segments[-1][1] if segments else 0
     waiting = CONTENTS.count_after(database, after)
@@ -41,10 +40,9 @@ def update_bands(database: Database, banding: Banding, observer: Observer, threa
     while segments and segments[-1][2] <= 2 * waiting < CONTENTS_A_SEGMENT // 2:
         first, _, contents = segments.pop()
         after, waiting = first - 1, waiting + contents
-    if not waiting:
-        return
-    observer.begin("Banding", "documents")
-    observer.expect(waiting)
+    if waiting:
+        observer.begin("Banding", "documents")
+        observer.expect(waiting)
     keyed = in_threads(partial(_keyed, banding), signatures_after(database, after), threads, ahead=8)
     for ids, keys in _segments(keyed, observer):
         _write_segment(database, after, ids, keys, threads)

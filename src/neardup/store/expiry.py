@@ -11,14 +11,14 @@ from neardup.store.tables import PARTS, SOURCES
 
 
 def expire(database: Database, reading_version: int) -> None:
-    with database:
-        if database.get("reading") != (version := f"{reading_version} Unicode {unicodedata.unidata_version}"):
-            _expire_readings(database, "")
-            database.put("reading", version)
-        for (key,) in database.execute("SELECT key FROM meta WHERE key LIKE 'library %'").fetchall():
-            if (now := _version_of(name := key.removeprefix("library "))) != database.get(key):
-                _expire_readings(database, name)
-                database.put(key, now)
+    """The update's first commit covers it."""
+    if database.get("reading") != (version := f"{reading_version} Unicode {unicodedata.unidata_version}"):
+        _expire_readings(database, "")
+        database.put("reading", version)
+    for (key,) in database.execute("SELECT key FROM meta WHERE key LIKE 'library %'").fetchall():
+        if (now := _version_of(name := key.removeprefix("library "))) != database.get(key):
+            _expire_readings(database, name)
+            database.put(key, now)
 
 
 def note_libraries(database: Database, names: Iterable[str]) -> None:

@@ -128,7 +128,7 @@ class Store:
 
     def finish(self) -> None:
         """End an update."""
-        self.commit()
+        self._write()
         self._content_ids = None
         sweep(self.database)
 
