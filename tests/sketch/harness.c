@@ -109,7 +109,8 @@ static void try_files(Workspace *space, const u8 *text, i64 size) {
         const u64 *sets = space->sets.data;
         i64 x = files[a[i]].set_length, y = files[b[i]].set_length;
         if (!x || !y) continue;
-        i64 shared = count_shared(sets + starts[a[i]], sets + starts[a[i]] + x, sets + starts[b[i]], sets + starts[b[i]] + y, 0);
+        i64 shared = count_shared(sets + starts[a[i]], sets + starts[a[i]] + x,
+                                  sets + starts[b[i]], sets + starts[b[i]] + y, 0);
         expected[i] = (double)shared / (x + y - shared);
     }
     compare_group(space, &RECIPE, &(Group){(u8 *)paths, *digests, bounds, lengths, 0, 3, a, b, 3}, found);
@@ -141,7 +142,8 @@ int main(int count, char **arguments) {
     fwrite(set, sizeof *set, members, stdout);
     Numbering nothing = {no_slots, text, 1, 0};
     const u8 *path = (u8 *)arguments[1];
-    if (sketch_file(calloc(1, sizeof(Workspace)), &RECIPE, &nothing, path, strlen(arguments[1]), &file, signature) == SKETCHED) {
+    Workspace *space = calloc(1, sizeof *space);
+    if (sketch_file(space, &RECIPE, &nothing, path, strlen(arguments[1]), &file, signature) == SKETCHED) {
         fwrite(file.digest, 1, DIGEST_BYTES, stdout), fwrite(file.content, 1, DIGEST_BYTES, stdout);
         fwrite(signature, sizeof *signature, SLOTS, stdout);
     }

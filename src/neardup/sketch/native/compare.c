@@ -132,7 +132,8 @@ static i64 keep_set(const Table *table, const Numbered *file, int is_first) {
         for (u8 *at = touched; (at = memchr(at, 1, touched + places - at)); *at = 0, blocks++) {
             u8 *own = flags + 64 * (at - touched);
             set[blocks] = (Block){0, at - touched};
-            for (int i = 0; i < 64; i += 8) set[blocks].bits |= (load_little_endian(own + i) * 0x0102040810204080ULL >> 56) << i;
+            for (int i = 0; i < 64; i += 8) /* the product gathers a bit from each byte */
+                set[blocks].bits |= (load_little_endian(own + i) * 0x0102040810204080ULL >> 56) << i;
             memset(own, 0, 64);
         }
     }

@@ -76,7 +76,8 @@ static const u8 *after_value(const u8 *p, const u8 *end, int depth, const Fields
     const char *close = *p == '{' ? "}" : "]";
     if (after(p = after_space(p + 1, end), end, close)) return p + 1;
     for (const u8 *next = p; next; next = after_mark(p, end, ","))
-        p = *close == '}' ? after_member(next, end, depth + 1, fields, values) : after_value(next, end, depth + 1, NULL, NULL);
+        p = *close == '}' ? after_member(next, end, depth + 1, fields, values)
+                          : after_value(next, end, depth + 1, NULL, NULL);
     return after(after_space(p, end), end, close);
 }
 

@@ -28,7 +28,6 @@ typedef int64_t i64;
 static inline int lowest_bit(u64 x) { unsigned long at; _BitScanForward64(&at, x); return (int)at; }
 #define prefetch(address) ((void)0)
 #define INLINE static __forceinline
-#define restrict __restrict
 #define UNROLLED
 #else
 #define lowest_bit __builtin_ctzll

@@ -20,5 +20,6 @@ void sort_strings(const u8 *data, const i64 *bounds, i64 *order, i64 count, i64 
     if (!comes_before(data, bounds, order[half], order[half - 1])) return;
     memcpy(spare, order, half * sizeof *order);
     for (i64 left = 0, right = half, to = 0; left < half;)
-        order[to++] = right < count && comes_before(data, bounds, order[right], spare[left]) ? order[right++] : spare[left++];
+        if (right < count && comes_before(data, bounds, order[right], spare[left])) order[to++] = order[right++];
+        else order[to++] = spare[left++];
 }

@@ -79,7 +79,7 @@ void prepare_words(void) {
 }
 
 /* Where words start and stop in up to STRETCH bytes, which it also copies in lower case. No branch depends on them. */
-INLINE i64 find_edges(u64 (*word_bytes)(const u8 *), const u8 *text, i64 size, u16 *edges, u8 *restrict lowered) {
+INLINE i64 find_edges(u64 (*word_bytes)(const u8 *), const u8 *text, i64 size, u16 *edges, u8 *__restrict lowered) {
     u16 *out = edges, base[8] = {0};
     u8 padded[64] = {0};
     u64 inside = 0;
@@ -104,8 +104,9 @@ INLINE i64 find_edges(u64 (*word_bytes)(const u8 *), const u8 *text, i64 size, u
     return out - edges;
 }
 
-INLINE i64 hash_with(u64 (*word_bytes)(const u8 *), const u8 *text, i64 at, i64 size, u64 *restrict out, u32 *ends) {
-    static const u64 FIRST_BYTES[9] = {0, EMPTY >> 56, EMPTY >> 48, EMPTY >> 40, EMPTY >> 32, EMPTY >> 24, EMPTY >> 16, EMPTY >> 8, EMPTY};
+INLINE i64 hash_with(u64 (*word_bytes)(const u8 *), const u8 *text, i64 at, i64 size, u64 *__restrict out, u32 *ends) {
+    static const u64 FIRST_BYTES[9] = {0, EMPTY >> 56, EMPTY >> 48, EMPTY >> 40, EMPTY >> 32,
+                                       EMPTY >> 24, EMPTY >> 16, EMPTY >> 8, EMPTY};
     u16 edges[STRETCH + 8], long_words[STRETCH / 2];
     u8 lowered[STRETCH + 8];
     i64 words = 0;
