@@ -75,11 +75,11 @@ def test_the_format_follows_the_suffix_and_the_report_is_not_scanned(three):
 def test_a_report_that_cannot_be_finished_leaves_the_old_one():
     import resource
 
-    write(numbered(["same"] * 100), "d")
+    write(numbered(["same"] * 200), "d")
     write({"report.json": "old"})
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))  # room for the index
 
     done = dedupe("scan", "d", "--pairs", "-o", "report.json", status=2, preexec_fn=limit)
     assert "cannot write to 'report.json'" in done.err
