@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from support import warm
+
 COMMAND = [sys.executable, "-m", "neardup"]
 PROJECT = Path(__file__).parents[2]
 
@@ -16,16 +18,14 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files, s
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
-def dedupe(*args, status=0, env=None, stdin=b"", **kwargs):
+def dedupe(*args, status=0, env=None, stdin=b"", cwd=".", **options):
     """The finished process, with `out` and `err` as text. Its exit status must be the given one."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, args)],
-        input=stdin,
-        capture_output=True,
-        env=os.environ | (env or {}),
-        timeout=300,
-        **kwargs,
-    )
+    args, env = list(map(str, args)), os.environ | (env or {})
+    if not options and warm.can_run(args, env):
+        done = warm.run(args, env, stdin, cwd)
+    else:
+        options |= {"env": env, "cwd": cwd, "timeout": 300}
+        done = subprocess.run([*COMMAND, *args], input=stdin, capture_output=True, **options)
     done.out, done.err = done.stdout.decode(errors="surrogateescape"), done.stderr.decode(errors="replace")
     assert done.returncode == status, done.err
     assert "Traceback" not in done.err or "-v" in args
