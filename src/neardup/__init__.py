@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from neardup.model.errors import ClusterError, IndexFileError, NeardupError, SettingsError, SketchError
+from neardup.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from neardup.api import Cluster, Index, Match, Member, Pair, Result, find_duplicates, jaccard, scan
 
-__version__ = "0.1.0"
 __all__ = [
     "Cluster", "ClusterError", "Index", "IndexFileError", "Match", "Member", "NeardupError", "Pair",
     "Result", "SettingsError", "SketchError", "find_duplicates", "jaccard", "scan",

@@ -134,7 +134,7 @@ def test_ctrl_c_stops_the_workers_and_leaves_no_report():
 def test_ctrl_c_ends_a_call_that_python_cannot_interrupt():
     program = """if True:
         import sqlite3
-        from neardup.cli.interrupts import exit_soon_after_ctrl_c
+        from neardup.cli.main import exit_soon_after_ctrl_c
         exit_soon_after_ctrl_c()
         database = sqlite3.connect(":memory:")
         database.create_function("announce", 0, lambda: print(flush=True))

@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.files import comparing, stages
+from neardup.files import comparing
+from neardup.files import sketching as stages
 from neardup.files.plain import Repeats, plain_sketcher, read_plain
 from neardup.model.columns import Strings
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers import licences, registry
 from neardup.readers.stream import CHUNK_BYTES, HEAD_BYTES
 from neardup.sketch.digests import digests_of
@@ -33,9 +34,9 @@ PIECES = [
 ]  # fmt: skip
 NAMES = ["a", "a.txt", "a.c", "a.HTML", "a.md", "a.csv", "a.eml", "a.gz", "a.docx", "a.jsonl", "box/cur/1"]
 SHAPINGS = [
-    Shaping(), Shaping(raw=True), Shaping(lines=True), Shaping(code=True),
-    Shaping(archives=True, images=True), Shaping(shingle_size=1, signature_size=7),
-    Shaping(encoding="cp1251"),
+    Sketching(), Sketching(raw=True), Sketching(lines=True), Sketching(code=True),
+    Sketching(archives=True, images=True), Sketching(shingle_size=1, signature_size=7),
+    Sketching(encoding="cp1251"),
 ]  # fmt: skip
 COMMENT_PIECES = [
     "/*", "*/", "*", "//", "#", "--", "---", ";", "%", "'", '"', "!", "::", "REM", "@rem", "dnl", '.\\"',
@@ -51,29 +52,29 @@ COMMENT_PIECES = [
 ]  # fmt: skip
 
 
-def outcome(path, shaping, may_be_plain):
-    task = stages.ReadTask([(1, path)], shaping, sets=True, may_be_plain=may_be_plain)
+def outcome(path, sketching, may_be_plain):
+    task = stages.ReadTask([(1, path)], sketching, sets=True, may_be_plain=may_be_plain)
     batch, *_ = stages.read_sources(task)
     made = batch.features
     columns = made.digests, made.lengths, made.signatures, made.sets.values
-    endings = [tuple(each) for each in batch.endings if any(each[1:])]
-    return len(batch.plain), (batch.entries.rows(), endings, [each.tolist() for each in columns])
+    outcomes = [tuple(each) for each in batch.outcomes if any(each[1:])]
+    return len(batch.plain), (batch.entries.rows(), outcomes, [each.tolist() for each in columns])
 
 
-def is_plain(data, name="a", shaping=Shaping()):  # noqa: B008
+def is_plain(data, name="a", sketching=Sketching()):  # noqa: B008
     """Whether the kernel took it. Either way, the result must be that of the readers."""
     Path(name).write_bytes(data.encode() if isinstance(data, str) else data)
-    (taken, quick), (_, general) = (outcome(os.path.abspath(name), shaping, way) for way in (True, False))
+    (taken, quick), (_, general) = (outcome(os.path.abspath(name), sketching, way) for way in (True, False))
     assert quick == general
     return bool(taken)
 
 
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=4), st.sampled_from(NAMES), st.sampled_from(SHAPINGS))
-def test_any_start_and_name(pieces, name, shaping):
+def test_any_start_and_name(pieces, name, sketching):
     for folder in ("box/cur", "box/new", "box/tmp"):
         Path(folder).mkdir(parents=True, exist_ok=True)
-    is_plain(b"".join(pieces), name, shaping)
+    is_plain(b"".join(pieces), name, sketching)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +84,7 @@ def test_any_start_and_name(pieces, name, shaping):
 @given(data=st.data())
 def test_a_file_that_starts_as_a_format_does(start, data):
     pattern = re.compile(start.replace(b"(?!)", b"x").replace(b"{0,200}?", b"{0,2}"), re.DOTALL)
-    is_plain(data.draw(st.from_regex(pattern, fullmatch=True)) + b" some words", shaping=SHAPINGS[4])
+    is_plain(data.draw(st.from_regex(pattern, fullmatch=True)) + b" some words", sketching=SHAPINGS[4])
 
 
 @pytest.mark.parametrize("count", [600, pytest.param(10_000, marks=pytest.mark.slow)])
@@ -102,10 +103,10 @@ def test_any_comments(count):
 @pytest.mark.parametrize("limit", [HEAD_BYTES, 32 << 10, licences.SEARCHED_BYTES, CHUNK_BYTES])
 @pytest.mark.parametrize("ending", [b"", b"x", b"\0", b"\xe9t\xe9", b"\x1b[1mbold", "été".encode()])
 @pytest.mark.parametrize("line_start", ["", "# "])
-def test_sizes_at_each_limit(limit, ending, line_start):
+def test_sizes_at_each_limit(limit, outcome, line_start):
     body = b"# Copyright (c) 2020\n" + f"{line_start}{text(1, 500)}\n".encode() * 400
     for size in (limit - 1, limit):
-        is_plain(body[:size] + ending)
+        is_plain(body[:size] + outcome)
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ def test_ordinary_text_is_taken(data):
 def test_copies_of_what_was_seen_get_its_content():
     for name, content in {"a": text(1), "b": text(2), "c": text(1)}.items():
         Path(name).write_text(content)
-    sketcher, repeats = plain_sketcher(Shaping(), signatures=True, sets=False), Repeats()
+    sketcher, repeats = plain_sketcher(Sketching(), signatures=True, sets=False), Repeats()
     (first,), _ = read_plain(sketcher, np.arange(2), Strings.of([b"b", b"a"]))
     repeats.add(first)
     (second,), handed_back = read_plain(sketcher, np.arange(2), Strings.of([b"gone", b"c"]), repeats.seen)
@@ -138,19 +139,19 @@ def test_copies_of_what_was_seen_get_its_content():
     assert (second.features.digests[0], second.features.lengths[0]) == (first.features.digests[1], 196)
 
 
-def task_of(texts, shaping):
+def task_of(texts, sketching):
     paths = Strings.of_names([str(number) for number in range(len(texts))])
     for path, content in zip(paths.names(), texts, strict=True):
         Path(path).write_text(content, "utf-8")
-    task = stages.ReadTask(list(enumerate(paths.names())), shaping, may_be_plain=False)
+    task = stages.ReadTask(list(enumerate(paths.names())), sketching, may_be_plain=False)
     (batch,), (a, b) = stages.read_sources(task), np.triu_indices(len(texts), 1)
     facts = digests_of(Strings.of_texts(texts)), batch.features.digests, batch.features.lengths
-    return comparing.CompareTask(np.arange(len(texts)), paths, *facts, a, b, shaping, a)
+    return comparing.CompareTask(np.arange(len(texts)), paths, *facts, a, b, sketching, a)
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 2, 5, 40]))
 def test_similarities_within_a_group(seed, size):
-    chooser, shaping = random.Random(seed), Shaping(shingle_size=size)
+    chooser, sketching = random.Random(seed), Sketching(shingle_size=size)
     stock = [*words(seed, chooser.choice([3, 50, 5000])), "É", "x" * 300, " " * 200]
     texts = ["a " + " ".join(chooser.choices(stock, k=chooser.choice([0, 3, 100, 4000])))]
     for _ in range(chooser.randint(1, 5)):
@@ -160,13 +161,13 @@ def test_similarities_within_a_group(seed, size):
             put = chooser.choice(["", " ", "z", new[source : source + chooser.choice([5, 900])]])
             new = new[:at] + put + new[at + chooser.choice([0, 1, 30]) :]
         texts.append(new)
-    task = task_of(texts, shaping)
-    found = comparing.compare_plain(plain_sketcher(shaping, signatures=False, sets=False), task)
+    task = task_of(texts, sketching)
+    found = comparing.compare_plain(plain_sketcher(sketching, signatures=False, sets=False), task)
     assert found.tolist() == next(comparing.compare_any(task)).similarities.tolist()
 
 
 def test_pairs_with_a_file_that_has_changed_are_handed_back():
-    task = task_of([text(1), edited(1), edited(1, edits=9)], Shaping())
+    task = task_of([text(1), edited(1), edited(1, edits=9)], Sketching())
     Path("0").write_text(text(1) + ".")
-    found = comparing.compare_plain(plain_sketcher(Shaping(), signatures=False, sets=False), task)
+    found = comparing.compare_plain(plain_sketcher(Sketching(), signatures=False, sets=False), task)
     assert np.isnan(found).tolist() == [True, True, False]

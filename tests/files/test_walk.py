@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from neardup.files import listing
-from neardup.files.roots import resolve_roots
+from neardup.files.choice import resolve_roots
 from neardup.files.walk import Walk
 from neardup.model.documents import Tally
 from neardup.model.settings import Inputs, Selection

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.shingles import shingle_chunks, shingle_texts
 
 from support import formats
@@ -85,8 +85,8 @@ def test_character_shingles():
 
 @given(st.text("ab é中.", max_size=30), st.integers(1, 700))
 def test_character_shingles_of_chunks_are_those_of_the_whole(sample, step):
-    data, shaping = sample.encode() * 60, Shaping(shingle_unit="char")
+    data, sketching = sample.encode() * 60, Sketching(shingle_unit="char")
     chunks = [data[start : start + step] for start in range(0, len(data), step)]
     assert np.array_equal(
-        np.concatenate(list(shingle_chunks(chunks, shaping))), shingle_texts([data], shaping).values
+        np.concatenate(list(shingle_chunks(chunks, sketching))), shingle_texts([data], sketching).values
     )

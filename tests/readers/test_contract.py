@@ -110,14 +110,14 @@ def test_a_plain_text_scan_imports_no_format_library():
 
 
 @pytest.mark.parametrize(
-    ("name", "shaping"),
+    ("name", "sketching"),
     [
         *((name, {}) for name in ("a.txt", "a.md", "a.html", "a.ipynb")),
         *((name, {"field": ("a",)}) for name in ("a.csv", "a.jsonl", "a.txt")),
         ("a.txt", {"lines": True}),
     ],
 )
-def test_our_own_parsers_take_any_bytes(name, shaping):
+def test_our_own_parsers_take_any_bytes(name, sketching):
     chooser = random.Random(name)
     stock = [bytes([byte]) for byte in b'aa,;"{}[]():`>\\&#']
     stock += b'``` <!-- --> <p> <main> </ /* */ // "a" {"a": sep= Copyright 2020'.split()
@@ -138,7 +138,7 @@ def test_our_own_parsers_take_any_bytes(name, shaping):
         data = chooser.randbytes(chooser.choice([0, 0, 0, 50])) + b"".join(
             chooser.choices(stock, k=chooser.randint(1, 30))
         )
-        found, notes = read_here(data, name, **shaping)
+        found, notes = read_here(data, name, **sketching)
         # "damaged" is what an unforeseen exception turns into; only a notebook can really be so.
         assert name == "a.ipynb" or not [reason for reason in notes.reasons() if "damaged" in reason], data
         assert found or notes, data

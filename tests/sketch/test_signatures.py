@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from neardup.model.arrays import Ragged, bounds_of
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.banding import choose_banding, least_agreement
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.minhash import abridge, agreements, minima, signatures_of
@@ -21,7 +21,7 @@ KNOWN_TEXTS = [
 
 
 def features(texts):
-    builder = FeatureBuilder(Shaping(), signatures=True, sets=True)
+    builder = FeatureBuilder(Sketching(), signatures=True, sets=True)
     for text in texts:
         builder.add(text)
     return builder.finish()

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.folding import fold
 from neardup.sketch.shingles import shingle_chunks, shingle_texts
@@ -77,13 +77,13 @@ def test_examples_of_words(text, expected):
 @given(any_bytes.filter(is_stream_safe), st.integers(1, 700), st.integers(1, 6))
 def test_chunks_give_the_shingles_of_the_whole(data, step, size):
     chunks = [data[start : start + step] for start in range(0, len(data), step)]
-    in_chunks = np.concatenate(list(shingle_chunks(chunks, Shaping(size))))
-    assert in_chunks.tolist() == shingle_texts([data], Shaping(size)).values.tolist()
+    in_chunks = np.concatenate(list(shingle_chunks(chunks, Sketching(size))))
+    assert in_chunks.tolist() == shingle_texts([data], Sketching(size)).values.tolist()
 
 
 @given(st.lists(st.text("ab é中.", max_size=40), max_size=4), st.integers(1, 5))
 def test_there_is_one_hash_for_each_distinct_shingle(texts, size):
-    builder = FeatureBuilder(Shaping(size), signatures=False, sets=True)
+    builder = FeatureBuilder(Sketching(size), signatures=False, sets=True)
     for text in texts:
         builder.add(text.encode())
     sets = builder.finish().sets

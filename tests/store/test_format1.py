@@ -19,11 +19,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from neardup.files.stamps import stamp_of
-from neardup.pipeline import news
+from neardup.files.listing import stamp_of
+from neardup.jobs.scan import news
 from neardup.readers.reading import READING_VERSION
 from neardup.store import upkeep
-from neardup.store.blobs import seal, unseal
+from neardup.store.encoding import seal, unseal
 
 from support.command import dedupe, groups, linux_only, obey_permissions, posix_only, query, scan, start
 from support.texts import edited, settle, text, write

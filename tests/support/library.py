@@ -3,9 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
+from neardup.jobs.scan import scan as pipeline
 from neardup.model.observer import Observer
-from neardup.model.settings import Inputs, Matching, Settings, Shaping
-from neardup.pipeline import scan as pipeline
+from neardup.model.settings import Inputs, Matching, Settings, Sketching
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
@@ -32,7 +32,7 @@ class Work(Observer):
 def scan_here(*paths, references=(), size=5, index=None, observer=None, pairs=True, **matching):
     """Clusters in the form that `Truth` gives, pairs, and the result itself."""
     settings = Settings(
-        shaping=Shaping(shingle_size=size),
+        sketching=Sketching(shingle_size=size),
         matching=Matching(**matching),
         index=index,
         no_index=not index,
@@ -51,11 +51,11 @@ def scan_here(*paths, references=(), size=5, index=None, observer=None, pairs=Tr
     return clusters, dict(listed), result
 
 
-def read_here(data, name="file", **shaping):
+def read_here(data, name="file", **sketching):
     """The words of each document in these bytes, by label, and the notes on reading them."""
     Path(name).write_bytes(data.encode() if isinstance(data, str) else data)
-    shaping = Shaping(**shaping)
-    reading = Reading(shaping, Readers(shaping).read, isolated=True)
+    sketching = Sketching(**sketching)
+    reading = Reading(sketching, Readers(sketching).read, isolated=True)
     found = {}
 
     def take(document):
@@ -68,7 +68,7 @@ def read_here(data, name="file", **shaping):
     return found, reading.notes
 
 
-def words_read(data, name="file", **shaping):
-    found, notes = read_here(data, name, **shaping)
+def words_read(data, name="file", **sketching):
+    found, notes = read_here(data, name, **sketching)
     assert not notes.reasons()
     return found[None]

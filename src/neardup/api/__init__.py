@@ -1,4 +1,7 @@
-"""The functions and classes that `neardup` offers to Python programs."""
+"""The functions and classes that `neardup` offers to Python programs.
+
+It may import every package but `cli`.
+"""
 
 from neardup.api.files import Index, scan
 from neardup.api.strings import find_duplicates, jaccard

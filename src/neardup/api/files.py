@@ -9,11 +9,11 @@ from typing import Any, Self, Unpack
 
 from neardup.api.options import FileOptions, Listener, Path, Paths, Progress, ScanOptions, as_paths, checked
 from neardup.api.values import Cluster, Match, Member, Pair, Result
-from neardup.model import findings
+from neardup.jobs.query.query import Question, query_index
+from neardup.jobs.scan import scan as pipeline
 from neardup.model.errors import SettingsError
-from neardup.model.settings import Inputs, Settings, Shaping, settings_of
-from neardup.pipeline import scan as pipeline
-from neardup.query import Question, query_index
+from neardup.model.findings import NamedMember
+from neardup.model.settings import Inputs, Settings, Sketching, settings_of
 from neardup.reports.records import folder_record
 from neardup.store import database
 
@@ -76,12 +76,12 @@ class Index:
         if not os.path.exists(path) or not os.path.getsize(path):
             return settings_of(given)
         with database.explained(path), closing(database.open_existing(path)) as connection:
-            stored = database.stored_shaping(connection)
-            defaults = {each.name: getattr(stored, each.name) for each in fields(Shaping)}
+            stored = database.stored_sketching(connection)
+            defaults = {each.name: getattr(stored, each.name) for each in fields(Sketching)}
             settings = settings_of(defaults | ({"signature_size": None} if "error" in given else {}) | given)
-            database.check_settings(connection, path, settings.shaping)
-        fresh = replace(settings.shaping, template_shingles=b"")  # they are read again from the templates
-        return replace(settings, shaping=fresh) if settings.templates else settings
+            database.check_settings(connection, path, settings.sketching)
+        fresh = replace(settings.sketching, template_shingles=b"")  # they are read again from the templates
+        return replace(settings, sketching=fresh) if settings.templates else settings
 
 
 def _scan(inputs: Inputs, settings: Settings, pairs: bool, progress: Progress | None) -> Result:
@@ -99,6 +99,6 @@ def _scan(inputs: Inputs, settings: Settings, pairs: bool, progress: Progress | 
         )
 
 
-def _member(member: findings.Member) -> Member:
+def _member(member: NamedMember) -> Member:
     name, facts = member.name, (member.keep, member.similarity, member.identical, member.via, member.size)
     return Member(name.id, name.path, *facts, name.details or name.heading or {})

@@ -8,14 +8,14 @@ from typing import Any, Unpack
 
 from neardup.api.options import Listener, Progress, TextOptions, checked
 from neardup.api.values import Cluster, Member, Pair, Result
-from neardup.files.stages import DOCUMENTS_A_BATCH
+from neardup.files.sketching import DOCUMENTS_A_BATCH
 from neardup.match.clusters import NO_VIA, find_clusters
+from neardup.match.document_pairs import document_pairs
 from neardup.match.graph import Graph
-from neardup.match.pairs import document_pairs
 from neardup.model.batches import Batch
 from neardup.model.columns import Strings
 from neardup.model.errors import SettingsError
-from neardup.model.settings import Shaping, Unit, settings_of
+from neardup.model.settings import Sketching, Unit, settings_of
 from neardup.pipeline.in_memory import batch_of, verifier_of
 from neardup.sketch.digests import digests_of
 from neardup.sketch.features import FeatureBuilder, overlap_of
@@ -40,7 +40,7 @@ def find_duplicates(
         raise SettingsError("texts have no dates, so keep must be first or longest")
     listener.begin("Reading", "texts")
     listener.expect(len(texts) if isinstance(texts, Sized) else 0)
-    with verifier_of(partial(_sketch, settings.shaping), reader.batches(), settings, listener) as verifier:
+    with verifier_of(partial(_sketch, settings.sketching), reader.batches(), settings, listener) as verifier:
         catalog, graph = verifier.catalog, Graph(verifier, settings.matching.threshold)
         ids = [reader.ids[position] for position in (catalog.id & 0xFFFFFFFF).tolist()]
         clusters, listed = _clusters(graph, ids), None
@@ -69,10 +69,10 @@ def jaccard(
         raise SettingsError(
             f"jaccard takes two strings or two sets, not {type(a).__name__} and {type(b).__name__}"
         )
-    shaping = settings_of(
+    sketching = settings_of(
         checked({"shingle_size": shingle_size, "shingle_unit": shingle_unit}, TextOptions)
-    ).shaping
-    return 1.0 if a == b else overlap_of(_encoded(a), _encoded(b), shaping).similarity
+    ).sketching
+    return 1.0 if a == b else overlap_of(_encoded(a), _encoded(b), sketching).similarity
 
 
 class _Texts:
@@ -116,8 +116,8 @@ def _encoded(text: str) -> bytes:
     return text.encode(errors="surrogatepass")
 
 
-def _sketch(shaping: Shaping, work: tuple[int, list[str]]) -> Batch:
-    builder, texts = FeatureBuilder(shaping, signatures=True, sets=True), list(map(_encoded, work[1]))
+def _sketch(sketching: Sketching, work: tuple[int, list[str]]) -> Batch:
+    builder, texts = FeatureBuilder(sketching, signatures=True, sets=True), list(map(_encoded, work[1]))
     for text in texts:
         builder.add(text)
     strings = Strings.of(texts)

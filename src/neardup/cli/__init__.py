@@ -1,1 +1,4 @@
-"""The `dedupe` command. Only this package prints or exits."""
+"""The `dedupe` command: parse, call one job, show. Only this package prints or exits.
+
+It may import every package but `api`.
+"""

@@ -77,7 +77,7 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
     if checking.baseline and not checking.update_baseline and not os.path.exists(checking.baseline):
         raise SettingsError(f"there is no baseline '{checking.baseline}'; --update-baseline writes it")
 
-    from neardup.checking.check import check
+    from neardup.jobs.check.check import check
     from neardup.reports.check.wording import advice, remarks
 
     result = check(inputs, checking, settings, console)

@@ -17,7 +17,7 @@ from neardup.reports.output import Output
 from neardup.reports.text import counted, size
 
 if TYPE_CHECKING:
-    from neardup.actions.plan import Drop, Plan
+    from neardup.jobs.plan import Drop, Plan
 
 LEFT_ALONE = {
     "mail": "in mail stores; `dedupe export` writes a store without true copies, or with --near without any",
@@ -71,7 +71,7 @@ def clean(paths: tuple[str, ...], **options: Any) -> int:
     inputs, reporter = shared.inputs_from(paths, options), Reporter(options, console)
     settings = reporter.prepare(inputs, options["files_from"])
 
-    from neardup.actions import clean
+    from neardup.jobs.clean import clean
     from neardup.reports import drops
 
     quarantine = clean.choose_quarantine(options["quarantine"], inputs)

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from neardup.model.errors import SettingsError, cause_of
-from neardup.readers.small_files import as_text
+from neardup.readers.charsets import as_text
 
 NAMES = ("dedupe.toml", "pyproject.toml")
 GLOBS, PATHS = ("include", "exclude", "allow"), ("reference", "template")

@@ -15,8 +15,8 @@ from neardup.reports.text import shown
 if TYPE_CHECKING:
     from tqdm import tqdm
 
+    from neardup.jobs.results import Result
     from neardup.model.documents import Problem
-    from neardup.pipeline.results import Result
 
 COLOURS = {"error": "red", "warning": "yellow", "hint": "cyan"}
 BAR_AFTER_SECONDS = {False: 0.5, True: 5.0}  # by whether silence is wanted

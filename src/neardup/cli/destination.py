@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from neardup.actions.drafts import draft_beside
+from neardup.jobs.drafts import draft_beside
 from neardup.model.errors import OutputError, cause_of
 
 

@@ -9,9 +9,9 @@ import click
 
 from neardup.cli import options as shared
 from neardup.cli.console import console_for
+from neardup.cli.inputs import as_file
 from neardup.cli.options import ANY_PATH, GroupedCommand, section
 from neardup.cli.reporting import Reporter, output_options
-from neardup.cli.streams import as_file
 from neardup.model.settings import Inputs
 
 EXAMPLES = """\b
@@ -40,14 +40,14 @@ def diff(a: str, b: str, **options: Any) -> int:
     console = console_for(options)
     reporter = Reporter(options, console)
 
-    from neardup.diff import diff
+    from neardup.jobs.diff import diff
     from neardup.readers.ids import is_picture_name, split_id
     from neardup.reports.diff import write
 
     settings = reporter.prepare(Inputs((split_id(a)[0], split_id(b)[0])))
     with ExitStack() as stack:
         # A stream has no name to tell its language by, so it is taken to have the other side's.
-        suffix = (os.path.splitext(a)[1] or os.path.splitext(b)[1]) * settings.shaping.code
+        suffix = (os.path.splitext(a)[1] or os.path.splitext(b)[1]) * settings.sketching.code
         files = {name: stack.enter_context(as_file(name, suffix)) for name in {a, b}}
         result = stack.enter_context(diff((files[a], files[b]), (a, b), settings))
         with reporter.output() as output:
@@ -55,7 +55,7 @@ def diff(a: str, b: str, **options: Any) -> int:
                 import_module("neardup.reports.page.diff").write(result, output)
             else:
                 write(result, reporter.format, output, result.estimates() if options["verbose"] else {})
-    if any(map(is_picture_name, (a, b))) and not settings.shaping.images and not result.identical:
+    if any(map(is_picture_name, (a, b))) and not settings.sketching.images and not result.identical:
         console.hint("--images compares pictures by what they show")
     elif result.texts[0].guard != result.texts[1].guard and result.similarity and not result.texts[0].picture:
         console.hint("a scan would not match them: short messages need the same sender, text and attachments")

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from neardup.actions.drafts import check_absent, new_path
-from neardup.actions.targets import FORMATS, MAIL_FORMATS, Target, choose_target
 from neardup.cli import options as shared
 from neardup.cli.console import console_for
 from neardup.cli.destination import open_text
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD
+from neardup.jobs.drafts import check_absent, new_path
+from neardup.jobs.export.targets import FORMATS, MAIL_FORMATS, Target, choose_target
 from neardup.model.errors import SettingsError
 from neardup.reports.output import Output, format_for
 from neardup.reports.text import counted
 
 if TYPE_CHECKING:
-    from neardup.actions.export import Exported
+    from neardup.jobs.export.export import Exported
 
 FILES_NAMED = 5
 
@@ -63,7 +63,7 @@ def export(paths: tuple[str, ...], **options: Any) -> int:
     console = console_for(options)
     inputs, settings = shared.inputs_from(paths, options), shared.settings_from(options)
     out, dropped = options["output"], options["dropped"]
-    if settings.shaping.archives or (settings.shaping.raw and not settings.shaping.lines):
+    if settings.sketching.archives or (settings.sketching.raw and not settings.sketching.lines):
         raise SettingsError("export cannot go with --archives, nor with --raw unless --lines is given")
     if out == "-":
         raise SettingsError("export writes a file, not standard output; give -o a name")
@@ -71,9 +71,9 @@ def export(paths: tuple[str, ...], **options: Any) -> int:
     if len(set(written)) < len(written):
         raise SettingsError("--output, --dropped and --index must name different files")
     check_absent(out)
-    target = choose_target(out, options["format"], inputs, settings.shaping)
+    target = choose_target(out, options["format"], inputs, settings.sketching)
 
-    from neardup.actions.export import export
+    from neardup.jobs.export.export import export
     from neardup.reports import drops
 
     with ExitStack() as stack:

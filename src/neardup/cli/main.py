@@ -1,22 +1,23 @@
 """The entry point: the group of commands, and how every failure becomes an exit status."""
 
+import _thread
 import gc
 import os
 import shlex
+import signal
 import sys
+import time
 import traceback
 from typing import NoReturn
 
 import click
 
-from neardup import __version__
 from neardup.cli.check import check
 from neardup.cli.clean import clean
 from neardup.cli.console import say
 from neardup.cli.diff import diff
 from neardup.cli.export import export
 from neardup.cli.index import index
-from neardup.cli.interrupts import INTERRUPTED, exit_soon_after_ctrl_c
 from neardup.cli.passages import passages
 from neardup.cli.query import query
 from neardup.cli.rules import rules
@@ -24,9 +25,12 @@ from neardup.cli.scan import scan
 from neardup.cli.tune import tune
 from neardup.cli.undo import undo
 from neardup.model.errors import NeardupError, cause_of
+from neardup.model.version import __version__
 from neardup.reports.text import shown
 
 FATAL = 2
+INTERRUPTED = 130
+SECONDS_TO_TIDY_UP = 0.7
 
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -110,3 +114,24 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError):
         return f"{error.filename}: {cause_of(error)}" if error.filename else cause_of(error)
     return f"unexpected {type(error).__name__}: {error}; this is a bug, and -v shows where it happened"
+
+
+def exit_soon_after_ctrl_c() -> None:
+    """Python notices Ctrl-C only between calls, and one to SQLite can take seconds.
+
+    The index and the report are safe against a kill, so no harm comes of cutting the tidying short.
+    """
+    if sys.platform == "win32":
+        return
+    listen, tell = os.pipe()
+    os.set_blocking(tell, False)
+    signal.set_wakeup_fd(tell)
+
+    def watch() -> None:
+        while os.read(listen, 1) != bytes([signal.SIGINT]):
+            pass
+        time.sleep(SECONDS_TO_TIDY_UP)
+        os._exit(INTERRUPTED)
+
+    # Not a `threading` thread, which would rule out forking the workers. It holds no lock while it waits.
+    _thread.start_new_thread(watch, ())

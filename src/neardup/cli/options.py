@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from neardup.cli.config import defaults_for
-from neardup.cli.file_list import read_file_list
+from neardup.cli.inputs import read_file_list
 from neardup.cli.values import Encoding, Size, Threshold
 from neardup.model.settings import (
     CODE_DEFAULTS,
@@ -15,8 +15,8 @@ from neardup.model.settings import (
     Keep,
     Matching,
     Settings,
-    Shaping,
     Sharing,
+    Sketching,
     SketchKind,
     Unit,
     settings_of,
@@ -93,10 +93,10 @@ THRESHOLD = option(
     help="The least similarity of a match, from 0.05 to 1. 0.7 allows about one scattered edit in 26 words, "
          "and far more when the edits are together.")
 SHINGLES = (
-    option("--shingle-size", type=int, default=Shaping.shingle_size, metavar="N",
-           help=f"Compare runs of N words: {Shaping.shingle_size}, or {CODE_DEFAULTS['shingle_size']} with "
+    option("--shingle-size", type=int, default=Sketching.shingle_size, metavar="N",
+           help=f"Compare runs of N words: {Sketching.shingle_size}, or {CODE_DEFAULTS['shingle_size']} with "
                 "--code. Lower it for very short texts."),
-    option("--shingle-unit", type=click.Choice(get_args(Unit)), default=Shaping.shingle_unit,
+    option("--shingle-unit", type=click.Choice(get_args(Unit)), default=Sketching.shingle_unit,
            show_default=True, help="Runs of characters suit titles, addresses and OCR text."),
 )
 REFERENCE = option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
@@ -158,12 +158,13 @@ list_option = section(
 )
 
 SIZING = (
-    option("--signature-size", type=int, metavar="N", help=f"Slots in a sketch ({Shaping.signature_size})."),
+    option("--signature-size", type=int, metavar="N",
+           help=f"Slots in a sketch ({Sketching.signature_size})."),
     option("--error", type=float, metavar="E", help="The size for estimates within E: 1/E^2 slots."),
 )
 advanced_options = section(
     "Advanced: how candidates are found (`dedupe tune` shows the effect)",
-    option("--sketch", type=click.Choice(get_args(SketchKind)), default=Shaping.sketch, show_default=True,
+    option("--sketch", type=click.Choice(get_args(SketchKind)), default=Sketching.sketch, show_default=True,
            help="The classic one, with a hash function for each slot, is far slower."),
     *SIZING,
     option("--miss-rate", type=float, default=Matching.miss_rate, show_default=True, metavar="P",

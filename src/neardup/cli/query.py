@@ -9,10 +9,10 @@ from click.core import ParameterSource
 
 from neardup.cli import options as shared
 from neardup.cli.console import console_for
+from neardup.cli.inputs import as_file
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import Reporter, output_options
-from neardup.cli.streams import as_file
-from neardup.model.settings import Inputs, Selection, Shaping
+from neardup.model.settings import Inputs, Selection, Sketching
 
 EXPLICIT = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT)
 
@@ -62,7 +62,7 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
             f"--{unusable[0].replace('_', '-')} chooses among the files of --in, so it needs that."
         )
 
-    from neardup.query import Question, query_index, query_paths
+    from neardup.jobs.query.query import Question, query_index, query_paths
 
     with ExitStack() as stack:
         names = {stack.enter_context(as_file(name)): name for name in dict.fromkeys(files)}
@@ -74,11 +74,13 @@ def query(context: click.Context, /, files: tuple[str, ...], **options: Any) -> 
                 question,
                 settings.index,
                 settings,
-                _given(context, Shaping, *EXPLICIT) + ["signature_size"] * bool(options["error"]),
+                _given(context, Sketching, *EXPLICIT) + ["signature_size"] * bool(options["error"]),
                 console,
             )
     return reporter.show(result)
 
 
-def _given(context: click.Context, group: type[Selection | Shaping], *sources: ParameterSource) -> list[str]:
+def _given(
+    context: click.Context, group: type[Selection | Sketching], *sources: ParameterSource
+) -> list[str]:
     return [field.name for field in fields(group) if context.get_parameter_source(field.name) in sources]

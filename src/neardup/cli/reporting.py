@@ -16,7 +16,7 @@ from neardup.model.settings import Inputs, Settings
 from neardup.reports.output import MODULES, SUFFIXES, Output, looks_like_a_report, write_report
 
 if TYPE_CHECKING:
-    from neardup.pipeline.results import Result, ScanResult
+    from neardup.jobs.results import Result, ScanResult
 
 SOME_UNREAD = 3
 

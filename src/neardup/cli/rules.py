@@ -6,9 +6,9 @@ import click
 
 from neardup.cli import options as shared
 from neardup.cli.console import console_for
+from neardup.cli.inputs import as_file
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
-from neardup.cli.streams import as_file
 from neardup.model.settings import Inputs
 from neardup.reports.text import by_reason, counted
 
@@ -54,15 +54,15 @@ def rules(file: str, **options: Any) -> int:
     if any(columns) and not all(columns):
         raise click.UsageError("--basket and --item go together.")
 
-    from neardup.associations import find_rules
-    from neardup.files.roots import resolve_roots
+    from neardup.files.choice import resolve_roots
+    from neardup.jobs.rules import find_rules
     from neardup.model.documents import Problem
     from neardup.readers.baskets import read_baskets
-    from neardup.reports.associations import write
+    from neardup.reports.rules import write
 
     with as_file(file) as path:
         resolve_roots(Inputs((path,)), "read")
-        baskets = read_baskets(path, columns if all(columns) else None, settings.shaping)
+        baskets = read_baskets(path, columns if all(columns) else None, settings.sketching)
     if baskets.doubt:
         console.warn(f"{file}: {baskets.doubt}")
     found = find_rules(baskets, options["min_support"], settings, console)

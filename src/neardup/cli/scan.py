@@ -70,9 +70,8 @@ def scan(paths: tuple[str, ...], **options: Any) -> int:
     if options["pairs"] and reporter.format == "html":
         raise SettingsError("the HTML report shows clusters, so it cannot go with --pairs")
 
-    from neardup.pipeline import (
-        scan as pipeline,  # NumPy loads only now, so that --help and usage errors are quick
-    )
+    # NumPy loads only now, so that --help and usage errors are quick.
+    from neardup.jobs.scan import scan as pipeline
 
     wanted = {"pairs": options["pairs"], "new": options["new"], "levels": reporter.format == "html"}
     with pipeline.scan(inputs, settings, console, **wanted) as result:
@@ -80,8 +79,8 @@ def scan(paths: tuple[str, ...], **options: Any) -> int:
 
 
 def _explain(path: str, inputs: Inputs, settings: Settings, reporter: Reporter) -> int:
-    from neardup.explain import explain
-    from neardup.reports import explanation
+    from neardup.jobs.explain import explain
+    from neardup.reports import explain as explanation
 
     if reporter.format != "table":
         raise SettingsError(f"--explain writes plain text, not {reporter.format}")

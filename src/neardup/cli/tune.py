@@ -40,8 +40,8 @@ def tune(paths: tuple[str, ...], **options: Any) -> int:
     inputs = shared.inputs_from(paths, options) if has_files else Inputs()
     settings = reporter.prepare(inputs, options["files_from"])
 
-    from neardup.reports.tuning import write_curve, write_survey
-    from neardup.tuning import survey
+    from neardup.jobs.tune import survey
+    from neardup.reports.tune import write_curve, write_survey
 
     found = survey(inputs, settings, console) if has_files else None
     with reporter.output() as output:

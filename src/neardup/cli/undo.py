@@ -21,7 +21,7 @@ def undo(quarantine: str, **options: Any) -> int:
     """
     console = console_for(options)
 
-    from neardup.actions.undo import undo
+    from neardup.jobs.clean.undo import undo
 
     restored, errors, still_held = undo(quarantine, console)
     rest = f"{still_held:,} still in {quarantine}" if still_held else f"{quarantine} can be removed"

@@ -5,9 +5,7 @@ from typing import Any
 
 import click
 
-from neardup.model.settings import (
-    LOWEST_THRESHOLD,
-)
+from neardup.model.settings import LOWEST_THRESHOLD
 
 NUMBER = r"(\d+[.,]?\d*|[.,]\d+)"
 

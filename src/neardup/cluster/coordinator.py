@@ -11,10 +11,10 @@ from typing import TypeVar
 from neardup.cluster.folder import WorkFolder, name_for
 from neardup.cluster.gathering import find_matches
 from neardup.cluster.joining import Job
-from neardup.cluster.listing import list_files, roots_of
 from neardup.cluster.preflight import check_workers, versions
 from neardup.cluster.shards import RANGES
 from neardup.cluster.sketching import Sketcher
+from neardup.files.remote import list_files, roots_of
 from neardup.files.templates import with_templates
 from neardup.model.documents import Tally
 from neardup.model.errors import ClusterError, SettingsError, cause_of
@@ -25,7 +25,7 @@ from neardup.pipeline.matched import Matched, check_fields, matched_by
 from neardup.pipeline.workspace import Workspace
 from neardup.readers.urls import explained, file_system, is_url
 from neardup.runners.dask import connected
-from neardup.runners.processes import LocalEngine
+from neardup.runners.local import LocalRunner
 from neardup.store import database
 from neardup.store.cache import cache_folder
 from neardup.store.lock import locked
@@ -42,21 +42,21 @@ def on_cluster(
     job: Callable[[Matched], Result], inputs: Inputs, settings: Settings, spool: Spool, observer: Observer
 ) -> Result:
     roots, tally = roots_of(inputs), Tally()
-    with closing(LocalEngine(1)) as local:
+    with closing(LocalRunner(1)) as local:
         settings = with_templates(settings, local)
-    name = name_for(roots, inputs.listed, settings.shaping.identity(), versions())
+    name = name_for(roots, inputs.listed, settings.sketching.identity(), versions())
     base = settings.work_dir or cache_folder()
     base = base.rstrip("/") if is_url(base) else os.path.realpath(base)
     with (
-        connected(settings.scheduler, settings.jobs) as engine,
+        connected(settings.scheduler, settings.jobs) as runner,
         _work_folder(base, f"work-{name}", settings, observer) as folder,
         database.explained(None),
-        closing(database.connect(None, settings.shaping)) as connection,
+        closing(database.connect(None, settings.sketching)) as connection,
     ):
         listed = [os.path.realpath(path) for path in inputs.listed[:1] if os.path.exists(path)]
-        check_workers(engine.client, [root.real for root in roots] + listed, folder)
+        check_workers(runner.client, [root.real for root in roots] + listed, folder)
         settings = replace(settings, scheduler=None)  # they go to the workers, where a client cannot
-        workspace = Workspace(settings, Store(connection), spool, engine, observer)
+        workspace = Workspace(settings, Store(connection), spool, runner, observer)
         files = list_files(
             roots, inputs, settings, folder.path if settings.work_dir else base, tally, observer
         )

@@ -13,14 +13,14 @@ from neardup.cluster.sketching import Sketched
 from neardup.match.candidates import Candidates
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
 from neardup.match.graph import Graph
-from neardup.match.links import Links
 from neardup.match.sets import Sets
 from neardup.match.verify import Verifier
 from neardup.model.arrays import NO_INTS, Floats, Ints, pack, slices, unpack
 from neardup.model.errors import ClusterError
 from neardup.model.files import Files
+from neardup.model.pairs import Pairs
 from neardup.pipeline.workspace import Workspace
-from neardup.runners.processes import Crash
+from neardup.runners.local import Crash
 from neardup.sketch.sets import distinct
 from neardup.store.verified import Verified
 
@@ -64,7 +64,7 @@ def _on_workers(
 ) -> Iterator[Any]:
     workspace.observer.begin(title, "parts")
     workspace.observer.expect(len(tasks))
-    for task, result in workspace.engine.run(stage, tasks):
+    for task, result in workspace.runner.run(stage, tasks):
         if isinstance(result, Crash):
             raise ClusterError(f"{title.lower()} killed several workers in turn; they may need more memory")
         yield task, result
@@ -119,7 +119,7 @@ class _RemoteGraph(Graph):
     def _candidates(self) -> Candidates:
         return self._found
 
-    def _crowd_links(self, crowd: Ints) -> tuple[Links, bool]:
+    def _crowd_links(self, crowd: Ints) -> tuple[Pairs, bool]:
         """A large crowd is cut into blocks, and each two of them are a task, so that all workers share it."""
         blocks = np.array_split(crowd, min(len(crowd) // CROWD_BLOCK + 2, MOST_CROWD_BLOCKS))
         groups = [np.append(*two) for two in combinations(blocks, 2)]
@@ -127,12 +127,12 @@ class _RemoteGraph(Graph):
             CrowdTask(self._job, self._numbers[each], self.verifier.catalog.content_side[each], each)
             for each in groups
         ]
-        links, is_complete = Links.joined([]), True
+        links, is_complete = Pairs.joined([]), True
         for task, (found, is_all) in _on_workers(
             "Comparing look-alikes", joining.join_crowd, tasks, self._workspace
         ):
             x, y = task.contents[found.a], task.contents[found.b]
-            links = Links.joined([links, Links(np.minimum(x, y), np.maximum(x, y), found.similarity)])
+            links = Pairs.joined([links, Pairs(np.minimum(x, y), np.maximum(x, y), found.similarity)])
             links = links.where(np.unique(pack(links.a, links.b), return_index=True)[1])
             is_complete &= is_all
         known = Verified.merged([Verified(self.verifier.stored_pairs(links.a, links.b), links.similarity)])

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from neardup.cluster.shards import DIGEST_ROW, RANGES, Shards
 from neardup.match.candidates import LARGEST_BUCKET, Candidates, pairs_in_buckets, shared_keys
 from neardup.match.graph import Graph
-from neardup.match.links import Links
 from neardup.model.arrays import (
     NO_INTS,
     Floats,
@@ -25,9 +24,10 @@ from neardup.model.arrays import (
 )
 from neardup.model.batches import Batch
 from neardup.model.observer import Observer
+from neardup.model.pairs import Pairs
 from neardup.model.settings import Settings
 from neardup.pipeline.in_memory import batch_of, verifier_of
-from neardup.sketch.banding import Sieve
+from neardup.sketch.banding import Criteria
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct, jaccard, renumber
 
@@ -46,7 +46,7 @@ class Job(NamedTuple):
 
     @property
     def joins(self) -> int:
-        banding = Sieve.of(self.settings).banding
+        banding = Criteria.of(self.settings).banding
         return banding.bands * self.splits if banding else 0
 
     def numbers(self, what: str) -> Ints:
@@ -96,7 +96,7 @@ def join_band(job: Job, number: int) -> list[Ints]:
 
 def verify_part(job: Job, part: int) -> list[NDArray[Any]]:
     """The matches, as packed pairs and their similarities."""
-    pairs, crowd, least = NO_INTS, job.numbers("crowd"), Sieve.of(job.settings).least_agreement
+    pairs, crowd, least = NO_INTS, job.numbers("crowd"), Criteria.of(job.settings).least_agreement
     for number in range(job.joins):
         (more,) = job.shards.folder.read_lists(f"{job.name}.pairs{number}", [part])
         pairs = distinct(np.append(pairs, np.frombuffer(more, "<i8")))
@@ -136,7 +136,7 @@ class _AllOneCrowd(Graph):
         return Candidates(NO_INTS, NO_INTS, np.arange(len(self.verifier.catalog.content_id)))
 
 
-def join_crowd(task: CrowdTask) -> Iterator[tuple[Links, bool]]:
+def join_crowd(task: CrowdTask) -> Iterator[tuple[Pairs, bool]]:
     """Links between places in the task, and whether they are all there are."""
     shards, settings = task.job.shards, task.job.settings
 
@@ -154,7 +154,7 @@ def join_crowd(task: CrowdTask) -> Iterator[tuple[Links, bool]]:
     yield graph.links if is_complete else _connecting(graph.links, len(task.numbers)), is_complete
 
 
-def _connecting(links: Links, count: int) -> Links:
+def _connecting(links: Pairs, count: int) -> Pairs:
     """About as many links as items, which connect what all of them do."""
     labels, kept = np.arange(count), []
     while len((links := links.where(labels[links.a] != labels[links.b])).a):
@@ -162,4 +162,4 @@ def _connecting(links: Links, count: int) -> Links:
             links.where(np.unique(np.maximum(labels[links.a], labels[links.b]), return_index=True)[1])
         )
         connect(labels, kept[-1].a, kept[-1].b)
-    return Links.joined(kept)
+    return Pairs.joined(kept)

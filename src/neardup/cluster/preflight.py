@@ -11,7 +11,7 @@ import xxhash
 import neardup
 from neardup.cluster.folder import WorkFolder
 from neardup.model.errors import ClusterError, NeardupError
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.reading import READING_VERSION
 from neardup.readers.urls import explained, file_system, is_url
 from neardup.sketch.features import FeatureBuilder
@@ -21,7 +21,7 @@ WORKERS_NAMED = 5
 
 
 def versions() -> dict[str, str]:
-    builder = FeatureBuilder(Shaping(), signatures=True, sets=False)
+    builder = FeatureBuilder(Sketching(), signatures=True, sets=False)
     builder.add(PROBE)
     return {
         "neardup": neardup.__version__,

@@ -12,15 +12,15 @@ from neardup.cluster import splitting
 from neardup.cluster.folder import WorkFolder, name_for
 from neardup.cluster.shards import Shards, write_shard
 from neardup.cluster.splitting import Piece
-from neardup.files.binaries import digest_file
-from neardup.files.stages import ReadTask, read_sources
+from neardup.files.comparing import digest_file
+from neardup.files.sketching import ReadTask, read_sources
 from neardup.model.arrays import Ints, bounds_of, slices
 from neardup.model.batches import Batch
 from neardup.model.documents import File, Notes
 from neardup.pipeline.matched import Census
 from neardup.pipeline.workspace import Workspace
-from neardup.runners.processes import Crash
-from neardup.sketch.banding import Banding, Sieve
+from neardup.runners.local import Crash
+from neardup.sketch.banding import Banding, Criteria
 
 DOCUMENTS_A_SHARD, SET_BYTES_A_SHARD = 1 << 16, 64 << 20
 FILE_COST_IN_BYTES = 8 << 10
@@ -77,10 +77,10 @@ def _sketch(task: ShardTask) -> dict[str, Any]:
                 done["wanted"].append(row)
             counts[entry.source] += 1
             row += 1
-        for ending in batch.endings:
-            notes = ending.notes or (Notes([CHANGED]) if ending.retry else None)
-            done["notes"] += [(ending.source, asdict(notes))] if notes else []
-            done["retry"] |= ending.retry
+        for outcome in batch.outcomes:
+            notes = outcome.notes or (Notes([CHANGED]) if outcome.retry else None)
+            done["notes"] += [(outcome.source, asdict(notes))] if notes else []
+            done["retry"] |= outcome.retry
         waiting.append(batch)
         documents, size = (
             sum(len(each.entries) for each in waiting),
@@ -100,8 +100,8 @@ class Sketcher:
         self._notes: dict[int, Notes] = defaultdict(Notes)
 
     def run(self) -> Sketched:
-        settings, _, _, engine, observer = self._workspace
-        pieces = splitting.split_files(self._files, settings.shaping, engine, observer)
+        settings, _, _, runner, observer = self._workspace
+        pieces = splitting.split_files(self._files, settings.sketching, runner, observer)
         whole = [source for source in self._files if source not in pieces]
         weights = np.array([self._files[source].size + FILE_COST_IN_BYTES for source in whole], np.int64)
         tasks = [self._task([source], piece) for source, own in pieces.items() for piece in own]
@@ -123,16 +123,16 @@ class Sketcher:
     def _task(self, sources: list[int], piece: Piece | None = None) -> ShardTask:
         settings, files = self._workspace.settings, [self._files[source] for source in sources]
         listed = [(source, file.real) for source, file in zip(sources, files, strict=True)]
-        read = ReadTask(listed, settings.shaping, settings.time_limit, sets=True)
+        read = ReadTask(listed, settings.sketching, settings.time_limit, sets=True)
         reads = [read._replace(part=part) for part in piece] if piece else [read]
-        banding, stamps = Sieve.of(settings).banding, [file.stamp or os.urandom(8) for file in files]
+        banding, stamps = Criteria.of(settings).banding, [file.stamp or os.urandom(8) for file in files]
         return ShardTask(self._folder, name_for(listed, stamps, piece, banding), reads, banding, self._run_id)
 
     def _run(self, tasks: Iterable[ShardTask], *, is_last_try: bool = False) -> set[int]:
         """Returns the sources of the tasks that crashed."""
         crashed: set[int] = set()
         self._workspace.observer.expect(len(tasks := list(tasks)))
-        for task, result in self._workspace.engine.run(sketch_shards, tasks, isolated=True):
+        for task, result in self._workspace.runner.run(sketch_shards, tasks, isolated=True):
             if not isinstance(result, Crash):
                 self._finished.append((task, result))
             elif is_last_try:

@@ -14,9 +14,9 @@ from neardup.files.dividing import DivideTask, Division, Indivisible, divide_fil
 from neardup.model.arrays import bounds_of, slices
 from neardup.model.documents import File, Part
 from neardup.model.observer import Observer
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.stream import FileStream
-from neardup.runners.processes import Crash, Engine
+from neardup.runners.local import Crash, Runner
 
 PIECE_BYTES = 16 << 20
 
@@ -31,16 +31,16 @@ class CountTask(NamedTuple):
 
 
 def split_files(
-    files: Mapping[int, File], shaping: Shaping, engine: Engine, observer: Observer
+    files: Mapping[int, File], sketching: Sketching, runner: Runner, observer: Observer
 ) -> dict[int, list[Piece]]:
     """For each source that is worth cutting, and can be cut."""
     large = {source: file for source, file in files.items() if file.size > PIECE_BYTES}
-    if shaping.raw or shaping.lines:
+    if sketching.raw or sketching.lines:
         return {}
     of_lines = {
         source
         for source, file in large.items()
-        if shaping.field and re.search(r"(?i)\.(jsonl|ndjson)$", file.real)
+        if sketching.field and re.search(r"(?i)\.(jsonl|ndjson)$", file.real)
     }
     counts = [
         CountTask(source, large[source].real, start, start + PIECE_BYTES)
@@ -49,14 +49,14 @@ def split_files(
     ]
     # Without --field only mail is divided there. Rows would have to pass through one worker first.
     others = [
-        DivideTask(source, file.real, [], Shaping())
+        DivideTask(source, file.real, [], Sketching())
         for source, file in large.items()
         if source not in of_lines
     ]
     observer.begin("Dividing", "parts")
     observer.expect(len(counts) + len(others))
     counted: dict[int, dict[int, object]] = defaultdict(dict)
-    for task, found in engine.run(count_rows, counts):
+    for task, found in runner.run(count_rows, counts):
         counted[task.source][task.start] = found
         observer.advance(1)
     pieces: dict[int, list[Piece]] = {
@@ -64,11 +64,11 @@ def split_files(
         for source, own in counted.items()
         if len(sound := [each for _, each in sorted(own.items()) if isinstance(each, Part)]) == len(own)
     }
-    for order, division in engine.run(divide_file, others):
+    for order, division in runner.run(divide_file, others):
         if isinstance(division, Division):
             pieces[order.source] = list(_grouped(division.new))
         observer.advance(1)
-    for order, sizes in engine.run(measure_row_groups, others if shaping.field else (), isolated=True):
+    for order, sizes in runner.run(measure_row_groups, others if sketching.field else (), isolated=True):
         if sizes and not isinstance(sizes, Crash):
             pieces[order.source] = list(_runs_of_groups(sizes))
     return {source: own for source, own in pieces.items() if own}

@@ -1,1 +1,4 @@
-"""From PATH arguments to batches of sketched documents. It imports `readers`, `sketch` and below."""
+"""The walk, and files to batches of sketched documents.
+
+It may import `readers`, `sketch`, `runners` and `model`.
+"""

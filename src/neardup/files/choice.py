@@ -1,15 +1,86 @@
-"""Which of the files that a walk meets it takes."""
+"""The PATH arguments, and which of the files that a walk meets it takes."""
 
 import os
 import stat
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from neardup.files.filters import Filter
-from neardup.files.found import PathsByFolder, PathsInBulk
-from neardup.files.roots import Root
+from neardup.files.listing import MODIFIED, SIZE, stamps_of
+from neardup.model.arrays import Ints
+from neardup.model.columns import Strings
 from neardup.model.documents import REFERENCE, Tally
-from neardup.model.settings import Selection
+from neardup.model.errors import SettingsError, cause_of
+from neardup.model.files import Files
+from neardup.model.settings import Inputs, Selection
+from neardup.readers.urls import is_url
+from neardup.sketch.digests import DigestNumbers, digests_of
+
+
+class Root(NamedTuple):
+    shown: str
+    real: str
+    argument: int
+
+
+def resolve_roots(inputs: Inputs, purpose: str = "scan") -> list[Root]:
+    """The PATH and --reference arguments, checked before any work is done."""
+    named = [(path, REFERENCE) for path in inputs.references]
+    named += [(path, number) for number, path in enumerate(inputs.paths)]
+    for path, _ in named:
+        if is_url(path):
+            raise SettingsError(f"'{path}' is a URL, which only `scan` and `export` read, with --scheduler")
+        try:
+            if stat.S_ISDIR(os.stat(path).st_mode):
+                os.scandir(path).close()
+        except (OSError, ValueError) as error:
+            advice = "check the path" if isinstance(error, FileNotFoundError) else "check it, or leave it out"
+            raise SettingsError(f"cannot {purpose} '{path}': {cause_of(error)}; {advice}") from error
+    return [Root(path, os.path.realpath(path), argument) for path, argument in named]
+
+
+def files_of(shown: Strings, real: Strings, statuses: Ints, arguments: Ints) -> Files:
+    """They have no sources yet."""
+    sizes, times = statuses[:, SIZE].copy(), statuses[:, MODIFIED].copy()
+    return Files(np.zeros_like(sizes), shown, real, arguments, sizes, times, stamps_of(statuses))
+
+
+class PathsByFolder:
+    def __init__(self, paths: Iterable[str] = ()) -> None:
+        self._names: dict[str, set[str]] = defaultdict(set)
+        for path in paths:
+            self.add(path)
+
+    def add(self, path: str) -> None:
+        folder, name = os.path.split(path)
+        self._names[folder].add(name)
+
+    def names_in(self, folder: str) -> Collection[str]:
+        return self._names.get(folder, ())
+
+    def __contains__(self, path: str) -> bool:
+        folder, name = os.path.split(path)
+        return name in self.names_in(folder)
+
+
+class PathsInBulk:
+    """Most walks never ask, so the table is filled only when one does."""
+
+    def __init__(self) -> None:
+        self._waiting: list[Strings] = []
+        self._digests = DigestNumbers()
+
+    def add(self, paths: Strings) -> None:
+        self._waiting.append(paths)
+
+    def __contains__(self, path: str) -> bool:
+        while self._waiting:
+            self._digests.add(digests_of(self._waiting.pop()))
+        return bool(self._digests.count and self._digests.find(digests_of(Strings.of_names([path])))[0] >= 0)
 
 
 class Named(NamedTuple):

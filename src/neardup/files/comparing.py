@@ -1,4 +1,4 @@
-"""Exact similarities of files that are cheap to read again, a task of related pairs at a time."""
+"""Comparing files that are cheap to read again: by their shingles, or binary ones by their digests."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,14 +9,14 @@ import numpy as np
 from neardup.model.arrays import Digests, Floats, Ints, connect, run_bounds
 from neardup.model.columns import Strings
 from neardup.model.documents import Document
-from neardup.model.errors import ReadError
-from neardup.model.settings import Shaping
+from neardup.model.errors import ReadError, cause_of
+from neardup.model.settings import Sketching
 from neardup.readers.reading import NeedsIsolation, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.stream import FileStream
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import jaccard
-from neardup.sketch.whole import Groups, Sketcher, Workspace
+from neardup.sketch.whole import Groups, KernelMemory, Sketcher
 
 
 class CompareTask(NamedTuple):
@@ -27,7 +27,7 @@ class CompareTask(NamedTuple):
     lengths: Ints
     a: Ints  # the pairs to compare, as places in `sources`
     b: Ints
-    shaping: Shaping
+    sketching: Sketching
     pairs: Ints  # the caller's numbers for them
 
 
@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
     changed: list[int]
 
 
-def compare_plain(sketcher: Sketcher, task: CompareTask, workspace: Workspace | None = None) -> Floats:
+def compare_plain(sketcher: Sketcher, task: CompareTask, memory: KernelMemory | None = None) -> Floats:
     """In the kernel. NaN for the pairs that it hands back."""
     group = np.arange(len(task.sources), dtype=np.int64)
     connect(group, task.a, task.b)
@@ -46,17 +46,17 @@ def compare_plain(sketcher: Sketcher, task: CompareTask, workspace: Workspace | 
     files = task.paths[order], task.digests[order], task.lengths[order]
     groups = Groups(*files, run_bounds(group[order]), place[task.a[pairs]], place[task.b[pairs]])
     similarities = np.empty(len(pairs))
-    similarities[pairs] = sketcher.compare(groups, workspace)
+    similarities[pairs] = sketcher.compare(groups, memory)
     return similarities
 
 
 def compare_any(task: CompareTask) -> Iterator[Verdict]:
     """Through Python's readers."""
-    builder, readers = FeatureBuilder(task.shaping, signatures=False, sets=True), Readers(task.shaping)
+    builder, readers = FeatureBuilder(task.sketching, signatures=False, sets=True), Readers(task.sketching)
     for path in task.paths.names():
         try:
             with closing(FileStream(path)) as stream:
-                documents = readers.read(stream, Reading(task.shaping, readers.read))
+                documents = readers.read(stream, Reading(task.sketching, readers.read))
                 document = next(documents, Document(stream, b""))
                 builder.add(document.text, document.guard)
         except (ReadError, OSError, NeedsIsolation):
@@ -67,3 +67,22 @@ def compare_any(task: CompareTask) -> Iterator[Verdict]:
     similarities = np.full(len(sound), np.nan)
     similarities[sound] = jaccard(features.sets, task.a[sound], task.b[sound])
     yield Verdict(similarities, task.sources[~same].tolist())
+
+
+class Digested(NamedTuple):
+    source: int
+    digest: bytes | None
+    error: str | None = None
+
+
+def digest_files(sources: list[tuple[int, str]]) -> Iterator[list[Digested]]:
+    yield [digest_file(source, path) for source, path in sources]
+
+
+def digest_file(source: int, path: str) -> Digested:
+    try:
+        with closing(FileStream(path)) as stream:
+            stream.drain()
+            return Digested(source, stream.fingerprint(has_text=False).digest)
+    except OSError as error:
+        return Digested(source, None, cause_of(error))

@@ -12,7 +12,7 @@ import numpy as np
 
 from neardup.model.arrays import bounds_of, slices
 from neardup.model.documents import Part
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers import registry
 from neardup.readers.decoding import is_plainly_text
 from neardup.readers.reading import Reading
@@ -32,7 +32,7 @@ class DivideTask(NamedTuple):
     source: int
     path: str
     known: list[Part]  # from the last scan
-    shaping: Shaping
+    sketching: Sketching
     threads: int = 1
 
 
@@ -56,7 +56,7 @@ def divide_file(task: DivideTask) -> Iterator[Division | None]:
 
 
 def _divide(task: DivideTask, stream: FileStream, file: IO[bytes]) -> Division | None:
-    chosen = registry.Readers(task.shaping).first_choice(stream)
+    chosen = registry.Readers(task.sketching).first_choice(stream)
     name = next((name for name, each in registry.OF_PARTS.items() if each is chosen), None)
     if name == "parquet":
         parts = list(_parquet_parts(file))
@@ -145,7 +145,7 @@ def _csv_parts(task: DivideTask, stream: FileStream, file: IO[bytes], before: Pa
     """Only the parser can tell where a row ends. After a stray quote, appending may change that."""
     from neardup.readers.formats import csv_records
 
-    if not (table := csv_records.open_table(stream, Reading(task.shaping, csv_records.read, True))):
+    if not (table := csv_records.open_table(stream, Reading(task.sketching, csv_records.read, True))):
         raise Indivisible
 
     def part_up_to(stop: int) -> Part:

@@ -10,8 +10,8 @@ from neardup.files.globs import Rule, Rules, parse, rules_of
 from neardup.model.documents import Problem, Tally
 from neardup.model.errors import cause_of
 from neardup.model.settings import Selection
+from neardup.readers.charsets import as_text
 from neardup.readers.mail.folders import is_mail_folder
-from neardup.readers.small_files import as_text
 
 IGNORE_FILE = ".dedupeignore"
 JOURNAL = "dedupe-journal.jsonl"  # a folder that holds one is a quarantine

@@ -1,15 +1,18 @@
-"""The entries of many folders, with the status of each, in one call."""
+"""The entries of many folders in one call, each with a stamp that shows whether it has changed."""
 
 import os
 import stat
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neardup.model.arrays import Ints, bounds_of
 from neardup.model.columns import Strings
+from neardup.model.files import NO_STAMP, STAMP
 from neardup.readers.untouched import names_in
 from neardup.sketch.kernel import kernel
 from neardup.sketch.strings import pieces_of
@@ -17,6 +20,10 @@ from neardup.sketch.strings import pieces_of
 KIND, LINKS, SIZE, MODIFIED, CHANGED, INODE = COLUMNS = range(6)
 LARGEST = 2**63 - 1
 IS_NATIVE = hasattr(kernel, "list_folders")
+SECOND_NS = 1_000_000_000
+# A second write within one tick of the file system's clock leaves no trace in the times.
+FINE_TICK_NS = 30_000_000
+COARSE_TICK_NS = 2 * SECOND_NS + FINE_TICK_NS  # FAT, and file systems that keep whole seconds
 
 
 class Listing(NamedTuple):
@@ -67,3 +74,17 @@ def row_of(status: os.stat_result) -> tuple[int, ...]:
     times = (max(-LARGEST, min(each, LARGEST)) for each in (status.st_mtime_ns, status.st_ctime_ns))
     inode = (status.st_ino + 2**63) % 2**64 - 2**63
     return stat.S_IFMT(status.st_mode), status.st_nlink, status.st_size, *times, inode
+
+
+def stamps_of(statuses: Ints) -> NDArray[np.void]:
+    """NO_STAMP if a file changed too recently to trust. The ctime betrays an mtime that was put back."""
+    times, now = statuses[:, [MODIFIED, CHANGED]], time.time_ns()
+    tick = np.where((times % SECOND_NS).any(axis=1), FINE_TICK_NS, COARSE_TICK_NS)[:, None]
+    stamps = statuses[:, [SIZE, MODIFIED, CHANGED, INODE]].astype("<i8", order="C")
+    stamps[((now - tick < times) & (times < now + tick)).any(axis=1)] = 0
+    return stamps.view(STAMP).ravel()
+
+
+def stamp_of(status: os.stat_result) -> bytes | None:
+    stamp = stamps_of(np.array([row_of(status)], np.int64)).tobytes()
+    return None if stamp == NO_STAMP else stamp

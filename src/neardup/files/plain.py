@@ -9,17 +9,17 @@ import numpy as np
 from neardup.model.arrays import DIGEST, NO_INTS, Digests, Flags, Ints
 from neardup.model.batches import Batch, Entries
 from neardup.model.columns import Strings
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.registry import claims_of
 from neardup.sketch.digests import DigestNumbers
 from neardup.sketch.whole import REPEATED, SKETCHED, Sketcher, can_sketch
 
 
-def plain_sketcher(shaping: Shaping, *, signatures: bool, sets: bool) -> Sketcher | None:
+def plain_sketcher(sketching: Sketching, *, signatures: bool, sets: bool) -> Sketcher | None:
     """None if every file needs Python."""
-    if not can_sketch(shaping) or (claims := claims_of(shaping)) is None:
+    if not can_sketch(sketching) or (claims := claims_of(sketching)) is None:
         return None
-    return Sketcher(shaping, claims, signatures=signatures, sets=sets)
+    return Sketcher(sketching, claims, signatures=signatures, sets=sets)
 
 
 class Seen(NamedTuple):

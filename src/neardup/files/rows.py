@@ -5,12 +5,12 @@ from contextlib import closing
 import numpy as np
 
 from neardup.files.dividing import bytes_of
-from neardup.files.stages import BatchBuilder, ReadTask
+from neardup.files.sketching import BatchBuilder, ReadTask
 from neardup.model.arrays import Ints, bounds_of
 from neardup.model.batches import Batch, Entries
 from neardup.model.columns import Strings
-from neardup.model.documents import Ending, Part
-from neardup.model.settings import Shaping
+from neardup.model.documents import Outcome, Part
+from neardup.model.settings import Sketching
 from neardup.readers.formats import json_records
 from neardup.readers.reading import Reading
 from neardup.readers.stream import FileStream
@@ -20,11 +20,11 @@ from neardup.sketch.whole import MOST_FIELDS, SKETCHED, Claims, Sketcher, Sketch
 MOST_HANDED_BACK = 0.1  # of a part's rows. With more, it is better read in a process
 
 
-def row_sketcher(shaping: Shaping, *, signatures: bool, sets: bool) -> Sketcher | None:
+def row_sketcher(sketching: Sketching, *, signatures: bool, sets: bool) -> Sketcher | None:
     """None if every row needs Python."""
-    if not can_sketch(shaping) or not 0 < len(shaping.field) <= MOST_FIELDS:
+    if not can_sketch(sketching) or not 0 < len(sketching.field) <= MOST_FIELDS:
         return None
-    return Sketcher(shaping, Claims(), signatures=signatures, sets=sets)
+    return Sketcher(sketching, Claims(), signatures=signatures, sets=sets)
 
 
 def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch] | None:
@@ -49,19 +49,19 @@ def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch] | None:
         facts["digest"].copy(),
         number=numbers,
         offset=np.maximum(0, facts["offset"] + part.start - part.mark),
-        has_key=np.full(len(rows), task.shaping.id_field is not None),
+        has_key=np.full(len(rows), task.sketching.id_field is not None),
         key=Strings(sketches.keys, bounds_of(facts["key_length"])),
     )
     batch = Batch(entries, sketches.features(rows))
     if len(others):
         return [batch, _read_others(task, part, data, sketches, others)]
-    batch.endings.append(Ending(source, part=part))
+    batch.outcomes.append(Outcome(source, part=part))
     return [batch]
 
 
 def _read_others(task: ReadTask, part: Part, data: bytes, sketches: Sketches, rows: Ints) -> Batch:
     # Other rows had all the fields, so these are read as those of a later part are.
-    reading = Reading(task.shaping, json_records.read, True, part=part._replace(first=2))
+    reading = Reading(task.sketching, json_records.read, True, part=part._replace(first=2))
     ((source, _),), builder = task.sources, BatchBuilder(task)
     starts, lines = np.append(sketches.facts["offset"], len(data)), sketches.facts["line"]
     starts = np.maximum(starts, part.mark - part.start)
@@ -79,7 +79,7 @@ def _read_others(task: ReadTask, part: Part, data: bytes, sketches: Sketches, ro
             builder.add(source, document.position or 0, document)
     except RecursionError:
         reading.retry = True  # the general path has the words for it
-    builder.endings.append(Ending(source, reading.notes or None, retry=reading.retry, part=part))
+    builder.outcomes.append(Outcome(source, reading.notes or None, retry=reading.retry, part=part))
     return builder.finish()
 
 

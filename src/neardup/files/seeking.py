@@ -12,7 +12,7 @@ import xxhash
 from neardup.model.batches import Batch, Entries, Entry
 from neardup.model.documents import Document
 from neardup.model.errors import ReadError
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.mail.recognising import MBOX_START
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
@@ -25,12 +25,12 @@ class SeekTask(NamedTuple):
     path: str
     entries: list[Entry]  # rows or messages of that file, with their offsets
     header_bytes: int  # what comes before its first row
-    shaping: Shaping
+    sketching: Sketching
 
 
 def read_rows(task: SeekTask) -> Iterator[Batch]:
     """The sets of a few rows of a large file. Offsets are only hints: the caller checks the digests."""
-    builder = FeatureBuilder(task.shaping, signatures=False, sets=True)
+    builder = FeatureBuilder(task.sketching, signatures=False, sets=True)
     found = []
     for entry, document in _documents_at(task, skim=False):
         builder.add(document.text, document.guard)
@@ -39,20 +39,20 @@ def read_rows(task: SeekTask) -> Iterator[Batch]:
 
 
 def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Document]]:
-    readers = Readers(task.shaping)
+    readers = Readers(task.sketching)
     with (
         suppress(OSError, ReadError),
         closing(FileStream(task.path)) as stream,
         stream.random_access() as file,
     ):
-        is_mbox = not task.shaping.lines and re.match(MBOX_START, stream.head)
+        is_mbox = not task.sketching.lines and re.match(MBOX_START, stream.head)
         mark = len(BOM_UTF8) if stream.head.startswith(BOM_UTF8) and not is_mbox else 0
         header = b"" if is_mbox else file.read(mark + task.header_bytes)
         for entry in task.entries:
             file.seek(mark + (entry.offset or 0))
             # Quoting may double a row. A message is followed by the header of the next.
             excerpt = io.BytesIO(header + file.read(2 * entry.size + (4096 if is_mbox else 256)))
-            reading = Reading(task.shaping, readers.read, True, skim=skim)
+            reading = Reading(task.sketching, readers.read, True, skim=skim)
             try:
                 document = next(readers.read(Stream("" if is_mbox else task.path, excerpt.read), reading))
             except Exception:  # a wrong offset may point at anything
@@ -61,7 +61,7 @@ def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Docume
                 yield entry, document
 
 
-class Description(NamedTuple):
+class Details(NamedTuple):
     """What the index does not hold of a message or a row."""
 
     id: int
@@ -73,23 +73,23 @@ class Description(NamedTuple):
 class DescribeTask(NamedTuple):
     sources: list[tuple[int, str]]
     ids: frozenset[int]
-    shaping: Shaping
+    sketching: Sketching
 
 
-def describe_sources(task: DescribeTask) -> Iterator[list[Description]]:
-    readers, found = Readers(task.shaping), []
+def describe_sources(task: DescribeTask) -> Iterator[list[Details]]:
+    readers, found = Readers(task.sketching), []
     for source, path in task.sources:
-        with Source(path, Reading(task.shaping, readers.read, True, skim=True), None) as opened:
+        with Source(path, Reading(task.sketching, readers.read, True, skim=True), None) as opened:
             for position, document in opened.numbered():
                 if source << 32 | position in task.ids:
                     found.append(_description(source << 32 | position, document))
     yield found
 
 
-def describe_rows(task: SeekTask) -> Iterator[list[Description]]:
+def describe_rows(task: SeekTask) -> Iterator[list[Details]]:
     yield [_description(entry.id, document) for entry, document in _documents_at(task, skim=True)]
 
 
-def _description(id: int, document: Document) -> Description:
+def _description(id: int, document: Document) -> Details:
     values = None if document.values is None else xxhash.xxh3_128_digest(ascii(document.values).encode())
-    return Description(id, document.origin.fingerprint(has_text=True).digest, document.heading, values)
+    return Details(id, document.origin.fingerprint(has_text=True).digest, document.heading, values)

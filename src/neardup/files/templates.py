@@ -4,38 +4,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from neardup.files.batches import read_batches
-from neardup.files.roots import resolve_roots
-from neardup.files.stages import task_alone
+from neardup.files.choice import resolve_roots
+from neardup.files.sketching import read_batches, task_alone
 from neardup.files.walk import Walk
 from neardup.model.arrays import NO_HASHES, Hashes
 from neardup.model.documents import Tally
 from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection, Settings
-from neardup.runners.processes import Engine
+from neardup.runners.local import Runner
 
 
-def with_templates(settings: Settings, engine: Engine) -> Settings:
+def with_templates(settings: Settings, runner: Runner) -> Settings:
     """The settings with the templates' shingles filled in. A template is read as any other file is."""
     if not settings.templates:
         return settings
-    found = [_shingles_of(template, settings, engine) for template in settings.templates]
+    found = [_shingles_of(template, settings, runner) for template in settings.templates]
     shingles = np.unique(np.concatenate(found)).astype("<u8").tobytes()
-    return replace(settings, shaping=replace(settings.shaping, template_shingles=shingles))
+    return replace(settings, sketching=replace(settings.sketching, template_shingles=shingles))
 
 
-def _shingles_of(template: str, settings: Settings, engine: Engine) -> Hashes:
+def _shingles_of(template: str, settings: Settings, runner: Runner) -> Hashes:
     inputs, tally = Inputs((template,)), Tally()
     files = list(
         Walk(resolve_roots(inputs, "read the --template"), inputs, Selection(), False, tally, Observer())
     )
-    whole = replace(settings, shaping=replace(settings.shaping, field=(), id_field=None))
+    whole = replace(settings, sketching=replace(settings.sketching, field=(), id_field=None))
     tasks = (task_alone(number, file, whole) for number, file in enumerate(files))
     sets = [NO_HASHES]
-    for batch in read_batches(engine, tasks, isolated=True):
+    for batch in read_batches(runner, tasks, isolated=True):
         sets.append(batch.features.sets.values)
-        tally.add_endings(batch.endings, files)
+        tally.add_outcomes(batch.outcomes, files)
     for path, reason in tally.errors:
         raise SettingsError(f"cannot read the --template '{path}': {reason}")
     if not any(map(len, sets)):

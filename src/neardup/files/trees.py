@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.files.choice import Argument, Choice, Folder, Named
+from neardup.files.choice import Argument, Choice, Folder, Named, files_of
 from neardup.files.filters import JOURNAL, SPECIAL_NAMES, Filter
-from neardup.files.found import files_of
 from neardup.files.listing import KIND, LINKS, SIZE, Listing, list_folders, list_in_python, row_of
 from neardup.model.arrays import Flags, Ints
 from neardup.model.columns import Strings

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neardup.files.choice import Argument, Choice, Folder, Named
+from neardup.files.choice import Argument, Choice, Folder, Named, PathsInBulk, Root, files_of
 from neardup.files.filters import Filter, path_parts
-from neardup.files.found import PathsInBulk, files_of
 from neardup.files.listing import row_of
-from neardup.files.roots import Root
 from neardup.files.trees import Trees, depth_first
 from neardup.model.columns import Strings
 from neardup.model.documents import File, Problem, Tally

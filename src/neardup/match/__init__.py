@@ -1,1 +1,4 @@
-"""From signatures to verified matches and clusters."""
+"""Signatures to candidates, verified matches and clusters.
+
+It may import `store`, `sketch`, `runners` and `model`.
+"""

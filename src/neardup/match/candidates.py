@@ -8,17 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.match.catalog import NO_CONTENT, Catalog, may_match
-from neardup.model.arrays import (
-    NO_INTS,
-    Flags,
-    Ints,
-    find,
-    pack,
-    ranges,
-    run_bounds,
-    slices,
-    unpack,
-)
+from neardup.model.arrays import NO_INTS, Flags, Ints, find, pack, ranges, run_bounds, slices, unpack
 from neardup.model.observer import Observer
 from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding

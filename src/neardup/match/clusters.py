@@ -6,9 +6,9 @@ import numpy as np
 
 from neardup.match.catalog import ANY_SIDE, NO_CONTENT, Catalog, may_match, shared_side
 from neardup.match.graph import Graph
-from neardup.match.links import Links
 from neardup.match.via import trace_to_keeper
 from neardup.model.arrays import Floats, Ints, connect, pack, run_bounds, unpack
+from neardup.model.pairs import Pairs
 from neardup.sketch.sets import distinct
 
 NO_VIA = -1
@@ -44,7 +44,7 @@ def find_clusters(graph: Graph) -> Membership:
     return Membership(document[order], similarity[order], via[order], bounds)
 
 
-def keepers_given(catalog: Catalog, links: Links) -> Ints:
+def keepers_given(catalog: Catalog, links: Pairs) -> Ints:
     """For each document, the first in keep order of all that it is connected to."""
     labels = np.arange(len(catalog), dtype=np.int64)
     copies = np.flatnonzero(shared_side(catalog.first_copy, catalog.side) == ANY_SIDE)

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from neardup.match.catalog import ANY_SIDE, may_match
-from neardup.match.links import Links
 from neardup.match.verify import Verifier
 from neardup.model.arrays import Ints, Ragged, connect, pack, ranges, slices, unpack
 from neardup.model.observer import Observer
+from neardup.model.pairs import Pairs
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct
 from neardup.store.contents import abridged_signatures
@@ -37,16 +37,16 @@ class Comparer:
         self.sizes = self.spool.lengths(self.sets)
         self.sides = verifier.catalog.content_side[self.contents]
         self._signatures = abridged_signatures(verifier.database, verifier.catalog.content_id[self.contents])
-        self._least_agreement = verifier.sieve.least_agreement
+        self._least_agreement = verifier.criteria.least_agreement
         self.compared = 0
 
-    def matches(self, a: Ints, b: Ints) -> Links:
+    def matches(self, a: Ints, b: Ints) -> Pairs:
         self.compared += len(a)
         likely = agreements(self._signatures, a, b) >= self._least_agreement
         a, b = a[likely], b[likely]
         similarity = self.spool.jaccard(self.sets[a], self.sets[b], at_least=self.threshold)
         match = similarity >= self.threshold
-        return Links(a[match], b[match], similarity[match])
+        return Pairs(a[match], b[match], similarity[match])
 
 
 class CrowdJoin:
@@ -56,7 +56,7 @@ class CrowdJoin:
         self._prefixes, self._indexed = self._spool_prefixes()
         self.complete = True
 
-    def links(self, observer: Observer, skip_after: float = np.inf) -> Iterator[Links]:
+    def links(self, observer: Observer, skip_after: float = np.inf) -> Iterator[Pairs]:
         """Every match. Or, past `skip_after` of them, only enough to connect the same groups."""
         crowd, found, hinted = self._crowd, 0, False
         self.complete, self._labels = True, np.arange(len(crowd.contents), dtype=np.int64)
@@ -74,7 +74,7 @@ class CrowdJoin:
                     > SLOW_AT_PAIRS_A_CONTENT * max(len(crowd.contents), 2000)
                 ):
                     observer.hint(self._advice())
-                yield Links(crowd.contents[a], crowd.contents[b], similarity)
+                yield Pairs(crowd.contents[a], crowd.contents[b], similarity)
 
     def _advice(self) -> str:
         cause = f"{len(self._labels):,} documents share so much that most pairs of them must be compared"

@@ -6,9 +6,9 @@ import numpy as np
 
 from neardup.match.clusters import keepers_given
 from neardup.match.graph import Graph
-from neardup.match.links import Links
 from neardup.model.arrays import Ints, connect
 from neardup.model.observer import Observer
+from neardup.model.pairs import Pairs
 
 NEVER = -1
 
@@ -30,23 +30,23 @@ def find_levels(graph: Graph, observer: Observer) -> Levels:
     return levels
 
 
-def strongest_links(graph: Graph, observer: Observer) -> Links:
+def strongest_links(graph: Graph, observer: Observer) -> Pairs:
     """No more links than contents, which connect at each threshold what all the matches do."""
-    forest = Links.joined([])
+    forest = Pairs.joined([])
     for links in graph.all_links(observer):
-        forest = _strongest(Links.joined([forest, links]), len(graph.unlisted))
+        forest = _strongest(Pairs.joined([forest, links]), len(graph.unlisted))
     return forest
 
 
-def _strongest(links: Links, contents: int) -> Links:
+def _strongest(links: Pairs, contents: int) -> Pairs:
     labels, percents, kept = np.arange(contents), percents_of(links), []
     for percent in np.unique(percents)[::-1].tolist():
         before, own = labels.copy(), percents == percent
         connect(labels, links.a[own], links.b[own])
         joined = np.flatnonzero((before == np.arange(contents)) & (labels != before))
-        kept.append(Links(joined, labels[joined], np.full(len(joined), percent / 100)))
-    return Links.joined(kept)
+        kept.append(Pairs(joined, labels[joined], np.full(len(joined), percent / 100)))
+    return Pairs.joined(kept)
 
 
-def percents_of(links: Links) -> Ints:
+def percents_of(links: Pairs) -> Ints:
     return np.floor(links.similarity * 100 + 1e-9).astype(np.int64)

@@ -7,8 +7,8 @@ from neardup.match.sets import Sets
 from neardup.model.arrays import Floats, Ints, find, pack
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.runners.processes import usable_cores
-from neardup.sketch.banding import Sieve
+from neardup.runners.local import usable_cores
+from neardup.sketch.banding import Criteria
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import renumber
 from neardup.store.contents import abridged_signatures
@@ -21,7 +21,7 @@ SIGNATURES_IN_MEMORY = 1 << 18
 class Verifier:
     def __init__(self, sets: Sets, database: Database, settings: Settings, observer: Observer) -> None:
         self.sets, self.catalog, self.database, self.observer = sets, sets.catalog, database, observer
-        self.sieve, self.threads = Sieve.of(settings), settings.jobs or usable_cores()
+        self.criteria, self.threads = Criteria.of(settings), settings.jobs or usable_cores()
         self._known = load_verified(database)
 
     def agreements(self, a: Ints, b: Ints) -> Ints:

@@ -1,1 +1,4 @@
-"""The values that every other package shares: settings, errors and columns. It imports no other."""
+"""The values that every other package shares: settings, errors, columns, batches and pairs.
+
+It imports no other package.
+"""

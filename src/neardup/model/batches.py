@@ -9,7 +9,7 @@ import numpy as np
 
 from neardup.model.arrays import DIGEST, NO_INTS, Digests, Flags, Ints, Ragged, Signatures, pack, unpack
 from neardup.model.columns import Columns, Strings
-from neardup.model.documents import Ending, Message, Picture
+from neardup.model.documents import Message, Outcome, Picture
 
 NO_DIGEST = bytes(DIGEST.itemsize)
 UNKNOWN = -1  # a head, an offset or a date
@@ -170,5 +170,5 @@ class Features:
 class Batch:
     entries: Entries
     features: Features  # a row for each entry
-    endings: list[Ending] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)
     plain: Ints = field(default_factory=lambda: NO_INTS)  # the sources that ended with nothing to tell

@@ -141,7 +141,7 @@ class Notes:
             self.skip(reason, count)
 
 
-class Ending(NamedTuple):
+class Outcome(NamedTuple):
     """How the reading of one source ended."""
 
     source: int
@@ -165,7 +165,7 @@ class Tally:
         self.skipped.update(notes.skipped)
         self.errors += [Problem(path, reason) for reason in notes.reasons()]
 
-    def add_endings(self, endings: Iterable[Ending], files: Sequence[File]) -> None:
-        for ending in endings:
-            if ending.notes:
-                self.add_notes(files[ending.source].shown, ending.notes)
+    def add_outcomes(self, outcomes: Iterable[Outcome], files: Sequence[File]) -> None:
+        for outcome in outcomes:
+            if outcome.notes:
+                self.add_notes(files[outcome.source].shown, outcome.notes)

@@ -16,7 +16,7 @@ class Name(NamedTuple):
         return self.id[len(self.path) :] or None
 
 
-class Member(NamedTuple):
+class NamedMember(NamedTuple):
     name: Name
     size: int
     keep: bool  # the keeper, or a reference
@@ -29,13 +29,13 @@ class Member(NamedTuple):
     document: int = 0  # its place in keep order
 
 
-class Cluster(NamedTuple):
+class NamedCluster(NamedTuple):
     id: str
     redundant_bytes: int
-    members: list[Member]  # the keeper first
+    members: list[NamedMember]  # the keeper first
 
 
-class Pair(NamedTuple):
+class NamedPair(NamedTuple):
     a: Name
     b: Name
     similarity: float

@@ -52,7 +52,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Shaping:
+class Sketching:
     """All that shapes a document's features. One index serves one shaping."""
 
     shingle_size: int = 5
@@ -162,7 +162,7 @@ class Checking:
 @dataclass(frozen=True)
 class Settings:
     selection: Selection = field(default_factory=Selection)
-    shaping: Shaping = field(default_factory=Shaping)
+    sketching: Sketching = field(default_factory=Sketching)
     matching: Matching = field(default_factory=Matching)
     index: str | None = None
     no_index: bool = False
@@ -179,9 +179,10 @@ class Settings:
             raise SettingsError("--index and --no-index contradict each other; give one")
         if self.scheduler is not None and self.index is not None:
             raise SettingsError("a scan on a cluster keeps no index, so --scheduler cannot go with --index")
-        if (slots := (self.matching.bands or 0) * (self.matching.rows or 0)) > self.shaping.signature_size:
+        if (slots := (self.matching.bands or 0) * (self.matching.rows or 0)) > self.sketching.signature_size:
             raise SettingsError(
-                f"--bands times --rows is {slots:,}, over the --signature-size, {self.shaping.signature_size}"
+                f"--bands times --rows is {slots:,}, over the --signature-size, "
+                f"{self.sketching.signature_size}"
             )
 
 
@@ -193,7 +194,7 @@ def settings_of(given: Mapping[str, Any]) -> Settings:
             raise SettingsError("--error and --signature-size say the same thing; give one")
         values["signature_size"] = size_for_error(values["error"])
     values.setdefault(
-        "signature_size", max(Shaping.signature_size, values.get("bands", 0) * values.get("rows", 0))
+        "signature_size", max(Sketching.signature_size, values.get("bands", 0) * values.get("rows", 0))
     )
     values = (
         (CODE_DEFAULTS if values.get("code") else {}) | {"templates": values.get("template", ())} | values
@@ -202,7 +203,7 @@ def settings_of(given: Mapping[str, Any]) -> Settings:
     def made(kind: Any) -> Any:
         return kind(**{each.name: values[each.name] for each in fields(kind) if each.name in values})
 
-    values |= {kind.__name__.lower(): made(kind) for kind in (Selection, Shaping, Matching, Sharing)}
+    values |= {kind.__name__.lower(): made(kind) for kind in (Selection, Sketching, Matching, Sharing)}
     settings: Settings = made(Settings)
     return settings
 

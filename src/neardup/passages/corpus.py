@@ -13,8 +13,8 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from neardup.model.arrays import Hashes, Ints, find, run_bounds
-from neardup.model.documents import Document, Ending
-from neardup.model.settings import Shaping
+from neardup.model.documents import Document, Outcome
+from neardup.model.settings import Sketching
 from neardup.readers.reading import NeedsIsolation, NotTheFilesFault, Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
@@ -70,9 +70,9 @@ class Corpus:
                 shutil.copyfileobj(theirs, ours, 1 << 20)
             os.remove(other.stem + suffix)
 
-    def blank_template(self, shaping: Shaping) -> None:
+    def blank_template(self, sketching: Sketching) -> None:
         """Each word of a template's shingle becomes one that nothing else has."""
-        size, template = shaping.shingle_size, np.frombuffer(shaping.template_shingles, "<u8")
+        size, template = sketching.shingle_size, np.frombuffer(sketching.template_shingles, "<u8")
         covered_until = 0
         with open(self.stem + WORDS, "r+b") as file:
             for start in self.blocks():
@@ -87,7 +87,7 @@ class Corpus:
                 file.write(words.data)
 
 
-class Writer:
+class CorpusWriter:
     def __init__(self, corpus: Corpus) -> None:
         self._files: list[IO[bytes]] = [open(corpus.stem + each, "wb") for each in (WORDS, LINES)]  # noqa: SIM115
         self.texts: list[Text] = []
@@ -123,28 +123,28 @@ class Writer:
 
 class WordsTask(NamedTuple):
     sources: list[tuple[int, str]]
-    shaping: Shaping
+    sketching: Sketching
     corpus: Corpus  # a new one, for its words
     time_limit: float | None = None  # given for a task that has a process to itself
 
 
-def read_words(task: WordsTask) -> Iterator[tuple[list[Text], list[Ending]]]:
-    readers, writer, endings = Readers(task.shaping), Writer(task.corpus), []
+def read_words(task: WordsTask) -> Iterator[tuple[list[Text], list[Outcome]]]:
+    readers, writer, outcomes = Readers(task.sketching), CorpusWriter(task.corpus), []
     try:
         for source, path in task.sources:
-            reading = Reading(task.shaping, readers.read, task.time_limit is not None, locating=True)
+            reading = Reading(task.sketching, readers.read, task.time_limit is not None, locating=True)
             try:
                 with Source(path, reading, task.time_limit) as opened:
                     for position, document in opened.numbered():
                         opened.use(writer.add, source, position, document)
-                endings.append(Ending(source, reading.notes))
+                outcomes.append(Outcome(source, reading.notes))
             except NeedsIsolation:
-                endings.append(Ending(source, needs_isolation=True))
+                outcomes.append(Outcome(source, needs_isolation=True))
     except NotTheFilesFault as failure:
         raise failure.__cause__ or failure from None
     finally:
         writer.close()
-    yield writer.texts, endings
+    yield writer.texts, outcomes
 
 
 def _chunks(text: bytes | Iterable[bytes]) -> Iterable[bytes]:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
+from neardup.files.texts import load_texts
 from neardup.model.documents import Written
 from neardup.model.settings import Settings
 from neardup.passages.findings import Passage, Place
-from neardup.runners.processes import LocalEngine
-from neardup.texts import load_texts
+from neardup.runners.local import LocalRunner
 
 MOST_BYTES = 8_000_000
 
@@ -17,8 +17,8 @@ def texts_of(places: Sequence[Place], settings: Settings) -> Iterator[tuple[Writ
     numbers: dict[tuple[str, str | None], list[int]] = {}
     for number, place in enumerate(places):
         numbers.setdefault((place.name.path, place.name.label), []).append(number)
-    with closing(LocalEngine(settings.jobs)) as engine:
-        for document, loaded in load_texts(numbers, settings, engine, MOST_BYTES):
+    with closing(LocalRunner(settings.jobs)) as runner:
+        for document, loaded in load_texts(numbers, settings, runner, MOST_BYTES):
             if not isinstance(loaded, str):
                 yield loaded.words(), numbers[document]
 

@@ -19,7 +19,7 @@ class Start(NamedTuple):
     side: int  # places of one side are not copies of each other
 
 
-class Stretch(NamedTuple):
+class Repetition(NamedTuple):
     """Text that repeats itself back to back."""
 
     period: int
@@ -39,7 +39,7 @@ class Extender:
 
         It goes down the tree of their continuations. `starts` are in the order of their positions.
         """
-        waiting: list[tuple[list[Start], int, dict[int, Stretch]]] = [(starts, 0, {})]
+        waiting: list[tuple[list[Start], int, dict[int, Repetition]]] = [(starts, 0, {})]
         while waiting:
             starts, known, stretches = waiting.pop()
             length, following = self._shared([start.position for start in starts], known)
@@ -69,7 +69,7 @@ class Extender:
                 return length + equal, [text[equal * WORD : (equal + 1) * WORD] for text in texts]
             length, count = length + count, 4 * count
 
-    def _without_shifts(self, starts: list[Start], length: int) -> tuple[list[Start], dict[int, Stretch]]:
+    def _without_shifts(self, starts: list[Start], length: int) -> tuple[list[Start], dict[int, Repetition]]:
         """Places that touch at even steps lie in a stretch, where every shift would be a passage.
 
         Only the first stays, and those from which the stretch ends together with another.
@@ -86,7 +86,7 @@ class Extender:
         for (position, _, _), period, is_first in zip(starts, steps[1:], firsts, strict=True):
             if is_first and period:
                 repeated, _ = self._shared([position, position + period], length)
-                stretches[position] = Stretch(period, position + period + repeated)
+                stretches[position] = Repetition(period, position + period + repeated)
         return [start for start, count in zip(starts, left, strict=True) if count in wanted], stretches
 
     def _read(self, size: int, offset: int) -> bytes:
@@ -110,7 +110,7 @@ def _part_here(starts: list[Start], following: list[bytes]) -> bool:
     )
 
 
-def _positions(starts: list[Start], length: int, stretches: dict[int, Stretch]) -> list[int]:
+def _positions(starts: list[Start], length: int, stretches: dict[int, Repetition]) -> list[int]:
     """In a stretch, the passage is laid end to end."""
     positions: list[int] = []
     last = -1

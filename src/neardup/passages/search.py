@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from neardup.files.roots import resolve_roots
-from neardup.files.stages import file_batches
+from neardup.files.choice import resolve_roots
+from neardup.files.sketching import file_batches
 from neardup.files.templates import with_templates
 from neardup.files.walk import Walk
 from neardup.model.arrays import bounds_of
@@ -23,9 +23,9 @@ from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings, Sharing
 from neardup.passages import joins
-from neardup.passages.corpus import Corpus, Text, WordsTask, Writer, read_words
+from neardup.passages.corpus import Corpus, CorpusWriter, Text, WordsTask, read_words
 from neardup.passages.findings import Documents, Overlap, Passages, Sorter
-from neardup.runners.processes import Crash, LocalEngine
+from neardup.runners.local import Crash, LocalRunner
 
 WORDS_A_PARTITION = 1 << 20
 BOILERPLATE_EXAMPLES = 10
@@ -53,19 +53,19 @@ def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
     """The passages can be read until the block ends."""
     inputs.check_sides(settings.matching)
     tally, roots = Tally(), resolve_roots(inputs)
-    with closing(LocalEngine(settings.jobs)) as engine, new_corpus() as corpus:
+    with closing(LocalRunner(settings.jobs)) as runner, new_corpus() as corpus:
         settings = with_templates(
-            replace(settings, shaping=replace(settings.shaping, shingle_unit="word")), engine
+            replace(settings, sketching=replace(settings.sketching, shingle_unit="word")), runner
         )
         observer.begin("Reading", "files")
         files = list(Walk(roots, inputs, settings.selection, settings.matching.across, tally, observer))
         with _explained():
-            texts = _read(files, corpus, settings, engine, tally, observer)
+            texts = _read(files, corpus, settings, runner, tally, observer)
             documents = in_keep_order(texts, files, across=settings.matching.across)
-            if settings.shaping.template_shingles:
-                corpus.blank_template(settings.shaping)
-            sorter = search(corpus, documents, settings.sharing, engine, observer)
-        engine.close()
+            if settings.sketching.template_shingles:
+                corpus.blank_template(settings.sketching)
+            sorter = search(corpus, documents, settings.sharing, runner, observer)
+        runner.close()
         boilerplate = sorter.boilerplate
         yield PassagesResult(
             settings,
@@ -106,7 +106,7 @@ def in_keep_order(texts: list[Text], files: list[File], *, across: bool) -> Docu
 
 
 def search(
-    corpus: Corpus, documents: Documents, sharing: Sharing, engine: LocalEngine, observer: Observer
+    corpus: Corpus, documents: Documents, sharing: Sharing, runner: LocalRunner, observer: Observer
 ) -> Sorter:
     by_start = np.argsort(documents.starts)
     np.save(corpus.stem + joins.DOCUMENTS, [documents.starts[by_start], documents.sides[by_start]])
@@ -115,7 +115,7 @@ def search(
     def run(title: str, stage: Callable[[joins.Task], Iterable[Any]], tasks: int) -> Iterator[Any]:
         observer.begin(title, "parts")
         observer.expect(tasks)
-        for task, result in engine.run(
+        for task, result in runner.run(
             stage, (joins.Task(corpus, sharing, partitions, n) for n in range(tasks))
         ):
             if isinstance(result, Crash):
@@ -142,11 +142,11 @@ def _read(
     files: list[File],
     corpus: Corpus,
     settings: Settings,
-    engine: LocalEngine,
+    runner: LocalRunner,
     tally: Tally,
     observer: Observer,
 ) -> list[Text]:
-    Writer(corpus).close()
+    CorpusWriter(corpus).close()
     texts: list[Text] = []
     parts = (Corpus(f"{corpus.stem}-{number}") for number in count())
     observer.expect(len(files))
@@ -154,8 +154,8 @@ def _read(
     def run(batches: Iterable[list[tuple[int, str]]], time_limit: float | None) -> list[int]:
         """Returns the sources that need a task of their own."""
         alone = []
-        tasks = (WordsTask(batch, settings.shaping, next(parts), time_limit) for batch in batches)
-        for task, result in engine.run(read_words, tasks, isolated=time_limit is not None):
+        tasks = (WordsTask(batch, settings.sketching, next(parts), time_limit) for batch in batches)
+        for task, result in runner.run(read_words, tasks, isolated=time_limit is not None):
             if isinstance(result, Crash):
                 alone += [source for source, _ in task.sources]
                 if time_limit is not None:
@@ -163,10 +163,10 @@ def _read(
                 continue
             corpus.take_in(task.corpus)
             texts.extend(result[0])
-            tally.add_endings(result[1], files)
-            for ending in result[1]:
-                alone += [ending.source] * ending.needs_isolation
-                observer.advance(not ending.needs_isolation)
+            tally.add_outcomes(result[1], files)
+            for outcome in result[1]:
+                alone += [outcome.source] * outcome.needs_isolation
+                observer.advance(not outcome.needs_isolation)
         return alone
 
     alone = run(file_batches(enumerate(files)), None)

@@ -1,1 +1,4 @@
-"""The way from files to clusters. It joins `files`, `store` and `match`, and is imported by the jobs."""
+"""The one way from documents to clusters. Start at `method`.
+
+It may import `files`, `match` and all that they may.
+"""

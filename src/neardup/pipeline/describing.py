@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from neardup.files.seeking import DescribeTask, Description, describe_rows, describe_sources
-from neardup.files.stages import file_batches
+from neardup.files.seeking import DescribeTask, Details, describe_rows, describe_sources
+from neardup.files.sketching import file_batches
 from neardup.model.documents import File
 from neardup.model.files import Files
 from neardup.pipeline.rereading import Request, seek_tasks
 from neardup.pipeline.workspace import Workspace
-from neardup.runners.processes import Crash
+from neardup.runners.local import Crash
 
 
 def describe(
     digests: Mapping[int, bytes | None], files: Files | Mapping[int, File], workspace: Workspace
-) -> dict[int, Description]:
+) -> dict[int, Details]:
     """For each document id whose bytes still have the digest that is given for it."""
-    settings, store, _, engine, _ = workspace
-    found: dict[int, Description] = {}
+    settings, store, _, runner, _ = workspace
+    found: dict[int, Details] = {}
 
     def missing() -> dict[int, list[int]]:
         by_source = defaultdict(list)
@@ -28,8 +28,8 @@ def describe(
             by_source[id >> 32].append(id)
         return by_source
 
-    def run(stage: Callable[[Any], Iterable[list[Description]]], tasks: Iterable[Any]) -> None:
-        for _, results in engine.run(stage, tasks):
+    def run(stage: Callable[[Any], Iterable[list[Details]]], tasks: Iterable[Any]) -> None:
+        for _, results in runner.run(stage, tasks):
             if not isinstance(results, Crash):
                 found.update((each.id, each) for each in results if each.digest == digests[each.id])
 
@@ -41,7 +41,7 @@ def describe(
         describe_sources,
         (
             DescribeTask(
-                batch, frozenset(id for source, _ in batch for id in wanted[source]), settings.shaping
+                batch, frozenset(id for source, _ in batch for id in wanted[source]), settings.sketching
             )
             for batch in file_batches((source, files[source]) for source in sorted(wanted))
         ),

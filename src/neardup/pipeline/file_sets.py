@@ -11,24 +11,14 @@ from neardup.files.comparing import CompareTask, compare_any, compare_plain
 from neardup.files.plain import plain_sketcher
 from neardup.match.catalog import Catalog
 from neardup.match.sets import Sets
-from neardup.model.arrays import (
-    Flags,
-    Floats,
-    Ints,
-    bounds_of,
-    connect,
-    find,
-    pack,
-    run_bounds,
-    slices,
-)
+from neardup.model.arrays import Flags, Floats, Ints, bounds_of, connect, find, pack, run_bounds, slices
 from neardup.pipeline.rereading import Request, read_again, read_rows_again
 from neardup.pipeline.workspace import Workspace
-from neardup.runners.processes import Crash
+from neardup.runners.local import Crash
 from neardup.runners.threads import in_threads
-from neardup.sketch import whole
 from neardup.sketch.kernel import kernel
 from neardup.sketch.sets import renumber
+from neardup.sketch.whole import KernelMemory, Sketcher
 from neardup.store.contents import content_digests
 from neardup.store.documents import all_sources
 
@@ -62,14 +52,14 @@ class FileSets(Sets):
         self.compare_in_spool(a, b, similarities, np.isnan(similarities) & ~(cheap[a] & cheap[b]))
         self._observer.begin("Verifying", "pairs")
         self._observer.expect(int(np.isnan(similarities).sum()))
-        if sketcher := plain_sketcher(self._workspace.settings.shaping, signatures=False, sets=False):
+        if sketcher := plain_sketcher(self._workspace.settings.sketching, signatures=False, sets=False):
             for task, found in self._in_the_kernel(
                 sketcher, self._tasks(a, b, similarities, SHINGLES_A_KERNEL_BLOCK)
             ):
                 similarities[task.pairs] = found
                 self._observer.advance(int((~np.isnan(found)).sum()))
         changed: set[int] = set()
-        for task, result in self._workspace.engine.run(
+        for task, result in self._workspace.runner.run(
             compare_any, self._tasks(a, b, similarities, SHINGLES_A_BLOCK)
         ):
             if isinstance(result, Crash):
@@ -82,15 +72,15 @@ class FileSets(Sets):
             raise SourcesChanged(changed)
 
     def _in_the_kernel(
-        self, sketcher: whole.Sketcher, tasks: Iterator[CompareTask]
+        self, sketcher: Sketcher, tasks: Iterator[CompareTask]
     ) -> Iterator[tuple[CompareTask, Floats]]:
         """Tasks with large files need much memory, so only half of the threads have room for one."""
         threads = self._workspace.threads
         waiting = deque(sorted(tasks, key=lambda task: task.lengths.sum()))
         kernel.release_free_memory()
-        rooms: SimpleQueue[whole.Workspace] = SimpleQueue()
+        rooms: SimpleQueue[KernelMemory] = SimpleQueue()
         for _ in range(max(1, threads // 2)):
-            rooms.put(whole.Workspace())
+            rooms.put(KernelMemory())
 
         def do_one(_: int) -> tuple[CompareTask, Floats]:
             try:
@@ -117,12 +107,12 @@ class FileSets(Sets):
         digests = catalog.digest[documents], content_digests(self._database, catalog.content_id[contents])
         block = _blocks(lengths + FILE_COST_IN_SHINGLES, a, b, heaviest)
         task = pack(np.minimum(block[a], block[b]), np.maximum(block[a], block[b]))
-        order, shaping = np.argsort(task, kind="stable"), self._workspace.settings.shaping
+        order, sketching = np.argsort(task, kind="stable"), self._workspace.settings.sketching
         for start, stop in pairwise(run_bounds(task[order]).tolist()):
             pairs = order[start:stop]
             used, a_place, b_place = renumber(a[pairs], b[pairs])
             facts = files[0][used], files[1][used], digests[0][used], digests[1][used], lengths[used]
-            yield CompareTask(*facts, a_place, b_place, shaping, wanted[pairs])
+            yield CompareTask(*facts, a_place, b_place, sketching, wanted[pairs])
 
     def fetch(self, contents: Ints) -> None:
         """Each way is slower and surer than the one before."""

@@ -15,7 +15,7 @@ from neardup.model.documents import File
 from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.runners.processes import usable_cores
+from neardup.runners.local import usable_cores
 from neardup.runners.threads import in_threads
 from neardup.store import database
 from neardup.store.spool import MemorySpool
@@ -32,7 +32,7 @@ def verifier_of(
     sketch: Callable[[Work], Batch], work: Iterable[Work], settings: Settings, observer: Observer
 ) -> Iterator[Verifier]:
     """`sketch` runs in threads, since the kernel releases the GIL. Its batches must have their sets."""
-    with closing(database.in_memory(settings.shaping)) as connection:
+    with closing(database.in_memory(settings.sketching)) as connection:
         store, spool = Store(connection), MemorySpool()
         for batch in in_threads(sketch, work, settings.jobs or usable_cores()):
             store.add(batch, FILES, costly=True)

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from neardup.files.roots import Root, resolve_roots
+from neardup.files.choice import Root, resolve_roots
 from neardup.files.templates import with_templates
 from neardup.files.walk import Walk
 from neardup.model.documents import Tally
@@ -16,7 +16,7 @@ from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.update import Update
 from neardup.pipeline.workspace import Workspace
-from neardup.runners.processes import LocalEngine
+from neardup.runners.local import LocalRunner
 from neardup.store import database
 from neardup.store.cache import cache_folder, claim_index
 from neardup.store.lock import locked
@@ -45,17 +45,19 @@ def on_current_index(
 ) -> Result:
     """A query waits for no scan but works on a copy, and drops no entry of a file that still exists."""
     roots = resolve_roots(inputs)
-    with closing(LocalEngine(settings.jobs)) as engine:
-        settings = with_templates(settings, engine)
+    with closing(LocalRunner(settings.jobs)) as runner:
+        settings = with_templates(settings, runner)
         path, named = _index_path(inputs, roots, settings, observer), settings.index is not None
 
         def attempt(file: str | None, copy_of: str | None = None) -> Result:
             with (
                 database.explained(file),
                 # A named index is the user's, so damage must be found before anything is written to it.
-                closing(database.connect(file, settings.shaping, copy_of=copy_of, check=named)) as connection,
+                closing(
+                    database.connect(file, settings.sketching, copy_of=copy_of, check=named)
+                ) as connection,
             ):
-                workspace = Workspace(settings, Store(connection), spool, engine, observer)
+                workspace = Workspace(settings, Store(connection), spool, runner, observer)
                 return job(_refresh(workspace, inputs, roots, path, for_query))
 
         if path is None:
@@ -70,7 +72,7 @@ def on_current_index(
                     if named:
                         raise
                     observer.warn(f"the cached index '{path}' is damaged; building it again")
-                    engine.close()
+                    runner.close()
                     database.remove(path)
                     spool.forget_documents()
                     return attempt(path)
@@ -87,7 +89,7 @@ def _index_path(inputs: Inputs, roots: list[Root], settings: Settings, observer:
         return settings.index
     listed = [f"files listed in {os.getcwd()}"] if inputs.listed else []
     try:
-        return claim_index([root.real for root in roots] + listed, settings.shaping)
+        return claim_index([root.real for root in roots] + listed, settings.sketching)
     except OSError as error:
         observer.warn(
             f"cannot use the cache folder '{cache_folder()}': {cause_of(error)}; using a temporary index"

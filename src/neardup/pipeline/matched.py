@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup import __version__
-from neardup.files.seeking import Description
+from neardup.files.seeking import Details
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership, find_clusters
 from neardup.match.folders import FolderPair, similar_folders
@@ -16,6 +15,7 @@ from neardup.match.graph import Graph
 from neardup.model.arrays import Ints
 from neardup.model.documents import Notes, Problem, Tally
 from neardup.model.errors import SettingsError
+from neardup.model.version import __version__
 from neardup.pipeline.describing import describe
 from neardup.pipeline.indexing import Current
 from neardup.pipeline.workspace import Workspace
@@ -85,7 +85,7 @@ class Matched:
         )
         return pairs
 
-    def describe(self, documents: Ints) -> dict[int, Description]:
+    def describe(self, documents: Ints) -> dict[int, Details]:
         """By document id."""
         catalog = self.catalog
         digests = dict(zip(catalog.id[documents].tolist(), catalog.digest[documents].tolist(), strict=True))
@@ -113,5 +113,5 @@ def check_fields(catalog: Catalog, notes: Mapping[int, Notes], workspace: Worksp
     if lacking and np.isin(catalog.id[catalog.labelled] >> 32, [source for _, source in lacking]).all():
         path, source = lacking[0]
         raise SettingsError(f"{path}: {notes[source].unknown_field}")
-    if workspace.settings.shaping.field and len(catalog) and not catalog.labelled.any() and not notes:
+    if workspace.settings.sketching.field and len(catalog) and not catalog.labelled.any() and not notes:
         workspace.observer.warn("--field had no effect: no file is JSON Lines, a JSON array, CSV or Parquet")

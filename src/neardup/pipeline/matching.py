@@ -17,7 +17,7 @@ from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.file_sets import FileSets, SourcesChanged
 from neardup.pipeline.indexing import Current, on_current_index
 from neardup.pipeline.matched import Census, Matched, check_fields, matched_by
-from neardup.sketch.banding import Sieve
+from neardup.sketch.banding import Criteria
 from neardup.store.documents import reasons_for_no_text
 from neardup.store.spool import Spool
 
@@ -41,7 +41,7 @@ def on_matches(
         with closing(Spool()) as spool:
             return on_matches(job, inputs, settings, observer, spool)
     inputs.check_sides(settings.matching)
-    threshold, banding = settings.matching.threshold, Sieve.of(settings).banding
+    threshold, banding = settings.matching.threshold, Criteria.of(settings).banding
     if banding and (missed := banding.miss_rate(threshold)) > settings.matching.miss_rate:
         observer.warn(
             f"these --bands and --rows miss {missed:.1%} of the pairs at {threshold:g}; see `dedupe tune`"
@@ -79,9 +79,9 @@ def _match(current: Current) -> Matched:
 
 
 def _suggest_field(current: Current) -> None:
-    shaping, walked = current.workspace.settings.shaping, current.update.files
+    sketching, walked = current.workspace.settings.sketching, current.update.files
     files = walked.shown[np.flatnonzero(walked.argument != REFERENCE)[:2]].names()
-    if len(files) == 1 and TABLE_NAME.search(files[0]) and not (shaping.field or shaping.lines):
+    if len(files) == 1 and TABLE_NAME.search(files[0]) and not (sketching.field or sketching.lines):
         current.workspace.observer.hint(
             f"'{files[0]}' is read as one document; --field NAME compares its rows"
         )

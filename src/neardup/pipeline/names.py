@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from neardup.match.catalog import Catalog
-from neardup.match.links import Links
 from neardup.model.arrays import Flags, Ints
 from neardup.model.columns import Strings
-from neardup.model.findings import Name, Pair
+from neardup.model.findings import Name, NamedPair
+from neardup.model.pairs import Pairs
 from neardup.sketch.strings import side_by_side, taken
 from neardup.store.database import Database
 from neardup.store.documents import labels_and_keys
@@ -52,14 +52,14 @@ class Names:
             map(self._name, self._catalog.id[documents].tolist(), paths, self._place[documents].tolist())
         )
 
-    def pairs(self, batches: Iterable[Links]) -> Iterator[Pair]:
+    def pairs(self, batches: Iterable[Pairs]) -> Iterator[NamedPair]:
         copy, attached = self._catalog.first_copy, self._catalog.attachments
         for links in batches:
             for start in range(0, len(links.a), 4096):
                 some = slice(start, start + 4096)
                 a, b, similarity = links.a[some], links.b[some], links.similarity[some]
                 identical, differ = (copy[a] == copy[b]).tolist(), (attached[a] != attached[b]).tolist()
-                yield from map(Pair, self.of(a), self.of(b), similarity.tolist(), identical, differ)
+                yield from map(NamedPair, self.of(a), self.of(b), similarity.tolist(), identical, differ)
 
     def _name(self, id: int, path: str, place: int) -> Name:
         heading = self._headings.get(id)

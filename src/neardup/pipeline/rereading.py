@@ -7,19 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.files.batches import read_batches
 from neardup.files.seeking import SeekTask, read_rows
-from neardup.files.stages import ReadTask, file_batches, task_alone
+from neardup.files.sketching import ReadTask, file_batches, read_batches, task_alone
 from neardup.model.arrays import NO_INTS, Ints, run_bounds, slices
 from neardup.model.batches import Batch, Entry
 from neardup.model.documents import File
 from neardup.model.settings import Settings
 from neardup.pipeline.workspace import Workspace
-from neardup.runners.processes import Crash
+from neardup.runners.local import Crash
 from neardup.runners.threads import in_threads
 from neardup.store.database import Database
 from neardup.store.documents import entries_with, header_bytes, offsets_and_sizes
-from neardup.store.parts import endings_of_parts, parts_in
+from neardup.store.parts import outcomes_of_parts, parts_in
 
 BYTES_PARSED_FOR_A_SEEK = 2048
 ROWS_A_TASK, ROW_BYTES_A_TASK = 2048, 2 << 20
@@ -34,15 +33,15 @@ class Request(NamedTuple):
 
 def read_rows_again(requests: list[Request], workspace: Workspace) -> Iterator[Batch]:
     """The quick way, for rows of divided JSON Lines. It passes over all other documents."""
-    database, shaping = workspace.store.database, workspace.settings.shaping
-    if not shaping.field:
+    database, sketching = workspace.store.database, workspace.settings.sketching
+    if not sketching.field:
         return
     from neardup.files.rows import read_rows_at, row_sketcher
 
-    if not (sketcher := row_sketcher(shaping, signatures=False, sets=True)):
+    if not (sketcher := row_sketcher(sketching, signatures=False, sets=True)):
         return
-    endings = endings_of_parts(database, np.array([each.source for each in requests], np.int64))
-    firsts = {source: parts_in(own)[0] for source, own in endings.items()}
+    outcomes = outcomes_of_parts(database, np.array([each.source for each in requests], np.int64))
+    firsts = {source: parts_in(own)[0] for source, own in outcomes.items()}
     requests = [each for each in requests if each.source in firsts and firsts[each.source].format == "jsonl"]
     ids = _documents_of(requests)
     offsets, sizes = offsets_and_sizes(database, ids)
@@ -64,9 +63,9 @@ def _documents_of(requests: list[Request]) -> Ints:
 
 def read_again(requests: list[Request], workspace: Workspace) -> Iterator[Batch]:
     """A few rows of a large file are sought out. Any other source yields all of its documents."""
-    settings, store, _, engine, observer = workspace
+    settings, store, _, runner, observer = workspace
     cheap = file_batches((each.source, each.file) for each in requests if not each.costly)
-    together = [ReadTask(batch, settings.shaping, signatures=False, sets=True) for batch in cheap]
+    together = [ReadTask(batch, settings.sketching, signatures=False, sets=True) for batch in cheap]
     costly = [each for each in requests if each.costly]
     seeks = seek_tasks(costly, store.database, settings)
     sought = {task.entries[0].source for task in seeks}
@@ -74,10 +73,10 @@ def read_again(requests: list[Request], workspace: Workspace) -> Iterator[Batch]
     alone = [task_alone(each.source, each.file, settings)._replace(signatures=False) for each in whole]
     observer.expect(sum(len(task.sources) for task in together + alone))
     for read_tasks, isolated in ((together, False), (alone, True)):
-        for batch in read_batches(engine, read_tasks, isolated=isolated):
+        for batch in read_batches(runner, read_tasks, isolated=isolated):
             yield batch
-            observer.advance(len(batch.endings) + len(batch.plain))
-    for _, result in engine.run(read_rows, seeks, isolated=True):
+            observer.advance(len(batch.outcomes) + len(batch.plain))
+    for _, result in runner.run(read_rows, seeks, isolated=True):
         if not isinstance(result, Crash):
             yield result
 
@@ -96,7 +95,7 @@ def seek_tasks(requests: list[Request], database: Database, settings: Settings) 
     requests = [each for each in requests if len(placed[each.source]) == counts[each.source]]
     headers = header_bytes(database, np.array([each.source for each in requests], np.int64))
     return [
-        SeekTask(each.file.real, placed[each.source][start : start + ROWS_A_TASK], header, settings.shaping)
+        SeekTask(each.file.real, placed[each.source][start : start + ROWS_A_TASK], header, settings.sketching)
         for each, header in zip(requests, headers, strict=True)
         for start in range(0, counts[each.source], ROWS_A_TASK)
     ]

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from neardup.files.batches import read_batches
-from neardup.files.binaries import Digested, digest_files
+from neardup.files.comparing import Digested, digest_files
 from neardup.files.dividing import SMALLEST_DIVIDED
 from neardup.files.plain import Repeats, plain_sketcher, read_plain
-from neardup.files.stages import ReadTask, file_batches, read_sources, task_alone
+from neardup.files.sketching import ReadTask, file_batches, read_batches, read_sources, task_alone
 from neardup.files.walk import Walk
 from neardup.model.arrays import NO_INTS, Flags, Ints
 from neardup.model.batches import Batch
@@ -19,7 +18,7 @@ from neardup.model.files import NO_FILES, NO_STAMP, Files
 from neardup.pipeline.parts import read_in_parts
 from neardup.pipeline.workspace import Workspace
 from neardup.readers.reading import READING_VERSION
-from neardup.runners.processes import Crash
+from neardup.runners.local import Crash
 from neardup.runners.threads import in_threads
 from neardup.sketch.digests import DigestNumbers, digests_of
 from neardup.sketch.kernel import kernel
@@ -32,8 +31,8 @@ BYTES_A_BATCH, FILE_COST_IN_BYTES = 8 << 20, 6 << 10
 
 class Update:
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._shaping = workspace, workspace.settings.shaping
-        self._store, self._engine, self._observer = workspace.store, workspace.engine, workspace.observer
+        self._workspace, self._sketching = workspace, workspace.settings.sketching
+        self._store, self._runner, self._observer = workspace.store, workspace.runner, workspace.observer
         self.files = NO_FILES
         self._last_stored = self._store.last_source  # any later source is read in this run
         self._read_from: dict[int, int] = {}  # for a divided source, the position from which it was
@@ -129,7 +128,7 @@ class Update:
 
     def _read_plain(self, changed: Iterable[Files]) -> Files:
         """Returns those that need a reader."""
-        if not (sketcher := plain_sketcher(self._shaping, signatures=True, sets=False)):
+        if not (sketcher := plain_sketcher(self._sketching, signatures=True, sets=False)):
             return Files.joined([NO_FILES, *changed])
         repeats, others = Repeats(), [NO_FILES]
 
@@ -149,17 +148,19 @@ class Update:
         """Returns the sources that need a task of their own, and those that may be divided."""
         alone: list[int] = []
         dividing: list[int] = []
-        tasks = (ReadTask(batch, self._shaping, may_be_plain=False) for batch in file_batches(files.items()))
-        for task, batch in self._engine.run(read_sources, tasks):
+        tasks = (
+            ReadTask(batch, self._sketching, may_be_plain=False) for batch in file_batches(files.items())
+        )
+        for task, batch in self._runner.run(read_sources, tasks):
             if isinstance(batch, Crash):
                 alone += [source for source, _ in task.sources]
                 continue
             self._add(batch, costly=False)
-            costly = [ending for ending in batch.endings if ending.needs_isolation]
-            for ending in costly:
-                may_have_rows = self._shaping.field and files[ending.source].size >= SMALLEST_DIVIDED
-                (dividing if ending.needs_parts or may_have_rows else alone).append(ending.source)
-            self._observer.advance(len(batch.endings) - len(costly))
+            costly = [outcome for outcome in batch.outcomes if outcome.needs_isolation]
+            for outcome in costly:
+                may_have_rows = self._sketching.field and files[outcome.source].size >= SMALLEST_DIVIDED
+                (dividing if outcome.needs_parts or may_have_rows else alone).append(outcome.source)
+            self._observer.advance(len(batch.outcomes) - len(costly))
         return alone, dividing
 
     def _read_alone(self, sources: list[int]) -> None:
@@ -169,15 +170,15 @@ class Update:
         # The largest go first, so that the workers finish together.
         files = sorted(self.files.with_sources(np.array(sources)).items(), key=lambda each: -each[1].size)
         tasks = (task_alone(*each, self._workspace.settings)._replace(may_be_plain=False) for each in files)
-        for batch in read_batches(self._engine, tasks, isolated=True):
+        for batch in read_batches(self._runner, tasks, isolated=True):
             self._add(batch)
-            self._observer.advance(len(batch.endings))
+            self._observer.advance(len(batch.outcomes))
 
     def _add(self, batch: Batch, *, costly: bool = True) -> None:
         self._store.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
             self._workspace.spool.add_documents(batch.entries.id, batch.features.sets)
-        self._notes.update((each.source, each.notes) for each in batch.endings if each.retry and each.notes)
+        self._notes.update((each.source, each.notes) for each in batch.outcomes if each.retry and each.notes)
 
     def _finish(self) -> None:
         self._store.commit()
@@ -185,7 +186,7 @@ class Update:
         binaries = self.files.take(rows[scanned])
         self._observer.begin("Comparing binary files", "files")
         self._observer.expect(len(binaries))
-        for task, results in self._engine.run(digest_files, file_batches(binaries.items())):
+        for task, results in self._runner.run(digest_files, file_batches(binaries.items())):
             if isinstance(results, Crash):
                 results = [Digested(source, None, results.reason) for source, _ in task]
             for source, digest, error in results:
@@ -194,7 +195,7 @@ class Update:
                 else:
                     self._notes[source] = Notes([error or ""])
             self._observer.advance(len(results))
-        self._engine.close()  # idle workers hold memory
+        self._runner.close()  # idle workers hold memory
         self._store.finish()
         if self._store.last_source > self._last_stored or self._read_from:
             kernel.release_free_memory()

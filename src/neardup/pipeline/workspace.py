@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.runners.processes import Engine, usable_cores
+from neardup.runners.local import Runner, usable_cores
 from neardup.store.spool import Spool
 from neardup.store.store import Store
 
@@ -13,7 +13,7 @@ class Workspace(NamedTuple):
     settings: Settings
     store: Store
     spool: Spool
-    engine: Engine
+    runner: Runner
     observer: Observer
 
     @property

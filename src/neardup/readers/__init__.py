@@ -1,1 +1,4 @@
-"""Paths to files, and files to documents."""
+"""Bytes to documents. `registry` lists the formats.
+
+It may import `sketch`, `runners` and `model`.
+"""

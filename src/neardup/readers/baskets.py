@@ -15,7 +15,7 @@ import numpy as np
 from neardup.model.arrays import Ints
 from neardup.model.documents import Document, Notes
 from neardup.model.errors import ReadError, SettingsError
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.reading import Reading
 from neardup.readers.registry import Readers
 from neardup.readers.source import Source
@@ -38,10 +38,10 @@ class Baskets(NamedTuple):
     doubt: str | None  # that the layout is the right one
 
 
-def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -> Baskets:
+def read_baskets(path: str, columns: tuple[str, str] | None, sketching: Sketching) -> Baskets:
     """Without `columns`, a header that plainly names them is used, or else each line is a basket."""
-    shaping, notes = replace(shaping, lines=True), Notes()
-    with closing(_documents(path, shaping, Notes())) as start:
+    sketching, notes = replace(sketching, lines=True), Notes()
+    with closing(_documents(path, sketching, Notes())) as start:
         first = [] if columns else list(map(_line, islice(start, LINES_EXAMINED)))
     counts = {mark: sum(mark in line.rstrip() for line in first) for mark in "\t;,|"}
     separator = max(counts, key=counts.__getitem__) if any(counts.values()) else None
@@ -51,7 +51,7 @@ def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -
     doubt = None
     if columns := columns or _named_columns(headers):
         rows: Iterable[Any] = (
-            each.values for each in _documents(path, replace(shaping, lines=False, field=columns), notes)
+            each.values for each in _documents(path, replace(sketching, lines=False, field=columns), notes)
         )
         baskets: Iterable[tuple[object, list[str]]] = _from_columns(
             rows, notes, columns[1].lower() in ("items", "products") and not is_json
@@ -61,7 +61,7 @@ def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -
         raise SettingsError(f"'{path}' is JSON; name its fields with --basket and --item")
     else:
         doubt = _doubt([_cells(line, separator) for line in first]) if separator else None
-        baskets = enumerate(_cells(_line(each), separator) for each in _documents(path, shaping, notes))
+        baskets = enumerate(_cells(_line(each), separator) for each in _documents(path, sketching, notes))
         layout = f"one basket a line, split at {repr(separator) if separator else 'spaces'}"
     basket_numbers: dict[object, int] = {}
     item_numbers: dict[str, int] = {}
@@ -79,8 +79,8 @@ def read_baskets(path: str, columns: tuple[str, str] | None, shaping: Shaping) -
     )
 
 
-def _documents(path: str, shaping: Shaping, notes: Notes) -> Generator[Document, None, None]:
-    with Source(path, Reading(shaping, Readers(shaping).read, True, notes), None) as source:
+def _documents(path: str, sketching: Sketching, notes: Notes) -> Generator[Document, None, None]:
+    with Source(path, Reading(sketching, Readers(sketching).read, True, notes), None) as source:
         for document in source.documents():
             if document.label is None:
                 raise ReadError(

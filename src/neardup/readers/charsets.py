@@ -88,3 +88,11 @@ def _mixes_alphabets(sample: bytes, encoding: str) -> bool:
     text = sample.decode(encoding, "replace")
     runs = re.findall(f"([a-zA-Z]?)([{OTHER_ALPHABETS}]+)([a-zA-Z]?)", text)
     return sum(len(run) if before or after else -len(run) for before, run, after in runs) > 0
+
+
+def as_text(data: bytes) -> str:
+    """Of a small file of settings, as editors and shells save them."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # what PowerShell's `>` writes
+        return data.decode("utf-16", "replace")
+    text = data.decode("utf-8-sig", "surrogateescape")
+    return text if "\n" in text else text.replace("\r", "\n")

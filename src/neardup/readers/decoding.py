@@ -32,7 +32,7 @@ IDEOGRAPHIC = "[\u3000-\u30ff\u4e00-\u9fff\uac00-\ud7a3\uff00-\uffef]"
 
 def preview(stream: Stream, reading: Reading) -> bytes | None:
     """The start of a text with its ASCII characters as single bytes, or None for a binary file."""
-    head, chosen = stream.head, reading.shaping.encoding
+    head, chosen = stream.head, reading.sketching.encoding
     if 0 not in head and head.isascii():
         return head
     encoding = _marked(head) or _wide(head, chosen)
@@ -109,7 +109,7 @@ def _marked(data: bytes) -> str | None:
 
 def _unmarked(data: bytes, head: bytes, reading: Reading) -> str | None:
     """None while all is ASCII."""
-    chosen = reading.shaping.encoding
+    chosen = reading.sketching.encoding
     if encoding := _wide(head, chosen):
         how = "from its pattern of bytes"
     elif data.isascii():

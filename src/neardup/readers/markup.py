@@ -1,14 +1,26 @@
-"""XML from office files, streamed. Entities are never expanded or fetched."""
+"""What the readers of marked-up text share: streamed XML, the kinds of HTML elements, and list numbers."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.parsers import expat
 
 from neardup.model.errors import ReadError
-from neardup.readers.lists import without_list_numbers
 from neardup.readers.stream import Stream
 
 DEEPEST = 2000
+# fmt: off
+INLINE = frozenset({
+    "a", "abbr", "acronym", "b", "bdi", "bdo", "big", "cite", "code", "data", "del", "dfn", "em", "font",
+    "i", "ins", "kbd", "label", "mark", "nobr", "q", "rb", "ruby", "s", "samp", "small", "span", "strike",
+    "strong", "sub", "sup", "time", "tt", "u", "var", "wbr",
+})
+UNSEEN = frozenset({
+    "script", "style", "template", "noscript", "title", "desc", "metadata", "iframe", "noframes", "noembed",
+    "select", "datalist", "rp", "rt", "annotation", "annotation-xml", "video", "audio",
+})
+# fmt: on
+LIST_NUMBER = re.compile(rb"\n[ \t]*+\d{1,3}[.)](?=\s)")
 
 
 class Dialect(NamedTuple):
@@ -79,3 +91,8 @@ def _parser() -> expat.XMLParserType:
     parser.buffer_text = True
     parser.EntityDeclHandler = refuse
     return parser
+
+
+def without_list_numbers(text: bytes) -> bytes:
+    """One format stores them as text and another makes them up, so documents go without."""
+    return LIST_NUMBER.sub(b"\n", b"\n" + text)[1:]

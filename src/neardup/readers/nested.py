@@ -23,7 +23,7 @@ class Parsed(NamedTuple):
 
 def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Document]:
     """Only a file's first part looks for wrong names. If it finds one, the file is read again whole."""
-    fields, id_field, any_found = reading.shaping.field, reading.shaping.id_field, reading.first_row > 1
+    fields, id_field, any_found = reading.sketching.field, reading.sketching.id_field, reading.first_row > 1
     unseen = dict.fromkeys([] if any_found else wanted_fields(reading))
     present: dict[str, None] = {}
     lacking: list[str] = []  # held back until it is clear that the name is not simply wrong

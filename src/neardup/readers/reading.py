@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from neardup.model.documents import Document, Notes, Part, Piece
 from neardup.model.errors import LimitError, ReadError, cause_of
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.limits import NESTING, check_expansion
 from neardup.readers.stream import Stream
 
@@ -34,7 +34,7 @@ class NotThisFormat(Exception):
 class Reading:
     """The reading of one file."""
 
-    shaping: Shaping
+    sketching: Sketching
     dispatch: Callable[[Stream, "Reading"], Iterator[Document]]
     isolated: bool = False  # in a process of its own, where a crash or a hang costs only this file
     notes: Notes = field(default_factory=Notes)

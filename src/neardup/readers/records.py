@@ -54,8 +54,8 @@ def record(
 
 
 def wanted_fields(reading: Reading) -> list[str]:
-    shaping = reading.shaping
-    return [*shaping.field, *([] if shaping.id_field is None else [shaping.id_field])]
+    sketching = reading.sketching
+    return [*sketching.field, *([] if sketching.id_field is None else [sketching.id_field])]
 
 
 def report_unknown(missing: Iterable[str], present: Collection[str], reading: Reading) -> None:

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from neardup.model.documents import Document, PartFormat
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.readers.decoding import preview
 from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
@@ -24,7 +24,7 @@ class Format(NamedTuple):
     module: str  # in formats/, imported when a file needs it
     start: bytes = b"(?!)"
     suffixes: str = ""
-    when: Callable[[Shaping], object] = lambda shaping: not shaping.raw
+    when: Callable[[Sketching], object] = lambda sketching: not sketching.raw
     cheap: bool = False  # quick and safe up to its own call of `Reading.isolate`, if it makes one
     pieces: bool = False  # it hands over its messages or rows for export
     # For the kernel, which hands back any file that starts with one: see `Claims`. It needs none for
@@ -44,8 +44,8 @@ PART_OF_A_PAGE_LEADS = (
 )
 
 
-def _reads_mail(shaping: Shaping) -> bool:
-    return not shaping.raw and not shaping.lines
+def _reads_mail(sketching: Sketching) -> bool:
+    return not sketching.raw and not sketching.lines
 
 
 MBOX = Format("mbox", "mbox", MBOX_START, ".mbox .mbx", _reads_mail, cheap=True, pieces=True)
@@ -55,11 +55,11 @@ JSON = Format(
     "json_records",
     rb"\s*+(?:\[\s*+)?\{",
     ".jsonl .ndjson",
-    lambda shaping: shaping.field,
+    lambda sketching: sketching.field,
     pieces=True,
 )
-CSV = Format("CSV", "csv_records", ANYTHING, when=lambda shaping: shaping.field, cheap=True, pieces=True)
-PARQUET = Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda shaping: shaping.field, pieces=True)
+CSV = Format("CSV", "csv_records", ANYTHING, when=lambda sketching: sketching.field, cheap=True, pieces=True)
+PARQUET = Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda sketching: sketching.field, pieces=True)
 OF_PARTS: dict[PartFormat, Format] = {"mbox": MBOX, "jsonl": JSON, "csv": CSV, "parquet": PARQUET}
 # Told by the file's first bytes.
 BINARY_FORMATS = (
@@ -68,9 +68,11 @@ BINARY_FORMATS = (
     Format("zip file", "zip_file", rb"PK(?:\x03\x04|\x05\x06|\x07\x08)", leads="pk\x07"),
     Format("Office file", "ole", rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
     Format("compressed file", "compressed", COMPRESSED, pieces=True, leads="bzh"),
-    Format("tar file", "tar_file", rb".{257}ustar(?:\x00|  \x00)", ".tar", lambda shaping: shaping.archives),
+    Format(
+        "tar file", "tar_file", rb".{257}ustar(?:\x00|  \x00)", ".tar", lambda sketching: sketching.archives
+    ),
     PARQUET,
-    Format("picture", "picture", PICTURE, when=lambda shaping: shaping.images, leads="riff gif8"),
+    Format("picture", "picture", PICTURE, when=lambda sketching: sketching.images, leads="riff gif8"),
     MBOX,
     MESSAGE,
     Format("Apple Mail message", "emlx", EMLX_START, "", _reads_mail, cheap=True, pieces=True),
@@ -78,21 +80,21 @@ BINARY_FORMATS = (
 )
 # Told by its first characters.
 TEXT_FORMATS = (
-    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines and shaping.raw, pieces=True),
+    Format("lines", "lines", ANYTHING, when=lambda sketching: sketching.lines and sketching.raw, pieces=True),
     Format("notebook", "notebook", NOTEBOOK, ".ipynb", leads='{~"cells" {~"nbformat" {~"metadata"'),
     JSON,
     Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml", leads=WEB_PAGE_LEADS),
     CSV,
-    Format("lines", "lines", ANYTHING, when=lambda shaping: shaping.lines, pieces=True),
-    Format("source code", "code", ANYTHING, when=lambda shaping: shaping.code, cheap=True),
+    Format("lines", "lines", ANYTHING, when=lambda sketching: sketching.lines, pieces=True),
+    Format("source code", "code", ANYTHING, when=lambda sketching: sketching.code, cheap=True),
     Format("Markdown", "markdown", suffixes=".md .markdown .mdown .mkd .mdx .rmd .qmd", cheap=True),
     Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True, leads=PART_OF_A_PAGE_LEADS),
 )
 
 
-def claims_of(shaping: Shaping) -> Claims | None:
+def claims_of(sketching: Sketching) -> Claims | None:
     """None if a reader may want any text."""
-    chosen = [each for each in BINARY_FORMATS + TEXT_FORMATS if each.when(shaping)]
+    chosen = [each for each in BINARY_FORMATS + TEXT_FORMATS if each.when(sketching)]
     if any(each.start == ANYTHING for each in chosen):
         return None
     suffixes, leads = (
@@ -104,8 +106,8 @@ def claims_of(shaping: Shaping) -> Claims | None:
 class Readers:
     """The formats that a shaping puts in force."""
 
-    def __init__(self, shaping: Shaping) -> None:
-        self._binary, self._text = _Table(BINARY_FORMATS, shaping), _Table(TEXT_FORMATS, shaping)
+    def __init__(self, sketching: Sketching) -> None:
+        self._binary, self._text = _Table(BINARY_FORMATS, sketching), _Table(TEXT_FORMATS, sketching)
 
     def first_choice(self, stream: Stream) -> Format | None:
         """For a file that is binary, or else plainly UTF-8."""
@@ -127,7 +129,7 @@ class Readers:
             yield Document(stream, b"", no_text="binary")
             return
         formats = self._text.candidates(start, suffix)
-        if start is not stream.head and _reads_mail(reading.shaping):  # mail that an editor saved as UTF-16
+        if start is not stream.head and _reads_mail(reading.sketching):  # mail that an editor saved as UTF-16
             formats = [MBOX, MESSAGE, *formats]
         if not (formats and (yield from _try(formats, stream, reading))):
             reading.recognise("plain text")
@@ -159,8 +161,8 @@ def _reader_in(module: str) -> Callable[[Stream, Reading], Iterator[Document]]:
 
 
 class _Table:
-    def __init__(self, formats: tuple[Format, ...], shaping: Shaping) -> None:
-        chosen = [each for each in formats if each.when(shaping)]
+    def __init__(self, formats: tuple[Format, ...], sketching: Sketching) -> None:
+        chosen = [each for each in formats if each.when(sketching)]
         self._formats = [(each, re.compile(each.start, re.DOTALL), each.suffixes.split()) for each in chosen]
         # Plain text, the usual case, is ruled out by one pattern and one look-up.
         self._any_start = re.compile(b"|".join([each.start for each in chosen] or [b"(?!)"]), re.DOTALL)

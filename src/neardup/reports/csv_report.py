@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from neardup.model.findings import Member
-from neardup.pipeline.pages import Page
-from neardup.pipeline.results import Result, ScanResult
+from neardup.jobs.results import Result, ScanResult
+from neardup.jobs.scan.pages import Page
+from neardup.model.findings import NamedMember
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.records import Record, findings, kind_of, member_record
@@ -25,7 +25,7 @@ FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 def write(result: Result, output: Output) -> None:
     columns = COLUMNS[kind := kind_of(result)]
-    details = ["key"] * (result.settings.shaping.id_field is not None) + HEADING * result.has_mail
+    details = ["key"] * (result.settings.sketching.id_field is not None) + HEADING * result.has_mail
     columns = columns + (
         [f"{side}_{each}" for side in "ab" for each in details] if kind == "pairs" else details
     )
@@ -63,7 +63,7 @@ def _page(page: Page, columns: list[str], terminal: bool) -> str:
         worded(page.size, lambda size: f",,{size},false{rest}\r\n"),
     ]
 
-    def special(row: int, member: Member) -> str:
+    def special(row: int, member: NamedMember) -> str:
         record = {"cluster": clusters.item(cluster[row]).decode()[:-1], **member_record(member)}
         csv.writer(text := io.StringIO()).writerow([_cell(record.get(name), terminal) for name in columns])
         return text.getvalue()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from itertools import islice
 
-from neardup.diff import DiffResult
+from neardup.jobs.diff import DiffResult
 from neardup.match.alignment import Stretch
 from neardup.model.documents import Written
 from neardup.reports import json_report, table
@@ -87,7 +87,7 @@ class LineCounter:
 def _lines(result: DiffResult, output: Output, estimates: dict[str, float]) -> Iterator[Line]:
     verdict = "identical" if result.identical else f"{percent(result.similarity)} similar"
     guesses = ", ".join(f"{name} {percent(each)}" for name, each in estimates.items())
-    beside = f"  estimates by sketches of {result.settings.shaping.signature_size} slots: {guesses}"
+    beside = f"  estimates by sketches of {result.settings.sketching.signature_size} slots: {guesses}"
     yield [(verdict, "bold"), (beside * bool(estimates), "dim")]
     shares = (("-", "red", result.a_in_b, "second"), ("+", "green", result.b_in_a, "first"))
     for name, loaded, (sign, colour, share, other) in zip(result.names, result.texts, shares, strict=True):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from neardup.actions.plan import Drop, Plan
+from neardup.jobs.plan import Drop, Plan
 from neardup.reports import csv_report, json_report, jsonl_report, paths, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record, name_record, settings_record
@@ -22,7 +22,7 @@ def write(drops: Iterable[Drop], plan: Plan, summary: Record, format_name: str, 
     elif format_name == "jsonl":
         jsonl_report.write_records(records, output)
     elif format_name == "csv":
-        details = ["key"] * (plan.settings.shaping.id_field is not None)
+        details = ["key"] * (plan.settings.sketching.id_field is not None)
         csv_report.write_rows(
             records, COLUMNS + details + csv_report.HEADING * bool(plan.catalog.is_message.any()), output
         )

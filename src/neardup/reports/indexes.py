@@ -5,15 +5,15 @@ import os
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.reports.text import readable, shown, size
 from neardup.store.database import as_flag, identity_of
-from neardup.store.upkeep import Description, short_name
+from neardup.store.upkeep import IndexInfo, short_name
 
-USUAL_SETTINGS = json.loads(identity_of(Shaping()))
+USUAL_SETTINGS = json.loads(identity_of(Sketching()))
 
 
-def as_json(descriptions: list[Description]) -> str:
+def as_json(descriptions: list[IndexInfo]) -> str:
     records = [
         each._asdict()
         | {
@@ -26,7 +26,7 @@ def as_json(descriptions: list[Description]) -> str:
     return json.dumps({"schema": 1, "indexes": records}, indent=2)
 
 
-def listing(descriptions: list[Description]) -> Iterator[str]:
+def listing(descriptions: list[IndexInfo]) -> Iterator[str]:
     yield f"{'NAME':<10}{'SIZE':>8}  {'DOCUMENTS':>10}  {'LAST USED':<18}FOLDERS"
     for each in descriptions:
         flags = [
@@ -37,7 +37,7 @@ def listing(descriptions: list[Description]) -> Iterator[str]:
         yield f"{short_name(each.path):<10}{figures}{shown(about)}"
 
 
-def details(description: Description) -> Iterator[str]:
+def details(description: IndexInfo) -> Iterator[str]:
     facts = [
         ("index", os.path.abspath(description.path)),
         ("format", description.format),
@@ -55,5 +55,5 @@ def details(description: Description) -> Iterator[str]:
             yield f"{topic + ':':<16}{shown(', '.join(value) if isinstance(value, list) else str(value))}"
 
 
-def _when(description: Description) -> str:
+def _when(description: IndexInfo) -> str:
     return f"{datetime.fromtimestamp(description.last_used):%Y-%m-%d %H:%M}"

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
+from neardup.jobs.results import Result
 from neardup.model.documents import Problem
-from neardup.pipeline.results import Result
 from neardup.reports.output import Output
 from neardup.reports.records import Record, error_record, json_lines, kind_of, overview
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from neardup.pipeline.results import Result
+from neardup.jobs.results import Result
 from neardup.reports.output import Output
 from neardup.reports.records import Record, json_lines
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 if TYPE_CHECKING:
-    from neardup.pipeline.results import Result
+    from neardup.jobs.results import Result
 
 MODULES = {
     "table": "table",

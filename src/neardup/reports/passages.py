@@ -51,7 +51,7 @@ def span_of(place: Place) -> str:
 
 
 def summary_line(result: PassagesResult, seconds: float) -> str:
-    passages, unit = result.passages, result.settings.shaping.word_name
+    passages, unit = result.passages, result.settings.sketching.word_name
     found = f"{counted(len(passages), 'passage')} in {passages.involved():,} of them"
     found = (
         found if len(passages) else f"no shared passage of {counted(result.settings.sharing.min_words, unit)}"
@@ -127,7 +127,7 @@ def _widespread(result: PassagesResult) -> list[Passage]:
 
 
 def _lines(result: PassagesResult, *, short: bool) -> Iterator[Line]:
-    unit, (overlaps, pairs) = result.settings.shaping.word_name, result.overlaps
+    unit, (overlaps, pairs) = result.settings.sketching.word_name, result.overlaps
     first, widespread = list(islice(result.passages, FIRST_FINDINGS)), _widespread(result)
     quoted = excerpts(widespread + first, EXCERPT_WORDS, result.settings)
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from neardup.jobs.results import QueryResult, Result
+from neardup.jobs.scan.pages import Page
 from neardup.match.folders import FolderPair
 from neardup.model.documents import Problem
-from neardup.model.findings import Cluster, Member, Name, Pair
+from neardup.model.findings import Name, NamedCluster, NamedMember, NamedPair
 from neardup.model.settings import Settings
-from neardup.pipeline.pages import Page
-from neardup.pipeline.results import QueryResult, Result
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.text import readable
 
@@ -55,7 +55,7 @@ def _page(page: Page, before: str, after: str) -> str:
         worded(page.size, lambda size: f'"size": {size}, "reference": false}}'),
     ]
 
-    def special(row: int, member: Member) -> str:
+    def special(row: int, member: NamedMember) -> str:
         return ", " * (not page.is_keeper[row]) + json.dumps(member_record(member))
 
     return page_text(page, starts, members, "]}" + after, holding_any(ids, b'"\\'), special)
@@ -66,7 +66,7 @@ def overview(result: Result) -> Record:
     if isinstance(result, QueryResult):
         return {
             "settings": {"threshold": result.settings.matching.threshold, "top": result.top}
-            | _shaping(result.settings),
+            | _sketching(result.settings),
             "summary": {
                 "queries": len(result.queries),
                 "matches": len(result.pairs),
@@ -94,7 +94,7 @@ def folder_record(pair: FolderPair) -> Record:
 
 def settings_record(settings: Settings) -> Record:
     matching = {key: value for key, value in asdict(settings.matching).items() if value is not None}
-    return matching | _shaping(settings)
+    return matching | _sketching(settings)
 
 
 def name_record(name: Name) -> Record:
@@ -103,17 +103,17 @@ def name_record(name: Name) -> Record:
     return {"id": readable(name.id), **_path(name.path), **_details(name)}
 
 
-def _shaping(settings: Settings) -> Record:
-    return {"raw": False} | settings.shaping.identity()
+def _sketching(settings: Settings) -> Record:
+    return {"raw": False} | settings.sketching.identity()
 
 
-def pair_record(pair: Pair) -> Record:
+def pair_record(pair: NamedPair) -> Record:
     names = {"a": readable(pair.a.id), "b": readable(pair.b.id)}
     sides = _beside("a", pair.a) | _beside("b", pair.b)
     return {**names, "similarity": pair.similarity, **sides, **_attachments(pair.b, pair.attachments_differ)}
 
 
-def _match(pair: Pair) -> Record:
+def _match(pair: NamedPair) -> Record:
     return {
         "query": readable(pair.a.id),
         "id": readable(pair.b.id),
@@ -137,7 +137,7 @@ def error_record(problem: Problem) -> Record:
     return {**_path(problem.path), "reason": readable(problem.reason)}
 
 
-def _cluster(cluster: Cluster) -> Record:
+def _cluster(cluster: NamedCluster) -> Record:
     return {
         "id": cluster.id,
         "redundant_bytes": cluster.redundant_bytes,
@@ -145,7 +145,7 @@ def _cluster(cluster: Cluster) -> Record:
     }
 
 
-def member_record(member: Member) -> Record:
+def member_record(member: NamedMember) -> Record:
     return {
         "id": readable(member.name.id),
         **_path(member.name.path),

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from neardup.jobs.results import QueryResult, Result, ScanResult
 from neardup.model.settings import LOWEST_THRESHOLD
-from neardup.pipeline.results import QueryResult, Result, ScanResult
 from neardup.readers.ids import is_picture_name
 from neardup.reports.text import by_reason, counted, percent, round_down, size
 
@@ -43,7 +43,7 @@ def _query_remarks(result: QueryResult, seconds: float) -> Iterator[tuple[str | 
             "hint",
             f"{why}these were chosen by ranking signatures: the choice is approximate, the scores are exact",
         )
-    if not result.settings.shaping.images and any(is_picture_name(each.id) for each in result.queries):
+    if not result.settings.sketching.images and any(is_picture_name(each.id) for each in result.queries):
         yield "hint", "--images compares pictures by what they show"
     elif not matches and result.top is None:
         yield "hint", f"nothing reaches {result.settings.matching.threshold:g}; --top 5 shows the nearest"
@@ -79,7 +79,7 @@ def _advice_on_no_match(result: ScanResult) -> str | None:
             return "there is only one document; give a folder, or more PATHs, to compare it with"
         has_words = result.summary.documents - sum(result.summary.bytes_only.values()) > 1
         return "a lower --threshold finds looser matches" if has_words else None
-    shingle_size = result.settings.shaping.shingle_size
+    shingle_size = result.settings.sketching.shingle_size
     shorter = f"short or reworded texts match better with --shingle-size {1 if shingle_size <= 2 else 2}"
     if pair.similarity == 0:
         return "the documents have next to nothing in common" + (f"; {shorter}" if shingle_size > 1 else "")

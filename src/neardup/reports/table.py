@@ -5,11 +5,11 @@ from itertools import chain, groupby, islice
 
 import numpy as np
 
+from neardup.jobs.results import QueryResult, Result, ScanResult
+from neardup.jobs.scan.pages import Clusters, Page
 from neardup.match.folders import FolderPair
 from neardup.model.arrays import Ints
-from neardup.model.findings import Cluster, Member, Name, Pair
-from neardup.pipeline.pages import Clusters, Page
-from neardup.pipeline.results import QueryResult, Result, ScanResult
+from neardup.model.findings import Name, NamedCluster, NamedMember, NamedPair
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size
@@ -64,7 +64,7 @@ def _plain_page(page: Page) -> str:
         always("\n", len(ids)),
     ]
 
-    def special(row: int, member: Member) -> str:
+    def special(row: int, member: NamedMember) -> str:
         return "".join(map(_plain, _member(member, is_keeper=bool(page.is_keeper[row]))))
 
     return page_text(page, titles, members, "\n", holding_any(ids, b"["), special)
@@ -113,7 +113,7 @@ def _clusters(clusters: Clusters, short: bool) -> Iterator[Line]:
         yield more(counted(len(clusters) - FIRST_FINDINGS, "more cluster"))
 
 
-def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
+def _cluster(number: int, cluster: NamedCluster, short: bool) -> Iterator[Line]:
     facts = f"  {counted(len(cluster.members), 'document')}, {size(cluster.redundant_bytes)} redundant"
     yield [(f"Cluster {number}", "bold"), (facts, "dim")]
     members = cluster.members[: FIRST_MEMBERS if short and len(cluster.members) > FIRST_MEMBERS + 1 else None]
@@ -124,7 +124,7 @@ def _cluster(number: int, cluster: Cluster, short: bool) -> Iterator[Line]:
     yield []
 
 
-def _member(member: Member, *, is_keeper: bool) -> list[Line]:
+def _member(member: NamedMember, *, is_keeper: bool) -> list[Line]:
     verdict = KEEP if is_keeper else _verdict(member.similarity, member.identical)
     line = [verdict, (_size(member.size), "dim"), *_name(member.name)]
     if member.reference:
@@ -139,7 +139,7 @@ def _size(count: int) -> str:
     return f"  {size(count):>8}  "
 
 
-def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
+def _pairs(pairs: Iterable[NamedPair], short: bool) -> Iterator[Line]:
     for number, pair in enumerate(pairs):
         if short and number == FIRST_FINDINGS:
             yield more("more pairs")
@@ -155,7 +155,7 @@ def _pairs(pairs: Iterable[Pair], short: bool) -> Iterator[Line]:
         yield from heading(pair.a, indent=13) + heading(pair.b, indent=13)
 
 
-def _matches(pairs: list[Pair], short: bool) -> Iterator[Line]:
+def _matches(pairs: list[NamedPair], short: bool) -> Iterator[Line]:
     for number, (query, group) in enumerate(groupby(pairs, key=lambda pair: pair.a)):
         if short and number == FIRST_FINDINGS:
             yield more("more queries")

@@ -1,1 +1,4 @@
-"""What runs a stage over its tasks: threads, processes or Dask. It imports only `model`."""
+"""What runs a stage over its tasks: threads, processes or Dask.
+
+It may import `model`.
+"""

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from neardup.model.errors import ClusterError, SettingsError
-from neardup.runners.processes import Crash, LocalEngine, Result, Task, usable_cores
+from neardup.runners.local import Crash, LocalRunner, Result, Task, usable_cores
 from neardup.runners.worker import without_the_script
 
 try:
@@ -28,7 +28,7 @@ QUIET = {"logging": {"distributed": "critical"}, "distributed.worker.profile.ena
 _of_this_thread = threading.local()
 
 
-class DaskEngine:
+class DaskRunner:
     def __init__(self, client: Any) -> None:
         self.client = client
 
@@ -68,7 +68,7 @@ class DaskEngine:
 
 
 @contextmanager
-def connected(scheduler: object, jobs: int | None) -> Iterator[DaskEngine]:
+def connected(scheduler: object, jobs: int | None) -> Iterator[DaskRunner]:
     with ExitStack() as stack:
         if isinstance(scheduler, str):
             client = stack.enter_context(_own_client(scheduler, jobs))
@@ -82,7 +82,7 @@ def connected(scheduler: object, jobs: int | None) -> Iterator[DaskEngine]:
             raise ClusterError(
                 "the scheduler has no workers; start some with `dask worker ADDRESS`"
             ) from error
-        yield DaskEngine(client)
+        yield DaskRunner(client)
 
 
 @contextmanager
@@ -123,9 +123,9 @@ def _results_of(future: Any) -> list[Any]:
 
 def _run(order: bytes, isolated: bool) -> bytes:
     stage, task = pickle.loads(order)
-    if not hasattr(_of_this_thread, "engine"):
+    if not hasattr(_of_this_thread, "runner"):
         multiprocessing.current_process().daemon = False  # or it could start no process
-        _of_this_thread.engine = LocalEngine(1)
+        _of_this_thread.runner = LocalRunner(1)
     return pickle.dumps(
-        [result for _, result in _of_this_thread.engine.run(stage, [task], isolated=isolated)]
+        [result for _, result in _of_this_thread.runner.run(stage, [task], isolated=isolated)]
     )

@@ -1,1 +1,4 @@
-"""Text to words, shingles, signatures and band keys."""
+"""Text to words, shingles, signatures and band keys: the C kernel and its twin.
+
+It may import `model`.
+"""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from neardup.model.arrays import Ints, Signatures
 from neardup.model.errors import SketchError
-from neardup.model.settings import Matching, Settings, Shaping
+from neardup.model.settings import Matching, Settings, Sketching
 from neardup.sketch.kernel import kernel
 
 BANDING_SHARE, FILTER_SHARE = 0.5, 0.1
@@ -51,7 +51,7 @@ class Banding(NamedTuple):
 
 def choose_banding(
     threshold: float,
-    size: int = Shaping.signature_size,
+    size: int = Sketching.signature_size,
     miss_rate: float = BANDING_SHARE * Matching.miss_rate,
 ) -> Banding | None:
     """The most rows that miss no more at the threshold. None where it would take bands of one row."""
@@ -60,7 +60,9 @@ def choose_banding(
 
 
 def least_agreement(
-    threshold: float, size: int = Shaping.signature_size, miss_rate: float = FILTER_SHARE * Matching.miss_rate
+    threshold: float,
+    size: int = Sketching.signature_size,
+    miss_rate: float = FILTER_SHARE * Matching.miss_rate,
 ) -> int:
     """The number of equal slots that all but a few pairs at the threshold reach."""
     at_most = 0.0
@@ -72,7 +74,7 @@ def least_agreement(
     return size
 
 
-class Sieve(NamedTuple):
+class Criteria(NamedTuple):
     """What a pair must pass in order to be verified."""
 
     banding: Banding | None
@@ -80,10 +82,10 @@ class Sieve(NamedTuple):
     miss_rate: float  # that the banding may have
 
     @classmethod
-    def of(cls, settings: Settings) -> "Sieve":
+    def of(cls, settings: Settings) -> "Criteria":
         threshold, size, rate = (
             settings.matching.threshold,
-            settings.shaping.signature_size,
+            settings.sketching.signature_size,
             settings.matching.miss_rate,
         )
         bands, rows = settings.matching.bands, settings.matching.rows

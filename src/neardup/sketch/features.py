@@ -8,7 +8,7 @@ import xxhash
 
 from neardup.model.arrays import DIGEST, NO_HASHES, Flags, Hashes, Ragged, Signatures, find
 from neardup.model.batches import Features
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.digests import digests_of
 from neardup.sketch.minhash import minima, signatures_of
 from neardup.sketch.sets import SetBuilder
@@ -19,12 +19,12 @@ BATCH_BYTES = 256 << 10
 
 
 class FeatureBuilder:
-    def __init__(self, shaping: Shaping, *, signatures: bool, sets: bool) -> None:
-        self._shaping = shaping
+    def __init__(self, sketching: Sketching, *, signatures: bool, sets: bool) -> None:
+        self._sketching = sketching
         self._wants_signatures, self._wants_sets = signatures, sets
         self._digests = bytearray()
         self._lengths: list[int] = []
-        self._signatures: list[Signatures] = [np.empty((0, shaping.signature_size), "<u2")]
+        self._signatures: list[Signatures] = [np.empty((0, sketching.signature_size), "<u2")]
         self._sets = SetBuilder()
         self._waiting: list[bytes] = []
         self._guards: list[int] = []
@@ -75,7 +75,7 @@ class FeatureBuilder:
     def _flush(self) -> None:
         if not self._waiting:
             return
-        shingles = shingle_texts(self._waiting, self._shaping)
+        shingles = shingle_texts(self._waiting, self._sketching)
         if any(self._guards):
             shingles.values[:] ^= np.repeat(np.array(self._guards, np.uint64), shingles.lengths)
         with_sets = np.array(self._with_sets) | self._wants_sets
@@ -97,7 +97,7 @@ class FeatureBuilder:
 
     def _add_chunks(self, chunks: Iterable[bytes]) -> None:
         digest, length, slots = xxhash.xxh3_128(), 0, self._minima(Ragged.single(NO_HASHES))
-        for shingles in shingle_chunks(chunks, self._shaping):
+        for shingles in shingle_chunks(chunks, self._sketching):
             digest.update(shingles.data)
             length += len(shingles)
             if self._wants_signatures:
@@ -111,10 +111,10 @@ class FeatureBuilder:
         self._sets.close_open_set()
 
     def _minima(self, shingles: Ragged) -> Hashes:
-        return minima(shingles, self._shaping.signature_size, self._shaping.sketch)
+        return minima(shingles, self._sketching.signature_size, self._sketching.sketch)
 
 
-class Overlap(NamedTuple):
+class TwoSets(NamedTuple):
     """Two sets of shingles, and how many they share."""
 
     a: Hashes
@@ -126,9 +126,9 @@ class Overlap(NamedTuple):
         return self.shared / max(1, len(self.a) + len(self.b) - self.shared)
 
 
-def overlap_of(a: bytes, b: bytes, shaping: Shaping) -> Overlap:
-    builder = FeatureBuilder(shaping, signatures=False, sets=True)
+def overlap_of(a: bytes, b: bytes, sketching: Sketching) -> TwoSets:
+    builder = FeatureBuilder(sketching, signatures=False, sets=True)
     builder.add(a)
     builder.add(b)
     x, y = builder.finish().sets.lists()
-    return Overlap(x, y, int(np.count_nonzero(find(x, y)[1])))
+    return TwoSets(x, y, int(np.count_nonzero(find(x, y)[1])))

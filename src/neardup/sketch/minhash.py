@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from neardup.model.arrays import Bytes, Hashes, Ints, Ragged, Signatures
-from neardup.model.settings import Shaping, SketchKind
+from neardup.model.settings import Sketching, SketchKind
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import EMPTY, GOLDEN, mix
 
@@ -13,7 +13,9 @@ PRIME = np.uint64(2**32 - 5)  # under it, a * x + b fits in 64 bits
 VALUES_A_STEP = 1 << 16
 
 
-def minima(lists: Ragged, size: int = Shaping.signature_size, kind: SketchKind = Shaping.sketch) -> Hashes:
+def minima(
+    lists: Ragged, size: int = Sketching.signature_size, kind: SketchKind = Sketching.sketch
+) -> Hashes:
     """A row of slots for each list. The elementwise minimum of two rows is the row of the union."""
     slots = np.empty((len(lists.bounds) - 1, size), np.uint64)
     if kind == "fast":

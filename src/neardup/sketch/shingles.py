@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from neardup.model.arrays import NO_HASHES, Hashes, Ints, Ragged, bounds_of, find
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.folding import fold, fold_chunks
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import mix
@@ -15,25 +15,27 @@ WORD_BYTES = (string.ascii_letters + string.digits).encode() + bytes(range(128, 
 SPACES_AND_LOWER_CASE = bytes(byte if byte in WORD_BYTES else ord(" ") for byte in range(256)).lower()
 
 
-def shingle_texts(texts: Sequence[bytes], shaping: Shaping) -> Ragged:
+def shingle_texts(texts: Sequence[bytes], sketching: Sketching) -> Ragged:
     folded = [fold(text) for text in texts]
     units = (
-        _hash_words(folded) if shaping.shingle_unit == "word" else _hash_characters(list(map(_spelt, folded)))
+        _hash_words(folded)
+        if sketching.shingle_unit == "word"
+        else _hash_characters(list(map(_spelt, folded)))
     )
-    return _shingle(units, shaping)
+    return _shingle(units, sketching)
 
 
-def shingle_chunks(chunks: Iterable[bytes], shaping: Shaping) -> Iterator[Hashes]:
+def shingle_chunks(chunks: Iterable[bytes], sketching: Sketching) -> Iterator[Hashes]:
     """The shingles of one long text, a piece at a time."""
     held, any_whole_shingle = NO_HASHES, False
-    for units in _units_of(_whole_words(fold_chunks(chunks)), shaping):
+    for units in _units_of(_whole_words(fold_chunks(chunks)), sketching):
         held = np.concatenate((held, units))
-        if len(held) >= shaping.shingle_size:
-            units, held = held, held[len(held) - shaping.shingle_size + 1 :].copy()
+        if len(held) >= sketching.shingle_size:
+            units, held = held, held[len(held) - sketching.shingle_size + 1 :].copy()
             any_whole_shingle = True
-            yield _shingle(Ragged.single(units), shaping).values
+            yield _shingle(Ragged.single(units), sketching).values
     if not any_whole_shingle:
-        yield _shingle(Ragged.single(held), shaping).values
+        yield _shingle(Ragged.single(held), sketching).values
 
 
 def words_with_lines(chunks: Iterable[bytes]) -> Iterator[tuple[Hashes, Ints]]:
@@ -53,8 +55,8 @@ def with_line_feeds(text: bytes) -> bytes:
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def _units_of(pieces: Iterable[bytes], shaping: Shaping) -> Iterator[Hashes]:
-    if shaping.shingle_unit == "word":
+def _units_of(pieces: Iterable[bytes], sketching: Sketching) -> Iterator[Hashes]:
+    if sketching.shingle_unit == "word":
         return (_hash_words([piece]).values for piece in pieces)
     spelt = filter(None, map(_spelt, pieces))
     return (_hash_characters([" " * bool(number) + text]).values for number, text in enumerate(spelt))
@@ -87,9 +89,9 @@ def _hash_characters(texts: Sequence[str]) -> Ragged:
     return Ragged(mix(codes.astype(np.uint64)), bounds_of(list(map(len, texts))))
 
 
-def _shingle(units: Ragged, shaping: Shaping) -> Ragged:
-    kernel.shingle(units.values, units.bounds, shaping.shingle_size)
+def _shingle(units: Ragged, sketching: Sketching) -> Ragged:
+    kernel.shingle(units.values, units.bounds, sketching.shingle_size)
     shingles = Ragged(units.values[: units.bounds[-1]], units.bounds)
-    if shaping.template_shingles:
-        return shingles.where(~find(np.frombuffer(shaping.template_shingles, "<u8"), shingles.values)[1])
+    if sketching.template_shingles:
+        return shingles.where(~find(np.frombuffer(sketching.template_shingles, "<u8"), shingles.values)[1])
     return shingles

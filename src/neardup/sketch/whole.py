@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from neardup.model.arrays import DIGEST, Digests, Floats, Ints, Ragged, Signatures, bounds_of
 from neardup.model.batches import Features
 from neardup.model.columns import Strings
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch import folding
 from neardup.sketch.digests import DigestNumbers
 from neardup.sketch.kernel import COMPILED, kernel
@@ -56,75 +56,77 @@ class Groups(NamedTuple):
     b: Ints
 
 
-def can_sketch(shaping: Shaping) -> bool:
-    is_usual = shaping.shingle_unit == "word" and shaping.sketch == "fast" and not shaping.template_shingles
+def can_sketch(sketching: Sketching) -> bool:
+    is_usual = (
+        sketching.shingle_unit == "word" and sketching.sketch == "fast" and not sketching.template_shingles
+    )
     return COMPILED and is_usual
 
 
-class Workspace:
+class KernelMemory:
     """The kernel's memory for one thread at a time."""
 
     def __init__(self) -> None:
-        self.memory, self.unknown = kernel.workspace(), np.zeros(len(folding.TABLE), np.uint8)
+        self.buffers, self.unknown = kernel.workspace(), np.zeros(len(folding.TABLE), np.uint8)
 
 
 class Sketcher:
     """Any thread may call it."""
 
-    def __init__(self, shaping: Shaping, claims: Claims, *, signatures: bool, sets: bool) -> None:
-        self._shaping, self._slots = shaping, shaping.signature_size * signatures
-        self._recipe = (shaping.shingle_size, self._slots, sets, *claims, folding.TABLE)
+    def __init__(self, sketching: Sketching, claims: Claims, *, signatures: bool, sets: bool) -> None:
+        self._sketching, self._slots = sketching, sketching.signature_size * signatures
+        self._recipe = (sketching.shingle_size, self._slots, sets, *claims, folding.TABLE)
         self._of_thread = threading.local()
 
     def files(self, paths: Strings, seen: DigestNumbers) -> Iterator[tuple[Ints, Sketches]]:
         """Each with the places of its paths. Files with characters that were new get a second try."""
-        workspace, places = self._workspace(), np.arange(len(paths))
+        memory, places = self._memory(), np.arange(len(paths))
         while True:
             (facts, signatures), known = self._room_for(len(paths)), folding.characters_met()
             wanted = paths.data, paths.bounds, seen.slots, seen.digests
-            sets = kernel.sketch_files(*self._job(workspace), *wanted, facts, signatures)
+            sets = kernel.sketch_files(*self._job(memory), *wanted, facts, signatures)
             yield places, Sketches(facts, signatures, sets)
-            if not ((again := facts["outcome"] == UNFOLDED).any() and _has_learnt(workspace, known)):
+            if not ((again := facts["outcome"] == UNFOLDED).any() and _has_learnt(memory, known)):
                 return
             places, paths = places[again], paths[again]
 
     def rows(self, lines: bytes, count: int) -> Sketches:
         """The first so many rows of JSON Lines."""
-        workspace, compared, id_field = self._workspace(), self._shaping.field, self._shaping.id_field
+        memory, compared, id_field = self._memory(), self._sketching.field, self._sketching.id_field
         names = Strings.of_texts([*compared, *([] if id_field is None else [id_field])])
         while True:
             (facts, signatures), known = self._room_for(count), folding.characters_met()
             wanted = lines, names.data, names.bounds, len(compared)
-            sets, keys = kernel.sketch_rows(*self._job(workspace), *wanted, facts, signatures)
-            if not ((facts["outcome"] == UNFOLDED).any() and _has_learnt(workspace, known)):
+            sets, keys = kernel.sketch_rows(*self._job(memory), *wanted, facts, signatures)
+            if not ((facts["outcome"] == UNFOLDED).any() and _has_learnt(memory, known)):
                 return Sketches(facts, signatures, sets, keys)
 
-    def compare(self, groups: Groups, workspace: Workspace | None = None) -> Floats:
+    def compare(self, groups: Groups, memory: KernelMemory | None = None) -> Floats:
         """NaN for a pair with a file that has changed, or is not plain."""
-        workspace = workspace or self._workspace()
+        memory = memory or self._memory()
         while True:
             similarities, paths = np.full(len(groups.a), np.nan), groups.paths
             known = folding.characters_met()
-            kernel.compare_files(*self._job(workspace), paths.data, paths.bounds, *groups[1:], similarities)
-            if not (np.isnan(similarities).any() and _has_learnt(workspace, known)):
+            kernel.compare_files(*self._job(memory), paths.data, paths.bounds, *groups[1:], similarities)
+            if not (np.isnan(similarities).any() and _has_learnt(memory, known)):
                 return similarities
 
     def _room_for(self, count: int) -> tuple[NDArray[np.void], Signatures]:
         return np.zeros(count, FACTS), np.empty((count, self._slots), np.uint16)
 
-    def _job(self, workspace: Workspace) -> Any:
-        return workspace.memory, (*self._recipe, workspace.unknown)
+    def _job(self, memory: KernelMemory) -> Any:
+        return memory.buffers, (*self._recipe, memory.unknown)
 
-    def _workspace(self) -> Workspace:
-        if not hasattr(self._of_thread, "workspace"):
-            self._of_thread.workspace = Workspace()
-        workspace: Workspace = self._of_thread.workspace
-        return workspace
+    def _memory(self) -> KernelMemory:
+        if not hasattr(self._of_thread, "memory"):
+            self._of_thread.memory = KernelMemory()
+        memory: KernelMemory = self._of_thread.memory
+        return memory
 
 
-def _has_learnt(workspace: Workspace, known: int) -> bool:
+def _has_learnt(memory: KernelMemory, known: int) -> bool:
     """Adds the characters that the kernel missed to its table. Is it worth another try?"""
-    codes = np.flatnonzero(workspace.unknown.view(np.bool_))
-    workspace.unknown[codes] = 0
+    codes = np.flatnonzero(memory.unknown.view(np.bool_))
+    memory.unknown[codes] = 0
     folding.learn(set(map(chr, codes.tolist())))
     return folding.characters_met() > known

@@ -1,1 +1,4 @@
-"""The index file, and the spool of sets. It imports `sketch` and `model`."""
+"""Where sketches are kept: an index file, memory, or a Dask work folder. Only this package knows of SQLite.
+
+It may import `sketch`, `runners` and `model`.
+"""

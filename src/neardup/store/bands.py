@@ -18,9 +18,9 @@ from neardup.model.observer import Observer
 from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding
 from neardup.sketch.sets import distinct
-from neardup.store.blobs import seal, unseal
 from neardup.store.contents import signatures_after
 from neardup.store.database import Database
+from neardup.store.encoding import seal, unseal
 from neardup.store.tables import CONTENTS
 
 CONTENTS_A_SEGMENT = 1 << 16
@@ -75,14 +75,14 @@ def look_up(database: Database, banding: Banding, signatures: Signatures) -> Int
     """Packed pairs of a signature's place and the id of a content that shares a bucket with it."""
     found = NO_INTS
     for band, keys in enumerate(banding.keys(signatures)):
-        keys, askers = unpack(distinct(pack(keys, np.arange(len(keys)))))
+        keys, queries = unpack(distinct(pack(keys, np.arange(len(keys)))))
         blocks = ",".join(map(str, _blocks_holding(database, band, keys).tolist()))
         rows = database.execute(f"SELECT entries FROM blocks WHERE rowid IN ({blocks})")
         stored, ids = unpack(np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)]))
         first, wanted = find(keys, stored)
         counts = np.searchsorted(keys, stored[wanted], "right") - first[wanted]
         found = distinct(
-            np.append(found, pack(askers[ranges(first[wanted], counts)], np.repeat(ids[wanted], counts)))
+            np.append(found, pack(queries[ranges(first[wanted], counts)], np.repeat(ids[wanted], counts)))
         )
     return found
 

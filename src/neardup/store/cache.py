@@ -12,7 +12,7 @@ import xxhash
 
 from neardup.model.errors import IndexFileError
 from neardup.model.observer import Observer
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.store.database import identity_of, remove
 from neardup.store.lock import locked
 
@@ -24,9 +24,9 @@ def cache_folder() -> str:
     return os.environ.get("DEDUPE_CACHE_DIR") or platformdirs.user_cache_dir("neardup", appauthor=False)
 
 
-def claim_index(real_paths: Iterable[str], shaping: Shaping) -> str:
+def claim_index(real_paths: Iterable[str], sketching: Sketching) -> str:
     """The path of the index for these paths, made if need be and marked as used. May raise OSError."""
-    key = json.dumps([NAMING, sorted(set(real_paths)), identity_of(shaping)])
+    key = json.dumps([NAMING, sorted(set(real_paths)), identity_of(sketching)])
     path = os.path.join(cache_folder(), xxhash.xxh3_128_hexdigest(key.encode())[:20] + ".sqlite")
     os.makedirs(cache_folder(), 0o700, exist_ok=True)
     os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))

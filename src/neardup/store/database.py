@@ -19,7 +19,7 @@ from neardup.model.errors import (
     UnfitIndexError,
     cause_of,
 )
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.store.tables import TABLES
 
 APPLICATION_ID = int.from_bytes(b"ndup")
@@ -66,15 +66,15 @@ def _checksum(key: str, value: object) -> int:
     return xxhash.xxh3_64_intdigest(key.encode() + data) >> 1
 
 
-def identity_of(shaping: Shaping) -> str:
+def identity_of(sketching: Sketching) -> str:
     return json.dumps(
-        {"sketch": shaping.sketch, "signature_size": shaping.signature_size, **shaping.identity()},
+        {"sketch": sketching.sketch, "signature_size": sketching.signature_size, **sketching.identity()},
         sort_keys=True,
     )
 
 
 def connect(
-    path: str | None, shaping: Shaping, *, copy_of: str | None = None, check: bool = False
+    path: str | None, sketching: Sketching, *, copy_of: str | None = None, check: bool = False
 ) -> Database:
     """Open or create an index. With no path it is a temporary file, which SQLite itself removes."""
     if path is not None:
@@ -86,16 +86,16 @@ def connect(
         if check:
             check_structure(database, "quick_check")
         if not database.one("SELECT count(*) FROM sqlite_master"):
-            _create(database, shaping)
-        check_settings(database, path or copy_of, shaping)
+            _create(database, sketching)
+        check_settings(database, path or copy_of, sketching)
         _migrate(database)
     return database
 
 
-def in_memory(shaping: Shaping) -> Database:
+def in_memory(sketching: Sketching) -> Database:
     database = sqlite3.connect(":memory:", factory=Database)
     database.execute("PRAGMA temp_store = MEMORY")
-    _create(database, shaping)
+    _create(database, sketching)
     return database
 
 
@@ -147,11 +147,11 @@ def stored_identity(database: Database) -> dict[str, Any]:
     return identity
 
 
-def stored_shaping(database: Database) -> Shaping:
-    known = {field.name for field in fields(Shaping)}
+def stored_sketching(database: Database) -> Sketching:
+    known = {field.name for field in fields(Sketching)}
     stored = {key: value for key, value in stored_identity(database).items() if key in known}
     stored["field"] = tuple(stored.get("field", ()))
-    return Shaping(**stored, template_shingles=database.get("template", b""))
+    return Sketching(**stored, template_shingles=database.get("template", b""))
 
 
 @contextmanager
@@ -208,13 +208,13 @@ def _create_tables(database: Database) -> None:
         table.create(database)
 
 
-def _create(database: Database, shaping: Shaping) -> None:
+def _create(database: Database, sketching: Sketching) -> None:
     with database:
         database.execute("BEGIN")
         _create_tables(database)
-        database.put("settings", identity_of(shaping))
-        if shaping.template_shingles:
-            database.put("template", shaping.template_shingles)
+        database.put("settings", identity_of(sketching))
+        if sketching.template_shingles:
+            database.put("template", sketching.template_shingles)
 
 
 def _migrate(database: Database) -> None:
@@ -234,9 +234,9 @@ def _migrate(database: Database) -> None:
         format1.copy_rows(database, database.signature_size)
 
 
-def check_settings(database: Database, path: str | None, shaping: Shaping) -> None:
+def check_settings(database: Database, path: str | None, sketching: Sketching) -> None:
     stored = stored_identity(database)
-    wanted = json.loads(identity_of(shaping))
+    wanted = json.loads(identity_of(sketching))
     if differing := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
         then, now = (", ".join(as_flag(key, each.get(key)) for key in differing) for each in (stored, wanted))
         raise UnfitIndexError(

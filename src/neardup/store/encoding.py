@@ -1,13 +1,15 @@
-"""A column as a blob. It starts with a checksum: SQLite notices damage to its structure, not to values."""
+"""Columns and arrays as blobs with checksums: SQLite notices damage to its structure, not to values."""
 
 import sqlite3
 import struct
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 import xxhash
+from numpy.typing import NDArray
 
-from neardup.model.arrays import Ints, bounds_of
+from neardup.model.arrays import Hashes, Ints, bounds_of
 from neardup.model.columns import Column, Strings
 
 Kind = Literal["numbers", "flags", "floats", "strings", "slots", "V16", "V32"]
@@ -15,6 +17,7 @@ Kind = Literal["numbers", "flags", "floats", "strings", "slots", "V16", "V32"]
 CHECKSUM_BYTES = 8
 RANGE = struct.Struct("<qB")  # the least number, and the bytes that each needs above that
 RAW_TYPES = {"floats": "<f8", "slots": "<u2", "V16": "V16", "V32": "V32"}
+CHECKSUM_START = 0x6E64_7570  # so that a blob of zeros does not pass
 
 
 def encode(column: Column, kind: Kind, place: str) -> bytearray:
@@ -60,3 +63,30 @@ def _narrowed(numbers: Ints) -> bytes:
 
 def _checksum(blob: bytes | bytearray, place: str) -> bytes:
     return xxhash.xxh3_64_digest(memoryview(blob)[CHECKSUM_BYTES:], xxhash.xxh3_64_intdigest(place.encode()))
+
+
+def seal(values: NDArray[Any]) -> bytes:
+    """For values of 64 bits."""
+    words = values.astype(values.dtype.newbyteorder("<"), copy=False).view("<u8")
+    return b"".join((np.ascontiguousarray(words).data, _checksums(words[None]).astype("<u8").data))
+
+
+def unseal_rows(blobs: Sequence[bytes], dtype: str) -> NDArray[Any]:
+    try:
+        words = np.frombuffer(b"".join(blobs), "<u8").reshape(len(blobs), -1)
+        sound = np.array_equal(_checksums(words[:, :-1]), words[:, -1])
+    except (TypeError, ValueError, IndexError):
+        sound = False
+    if not sound:
+        raise sqlite3.DatabaseError("a checksum does not match")
+    return words[:, :-1].view(dtype)
+
+
+def unseal(blob: bytes, dtype: str) -> NDArray[Any]:
+    values: NDArray[Any] = unseal_rows([blob], dtype)[0]
+    return values
+
+
+def _checksums(words: Hashes) -> Hashes:
+    sums: Hashes = words.sum(axis=1, dtype=np.uint64, initial=CHECKSUM_START)
+    return sums

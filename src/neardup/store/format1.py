@@ -11,10 +11,10 @@ import numpy as np
 from neardup.model.arrays import DIGEST
 from neardup.model.batches import NUMBER, Entries, Entry
 from neardup.model.columns import Strings
-from neardup.model.documents import Ending, Message, Part, Picture
+from neardup.model.documents import Message, Outcome, Part, Picture
 from neardup.model.files import NO_STAMP, STAMP
-from neardup.store.blobs import unseal_rows
 from neardup.store.chunks import ROWS_A_CHUNK, Rows
+from neardup.store.encoding import unseal_rows
 from neardup.store.notes import notes_from
 from neardup.store.parts import rows_for
 from neardup.store.pictures import add_views
@@ -56,8 +56,8 @@ def copy_rows(database: Connection, signature_size: int) -> None:
         for rows in _steps(database, "SELECT id, views FROM old_pictures"):
             add_views(database, np.array([row[0] for row in rows]), [row[1] for row in rows])
         for rows in _steps(database, "SELECT * FROM old_parts"):
-            endings = [Ending(row[0], notes_from(row[8]), row[7], part=Part(*row[1:7])) for row in rows]
-            PARTS.append(database, [rows_for(endings)])
+            outcomes = [Outcome(row[0], notes_from(row[8]), row[7], part=Part(*row[1:7])) for row in rows]
+            PARTS.append(database, [rows_for(outcomes)])
     except (TypeError, ValueError, KeyError, AttributeError) as error:
         raise sqlite3.DatabaseError("a row is unreadable") from error
     for name in OLD_TABLES:

@@ -9,7 +9,7 @@ import numpy as np
 
 from neardup.model.arrays import Ints
 from neardup.model.columns import Strings
-from neardup.model.documents import Ending, Notes, Part
+from neardup.model.documents import Notes, Outcome, Part
 from neardup.store.chunks import Rows
 from neardup.store.notes import notes_from, notes_text
 from neardup.store.tables import PARTS
@@ -20,35 +20,35 @@ def divided_sources(database: Connection) -> Ints:
     return sources
 
 
-def endings_of_parts(database: Connection, sources: Ints) -> dict[int, list[Ending]]:
+def outcomes_of_parts(database: Connection, sources: Ints) -> dict[int, list[Outcome]]:
     """For each source, from the start of the file to the first gap, which a kill may have left."""
-    rows, endings = PARTS.where(database, sources), defaultdict[int, list[Ending]](list)
+    rows, outcomes = PARTS.where(database, sources), defaultdict[int, list[Outcome]](list)
     reached: dict[int, int] = {}
     stored = zip(map(json.loads, rows["ending"].tolist()), rows["id"].tolist(), strict=True)
     for (facts, libraries, notes), source in sorted(stored, key=lambda each: each[0][0]["start"]):
         part = Part(**facts | {"digest": bytes.fromhex(facts["digest"])})
         if part.start == reached.get(source, 0):
             reached[source] = part.stop
-            endings[source].append(Ending(source, notes_from(notes), libraries, part=part))
-    return endings
+            outcomes[source].append(Outcome(source, notes_from(notes), libraries, part=part))
+    return outcomes
 
 
-def parts_in(endings: Iterable[Ending]) -> list[Part]:
-    return [each.part for each in endings if each.part]
+def parts_in(outcomes: Iterable[Outcome]) -> list[Part]:
+    return [each.part for each in outcomes if each.part]
 
 
-def rows_for(endings: Sequence[Ending]) -> Rows:
+def rows_for(outcomes: Sequence[Outcome]) -> Rows:
     texts = [
         json.dumps([part._asdict() | {"digest": part.digest.hex()}, each.libraries, notes_text(each.notes)])
-        for each, part in zip(endings, parts_in(endings), strict=True)
+        for each, part in zip(outcomes, parts_in(outcomes), strict=True)
     ]
-    return {"id": np.array([each.source for each in endings], np.int64), "ending": Strings.of_texts(texts)}
+    return {"id": np.array([each.source for each in outcomes], np.int64), "ending": Strings.of_texts(texts)}
 
 
-def ending_of_whole(source: int, endings: Iterable[Ending]) -> Ending:
+def outcome_of_whole(source: int, outcomes: Iterable[Outcome]) -> Outcome:
     """How the reading of the whole file would have ended."""
     notes, libraries = Notes(), set[str]()
-    for each in endings:
+    for each in outcomes:
         libraries.update((each.libraries or "").split())
         notes.extend(each.notes or Notes())
-    return Ending(source, notes or None, " ".join(sorted(libraries)) or None)
+    return Outcome(source, notes or None, " ".join(sorted(libraries)) or None)

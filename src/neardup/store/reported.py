@@ -5,8 +5,8 @@ import sqlite3
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.store.blobs import seal, unseal
 from neardup.store.database import Database
+from neardup.store.encoding import seal, unseal
 
 # One for each document and each error. `place` is a digest of a path.
 SEEN = np.dtype([("identity", "<i8"), ("place", "<i8"), ("cluster", "<i8")])

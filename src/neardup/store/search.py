@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.model.arrays import NO_INTS, Ints, Signatures, find, pack, run_starts, unpack
-from neardup.sketch.banding import Sieve
+from neardup.sketch.banding import Criteria
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct
 from neardup.store.bands import last_banded, look_up, stored_banding
@@ -16,17 +16,17 @@ ASKERS_A_STEP = 256
 
 
 class Hits(NamedTuple):
-    askers: Ints  # places among the signatures
+    queries: Ints  # places among the signatures
     contents: Ints  # ids
     ranked: bool  # every stored signature was compared, since the bands could not serve
 
 
-def above_threshold(database: Database, signatures: Signatures, threshold: float, sieve: Sieve) -> Hits:
-    least, banded, after, ranked = sieve.least_agreement, NO_INTS, 0, True
+def above_threshold(database: Database, signatures: Signatures, threshold: float, criteria: Criteria) -> Hits:
+    least, banded, after, ranked = criteria.least_agreement, NO_INTS, 0, True
     database.execute("BEGIN")  # one view of the bands, whatever a scan is doing to them
     try:
         banding = stored_banding(database)
-        if banding and (banding == sieve.banding or banding.miss_rate(threshold) <= sieve.miss_rate):
+        if banding and (banding == criteria.banding or banding.miss_rate(threshold) <= criteria.miss_rate):
             ranked, after = False, last_banded(database)
             banded = _agreeing(database, signatures, look_up(database, banding, signatures), least)
     finally:
@@ -40,11 +40,11 @@ def best_ranked(database: Database, signatures: Signatures, count: int, among: I
 
 
 def _agreeing(database: Database, signatures: Signatures, pairs: Ints, least: int) -> Ints:
-    askers, ids = unpack(pairs)
+    queries, ids = unpack(pairs)
     live = stored_among(database, distinct(ids))
     places, alive = find(live, ids)
     both = np.concatenate((abridge(signatures), abridged_signatures(database, live)))
-    return pairs[alive][agreements(both, askers[alive], len(signatures) + places[alive]) >= least]
+    return pairs[alive][agreements(both, queries[alive], len(signatures) + places[alive]) >= least]
 
 
 def _compare_all(
@@ -55,7 +55,7 @@ def _compare_all(
     count: int | None = None,
     among: Ints | None = None,
 ) -> Ints:
-    """Packed pairs that agree in at least so many slots; with a count, only each asker's best."""
+    """Packed pairs that agree in at least so many slots; with a count, only each query's best."""
     pairs, scores = [NO_INTS], [NO_INTS]
     needed = np.full(len(signatures), least)
     for ids, stored in signatures_after(database, after):
@@ -77,7 +77,7 @@ def _compare_all(
 
 
 def _best(pairs: Ints, scores: Ints, count: int, needed: Ints) -> tuple[list[Ints], list[Ints]]:
-    """Also raises what a later content needs in order to join an asker's best."""
+    """Also raises what a later content needs in order to join an query's best."""
     order = np.lexsort((-scores, pairs >> 32))
     pairs, scores = pairs[order], scores[order]
     place = np.arange(len(pairs))

@@ -10,7 +10,7 @@ import numpy as np
 from neardup.model.arrays import DIGEST, NO_INTS, Ints, first_equal
 from neardup.model.batches import NO_DIGEST, Batch
 from neardup.model.columns import Strings
-from neardup.model.documents import Ending
+from neardup.model.documents import Outcome
 from neardup.model.files import NO_STAMP, Files
 from neardup.store import expiry
 from neardup.store.chunks import ROWS_A_CHUNK, Rows, Table
@@ -37,7 +37,9 @@ class Store:
         self.last_source = SOURCES.highest(database)
         self._content_ids: ContentIds | None = None
         self._waiting: dict[Table, list[Rows]] = defaultdict(list)
-        self._endings: dict[int, tuple[Ending, bytes, bytes, bool]] = {}  # with a path, a stamp and `costly`
+        self._outcomes: dict[
+            int, tuple[Outcome, bytes, bytes, bool]
+        ] = {}  # with a path, a stamp and `costly`
         self._digests: dict[int, bytes] = {}
         self._commit_at = time.monotonic() + COMMIT_SECONDS[0]
         if max(self.last_source, database.get("last_content", 0)) > LAST_ID:
@@ -53,9 +55,9 @@ class Store:
             SOURCES.drop(self.database, sources)
             self._drop(sources, sources << 32)
 
-    def cut_back(self, kept: Mapping[int, list[Ending]], files: Files) -> None:
+    def cut_back(self, kept: Mapping[int, list[Outcome]], files: Files) -> None:
         """Forget all of each source that comes after these parts."""
-        self.end_sources([Ending(source, retry=True) for source in kept], files, costly=True)
+        self.end_sources([Outcome(source, retry=True) for source in kept], files, costly=True)
         self._write()
         firsts = [source << 32 | sum(part.items for part in parts_in(kept[source])) for source in kept]
         self._drop(np.array(list(kept), np.int64), np.array(firsts, np.int64))
@@ -90,24 +92,24 @@ class Store:
             )
         unfinished = [] if len(batch.plain) else (entries.id[-1:] >> 32).tolist()
         self.end_sources(
-            [Ending(each, retry=True) for each in unfinished] + batch.endings, files, costly=costly
+            [Outcome(each, retry=True) for each in unfinished] + batch.outcomes, files, costly=costly
         )
         if sum(len(rows["id"]) for rows in self._waiting[DOCUMENTS]) >= ROWS_A_CHUNK // 2:
             self._write()
         self.commit(if_due=True)
 
-    def end_sources(self, endings: Sequence[Ending], files: Files, *, costly: bool) -> None:
-        if not (endings := [each for each in endings if not each.needs_isolation]):
+    def end_sources(self, outcomes: Sequence[Outcome], files: Files, *, costly: bool) -> None:
+        if not (outcomes := [each for each in outcomes if not each.needs_isolation]):
             return
-        ended = files.with_sources(np.array([each.source for each in endings], np.int64))
-        for ending, path, stamp in zip(endings, ended.real.tolist(), ended.stamp.tolist(), strict=True):
-            is_open, source = ending.retry or ending.part, ending.source
-            self._endings[source] = (
-                (Ending(source), path, NO_STAMP, costly) if is_open else (ending, path, stamp, costly)
+        ended = files.with_sources(np.array([each.source for each in outcomes], np.int64))
+        for outcome, path, stamp in zip(outcomes, ended.real.tolist(), ended.stamp.tolist(), strict=True):
+            is_open, source = outcome.retry or outcome.part, outcome.source
+            self._outcomes[source] = (
+                (Outcome(source), path, NO_STAMP, costly) if is_open else (outcome, path, stamp, costly)
             )
-        self._waiting[PARTS].append(rows_for([each for each in endings if each.part and not each.retry]))
+        self._waiting[PARTS].append(rows_for([each for each in outcomes if each.part and not each.retry]))
         expiry.note_libraries(
-            self.database, {name for each in endings for name in (each.libraries or "").split()}
+            self.database, {name for each in outcomes for name in (each.libraries or "").split()}
         )
 
     def binaries_to_digest(self) -> Ints:
@@ -141,8 +143,8 @@ class Store:
 
     def _write(self) -> None:
         database, waiting = self.database, self._waiting
-        if self._endings:
-            waiting[SOURCES].append(rows := self._rows_of_endings())
+        if self._outcomes:
+            waiting[SOURCES].append(rows := self._rows_of_outcomes())
             SOURCES.drop(database, rows["id"])
         if self._digests:
             rows = DOCUMENTS.at(database, np.array(list(self._digests), np.int64))
@@ -154,17 +156,17 @@ class Store:
             database.put("last_content", int(new[-1]))
         if waiting[SOURCES] or waiting[DOCUMENTS]:
             database.put("unfinished", 1)
-        self._waiting, self._endings, self._digests = defaultdict(list), {}, {}
+        self._waiting, self._outcomes, self._digests = defaultdict(list), {}, {}
         for table, parts in waiting.items():
             table.append(database, parts)
 
-    def _rows_of_endings(self) -> Rows:
-        endings, paths, stamps, costly = zip(*self._endings.values(), strict=True)
+    def _rows_of_outcomes(self) -> Rows:
+        outcomes, paths, stamps, costly = zip(*self._outcomes.values(), strict=True)
         return {
-            "id": np.array(list(self._endings), np.int64),
+            "id": np.array(list(self._outcomes), np.int64),
             "path": Strings.of(paths),
             "stamp": np.frombuffer(b"".join(stamps), "V32"),
             "costly": np.array(costly),
-            "libraries": Strings.of_texts([each.libraries or "" for each in endings]),
-            "notes": Strings.of_texts([notes_text(each.notes) for each in endings]),
+            "libraries": Strings.of_texts([each.libraries or "" for each in outcomes]),
+            "notes": Strings.of_texts([notes_text(each.notes) for each in outcomes]),
         }

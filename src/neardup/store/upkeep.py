@@ -9,7 +9,6 @@ import numpy as np
 
 from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError
 from neardup.store.bands import read_band, stored_banding
-from neardup.store.blobs import unseal
 from neardup.store.cache import cached_indexes, discard, is_unused
 from neardup.store.database import (
     FORMAT_VERSION,
@@ -21,12 +20,13 @@ from neardup.store.database import (
     open_existing,
     stored_identity,
 )
+from neardup.store.encoding import unseal
 from neardup.store.pictures import verify_views
 from neardup.store.reported import load_reported
 from neardup.store.tables import CONTENTS, DOCUMENTS, SOURCES, TABLES
 
 
-class Description(NamedTuple):
+class IndexInfo(NamedTuple):
     path: str
     size: int
     last_used: float
@@ -39,13 +39,13 @@ class Description(NamedTuple):
     banding: str | None = None
 
 
-def describe(path: str) -> Description:
+def describe(path: str) -> IndexInfo:
     with explained(path), closing(open_existing(path)) as database:
         status = os.stat(path)
         folders = database.get_json("paths", tuple)
         gone = "its folders are gone" if folders and not any(map(os.path.exists, folders)) else None
         count = "coalesce(sum(count), 0)" if format_of(database) == FORMAT_VERSION else "count(*)"
-        return Description(
+        return IndexInfo(
             path=path,
             size=status.st_size,
             last_used=status.st_mtime,
@@ -59,7 +59,7 @@ def describe(path: str) -> Description:
         )
 
 
-def describe_cache() -> list[Description]:
+def describe_cache() -> list[IndexInfo]:
     """The most recently used first."""
     described = []
     for path in cached_indexes():
@@ -68,7 +68,7 @@ def describe_cache() -> list[Description]:
         except IndexFileError as error:
             if os.path.exists(path):
                 stale = "damaged" if isinstance(error, DamagedIndexError) else None
-                described.append(Description(path, os.path.getsize(path), os.path.getmtime(path), stale))
+                described.append(IndexInfo(path, os.path.getsize(path), os.path.getmtime(path), stale))
     return sorted(described, key=lambda each: -each.last_used)
 
 

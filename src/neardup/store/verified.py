@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.model.arrays import NO_INTS, Floats, Ints, find, unpack
-from neardup.store.blobs import seal, unseal
 from neardup.store.database import Database
+from neardup.store.encoding import seal, unseal
 from neardup.store.tables import CONTENTS
 
 PAIRS_A_ROW = 1 << 20

@@ -1,4 +1,7 @@
-"""MinHash sketches and banding, for any sets of strings, bytes or integers. See docs/python.md."""
+"""MinHash sketches and banding, for any sets of strings, bytes or integers. See docs/python.md.
+
+It may import `sketch`, `runners` and `model`.
+"""
 
 from neardup.model.settings import size_for_error
 from neardup.sketch.banding import Banding, choose_banding

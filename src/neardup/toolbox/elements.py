@@ -10,7 +10,7 @@ import xxhash
 
 from neardup.model.arrays import Hashes
 from neardup.model.errors import SketchError
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.folding import fold_exactly
 
 Element = str | bytes | int
@@ -22,9 +22,9 @@ P1, P2, P3, P4, P5 = np.array(
 )
 
 
-def shingles(text: str, size: int = Shaping.shingle_size) -> set[str]:
+def shingles(text: str, size: int = Sketching.shingle_size) -> set[str]:
     """The runs of so many words that a scan compares, spelt out."""
-    words, size = fold_exactly(text).split(), Shaping(size).shingle_size
+    words, size = fold_exactly(text).split(), Sketching(size).shingle_size
     return {" ".join(words[at : at + size]) for at in range(max(len(words) - size + 1, bool(words)))}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from neardup.model.arrays import NO_HASHES, Hashes, Ragged, find, run_starts
 from neardup.model.errors import SketchError
-from neardup.model.settings import Shaping
+from neardup.model.settings import Sketching
 from neardup.sketch.minhash import minima
 from neardup.sketch.twin import EMPTY
 from neardup.toolbox.elements import Element, checked, hashes_of
@@ -32,7 +32,7 @@ class Sketch:
     _values: Hashes
 
     def __init__(
-        self, elements: Iterable[Element] = (), *, size: int = Shaping.signature_size, seed: int = 0
+        self, elements: Iterable[Element] = (), *, size: int = Sketching.signature_size, seed: int = 0
     ) -> None:
         if not isinstance(size, Integral) or not 1 <= size <= LARGEST_SIZE:
             raise SketchError(f"size must be a whole number from 1 to {LARGEST_SIZE:,}, not {size!r}")
@@ -134,7 +134,7 @@ class ClassicMinHash(Sketch):
         self,
         elements: Iterable[Any] = (),
         *,
-        size: int = Shaping.signature_size,
+        size: int = Sketching.signature_size,
         seed: int = 0,
         functions: Sequence[Function] | None = None,
     ) -> None:

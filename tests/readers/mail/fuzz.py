@@ -5,7 +5,7 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["neardup"]):
-    from neardup.model.settings import Shaping
+    from neardup.model.settings import Sketching
     from neardup.readers.mail.message import read_message
     from neardup.readers.mail.splitting import split
     from neardup.readers.reading import Reading
@@ -18,7 +18,7 @@ def check(data):
     assert b"".join(each.data for each in whole) == data
     assert list(split(data[at : at + 61] for at in range(0, len(data), 61))) == whole
     for each in whole:
-        read_message(each.message(), Row(each.data), Reading(Shaping(), None, isolated=True))
+        read_message(each.message(), Row(each.data), Reading(Sketching(), None, isolated=True))
 
 
 atheris.Setup(sys.argv, check)

@@ -24,7 +24,7 @@ LINES_READ_TWICE = 200_000
 LONGEST_CELL = 16_000_000
 
 
-class Row(NamedTuple):
+class ParsedRow(NamedTuple):
     first_line: int
     last_line: int
     cells: list[str]
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 class Header(NamedTuple):
     delimiter: str
-    row: Row
+    row: ParsedRow
     columns: list[int | None]  # of the wanted fields
     raw: bytes = b""  # with any title above it
 
@@ -73,7 +73,7 @@ def open_table(stream: Stream, reading: Reading) -> tuple[Header, Iterator[str]]
 
 def rows_from(
     chunks: Iterable[bytes], header: Header, start: int, first_line: int, mark: int
-) -> Iterator[Row]:
+) -> Iterator[ParsedRow]:
     """Of UTF-8 that starts with a row or, at byte 0, with the header. Offsets do not count the mark."""
     lines = _lines_of(chunks)
     if not start:
@@ -98,7 +98,7 @@ def _header_and_rest(stream: Stream, reading: Reading) -> tuple[Header | None, I
     return header._replace(raw=_raw(first_lines[:lines_above])), chain(first_lines[lines_above:], lines)
 
 
-def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[Document]:
+def _records(rows: Iterable[ParsedRow], header: Header, reading: Reading) -> Iterator[Document]:
     columns, width = [column or 0 for column in header.columns], len(header.row.cells)
     for number, (line, _, cells, error, offset, as_stored, _) in enumerate(rows, reading.first_row):
         if width == 1:  # one column needs no quotes
@@ -113,7 +113,7 @@ def _records(rows: Iterable[Row], header: Header, reading: Reading) -> Iterator[
         values = [cells[column] for column in columns]
         key = (
             None
-            if reading.shaping.id_field is None
+            if reading.sketching.id_field is None
             else values.pop().strip().encode(errors="replace").decode()
         )
         # The columns count too: equal cells under another header are another record.
@@ -170,7 +170,7 @@ def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("\ufeff", "").split())
 
 
-def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int = 0) -> Iterator[Row]:
+def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int = 0) -> Iterator[ParsedRow]:
     """The rows that are not blank. A quote that never closes costs one line, not the rest of the file."""
     lines = iter(lines)
     put_back: deque[str] = deque()
@@ -191,7 +191,7 @@ def _rows(lines: Iterable[str], delimiter: str, lines_before: int, offset: int =
                 start, offset = offset, offset + len(raw)
                 taken.clear()
                 if any(cell.strip(" \t\r\n\xa0\0\x1a") for cell in cells):
-                    yield Row(first, lines_before, cells, None, start, raw)
+                    yield ParsedRow(first, lines_before, cells, None, start, raw)
             return
         except csv.Error:
             if (read_twice := read_twice + len(taken)) > LINES_READ_TWICE + 20 * lines_before:
@@ -212,9 +212,9 @@ def _raw(lines: list[str]) -> bytes:
     return "".join(lines).encode(errors="surrogateescape")
 
 
-def _loose_row(line: str, delimiter: str, number: int) -> Row:
+def _loose_row(line: str, delimiter: str, number: int) -> ParsedRow:
     if len(line) > LONGEST_CELL:
-        return Row(number, number, [], f"a cell is over {LONGEST_CELL:,} characters, the limit")
+        return ParsedRow(number, number, [], f"a cell is over {LONGEST_CELL:,} characters, the limit")
     if line.count('"') % 2:
-        return Row(number, number, [], "a quote is not closed")
-    return Row(number, number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+        return ParsedRow(number, number, [], "a quote is not closed")
+    return ParsedRow(number, number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from neardup.model.documents import Document
+from neardup.readers.archives import Package, resolve
 from neardup.readers.decoding import decode_whole
 from neardup.readers.formats.web_page import parse, visible_text
 from neardup.readers.limits import memory_cap
 from neardup.readers.markup import elements
-from neardup.readers.package import Package, resolve
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 

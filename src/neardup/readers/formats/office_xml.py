@@ -4,8 +4,8 @@ import posixpath
 from collections.abc import Iterator
 
 from neardup.model.documents import Document
+from neardup.readers.archives import Package, resolve
 from neardup.readers.markup import Dialect, elements, text_of
-from neardup.readers.package import Package, resolve
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 

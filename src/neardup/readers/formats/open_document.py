@@ -1,8 +1,8 @@
 """ODT, ODP and ODS."""
 
 from neardup.model.documents import Document
+from neardup.readers.archives import Package
 from neardup.readers.markup import Dialect, elements, text_of
-from neardup.readers.package import Package
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 

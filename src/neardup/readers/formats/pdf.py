@@ -11,7 +11,7 @@ from pypdfium2 import raw
 from neardup.model.documents import Document
 from neardup.model.errors import ReadError
 from neardup.readers.limits import memory_cap
-from neardup.readers.lists import without_list_numbers
+from neardup.readers.markup import without_list_numbers
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from striprtf.striprtf import remove_pict_groups, rtf_to_text
 
 from neardup.model.documents import Document
-from neardup.readers.lists import without_list_numbers
+from neardup.readers.markup import without_list_numbers
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 

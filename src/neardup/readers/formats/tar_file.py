@@ -7,7 +7,7 @@ from typing import IO, cast
 
 from neardup.model.documents import Document
 from neardup.model.errors import ReadError
-from neardup.readers.members import read_member
+from neardup.readers.archives import read_member
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 

@@ -15,7 +15,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     text = next(chunks, b"")
     if is_whole := stream.ended:
         text += b"".join(chunks)
-    if not reading.shaping.raw:
+    if not reading.sketching.raw:
         with_notices, text = text, without_notices(text)
         if text is not with_notices:
             reading.tell("left out", "a leading licence or copyright comment")

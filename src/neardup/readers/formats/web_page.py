@@ -7,9 +7,9 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from neardup.model.documents import Document
 from neardup.readers.decoding import decode_whole, preview
-from neardup.readers.elements import INLINE, UNSEEN
 from neardup.readers.limits import memory_cap
 from neardup.readers.line_marks import LINE_MARK, on_marked_lines, with_line_marks
+from neardup.readers.markup import INLINE, UNSEEN
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import HEAD_BYTES, Stream
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from neardup.model.documents import Document
+from neardup.readers.archives import Package, read_member
 from neardup.readers.formats import office_xml, open_document
-from neardup.readers.members import read_member
-from neardup.readers.package import Package
 from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 
@@ -24,13 +23,13 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
             was_document = stream.suffix in DOCUMENT_SUFFIXES or any(
                 part in stream.head for part in DOCUMENT_PARTS
             )
-            if was_document or reading.shaping.archives:
+            if was_document or reading.sketching.archives:
                 raise zipfile.BadZipFile("it is cut short, or its directory is broken") from error
             yield Document(stream, b"", no_text="binary")
             return
         if document := _as_document(package, stream, reading):
             yield document
-        elif reading.shaping.archives:
+        elif reading.sketching.archives:
             yield from _members(package, reading)
         else:
             yield Document(stream, b"", no_text="archive")

@@ -7,7 +7,7 @@ import xxhash
 
 from neardup.readers.mail.fields import decode_text, field_text
 from neardup.readers.mail.html import html_as_text
-from neardup.readers.mail.mime import Part, with_line_feeds
+from neardup.readers.mail.mime import MimePart, with_line_feeds
 from neardup.readers.reading import Reading
 
 TEXT_TYPES = (b"text/plain", b"text/html", b"text/enriched", b"message/delivery-status")
@@ -44,7 +44,7 @@ class Body:
         self.decoded.update(xxhash.xxh3_128_digest(content))
 
 
-def body_of(message: Part, reading: Reading) -> Body:
+def body_of(message: MimePart, reading: Reading) -> Body:
     body = Body()
     for text in _Reader(message, body, reading).texts(message):
         body.add_text(text)
@@ -52,10 +52,10 @@ def body_of(message: Part, reading: Reading) -> Body:
 
 
 class _Reader:
-    def __init__(self, message: Part, body: Body, reading: Reading) -> None:
+    def __init__(self, message: MimePart, body: Body, reading: Reading) -> None:
         self._fields, self._body, self._reading = message.fields, body, reading
 
-    def texts(self, part: Part, *, wanted: bool = True) -> list[str]:
+    def texts(self, part: MimePart, *, wanted: bool = True) -> list[str]:
         """Attachments are noted on the way, also those of an alternative whose text is not wanted."""
         if part.type != b"multipart/alternative" or not part.children:
             found = [self.texts(child, wanted=wanted) for child in part.children]
@@ -68,7 +68,7 @@ class _Reader:
                 best = other
         return best
 
-    def _leaf(self, part: Part, wanted: bool) -> list[str]:
+    def _leaf(self, part: MimePart, wanted: bool) -> list[str]:
         content, reading = part.content(), self._reading
         name = part.parameters.get(b"filename") or part.parameters.get(b"name") or b""
         attached = part.fields.get(b"content-disposition", b"").lstrip().lower().startswith(b"attachment")
@@ -86,7 +86,7 @@ class _Reader:
             self._body.attach(content, field_text(name or part.type, b"", reading))
         return []
 
-    def _as_plain(self, text: str, part: Part) -> str:
+    def _as_plain(self, text: str, part: MimePart) -> str:
         if part.type == b"text/html" or text[:200].lstrip().lower().startswith(("<html", "<!doctype html")):
             is_reply = b"in-reply-to" in self._fields or (
                 self._fields.get(b"subject", b"").lstrip().lower().startswith(b"re:")

@@ -40,7 +40,7 @@ def decode_text(data: bytes, label: bytes, reading: Reading) -> str:
     if codec == "utf-8" and len(re.findall("[^\0-\x7f\ufffd]", text := data.decode(errors="replace"))) > 1:
         return text
     if codec in (None, "ascii", "utf-8"):
-        codec = reading.shaping.encoding or declared_in(data[:2000], data)
+        codec = reading.sketching.encoding or declared_in(data[:2000], data)
     if codec is None:
         reading.libraries.add("chardet")
         codec = detect(data, western_up_to=len(data) // 20)

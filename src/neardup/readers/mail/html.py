@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 from html import unescape
 
-from neardup.readers.elements import INLINE
+from neardup.readers.markup import INLINE
 
 UNSEEN = re.compile(
     r"<(?:!--.*?(?:-->|\Z)|(s(?:cript|tyle|elect)|title)\b.*?(?:</\1\s*>|\Z))", re.I | re.S | re.A

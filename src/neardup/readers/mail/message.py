@@ -52,7 +52,7 @@ def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) 
     if reading.skim:
         return Document(origin, b"", heading=heading.shown())
     subject, sender = bare_subject(heading.subject), address_in(heading.sender)
-    pieces = [_own_words("\n" + text, reading.shaping.keep_quotes) for text in body.texts]
+    pieces = [_own_words("\n" + text, reading.sketching.keep_quotes) for text in body.texts]
     own, forwarded = "".join(own for own, _ in pieces), "".join(rest for _, rest in pieces)
     attachments = xxhash.xxh3_64_intdigest(b"".join(sorted(body.attachments))) >> 1 if body.attachments else 0
     if forwarded and IS_FORWARD.match(heading.subject):  # what is passed on is as good as attached

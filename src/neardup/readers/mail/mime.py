@@ -26,14 +26,14 @@ PARAMETER = re.compile(rb';\s*+([\w-]++)[*\d]*+\s*+=\s*+(?:"([^"]*+)"?|([^;\s]*+
 NOT_BASE64 = re.compile(rb"[^A-Za-z0-9+/]")
 
 
-class Part(NamedTuple):
+class MimePart(NamedTuple):
     fields: Fields
     type: bytes  # such as b"text/plain"
     parameters: dict[bytes, bytes]
     body: bytes  # as it is encoded; empty if it has children
-    children: list["Part"]
+    children: list["MimePart"]
 
-    def leaves(self) -> Iterator["Part"]:
+    def leaves(self) -> Iterator["MimePart"]:
         if not self.children:
             yield self
         for child in self.children:
@@ -60,7 +60,7 @@ def split_header(data: bytes) -> tuple[Fields, int]:
     return fields, end + data.startswith(b"\n", end)
 
 
-def parse(data: bytes, depth: int = 0) -> Part:
+def parse(data: bytes, depth: int = 0) -> MimePart:
     fields, start = split_header(data)
     declared = fields.get(b"content-type", b"")
     kind = declared.partition(b";")[0].strip().lower()
@@ -70,9 +70,9 @@ def parse(data: bytes, depth: int = 0) -> Part:
         parameters.setdefault(name.lower(), quoted or bare)
     if kind.startswith(b"multipart/") and depth < DEEPEST:
         if pieces := _between(data, start, parameters.get(b"boundary", b"").strip()):
-            return Part(fields, kind, parameters, b"", [parse(piece, depth + 1) for piece in pieces])
+            return MimePart(fields, kind, parameters, b"", [parse(piece, depth + 1) for piece in pieces])
         kind = b""
-    return Part(fields, kind.split()[0] if b"/" in kind else b"text/plain", parameters, data[start:], [])
+    return MimePart(fields, kind.split()[0] if b"/" in kind else b"text/plain", parameters, data[start:], [])
 
 
 def from_base64(data: bytes) -> bytes:

@@ -1,6 +1,6 @@
 """Workflow commands, which GitHub Actions shows as annotations."""
 
-from neardup.checking.findings import CheckResult
+from neardup.jobs.check.findings import CheckResult
 from neardup.reports.check.wording import RULES, advice, message, rule_of
 from neardup.reports.output import Output
 from neardup.reports.text import escaped, readable, shown

@@ -1,6 +1,6 @@
 """GitLab's code quality report."""
 
-from neardup.checking.findings import CheckResult
+from neardup.jobs.check.findings import CheckResult
 from neardup.reports.check.wording import as_json, fingerprints, message, rule_of
 from neardup.reports.output import Output
 from neardup.reports.text import readable

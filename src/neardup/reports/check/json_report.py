@@ -1,6 +1,6 @@
 """The findings for a program."""
 
-from neardup.checking.findings import CheckResult, Location
+from neardup.jobs.check.findings import CheckResult, Location
 from neardup.model.findings import Name
 from neardup.reports.check.wording import as_json, message
 from neardup.reports.json_report import SCHEMA

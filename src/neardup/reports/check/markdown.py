@@ -2,14 +2,14 @@
 
 import re
 
-from neardup.checking.findings import CheckResult, Location
+from neardup.jobs.check.findings import CheckResult, Location
 from neardup.reports.check.wording import advice, with_lines
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shown
 
 
 def write(result: CheckResult, output: Output) -> None:
-    unit = result.settings.shaping.word_name
+    unit = result.settings.sketching.word_name
     output.stream.write(
         "### dedupe check\n\n" + "| Copy | Original | Similarity |\n|---|---|---|\n" * bool(result.findings)
     )

@@ -6,9 +6,9 @@ from contextlib import closing, suppress
 from functools import lru_cache
 from urllib.parse import quote
 
-from neardup import __version__
-from neardup.checking.findings import CheckResult, Finding, Location
-from neardup.readers.small_files import as_text
+from neardup.jobs.check.findings import CheckResult, Finding, Location
+from neardup.model.version import __version__
+from neardup.readers.charsets import as_text
 from neardup.readers.stream import FileStream
 from neardup.reports.check.wording import RULES, as_json, fingerprints, message, rule_of, with_lines
 from neardup.reports.output import Output

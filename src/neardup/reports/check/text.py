@@ -1,6 +1,6 @@
 """A line for each finding, as compilers print them."""
 
-from neardup.checking.findings import CheckResult
+from neardup.jobs.check.findings import CheckResult
 from neardup.reports.check.wording import advice, first_line, from_here, message, with_lines
 from neardup.reports.output import Output
 

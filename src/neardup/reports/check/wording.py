@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import xxhash
 
-from neardup.checking.findings import CheckResult, Finding, Location
-from neardup.checking.screening import BY_NAME
+from neardup.jobs.check.findings import CheckResult, Finding, Location
+from neardup.jobs.check.screening import BY_NAME
 from neardup.reports.text import by_reason, counted, percent, shown
 
 RULES = {"copied-file": "Copied file", "copied-block": "Copied block"}
@@ -39,7 +39,7 @@ def message(finding: Finding, result: CheckResult, original: str | None = None) 
     """`original` is how to name that; by default, from the top of the repository."""
     original = original or with_lines(shown(finding.original.name), finding.original)
     if finding.copy.lines:
-        size = counted(finding.words or 0, result.settings.shaping.word_name)
+        size = counted(finding.words or 0, result.settings.sketching.word_name)
         return "lines {}-{} are copied from {} ({}, 100% similar)".format(*finding.copy.lines, original, size)
     likeness = f"{percent(finding.similarity)} similar"
     return f"copy of {original} ({'identical, ' * finding.identical}{likeness})"
@@ -60,7 +60,7 @@ def advice(result: CheckResult) -> str:
         return f"No {'new ' * bool(result.accepted or checking.since)}copies."
     flags = [
         f"--{name}"
-        for name, on in (("passages", checking.passages), ("code", result.settings.shaping.code))
+        for name, on in (("passages", checking.passages), ("code", result.settings.sketching.code))
         if on
     ]
     flags += ["--baseline", shlex.quote(checking.baseline)] if checking.baseline else []

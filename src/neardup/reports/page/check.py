@@ -1,6 +1,6 @@
 """The page for `dedupe check`."""
 
-from neardup.checking.findings import CheckResult, Location
+from neardup.jobs.check.findings import CheckResult, Location
 from neardup.model.findings import Name
 from neardup.reports.check.wording import advice, with_lines
 from neardup.reports.output import Output

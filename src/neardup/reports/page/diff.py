@@ -1,6 +1,6 @@
 """The page for `dedupe diff`."""
 
-from neardup.diff import DiffResult
+from neardup.jobs.diff import DiffResult
 from neardup.reports.output import Output
 from neardup.reports.page.document import member_record, write_page
 from neardup.reports.page.excerpts import Wanted, show

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
-from neardup.model.settings import Settings, Shaping
+from neardup.model.settings import Settings, Sketching
 from neardup.reports.output import Output
 from neardup.reports.records import Record
 from neardup.reports.text import readable, shown
@@ -61,11 +61,11 @@ def while_room(groups: Iterable[tuple[Item, int]]) -> Iterator[Item]:
 
 
 def _diff_command(settings: Settings) -> str:
-    words, shaping = ["dedupe", "diff"], settings.shaping
+    words, sketching = ["dedupe", "diff"], settings.sketching
     for name in ("raw", "code", "images", "lines", "keep_quotes", "shingle_size", "shingle_unit", "encoding"):
-        if (value := getattr(shaping, name)) != getattr(Shaping, name):
+        if (value := getattr(sketching, name)) != getattr(Sketching, name):
             words += ["--" + name.replace("_", "-"), *[str(value)] * (value is not True)]
-    for flag, values in (("--field", shaping.field), ("--template", settings.templates)):
+    for flag, values in (("--field", sketching.field), ("--template", settings.templates)):
         words += [word for value in values for word in (flag, readable(value))]
     return shlex.join(words)
 

@@ -10,6 +10,7 @@ from contextlib import closing
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from neardup.files.texts import Loaded, load_texts
 from neardup.match.alignment import Stretch, align
 from neardup.model.documents import Written
 from neardup.model.findings import Name
@@ -17,8 +18,7 @@ from neardup.model.settings import Settings
 from neardup.reports.diff import LineCounter, between, gap_before
 from neardup.reports.page.document import as_json
 from neardup.reports.records import Record
-from neardup.runners.processes import LocalEngine
-from neardup.texts import Loaded, load_texts
+from neardup.runners.local import LocalRunner
 
 EMBEDDED_BYTES = 10_000_000
 READ_BYTES, DOCUMENT_BYTES = 300_000_000, 2_000_000
@@ -42,11 +42,11 @@ class Wanted(NamedTuple):
 def embed(wanted: Sequence[Wanted], settings: Settings) -> None:
     """In this order, until the room is used up."""
     room, unread = EMBEDDED_BYTES, READ_BYTES
-    with closing(LocalEngine(settings.jobs)) as engine:
+    with closing(LocalRunner(settings.jobs)) as runner:
         for start in range(0, len(wanted), PAIRS_A_STEP):
             some = wanted[start : start + PAIRS_A_STEP]
             needed = {(name.path, name.label) for each in some for name in each.names}
-            texts = dict(load_texts(needed, settings, engine, DOCUMENT_BYTES))
+            texts = dict(load_texts(needed, settings, runner, DOCUMENT_BYTES))
             for _, own in groupby(some, key=lambda each: each.names[0].id):
                 first_words = None
                 for each in own:

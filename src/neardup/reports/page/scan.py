@@ -1,6 +1,6 @@
 """The page for `dedupe scan`."""
 
-from neardup.pipeline.results import ScanResult
+from neardup.jobs.results import ScanResult
 from neardup.reports.output import Output
 from neardup.reports.page.document import MOST_MEMBERS, member_record, while_room, write_page
 from neardup.reports.page.excerpts import Wanted, embed
@@ -36,7 +36,7 @@ def write(result: ScanResult, output: Output) -> None:
         worth_showing = [
             Wanted(records[0], record, (members[0].name, member.name))
             for member, record in zip(members[1:], records[1:], strict=True)
-            if not member.identical or result.settings.shaping.images
+            if not member.identical or result.settings.sketching.images
         ]
         wanted += worth_showing[:COMPARED_A_CLUSTER]
     embed([] if output.no_text else wanted, result.settings)

@@ -1,1 +1,0 @@
-"""What acts on the findings: export, clean and undo."""

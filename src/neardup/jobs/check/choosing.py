@@ -1,0 +1,99 @@
+"""Which files of a repository are checked."""
+
+import os
+import stat
+from contextlib import closing
+from dataclasses import replace
+from functools import cache
+
+from neardup.files.choice import Root
+from neardup.files.filters import IGNORE_FILE, Filter
+from neardup.files.sketching import file_batches
+from neardup.files.walk import Walk
+from neardup.jobs.check.repository import Repository
+from neardup.jobs.check.screening import ScreenTask, reason_in_name, screen_files
+from neardup.model.documents import File, Tally
+from neardup.model.observer import Observer
+from neardup.model.settings import Checking, Inputs, Selection, Settings
+from neardup.runners.local import Crash, LocalRunner
+
+
+def is_under(name: str, scope: list[str]) -> bool:
+    return any(folder in (".", name) or name.startswith(folder + "/") for folder in scope)
+
+
+def choose_files(
+    repository: Repository,
+    scope: list[str],
+    checking: Checking,
+    settings: Settings,
+    tally: Tally,
+    observer: Observer,
+) -> list[str]:
+    """Their real paths. What is left out is counted in the tally."""
+    selection, allowed = (
+        replace(settings.selection, hidden=True),
+        Selection(exclude=checking.allow, hidden=True),
+    )
+    skip, allow = (
+        _Rules(repository.root, selection, tally),
+        _Rules(repository.root, replace(allowed, no_ignore=True), tally),
+    )
+    own = {os.path.realpath(path) for path in (*selection.own_files, checking.baseline_in(repository.root))}
+    seen = repository.files(ignored_too=selection.no_ignore) if repository.is_git else []
+    names = [name for name in seen if is_under(name, scope)]
+    # A PATH in which git sees nothing, such as a submodule or an ignored folder, was still asked for.
+    for name in scope:
+        path = os.path.normpath(os.path.join(repository.root, name))
+        is_seen = any(is_under(each, [name]) and each.rstrip("/") != name for each in names) or (
+            name in names and not os.path.isdir(path)
+        )
+        if not is_seen and not (repository.is_git and name == "."):
+            walk = Walk([Root(path, path, 0)], Inputs(), selection, False, tally, observer)
+            names += [repository.name_of(file.shown) for file in walk]
+    marks, files = {} if checking.all_files else repository.marks(names), []
+    for name in names:
+        path, marked = os.path.normpath(os.path.join(repository.root, name)), marks.get(name, {})
+        if path in own or not os.path.lexists(path) or stat.S_ISDIR((status := os.lstat(path)).st_mode):
+            continue  # a folder here is a submodule
+        by_name = None if checking.all_files else reason_in_name(name)
+        reasons = [skip.reason(name), allow.reason(name) and "allowed", *filter(marked.get, marked)]
+        reasons += [by_name if marked.get(by_name or "", True) else None]
+        reasons += ["symlink" if stat.S_ISLNK(status.st_mode) else None]
+        if reason := next(filter(None, reasons), None):
+            tally.skipped[reason] += 1
+        else:
+            files.append(File(name, path, 0, status.st_size, 0, None))
+    batches = file_batches(enumerate(files))
+    left_out: dict[int, str] = {}
+    with closing(LocalRunner(settings.jobs)) as runner:
+        tasks = (ScreenTask(batch, settings.sketching, checking.all_files) for batch in batches)
+        for _, found in runner.run(screen_files, tasks):
+            left_out |= {} if isinstance(found, Crash) else dict(found)
+    left_out = {at: why for at, why in left_out.items() if marks.get(files[at].shown, {}).get(why, True)}
+    tally.skipped.update(left_out.values())
+    return [file.real for number, file in enumerate(files) if number not in left_out]
+
+
+class _Rules:
+    """.dedupeignore files and globs, for files that were not found by a walk."""
+
+    def __init__(self, root: str, selection: Selection, tally: Tally) -> None:
+        self._root, self._selection, self._tally = root, selection, tally
+        self._inside = cache(self._rules_inside)
+
+    def reason(self, name: str, *, is_folder: bool = False) -> str | None:
+        folder, _, own = name.rpartition("/")
+        rules = self._inside(folder)
+        return rules if isinstance(rules, str) else rules.reason_to_skip(own, name, is_folder=is_folder)
+
+    def _rules_inside(self, folder: str) -> Filter | str:
+        """Or the reason that all of it is skipped."""
+        above, _, own = folder.rpartition("/")
+        rules = self._inside(above) if folder else Filter.for_named_files(self._selection, self._root)
+        if isinstance(rules, str):
+            return rules
+        if folder and (reason := self.reason(folder, is_folder=True)):
+            return reason
+        rules = rules.inside(own) if folder else rules
+        return rules.with_ignore_files(os.path.join(self._root, folder), {IGNORE_FILE}, self._tally)

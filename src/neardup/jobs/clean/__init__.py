@@ -1,0 +1,1 @@
+"""`dedupe clean` and `dedupe undo`: to the quarantine and back."""

@@ -1,0 +1,1 @@
+"""`dedupe export`, and a writer for each format."""

@@ -1,0 +1,140 @@
+"""Writing a mailbox or a data set again, without its duplicates."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from neardup.jobs.drafts import new_path
+from neardup.jobs.export.targets import MAIL_FORMATS, Target, Writer, open_writer
+from neardup.jobs.plan import Plan, make_plan
+from neardup.match.catalog import Catalog
+from neardup.model.arrays import Flags
+from neardup.model.documents import REFERENCE, File, Piece, Problem
+from neardup.model.errors import NeardupError, SettingsError
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.matching import on_matches
+from neardup.readers.mail.folders import is_in_maildir, is_maildir
+from neardup.readers.reading import NotTheFilesFault, Reading
+from neardup.readers.registry import Readers
+from neardup.readers.source import Source
+
+
+@dataclass
+class Exported:
+    plan: Plan
+    written: int = 0
+    left_out: list[str] = field(default_factory=list)  # files that hold nothing of the kind that is written
+
+
+@contextmanager
+def export(
+    inputs: Inputs, settings: Settings, target: Target, observer: Observer, *, near: bool
+) -> Iterator[Exported]:
+    """The output gets its name when the block ends without an error."""
+    if is_maildir(above := os.path.dirname(os.path.abspath(target.path))) or is_in_maildir(
+        f"{above}{os.sep}1"
+    ):
+        raise SettingsError(
+            f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
+        )
+    with new_path(target.path, folder=target.format == "maildir") as draft:
+        plan = on_matches(partial(_plan, target=target, near=near), inputs, settings, observer)
+        files = {id: file for id, file in plan.catalog.files.items() if file.argument != REFERENCE}
+        copier = _Copier(plan, target)
+        observer.begin("Writing", "files")
+        observer.expect(len(files))
+        with open_writer(target, draft, inputs, only_one_file=len(files) == 1) as writer:
+            for source in sorted(files, key=lambda source: _order(files[source])):
+                copier.copy(source, files[source], writer)
+                observer.advance(1)
+        copier.check_all_were_met()
+        yield copier.exported
+
+
+def _plan(matched: Matched, target: Target, near: bool) -> Plan:
+    catalog = matched.catalog
+    is_mail = target.format in MAIL_FORMATS
+    fits = catalog.is_message & ~_of_outlook(catalog) if is_mail else catalog.labelled & ~catalog.is_message
+    if not (fits & ~catalog.reference).any() and (~catalog.reference).any():
+        wanted = "no mail that can be written as it is" if is_mail else "no rows"
+        raise SettingsError(
+            f"the input holds {wanted}; mail goes to an mbox or a Maildir, rows (--field) to JSON Lines, CSV "
+            "or Parquet, and `dedupe clean` is for whole files"
+        )
+    return make_plan(matched, fits | catalog.reference, fits, near=near)
+
+
+def _of_outlook(catalog: Catalog) -> Flags:
+    """An Outlook file does not hold its message in a form that a mailbox could take unchanged."""
+    sources = [id for id, file in catalog.files.items() if file.real.lower().endswith(".msg")]
+    return np.isin(catalog.id >> 32, sources)
+
+
+def _order(file: File) -> tuple[int, str, int, str]:
+    """By name, but MH's numbers by their value."""
+    folder, name = os.path.split(file.shown)
+    return file.argument, folder, int(name) if name.isdecimal() else -1, name
+
+
+class _Copier:
+    """Copies all but the planned drops, so that a row or message which cannot be parsed goes along too."""
+
+    def __init__(self, plan: Plan, target: Target) -> None:
+        catalog, self._plan, self._is_mail = plan.catalog, plan, target.format in MAIL_FORMATS
+        self._readers = Readers(plan.settings.sketching)
+        self.exported = Exported(plan)
+        self._dropped = {drop.name.id for drop in plan}
+        involved = np.concatenate((plan.documents, plan.keepers[~catalog.reference[plan.keepers]]))
+        self._unmet = dict(zip(catalog.id[involved].tolist(), catalog.digest[involved].tolist(), strict=True))
+        self._known_errors = set(plan.errors)
+
+    def copy(self, source: int, file: File, writer: Writer) -> None:
+        pieces = 0
+
+        def take(piece: Piece) -> None:
+            nonlocal pieces
+            if (piece.kind == "mail") == self._is_mail:
+                pieces += 1
+                try:
+                    self._take(piece, file, reading, writer)
+                except Exception as error:
+                    raise NotTheFilesFault from error
+
+        reading = Reading(self._plan.settings.sketching, self._readers.read, True, skim=True, on_piece=take)
+        try:
+            with Source(file.real, reading, None) as opened:
+                for position, document in opened.numbered():
+                    digest = self._unmet.get(id := source << 32 | position)
+                    if digest and digest == document.origin.fingerprint(has_text=True).digest:
+                        del self._unmet[id]
+        except NotTheFilesFault as failure:
+            raise failure.__cause__ or failure from None
+        problems = [Problem(file.shown, reason) for reason in reading.notes.reasons()]
+        if reading.ended_early and not (pieces and is_in_maildir(file.real)):
+            raise NeardupError(
+                f"'{file.shown}' cannot be read to its end ({reading.notes.reasons()[-1]}), so nothing was "
+                "written; mend it, or leave it out with --exclude"
+            )
+        self._plan.errors += [problem for problem in problems if problem not in self._known_errors]
+        if not pieces and not problems and not reading.notes.skipped.keys() - {"empty"}:
+            self.exported.left_out.append(file.shown)
+
+    def check_all_were_met(self) -> None:
+        for id in self._unmet:
+            raise NeardupError(
+                f"'{self._plan.catalog.files[id >> 32].shown}' changed during the export, so nothing was "
+                "written; run it again"
+            )
+
+    def _take(self, piece: Piece, file: File, reading: Reading, writer: Writer) -> None:
+        if file.shown + (piece.label or "") in self._dropped:
+            writer.pass_over(piece, file, reading.encoding)
+        else:
+            writer.add(piece, file, reading.encoding)
+            self.exported.written += getattr(piece.context, "kind", None) != "rest"

@@ -1,0 +1,119 @@
+"""What `export` and `clean` would drop. They share one rule."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neardup.jobs.scan.scan import names_of
+from neardup.match.catalog import NO_CONTENT, Catalog
+from neardup.match.clusters import exact_similarities
+from neardup.match.redundant import find_redundant
+from neardup.model.arrays import Flags, Floats, Ints
+from neardup.model.documents import Problem
+from neardup.model.findings import Name
+from neardup.model.settings import Settings
+from neardup.pipeline.matched import Matched
+from neardup.pipeline.names import Names
+from neardup.sketch.sets import distinct
+
+
+class Drop(NamedTuple):
+    document: int  # these two are numbers in the catalog
+    keeper: int
+    name: Name
+    kept: Name
+    size: int
+    similarity: float
+    reason: str  # identical, same_message, same_fields or near
+
+
+@dataclass
+class Plan:
+    settings: Settings
+    catalog: Catalog
+    names: Names
+    documents: Ints  # those that go, by keeper and then in keep order
+    keepers: Ints
+    similarities: Floats
+    true_copies: Flags
+    more_with_near: int
+    skipped: dict[str, int]
+    errors: list[Problem]
+    compared: int  # documents
+
+    def __len__(self) -> int:
+        return len(self.documents)
+
+    def __iter__(self) -> Iterator[Drop]:
+        for start in range(0, len(self), 4096):
+            some = slice(start, start + 4096)
+            documents, keepers = self.documents[some], self.keepers[some]
+            yield from map(
+                Drop,
+                documents.tolist(),
+                keepers.tolist(),
+                self.names.of(documents),
+                self.names.of(keepers),
+                self.catalog.size[documents].tolist(),
+                self.similarities[some].tolist(),
+                self.reasons(some).tolist(),
+            )
+
+    def reasons(self, some: slice = slice(None)) -> NDArray[np.str_]:
+        catalog, documents = self.catalog, self.documents[some]
+        identical = catalog.first_copy[documents] == catalog.first_copy[self.keepers[some]]
+        conditions = [identical, ~self.true_copies[some], catalog.is_message[documents]]
+        return np.select(conditions, ["identical", "near", "same_message"], "same_fields")
+
+
+def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: bool) -> Plan:
+    """A document that takes no part neither goes nor lets another go."""
+    catalog, graph = matched.catalog, matched.graph
+    droppable, kinds = droppable & ~catalog.reference, _kinds_of_copies(matched, taking_part)
+    copies: dict[int, int] = {}
+    all_near: dict[int, int] = {}
+    for start, stop in pairwise(matched.membership.bounds.tolist()):
+        cluster = np.sort(matched.membership.document[start:stop])
+        if len(cluster := cluster[taking_part[cluster]]) > 1:
+            all_near |= find_redundant(graph, cluster, droppable, catalog.attachments, near=True)
+            copies |= {} if near else find_redundant(graph, cluster, droppable, kinds, near=False)
+    keepers, documents = (
+        np.array(sorted((keeper, each) for each, keeper in (all_near if near else copies).items()), np.int64)
+        .reshape(-1, 2)
+        .T
+    )
+    return Plan(
+        matched.workspace.settings,
+        catalog,
+        names_of(matched, distinct(np.concatenate((keepers, documents)))),
+        documents,
+        keepers,
+        exact_similarities(graph, keepers, documents),
+        kinds[keepers] == kinds[documents],
+        0 if near else max(0, len(all_near) - len(copies)),
+        matched.skipped,
+        matched.errors,
+        matched.census.total,
+    )
+
+
+def _kinds_of_copies(matched: Matched, taking_part: Flags) -> Ints:
+    """A number that is equal for true copies: the same bytes, the same message, or the same fields."""
+    catalog, clustered = matched.catalog, matched.membership.document
+    kinds = np.where(catalog.is_message, catalog.identity ^ catalog.attachments, catalog.first_copy)
+    if not matched.workspace.settings.sketching.field:
+        return kinds
+    are_rows = taking_part & catalog.labelled & ~catalog.is_message & (catalog.content != NO_CONTENT)
+    rows = clustered[are_rows[clustered]]
+    # Only rows with the same words but other bytes need to be looked at again.
+    varied = catalog.content[rows][kinds[rows] != kinds[catalog.first_document[catalog.content[rows]]]]
+    rows = rows[np.isin(catalog.content[rows], varied)]
+    described = matched.describe(distinct(catalog.first_copy[rows]))
+    for row, id in zip(rows.tolist(), catalog.id[catalog.first_copy[rows]].tolist(), strict=True):
+        if id in described and (values := described[id].values):
+            kinds[row] = int.from_bytes(values[:8], signed=True)
+    return kinds

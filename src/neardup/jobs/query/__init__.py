@@ -1,0 +1,1 @@
+"""`dedupe query`: the band join with one side of new documents."""

@@ -1,0 +1,1 @@
+"""`dedupe scan`: the clusters in their order, and what is new among them."""
