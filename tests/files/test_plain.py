@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from neardup.files import comparing
 from neardup.files import sketching as stages
-from neardup.files.plain import Repeats, plain_sketcher, read_plain
+from neardup.files.plain import Repeats, plain_sketcher, sketch_plain
 from neardup.model.columns import Strings
 from neardup.model.settings import Sketching
 from neardup.readers import licences, registry
@@ -52,7 +52,7 @@ COMMENT_PIECES = [
 ]  # fmt: skip
 
 
-def outcome(path, sketching, may_be_plain):
+def ending(path, sketching, may_be_plain):
     task = stages.ReadTask([(1, path)], sketching, sets=True, may_be_plain=may_be_plain)
     batch, *_ = stages.read_sources(task)
     made = batch.features
@@ -64,7 +64,7 @@ def outcome(path, sketching, may_be_plain):
 def is_plain(data, name="a", sketching=Sketching()):  # noqa: B008
     """Whether the kernel took it. Either way, the result must be that of the readers."""
     Path(name).write_bytes(data.encode() if isinstance(data, str) else data)
-    (taken, quick), (_, general) = (outcome(os.path.abspath(name), sketching, way) for way in (True, False))
+    (taken, quick), (_, general) = (ending(os.path.abspath(name), sketching, way) for way in (True, False))
     assert quick == general
     return bool(taken)
 
@@ -103,10 +103,10 @@ def test_any_comments(count):
 @pytest.mark.parametrize("limit", [HEAD_BYTES, 32 << 10, licences.SEARCHED_BYTES, CHUNK_BYTES])
 @pytest.mark.parametrize("ending", [b"", b"x", b"\0", b"\xe9t\xe9", b"\x1b[1mbold", "été".encode()])
 @pytest.mark.parametrize("line_start", ["", "# "])
-def test_sizes_at_each_limit(limit, outcome, line_start):
+def test_sizes_at_each_limit(limit, ending, line_start):
     body = b"# Copyright (c) 2020\n" + f"{line_start}{text(1, 500)}\n".encode() * 400
     for size in (limit - 1, limit):
-        is_plain(body[:size] + outcome)
+        is_plain(body[:size] + ending)
 
 
 @pytest.mark.parametrize(
@@ -132,9 +132,9 @@ def test_copies_of_what_was_seen_get_its_content():
     for name, content in {"a": text(1), "b": text(2), "c": text(1)}.items():
         Path(name).write_text(content)
     sketcher, repeats = plain_sketcher(Sketching(), signatures=True, sets=False), Repeats()
-    (first,), _ = read_plain(sketcher, np.arange(2), Strings.of([b"b", b"a"]))
+    (first,), _ = sketch_plain(sketcher, np.arange(2), Strings.of([b"b", b"a"]))
     repeats.add(first)
-    (second,), handed_back = read_plain(sketcher, np.arange(2), Strings.of([b"gone", b"c"]), repeats.seen)
+    (second,), handed_back = sketch_plain(sketcher, np.arange(2), Strings.of([b"gone", b"c"]), repeats.seen)
     assert handed_back.tolist() == [True, False]
     assert (second.features.digests[0], second.features.lengths[0]) == (first.features.digests[1], 196)
 
@@ -145,8 +145,12 @@ def task_of(texts, sketching):
         Path(path).write_text(content, "utf-8")
     task = stages.ReadTask(list(enumerate(paths.names())), sketching, may_be_plain=False)
     (batch,), (a, b) = stages.read_sources(task), np.triu_indices(len(texts), 1)
-    facts = digests_of(Strings.of_texts(texts)), batch.features.digests, batch.features.lengths
-    return comparing.CompareTask(np.arange(len(texts)), paths, *facts, a, b, sketching, a)
+    task = comparing.CompareTask(np.arange(len(texts)), paths, batch.features.digests, a, b, sketching, a)
+    sketcher, digests = (
+        plain_sketcher(sketching, signatures=False, sets=False),
+        digests_of(Strings.of_texts(texts)),
+    )
+    return task, lambda: sketcher.compare(paths, digests, batch.features.lengths, a, b)
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 2, 5, 40]))
@@ -161,13 +165,11 @@ def test_similarities_within_a_group(seed, size):
             put = chooser.choice(["", " ", "z", new[source : source + chooser.choice([5, 900])]])
             new = new[:at] + put + new[at + chooser.choice([0, 1, 30]) :]
         texts.append(new)
-    task = task_of(texts, sketching)
-    found = comparing.compare_plain(plain_sketcher(sketching, signatures=False, sets=False), task)
-    assert found.tolist() == next(comparing.compare_any(task)).similarities.tolist()
+    task, in_the_kernel = task_of(texts, sketching)
+    assert in_the_kernel().tolist() == next(comparing.compare_any(task)).similarities.tolist()
 
 
 def test_pairs_with_a_file_that_has_changed_are_handed_back():
-    task = task_of([text(1), edited(1), edited(1, edits=9)], Sketching())
+    _, in_the_kernel = task_of([text(1), edited(1), edited(1, edits=9)], Sketching())
     Path("0").write_text(text(1) + ".")
-    found = comparing.compare_plain(plain_sketcher(Sketching(), signatures=False, sets=False), task)
-    assert np.isnan(found).tolist() == [True, True, False]
+    assert np.isnan(in_the_kernel()).tolist() == [True, True, False]

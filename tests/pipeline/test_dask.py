@@ -1,9 +1,11 @@
 import gzip
 import json
 import os
+import random
 import socket
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow
@@ -11,6 +13,9 @@ import pyarrow.parquet
 import pytest
 
 import neardup
+from neardup.model.observer import Observer
+from neardup.model.settings import Inputs, settings_of
+from neardup.pipeline.method import on_matches
 
 from support import formats
 from support.cluster import Cluster
@@ -43,12 +48,16 @@ def cluster(store):
 def tiny_limits(monkeypatch):
     """Small inputs then take the paths of large ones."""
     for name, value in {
-        "splitting.PIECE_BYTES": 20_000,
-        "gathering.FEW_DOCUMENTS": 0,
-        "gathering.CROWD_BLOCK": 150,
-        "coordinator.DOCUMENTS_A_JOIN": 1000,
+        "pipeline.sharding.BYTES_A_BUNDLE": 20_000,
+        "pipeline.update.BYTES_A_BATCH": 20_000,
+        "pipeline.update.SMALLEST_DIVIDED": 0,
+        "pipeline.distributed.FEW_DOCUMENTS": 0,
+        "pipeline.distributed.DOCUMENTS_A_SHARE": 100,
+        "match.verify.CROWD_A_BLOCK": 150,
+        "match.verify.PICTURES_A_BLOCK": 4,
+        "model.steps.GATHERED": 50,
     }.items():
-        monkeypatch.setattr(f"neardup.cluster.{name}", value)
+        monkeypatch.setattr(f"neardup.{name}", value)
 
 
 def varied(count):
@@ -78,20 +87,23 @@ def test_the_command_gives_the_report_of_a_local_scan(cluster, cache, flags):
 
 
 def test_large_files_are_split_and_keep_their_numbers_and_errors(cluster, tiny_limits):
-    rows = [{"key": str(n), "text": each} for n, each in enumerate(varied(400))]
+    rows = [{"key": str(n), "text": each, "more": "x" * 12_000} for n, each in enumerate(varied(400))]
     lines = [json.dumps(row) + "\r\n" for row in rows]
     lines[100:100], lines[300:300] = ["\n", '{"text": ""}\n'], ["{cut\n", '{"other": 1}\n']
     write(
         {"a.jsonl": "\ufeff" + "".join(lines), "b.jsonl.gz": gzip.compress("".join(lines[::7]).encode())}, "d"
     )
     write({"d/box": mbox(message(each, str(n)) for n, each in enumerate(varied(6000)))})
-    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(rows), "d/c.parquet", row_group_size=50)
-    parts = {}
+    write({"d/e.csv": "key,text,more\n" + "".join(",".join(row.values()) + "\n" for row in rows)})
+    pyarrow.parquet.write_table(
+        pyarrow.Table.from_pylist(rows), "d/c.parquet", row_group_size=50, use_dictionary=False
+    )
     for name in sorted(os.listdir("d")):
-        more = {"d/b.jsonl.gz": ["d/a.jsonl"]}.get(f"d/{name}", [])
-        note = lambda stage, done, total, name=name: stage == "Reading" and parts.update({name: total})  # noqa: E731
-        assert_as_local(cluster.client, f"d/{name}", *more, field="text", id_field="key", progress=note)
-    assert min(parts.values()) > 1
+        more = ["d/a.jsonl"] * (name == "b.jsonl.gz")
+        assert_as_local(
+            cluster.client, f"d/{name}", *more, field="text", id_field="key", work_dir=f"work/{name}"
+        )
+        assert len(list(Path("work", name).glob("*/*.signatures"))) > 1
     with pytest.raises(neardup.SettingsError, match="its fields are"):
         neardup.scan("d/a.jsonl", field="nope", scheduler=cluster.client)
 
@@ -128,7 +140,8 @@ def test_inputs_and_the_work_folder_may_be_at_a_url(cluster, store):
     there = ("--scheduler", cluster.address, "--work-dir", "s3://corpus/work")
     report = json.dumps(scan("s3://corpus/d", *there, env=store)).replace("s3://corpus/", "")
     assert json.loads(report) == scan("d")
-    assert bucket.ls("corpus", refresh=True) == ["corpus/d"]
+    again = scan("s3://corpus/d", *there, "--no-index", env=store)["summary"]
+    assert (again["read"], bucket.ls("corpus", refresh=True)) == (0, ["corpus/d"])
     assert "does not" in dedupe("scan", "s3://corpus/none", *there, env=store, status=2).err
     assert "--scheduler" in dedupe("scan", "s3://corpus/d", status=2).err
 
@@ -146,15 +159,65 @@ def test_an_interrupted_run_goes_on_from_what_was_finished(cluster, tiny_limits)
     write({"d/00029.txt": text(0, 60)})
     resumed = neardup.scan("d", scheduler=cluster.client)
     assert resumed.clusters == neardup.scan("d").clusters
-    assert (resumed.summary["read"], resumed.summary["reused"]) == (2, 28)
+    assert (resumed.summary["read"], resumed.summary["reused"]) == (1, 29)
+
+
+def test_a_second_scan_with_the_same_work_folder_reads_only_what_changed(cluster, tiny_limits):
+    def read_by_a_scan(**options):
+        settle()
+        there = neardup.scan("d", field="text", scheduler=cluster.client, work_dir="work", **options)
+        here = neardup.scan("d", field="text", no_index=True, **options)
+        counts = {name: there.summary[name] for name in ("read", "reused")}
+        assert there == replace(here, summary=here.summary | counts)
+        return counts["read"]
+
+    rows = [json.dumps({"text": each}) + "\n" for each in varied(90)]
+    write(
+        numbered(varied(30)) | {"rows.jsonl": "".join(rows[:60]), "x.docx": formats.docx([text(0, 60)])}, "d"
+    )
+    assert [read_by_a_scan(), read_by_a_scan(), read_by_a_scan(threshold=0.5)] == [91, 0, 0]
+    write({"00004.txt": text(0, 60), "!first": edited(0, 60, 1), "rows.jsonl": "".join(rows)}, "d")
+    os.remove("d/00002.txt")
+    assert read_by_a_scan() == 2 + 30
+    min(Path("work").glob("*/*.sets"), key=os.path.getsize).unlink()
+    assert 0 < read_by_a_scan() < 10
+    for path in Path("d").glob("*.txt"):
+        path.unlink()
+    shards = len(list(Path("work").glob("*/*.sets")))
+    assert (read_by_a_scan(), len(list(Path("work").glob("*/*.sets"))) < shards) == (0, True)
+    next(Path("work").glob("*/ledger")).write_bytes(b"torn")
+    with pytest.raises(neardup.ClusterError, match="is damaged; remove it"):
+        read_by_a_scan()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_corpora_with_sides(cluster, tiny_limits, seed):
+    chooser = random.Random(seed)
+    texts = [*varied(40), *varied(12), *chain(12), "?", "?", "!"]
+    write({f"{chooser.choice('rab')}/{number}": each for number, each in enumerate(texts)})
+    options = {"threshold": chooser.choice([0.1, 0.5, 0.7]), "across": seed % 2, "pairs": True}
+    assert_as_local(cluster.client, "a", "b", reference=["r"] * (seed % 3 > 0), **options)
+
+
+def test_the_coordinator_takes_in_only_what_matches_and_joins_no_pictures(cluster, tiny_limits):
+    write({f"{n}.png": saved(scene(n)) for n in range(12)} | {"grey": COPIES["grey"](scene(1))}, "d")
+    write(numbered([text(n) for n in range(30)] + [edited(1)]), "d")
+    calls = []
+    assert_as_local(cluster.client, "d", images=True, progress=lambda *call: calls.append(call))
+    assert ("Joining pictures", 10, 10) in calls
+    assert "Sketching" not in {stage for stage, _, _ in calls}
+    settings = settings_of({"images": True, "scheduler": cluster.client})
+    assert on_matches(lambda matched: len(matched.catalog), Inputs(("d",)), settings, Observer()) <= 4 + 1
 
 
 def test_a_worker_that_is_killed_costs_only_time(tiny_limits):
     write(numbered(varied(200)), "d")
-    with Cluster() as own:
+    with Cluster(
+        env={"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+    ) as own:  # or it waits 30 s for the dead
 
         def kill(stage, done, total):
-            if (stage, done) == ("Reading", total // 2):
+            if stage == "Reading" and done > 100 and len(own.workers) == 2:
                 own.kill_worker()
 
         assert_as_local(own.client, "d", progress=kill)
@@ -162,7 +225,9 @@ def test_a_worker_that_is_killed_costs_only_time(tiny_limits):
 
 
 def test_a_worker_that_is_unfit_is_named(tmp_path):
-    write({"a": "x", "other/sitecustomize.py": "import neardup; neardup.__version__ = '0.0.1'"})
+    write(
+        {"a": "x", "other/sitecustomize.py": "import neardup.model.version as it; it.__version__ = '0.0.1'"}
+    )
     with Cluster(workers=1) as own:
         (sound,) = own.client.nthreads()
         unseen = dedupe("scan", "a", "--work-dir", "memory://work", "--scheduler", own.address, status=2).err

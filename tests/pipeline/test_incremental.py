@@ -21,7 +21,8 @@ from hypothesis.stateful import (
 from neardup.files import listing as stamps
 from neardup.match import candidates
 from neardup.pipeline import update
-from neardup.store import bands, chunks, expiry, sweeping, upkeep, verified
+from neardup.store import bands, chunks, expiry, upkeep, verified
+from neardup.store import writer as sweeping
 from neardup.store.database import open_existing
 
 from support import formats

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import random
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -15,17 +14,17 @@ from hypothesis import strategies as st
 
 from neardup.files import dividing, rows
 from neardup.files.sketching import ReadTask, read_sources
-from neardup.jobs.scan import scan as pipeline
+from neardup.jobs.scan import scan as scanning
 from neardup.model.settings import Inputs, Settings, Sketching
 from neardup.pipeline import update
 from neardup.sketch.kernel import COMPILED
-from neardup.store import database, documents
+from neardup.store.index import read_index
 
 from support.command import dedupe, groups, query, scan
 from support.library import Work
 from support.texts import edited, settle, text, write
 
-SHAPING = Sketching(field=("t",), id_field="k")
+SKETCHING = Sketching(field=("t",), id_field="k")
 ODD_LINES = [
     "",
     "  ",
@@ -69,12 +68,12 @@ def scanned(name, index, monkeypatch, divided_from):
     monkeypatch.setattr(update, "SMALLEST_DIVIDED", divided_from)
     monkeypatch.setattr(dividing, "PART_BYTES", 9000)
     settle()
-    with pipeline.scan(
-        Inputs((name,)), Settings(sketching=SHAPING, index=index, jobs=2), work := Work()
-    ) as result:
-        found = list(result.clusters), result.errors, result.summary.skipped
-    with closing(database.open_existing(index)) as stored:
-        entries = documents.entries_with(stored, documents.all_documents(stored)["id"])
+    result = scanning.scan(
+        Inputs((name,)), Settings(sketching=SKETCHING, index=index, jobs=2), work := Work()
+    )
+    found = list(result.clusters), result.errors, result.summary.skipped
+    with read_index(index) as stored:
+        entries = stored.documents.entries_with(stored.documents.columns()["id"])
         found += (sorted(entry[1:] for entry, _ in entries),)
     return found, result.summary.read, work.done["Reading rows"]
 
@@ -222,10 +221,10 @@ def test_the_kernel_parses_a_row_as_python_does(row, only_ascii, slips):
         line = line[:at] + put + line[at + cut :]
     data = b'{"t": "sound", "k": 1.50}\n' * 12 + line.encode(errors="replace").replace(b"\x1b", b"")
     write({"a.jsonl": data})
-    task = ReadTask([(1, "a.jsonl")], SHAPING, 60, sets=True, part=dividing.survey(data))
+    task = ReadTask([(1, "a.jsonl")], SKETCHING, 60, sets=True, part=dividing.survey(data))
     results = []
     for batches in (
-        rows.read_part(rows.row_sketcher(SHAPING, signatures=True, sets=True), task),
+        rows.read_part(rows.row_sketcher(SKETCHING, signatures=True, sets=True), task),
         read_sources(task),
     ):
         batches = list(batches)

@@ -7,7 +7,7 @@ enum { SLOTS = 64 };
 
 static Folded table[CODE_POINTS];
 static u8 unknown[CODE_POINTS];
-static const Recipe RECIPE = {5, SLOTS, 1, ".md\n", "<p_\n{~\"cells\"\n", table, unknown};
+static const Recipe RECIPE = {5, SLOTS, 1, ".md\n", "<p_\n{~\"cells\"\n", table, unknown, 0};
 
 /* Text to its shingle set and slots. Buffers are no larger than the wrappers demand. */
 static i64 run(const u8 *text, i64 size, u64 **set, u64 *slots) {

@@ -117,7 +117,8 @@ def test_the_migration_keeps_similarities_and_parts(released):
     report = json.loads(done.out)
     assert (report["clusters"], report["summary"]["read"]) == (released[0]["clusters"], 1)
     assert "Verifying" not in done.err
-    assert "look-alikes" not in done.err
+    # The first release knew a crowd by its members in keep order, so that is joined once more.
+    assert "look-alikes" not in dedupe("scan", "corpus", *FULL_FLAGS, "--pairs", "-v", status=3).err
 
 
 @linux_only

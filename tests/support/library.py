@@ -3,11 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
-from neardup.jobs.scan import scan as pipeline
+from neardup.jobs.scan.scan import scan
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Matching, Settings, Sketching
-from neardup.readers.reading import Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 
 from support.brute_force import words_of
@@ -39,15 +38,13 @@ def scan_here(*paths, references=(), size=5, index=None, observer=None, pairs=Tr
         jobs=1,
     )
     inputs = Inputs(tuple(map(str, paths)), tuple(references))
-    with pipeline.scan(inputs, settings, observer or Work(), pairs=pairs) as result:
-        listed = [((pair.a.id, pair.b.id), pair.similarity) for pair in result.pairs or ()]
-        assert len(dict(listed)) == len(listed), "a pair is listed twice"
-        clusters = {
-            cluster.members[0].name.id: [
-                (each.name.id, each.similarity, each.via) for each in cluster.members
-            ]
-            for cluster in result.clusters
-        }
+    result = scan(inputs, settings, observer or Work(), pairs=pairs)
+    listed = [((pair.a.id, pair.b.id), pair.similarity) for pair in result.pairs or ()]
+    assert len(dict(listed)) == len(listed), "a pair is listed twice"
+    clusters = {
+        cluster.members[0].name.id: [(each.name.id, each.similarity, each.via) for each in cluster.members]
+        for cluster in result.clusters
+    }
     return clusters, dict(listed), result
 
 
@@ -55,7 +52,7 @@ def read_here(data, name="file", **sketching):
     """The words of each document in these bytes, by label, and the notes on reading them."""
     Path(name).write_bytes(data.encode() if isinstance(data, str) else data)
     sketching = Sketching(**sketching)
-    reading = Reading(sketching, Readers(sketching).read, isolated=True)
+    reading = reading_of(sketching)
     found = {}
 
     def take(document):

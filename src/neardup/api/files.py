@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from contextlib import closing
 from dataclasses import asdict, fields, replace
 from numbers import Integral
 from typing import Any, Self, Unpack
@@ -10,12 +9,12 @@ from typing import Any, Self, Unpack
 from neardup.api.options import FileOptions, Listener, Path, Paths, Progress, ScanOptions, as_paths, checked
 from neardup.api.values import Cluster, Match, Member, Pair, Result
 from neardup.jobs.query.query import Question, query_index
-from neardup.jobs.scan import scan as pipeline
+from neardup.jobs.scan import scan as scanning
 from neardup.model.errors import SettingsError
 from neardup.model.findings import NamedMember
 from neardup.model.settings import Inputs, Settings, Sketching, settings_of
 from neardup.reports.records import folder_record
-from neardup.store import database
+from neardup.store.index import settings_of_index
 
 
 def scan(
@@ -75,28 +74,26 @@ class Index:
         path, given = self._given["index"], self._given | more
         if not os.path.exists(path) or not os.path.getsize(path):
             return settings_of(given)
-        with database.explained(path), closing(database.open_existing(path)) as connection:
-            stored = database.stored_sketching(connection)
-            defaults = {each.name: getattr(stored, each.name) for each in fields(Sketching)}
-            settings = settings_of(defaults | ({"signature_size": None} if "error" in given else {}) | given)
-            database.check_settings(connection, path, settings.sketching)
+        stored = settings_of_index(path)
+        defaults = {each.name: getattr(stored.sketching, each.name) for each in fields(Sketching)}
+        settings = settings_of(defaults | ({"signature_size": None} if "error" in given else {}) | given)
+        stored.check(settings.sketching, path)
         fresh = replace(settings.sketching, template_shingles=b"")  # they are read again from the templates
         return replace(settings, sketching=fresh) if settings.templates else settings
 
 
 def _scan(inputs: Inputs, settings: Settings, pairs: bool, progress: Progress | None) -> Result:
-    listener = Listener(progress)
-    with pipeline.scan(inputs, settings, listener, pairs=pairs) as found:
-        return Result(
-            [Cluster(each.id, list(map(_member, each.members))) for each in found.clusters],
-            None
-            if found.pairs is None
-            else [Pair(each.a.id, each.b.id, each.similarity) for each in found.pairs],
-            asdict(found.summary),
-            list(map(folder_record, found.folders)),
-            [each._asdict() for each in found.errors],
-            listener.warnings,
-        )
+    found = scanning.scan(inputs, settings, listener := Listener(progress), pairs=pairs)
+    return Result(
+        [Cluster(each.id, list(map(_member, each.members))) for each in found.clusters],
+        None
+        if found.pairs is None
+        else [Pair(each.a.id, each.b.id, each.similarity) for each in found.pairs],
+        asdict(found.summary),
+        list(map(folder_record, found.folders)),
+        [each._asdict() for each in found.errors],
+        listener.warnings,
+    )
 
 
 def _member(member: NamedMember) -> Member:

@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set, Sized
-from functools import partial
 from itertools import pairwise
 from typing import Any, Unpack
 
 from neardup.api.options import Listener, Progress, TextOptions, checked
 from neardup.api.values import Cluster, Member, Pair, Result
 from neardup.files.sketching import DOCUMENTS_A_BATCH
-from neardup.match.clusters import NO_VIA, find_clusters
+from neardup.match.catalog import Catalog
+from neardup.match.clusters import NO_VIA, Membership, find_clusters
 from neardup.match.document_pairs import document_pairs
-from neardup.match.graph import Graph
-from neardup.model.batches import Batch
-from neardup.model.columns import Strings
+from neardup.model.documents import position_of
 from neardup.model.errors import SettingsError
-from neardup.model.settings import Sketching, Unit, settings_of
-from neardup.pipeline.in_memory import batch_of, verifier_of
-from neardup.sketch.digests import digests_of
-from neardup.sketch.features import FeatureBuilder, overlap_of
+from neardup.model.settings import Unit, settings_of
+from neardup.pipeline.in_memory import TextSource
+from neardup.pipeline.method import find_matches
+from neardup.runners.local import LocalRunner
+from neardup.sketch.banding import Criteria
+from neardup.sketch.features import overlap_of
 
 CHARACTERS_A_BATCH = 1 << 20
 
@@ -40,14 +40,14 @@ def find_duplicates(
         raise SettingsError("texts have no dates, so keep must be first or longest")
     listener.begin("Reading", "texts")
     listener.expect(len(texts) if isinstance(texts, Sized) else 0)
-    with verifier_of(partial(_sketch, settings.sketching), reader.batches(), settings, listener) as verifier:
-        catalog, graph = verifier.catalog, Graph(verifier, settings.matching.threshold)
-        ids = [reader.ids[position] for position in (catalog.id & 0xFFFFFFFF).tolist()]
-        clusters, listed = _clusters(graph, ids), None
-        if pairs:
-            batches = document_pairs(catalog, graph.all_links(listener))
-            rows = (row for links in batches for row in zip(*(each.tolist() for each in links), strict=True))
-            listed = [Pair(ids[a], ids[b], similarity) for a, b, similarity in rows]
+    runner = LocalRunner(settings.jobs)
+    source = TextSource(reader.batches(), settings, runner.threads, listener)
+    graph = find_matches(source, Criteria.of(settings), runner, listener)
+    ids = [reader.ids[position] for position in position_of(graph.catalog.id).tolist()]
+    clusters, listed = _clusters(graph.catalog, find_clusters(graph), ids), None
+    if pairs:
+        batches = document_pairs(graph.catalog, graph.all_matches(listener))
+        listed = [Pair(ids[a], ids[b], similarity) for each in batches for a, b, similarity in each.rows()]
     summary = {
         "documents": len(ids),
         "clusters": len(clusters),
@@ -87,8 +87,7 @@ class _Texts:
         self.ids: list[Any] = []
         self.skipped = 0
 
-    def batches(self) -> Iterator[tuple[int, list[str]]]:
-        """Each with the place of its first text."""
+    def batches(self) -> Iterator[list[str]]:
         batch: list[str] = []
         size = 0
         for id, text in self._items:
@@ -101,9 +100,9 @@ class _Texts:
             else:
                 raise SettingsError(f"the text with the id {id!r} is of type {type(text).__name__}, not str")
             if size >= CHARACTERS_A_BATCH or len(batch) >= DOCUMENTS_A_BATCH:
-                yield len(self.ids) - len(batch), batch
+                yield batch
                 batch, size = [], 0
-        yield len(self.ids) - len(batch), batch
+        yield batch
 
 
 def _is_missing(value: object) -> bool:
@@ -116,16 +115,7 @@ def _encoded(text: str) -> bytes:
     return text.encode(errors="surrogatepass")
 
 
-def _sketch(sketching: Sketching, work: tuple[int, list[str]]) -> Batch:
-    builder, texts = FeatureBuilder(sketching, signatures=True, sets=True), list(map(_encoded, work[1]))
-    for text in texts:
-        builder.add(text)
-    strings = Strings.of(texts)
-    return batch_of(builder.finish(), work[0], strings.lengths, digests_of(strings))
-
-
-def _clusters(graph: Graph, ids: list[Any]) -> list[Cluster]:
-    catalog, membership = graph.verifier.catalog, find_clusters(graph)
+def _clusters(catalog: Catalog, membership: Membership, ids: list[Any]) -> list[Cluster]:
     documents, similarities, vias, bounds = (each.tolist() for each in membership)
     copy, sizes, clusters = catalog.first_copy.tolist(), catalog.size.tolist(), []
     for start, stop in pairwise(bounds):

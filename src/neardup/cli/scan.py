@@ -71,11 +71,11 @@ def scan(paths: tuple[str, ...], **options: Any) -> int:
         raise SettingsError("the HTML report shows clusters, so it cannot go with --pairs")
 
     # NumPy loads only now, so that --help and usage errors are quick.
-    from neardup.jobs.scan import scan as pipeline
+    from neardup.jobs.scan.scan import scan
 
     wanted = {"pairs": options["pairs"], "new": options["new"], "levels": reporter.format == "html"}
-    with pipeline.scan(inputs, settings, console, **wanted) as result:
-        return reporter.show_news(result) if options["new"] else reporter.show(result)
+    result = scan(inputs, settings, console, **wanted)
+    return reporter.show_news(result) if options["new"] else reporter.show(result)
 
 
 def _explain(path: str, inputs: Inputs, settings: Settings, reporter: Reporter) -> int:

@@ -6,25 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.model.arrays import Digests, Floats, Ints, connect, run_bounds
+from neardup.model.arrays import Digests, Floats, Ints
 from neardup.model.columns import Strings
 from neardup.model.documents import Document
 from neardup.model.errors import ReadError, cause_of
 from neardup.model.settings import Sketching
-from neardup.readers.reading import NeedsIsolation, Reading
-from neardup.readers.registry import Readers
+from neardup.readers.reading import NeedsIsolation
+from neardup.readers.registry import reading_of
 from neardup.readers.stream import FileStream
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import jaccard
-from neardup.sketch.whole import Groups, KernelMemory, Sketcher
 
 
 class CompareTask(NamedTuple):
     sources: Ints  # files of one document each
     paths: Strings
-    digests: Digests  # of the bytes that each had when it was sketched
-    contents: Digests  # and of its shingles
-    lengths: Ints
+    contents: Digests  # of the shingles that each had when it was sketched
     a: Ints  # the pairs to compare, as places in `sources`
     b: Ints
     sketching: Sketching
@@ -36,28 +33,14 @@ class Verdict(NamedTuple):
     changed: list[int]
 
 
-def compare_plain(sketcher: Sketcher, task: CompareTask, memory: KernelMemory | None = None) -> Floats:
-    """In the kernel. NaN for the pairs that it hands back."""
-    group = np.arange(len(task.sources), dtype=np.int64)
-    connect(group, task.a, task.b)
-    order = np.lexsort((task.lengths, group))  # a file is most like those of nearly its length
-    place = np.argsort(order)
-    pairs = np.argsort(place[task.a], kind="stable")
-    files = task.paths[order], task.digests[order], task.lengths[order]
-    groups = Groups(*files, run_bounds(group[order]), place[task.a[pairs]], place[task.b[pairs]])
-    similarities = np.empty(len(pairs))
-    similarities[pairs] = sketcher.compare(groups, memory)
-    return similarities
-
-
 def compare_any(task: CompareTask) -> Iterator[Verdict]:
     """Through Python's readers."""
-    builder, readers = FeatureBuilder(task.sketching, signatures=False, sets=True), Readers(task.sketching)
+    builder = FeatureBuilder(task.sketching, signatures=False, sets=True)
     for path in task.paths.names():
         try:
             with closing(FileStream(path)) as stream:
-                documents = readers.read(stream, Reading(task.sketching, readers.read))
-                document = next(documents, Document(stream, b""))
+                reading = reading_of(task.sketching, isolated=False)
+                document = next(reading.dispatch(stream, reading), Document(stream, b""))
                 builder.add(document.text, document.guard)
         except (ReadError, OSError, NeedsIsolation):
             builder.add(b"")

@@ -1,6 +1,5 @@
 """Cutting a large file of messages or rows into parts, to be read side by side and remembered one by one."""
 
-import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import closing
@@ -24,6 +23,7 @@ from neardup.sketch.kernel import kernel
 SMALLEST_DIVIDED = 256 << 10  # of the files of rows
 PART_BYTES = 2 << 20
 LONGEST_LINE = 32 << 20
+PARTS_A_SURVEY = 8
 PARTS_A_ROW_GROUP = 16  # each must decode the rows before its own
 ROW_COST_IN_BYTES = 200
 
@@ -36,9 +36,18 @@ class DivideTask(NamedTuple):
     threads: int = 1
 
 
+class SurveyTask(NamedTuple):
+    path: str
+    start: int  # it takes the lines that start in this range
+    stop: int
+    part_bytes: int
+
+
 class Division(NamedTuple):
     kept: int  # how many of the known parts still hold
     new: list[Part]
+    # Of JSON Lines: the part after which the new ones come, and the tasks that find them side by side.
+    unsurveyed: tuple[Part, list[SurveyTask]] | None = None
 
 
 class Indivisible(Exception):
@@ -52,7 +61,7 @@ def divide_file(task: DivideTask) -> Iterator[Division | None]:
             division = _divide(task, stream, file)
     except Exception:  # whatever is wrong with the file, its reader will say
         division = None
-    yield division if division and (division.kept or division.new) else None
+    yield division if division and (division.kept or division.new or division.unsurveyed) else None
 
 
 def _divide(task: DivideTask, stream: FileStream, file: IO[bytes]) -> Division | None:
@@ -71,10 +80,17 @@ def _divide(task: DivideTask, stream: FileStream, file: IO[bytes]) -> Division |
         return _divide_mail(task.path, kept)
     mark = len(BOM_UTF8) if stream.head.startswith(BOM_UTF8) else 0
     before = kept[-1] if kept else Part(0, 0, 1, 0, b"", True, name, mark=mark)
-    new = (
-        _json_parts(task, stream, file, before) if name == "jsonl" else _csv_parts(task, stream, file, before)
-    )
-    return Division(len(kept), list(new))
+    if name == "csv":
+        return Division(len(kept), list(_csv_parts(task, stream, file, before)))
+    from neardup.readers.formats.json_records import has_rows
+
+    start, size, step = stream.head[mark:].lstrip(), stream.full_size(), PARTS_A_SURVEY * PART_BYTES
+    if not (start.startswith(b"{") and has_rows(stream, start)):
+        return None
+    tasks = [
+        SurveyTask(task.path, at, min(at + step, size), PART_BYTES) for at in range(before.stop, size, step)
+    ]
+    return Division(len(kept), [], (before, tasks))
 
 
 def _is_unchanged(path: str, part: Part) -> bool:
@@ -117,28 +133,26 @@ def placed_after(before: Part, part: Part) -> Part:
     )
 
 
-def _json_parts(task: DivideTask, stream: FileStream, file: IO[bytes], before: Part) -> Iterator[Part]:
-    from neardup.readers.formats.json_records import has_rows
+def survey_lines(task: SurveyTask) -> list[Part] | None:
+    """They are not placed yet. None if the file must be read whole after all."""
+    try:
+        with closing(FileStream(task.path)) as stream, stream.random_access() as file:
+            if task.start:
+                file.seek(task.start - 1)
+                file.readline(task.stop - task.start + 1)
+            return list(map(survey, _whole_lines(file, task.stop, task.part_bytes)))
+    except (OSError, Indivisible):
+        return None
 
-    start = stream.head.removeprefix(BOM_UTF8).lstrip()
-    if not (re.match(rb"\{", start) and has_rows(stream, start)):
-        raise Indivisible
-    file.seek(before.stop)
-    for part in in_threads(survey, _whole_lines(file), task.threads):
-        yield (before := placed_after(before, part))
 
-
-def _whole_lines(file: IO[bytes]) -> Iterator[bytes]:
+def _whole_lines(file: IO[bytes], stop: int, size: int) -> Iterator[bytes]:
     """A last line without its end is a part by itself, since it may still be being written."""
-    while data := file.read(PART_BYTES):
-        if not (cut := data.rfind(b"\n") + 1):
+    while (left := stop - file.tell()) > 0 and (data := file.read(min(size, left))):
+        if not data.endswith(b"\n"):
             data += file.readline(LONGEST_LINE)
-            if not data.endswith(b"\n") and file.read(1):
-                raise Indivisible
-        elif cut < len(data):
-            file.seek(cut - len(data), 1)
-            data = data[:cut]
-        yield data
+        if (cut := data.rfind(b"\n") + 1) < len(data) and file.read(1):
+            raise Indivisible
+        yield from filter(None, (data[:cut], data[cut:]))
 
 
 def _csv_parts(task: DivideTask, stream: FileStream, file: IO[bytes], before: Part) -> Iterator[Part]:

@@ -1,6 +1,5 @@
 """Plain UTF-8 files, the usual kind, which the kernel reads and sketches a batch at a time."""
 
-from collections.abc import Iterator
 from copy import copy
 from typing import NamedTuple
 
@@ -9,6 +8,8 @@ import numpy as np
 from neardup.model.arrays import DIGEST, NO_INTS, Digests, Flags, Ints
 from neardup.model.batches import Batch, Entries
 from neardup.model.columns import Strings
+from neardup.model.documents import document_id, source_of
+from neardup.model.files import Files
 from neardup.model.settings import Sketching
 from neardup.readers.registry import claims_of
 from neardup.sketch.digests import DigestNumbers
@@ -52,22 +53,34 @@ class Repeats:
             self._contents, self._lengths = [self.seen.contents], [self.seen.lengths]
 
 
-def read_plain(
-    sketcher: Sketcher, sources: Ints, paths: Strings, seen: Seen = NOTHING_SEEN
+class PlainTask(NamedTuple):
+    sketcher: Sketcher
+    files: Files
+    repeats: Repeats
+
+    @property
+    def size(self) -> int:
+        return int(self.files.size.sum())
+
+
+def read_plain(task: PlainTask) -> list[Batch]:
+    """The files that are in no batch are handed back."""
+    return sketch_plain(task.sketcher, document_id(task.files.source), task.files.real, task.repeats.seen)[0]
+
+
+def sketch_plain(
+    sketcher: Sketcher, ids: Ints, paths: Strings, seen: Seen = NOTHING_SEEN
 ) -> tuple[list[Batch], Flags]:
-    """Also tells which files are handed back. The signatures of those that were `seen` mean nothing."""
-    handed_back = np.ones(len(sources), np.bool_)
-
-    def batches() -> Iterator[Batch]:
-        for places, sketches in sketcher.files(paths, seen.numbers):
-            outcome = sketches.facts["outcome"]
-            if len(rows := np.flatnonzero((outcome == SKETCHED) | (outcome == REPEATED))):
-                facts, features, read = sketches.facts[rows], sketches.features(rows), sources[places[rows]]
-                again = facts["outcome"] == REPEATED
-                features.digests[again] = seen.contents[facts["repeats"][again]]
-                features.lengths[again] = seen.lengths[facts["repeats"][again]]
-                handed_back[places[rows]] = False
-                entries = Entries.plain(read << 32, facts["size"], facts["digest"], head=facts["head"])
-                yield Batch(entries, features, plain=read)
-
-    return list(batches()), handed_back
+    """Also tells which are handed back. The signatures of those that were `seen` mean nothing."""
+    batches, handed_back = [], np.ones(len(ids), np.bool_)
+    for places, sketches in sketcher.files(paths, seen.numbers):
+        outcome = sketches.facts["outcome"]
+        if len(rows := np.flatnonzero((outcome == SKETCHED) | (outcome == REPEATED))):
+            facts, features, read = sketches.facts[rows], sketches.features(rows), ids[places[rows]]
+            again = facts["outcome"] == REPEATED
+            features.digests[again] = seen.contents[facts["repeats"][again]]
+            features.lengths[again] = seen.lengths[facts["repeats"][again]]
+            handed_back[places[rows]] = False
+            entries = Entries.plain(read, facts["size"], facts["digest"], head=facts["head"])
+            batches.append(Batch(entries, features, plain=source_of(read)))
+    return batches, handed_back

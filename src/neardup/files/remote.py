@@ -1,17 +1,15 @@
-"""The files of a scan on a cluster: those of a walk, and those at URLs."""
+"""PATHs that are URLs, such as s3://bucket/folder, which a scan on a cluster takes."""
 
 import posixpath
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 from functools import cache
 
 from neardup.files.choice import Root, reason_in_size, resolve_roots
 from neardup.files.filters import Filter
-from neardup.files.walk import Walk
 from neardup.model.documents import REFERENCE, File, Tally
-from neardup.model.observer import Observer
-from neardup.model.settings import Inputs, Selection, Settings
+from neardup.model.files import Files
+from neardup.model.settings import Inputs, Selection
 from neardup.readers.mail.folders import flags_of
 from neardup.readers.urls import explained, file_system, is_url
 from neardup.sketch.digests import digest_of
@@ -25,20 +23,14 @@ def roots_of(inputs: Inputs) -> list[Root]:
     ]
 
 
-def list_files(
-    roots: list[Root], inputs: Inputs, settings: Settings, work: str, tally: Tally, observer: Observer
-) -> dict[int, File]:
-    """By source. `work` is the work folder, which is not to be read."""
-    selection = replace(settings.selection, own_files=(*settings.selection.own_files, work))
-    local = [root for root in roots if not is_url(root.real)]
-    files = {
-        file.real: file for file in Walk(local, inputs, selection, settings.matching.across, tally, observer)
-    }
-    for root in (root for root in roots if is_url(root.real)):
+def files_at_urls(roots: list[Root], selection: Selection, work_folder: str, tally: Tally) -> Files:
+    """They have no sources yet."""
+    files: dict[str, File] = {}
+    for root in roots:
         for file in _files_at(root, selection, tally):
-            if not file.real.startswith(work + "/"):
+            if not file.real.startswith(work_folder + "/"):
                 files.setdefault(file.real, file)
-    return dict(enumerate(files.values(), 1))
+    return Files.of(dict(enumerate(files.values())))
 
 
 def _files_at(root: Root, selection: Selection, tally: Tally) -> Iterator[File]:

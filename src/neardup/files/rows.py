@@ -9,7 +9,7 @@ from neardup.files.sketching import BatchBuilder, ReadTask
 from neardup.model.arrays import Ints, bounds_of
 from neardup.model.batches import Batch, Entries
 from neardup.model.columns import Strings
-from neardup.model.documents import Outcome, Part
+from neardup.model.documents import Outcome, Part, document_id
 from neardup.model.settings import Sketching
 from neardup.readers.formats import json_records
 from neardup.readers.reading import Reading
@@ -27,24 +27,24 @@ def row_sketcher(sketching: Sketching, *, signatures: bool, sets: bool) -> Sketc
     return Sketcher(sketching, Claims(), signatures=signatures, sets=sets)
 
 
-def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch] | None:
-    """None if all of it is handed back. A few rows that are, Python reads here and now."""
+def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch]:
+    """No batch if all of it is handed back. A few rows that are, Python reads here and now."""
     ((source, path),), part = task.sources, task.part
     assert part
     try:
         data = bytes_of(path, part.start, part.stop)
     except OSError:
-        return None
+        return []
     if digest_of(data) != part.digest:
-        return None
+        return []
     sketches = sketcher.rows(data, part.items)
     is_sketched = sketches.facts["outcome"] == SKETCHED
     if len(others := np.flatnonzero(~is_sketched)) > MOST_HANDED_BACK * part.items:
-        return None
+        return []
     rows = np.flatnonzero(is_sketched)
     facts, numbers = sketches.facts[rows], part.first + rows
     entries = Entries.plain(
-        source << 32 | numbers - 1,
+        document_id(source) + numbers - 1,
         facts["size"].copy(),
         facts["digest"].copy(),
         number=numbers,

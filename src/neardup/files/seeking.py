@@ -10,12 +10,11 @@ from typing import NamedTuple
 import xxhash
 
 from neardup.model.batches import Batch, Entries, Entry
-from neardup.model.documents import Document
+from neardup.model.documents import Document, document_id
 from neardup.model.errors import ReadError
 from neardup.model.settings import Sketching
 from neardup.readers.mail.recognising import MBOX_START
-from neardup.readers.reading import Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 from neardup.readers.stream import FileStream, Stream
 from neardup.sketch.features import FeatureBuilder
@@ -39,7 +38,6 @@ def read_rows(task: SeekTask) -> Iterator[Batch]:
 
 
 def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Document]]:
-    readers = Readers(task.sketching)
     with (
         suppress(OSError, ReadError),
         closing(FileStream(task.path)) as stream,
@@ -52,9 +50,9 @@ def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Docume
             file.seek(mark + (entry.offset or 0))
             # Quoting may double a row. A message is followed by the header of the next.
             excerpt = io.BytesIO(header + file.read(2 * entry.size + (4096 if is_mbox else 256)))
-            reading = Reading(task.sketching, readers.read, True, skim=skim)
+            reading = reading_of(task.sketching, skim=skim)
             try:
-                document = next(readers.read(Stream("" if is_mbox else task.path, excerpt.read), reading))
+                document = next(reading.dispatch(Stream("" if is_mbox else task.path, excerpt.read), reading))
             except Exception:  # a wrong offset may point at anything
                 continue
             if isinstance(document.text, bytes):
@@ -77,12 +75,12 @@ class DescribeTask(NamedTuple):
 
 
 def describe_sources(task: DescribeTask) -> Iterator[list[Details]]:
-    readers, found = Readers(task.sketching), []
+    found = []
     for source, path in task.sources:
-        with Source(path, Reading(task.sketching, readers.read, True, skim=True), None) as opened:
+        with Source(path, reading_of(task.sketching, skim=True), None) as opened:
             for position, document in opened.numbered():
-                if source << 32 | position in task.ids:
-                    found.append(_description(source << 32 | position, document))
+                if (id := document_id(source, position)) in task.ids:
+                    found.append(_description(id, document))
     yield found
 
 

@@ -1,26 +1,30 @@
 """Reading and sketching files, as a plain function of a task. An engine decides where it runs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from neardup.files.plain import plain_sketcher, read_plain
-from neardup.model.batches import Batch, Entries, Entry
+from neardup.files.plain import plain_sketcher, sketch_plain
+from neardup.model.batches import NO_FEATURES, Batch, Entries, Entry
 from neardup.model.columns import Strings
-from neardup.model.documents import Document, File, Notes, Outcome, Part
-from neardup.model.settings import Settings, Sketching
-from neardup.readers.reading import NeedsIsolation, NeedsParts, Reading
-from neardup.readers.registry import Readers
+from neardup.model.documents import Document, File, Notes, Outcome, Part, document_id
+from neardup.model.settings import Sketching
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
-from neardup.runners.local import Crash, Runner
+from neardup.runners.runner import Crash, Where
 from neardup.sketch.features import FeatureBuilder
 
 FILES_A_TASK = 256
 FILE_BYTES_A_TASK = 8 << 20
 DOCUMENTS_A_BATCH = 4096
 SET_BYTES_A_BATCH = 8 << 20
+
+# `Runner.run` for a stage that yields batches, or what puts those into shards on the way.
+RunStage = Callable[
+    [Callable[[Any], Iterable[Batch]], Iterable[Any], Where], Iterator[tuple[Any, Batch | Crash]]
+]
 
 
 class ReadTask(NamedTuple):
@@ -31,11 +35,12 @@ class ReadTask(NamedTuple):
     sets: bool = False
     part: Part | None = None  # of its one source
     may_be_plain: bool = True  # unless the kernel has handed them back already
+    size: int = 0  # about as many bytes as it reads
 
 
-def task_alone(source: int, file: File, settings: Settings) -> ReadTask:
+def task_alone(source: int, file: File, sketching: Sketching, time_limit: float) -> ReadTask:
     """For a costly source. It is to be parsed only once, so its sets come back too."""
-    return ReadTask([(source, file.real)], settings.sketching, settings.time_limit, sets=True)
+    return ReadTask([(source, file.real)], sketching, time_limit, sets=True, size=file.size)
 
 
 def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, str]]]:
@@ -54,33 +59,22 @@ def file_batches(files: Iterable[tuple[int, File]]) -> Iterator[list[tuple[int, 
 
 def read_sources(task: ReadTask) -> Iterator[Batch]:
     """Read files and shingle their documents. A file of many documents spans several batches."""
-    readers, batch, sources = Readers(task.sketching), BatchBuilder(task), task.sources
-    may_be_plain = task.may_be_plain and task.part is None
-    if may_be_plain and (
-        sketcher := plain_sketcher(task.sketching, signatures=task.signatures, sets=task.sets)
-    ):
-        numbers, paths = np.array([each[0] for each in sources]), [each[1] for each in sources]
-        batches, handed_back = read_plain(sketcher, numbers, Strings.of_names(paths))
+    batch, sources, isolated = BatchBuilder(task), task.sources, task.time_limit is not None
+    sketcher = plain_sketcher(task.sketching, signatures=task.signatures, sets=task.sets)
+    if sketcher and task.may_be_plain and task.part is None:
+        ids, paths = document_id(np.array([each[0] for each in sources])), [each[1] for each in sources]
+        batches, handed_back = sketch_plain(sketcher, ids, Strings.of_names(paths))
         yield from batches
         sources = list(compress(sources, handed_back))
     for source, path in sources:
-        reading = Reading(task.sketching, readers.read, task.time_limit is not None, part=task.part)
-        try:
-            with Source(path, reading, task.time_limit) as opened:
-                for position, document in opened.numbered():
-                    opened.use(batch.add, source, position, document)
-                    if reading.isolated and batch.is_full():
-                        yield batch.finish()
-                        batch = BatchBuilder(task)
-        except NeedsIsolation as need:
-            batch.outcomes.append(
-                Outcome(source, needs_isolation=True, needs_parts=isinstance(need, NeedsParts))
-            )
-        else:
-            libraries = " ".join(sorted(reading.libraries)) if reading.libraries else None
-            batch.outcomes.append(
-                Outcome(source, reading.notes or None, libraries, reading.retry, part=task.part)
-            )
+        reading = reading_of(task.sketching, isolated=isolated, part=task.part)
+        with Source(path, reading, task.time_limit) as opened:
+            for position, document in opened.numbered():
+                opened.use(batch.add, source, position, document)
+                if isolated and batch.is_full():
+                    yield batch.finish()
+                    batch = BatchBuilder(task)
+        batch.outcomes.append(opened.outcome(source))
     yield batch.finish()
 
 
@@ -109,11 +103,11 @@ class BatchBuilder:
         return Batch(Entries.of(self._entries), self._features.finish(), self.outcomes)
 
 
-def read_batches(runner: Runner, tasks: Iterable[ReadTask], *, isolated: bool) -> Iterator[Batch]:
-    for task, result in runner.run(read_sources, tasks, isolated=isolated):
+def read_batches(run: RunStage, tasks: Iterable[ReadTask], where: Where) -> Iterator[Batch]:
+    """For callers to whom a dead worker is just one more unreadable file."""
+    for task, result in run(read_sources, tasks, where):
         if isinstance(result, Crash):
-            nothing = FeatureBuilder(task.sketching, signatures=True, sets=True).finish()
             outcomes = [Outcome(source, Notes([result.reason]), retry=True) for source, _ in task.sources]
-            yield Batch(Entries.of([]), nothing, outcomes)
+            yield Batch(Entries.of([]), NO_FEATURES, outcomes)
         else:
             yield result

@@ -12,7 +12,7 @@ from neardup.model.documents import Tally
 from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Selection, Settings
-from neardup.runners.local import Runner
+from neardup.runners.runner import Runner
 
 
 def with_templates(settings: Settings, runner: Runner) -> Settings:
@@ -29,10 +29,10 @@ def _shingles_of(template: str, settings: Settings, runner: Runner) -> Hashes:
     files = list(
         Walk(resolve_roots(inputs, "read the --template"), inputs, Selection(), False, tally, Observer())
     )
-    whole = replace(settings, sketching=replace(settings.sketching, field=(), id_field=None))
-    tasks = (task_alone(number, file, whole) for number, file in enumerate(files))
+    whole = replace(settings.sketching, field=(), id_field=None)
+    tasks = (task_alone(number, file, whole, settings.time_limit) for number, file in enumerate(files))
     sets = [NO_HASHES]
-    for batch in read_batches(runner, tasks, isolated=True):
+    for batch in read_batches(runner.run, tasks, "isolated"):
         sets.append(batch.features.sets.values)
         tally.add_outcomes(batch.outcomes, files)
     for path, reason in tally.errors:

@@ -11,10 +11,10 @@ from neardup.model.errors import ReadError
 from neardup.model.settings import Settings
 from neardup.readers.ids import no_such_document
 from neardup.readers.limits import WHOLE_BYTES, too_large
-from neardup.readers.reading import Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
-from neardup.runners.local import Crash, LocalRunner
+from neardup.runners.local import LocalRunner
+from neardup.runners.runner import Crash
 from neardup.sketch.folding import UNSPACED, fold_exactly
 from neardup.sketch.shingles import with_line_feeds
 
@@ -62,14 +62,13 @@ def load_texts(
     for path, label in documents:
         labels.setdefault(path, set()).add(label)
     tasks = (TextsTask(path, frozenset(own), settings, most_bytes) for path, own in labels.items())
-    for task, result in runner.run(_read, tasks, isolated=True):
+    for task, result in runner.run(_read, tasks, "isolated"):
         for label in task.labels:
             yield (task.path, label), result.reason if isinstance(result, Crash) else result[label]
 
 
 def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
-    sketching = task.settings.sketching
-    reading = Reading(sketching, Readers(sketching).read, isolated=True, locating=True)
+    reading = reading_of(task.settings.sketching, locating=True)
     found: dict[str | None, Loaded | str] = {}
 
     def take(document: Document, labels: frozenset[str | None]) -> None:

@@ -67,7 +67,7 @@ def diff(ids: tuple[str, str], shown: tuple[str, str], settings: Settings) -> It
             raise SettingsError(f"'{root.shown}' is a folder; `dedupe scan A B --across` compares folders")
     if any(label and label.startswith("!/") for _, label in located) and not settings.sketching.raw:
         settings = replace(settings, sketching=replace(settings.sketching, archives=True))
-    with closing(LocalRunner(settings.jobs)) as runner, new_corpus() as corpus:
+    with LocalRunner(settings.jobs) as runner, new_corpus() as corpus:
         settings = with_templates(settings, runner)
         found = dict(load_texts(located, settings, runner, MOST_BYTES))
         a, b = (_checked(found[each], name) for each, name in zip(located, shown, strict=True))

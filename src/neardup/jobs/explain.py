@@ -3,7 +3,6 @@
 import codecs
 import os
 from collections.abc import Iterator
-from contextlib import closing
 from typing import NamedTuple
 
 from neardup.files.choice import resolve_roots
@@ -13,10 +12,10 @@ from neardup.model.documents import Document
 from neardup.model.errors import LimitError, SettingsError
 from neardup.model.settings import Inputs, Settings
 from neardup.readers.ids import no_such_document, split_id
-from neardup.readers.reading import Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
-from neardup.runners.local import Crash, LocalRunner
+from neardup.runners.local import LocalRunner
+from neardup.runners.runner import Crash
 
 
 class Fact(NamedTuple):
@@ -40,19 +39,19 @@ def explain(name: str, inputs: Inputs, settings: Settings) -> Iterator[Fact]:
         return
     if (names := os.stat(path).st_nlink) > 1:
         yield Fact("links", f"the file has {names:,} names (hard links); a scan shows only one of them")
-    with closing(LocalRunner(1)) as runner:
+    with LocalRunner(1) as runner:
         if shingles := len(with_templates(settings, runner).sketching.template_shingles) // 8:
             yield Fact(
                 "template", f"{shingles:,} shingles are taken out of the text below, wherever they occur"
             )
-        for _, facts in runner.run(_explain_file, [(path, label, settings)], isolated=True):
+        for _, facts in runner.run(_explain_file, [(path, label, settings)], "isolated"):
             yield from [Fact(ERROR, facts.reason)] if isinstance(facts, Crash) else facts
 
 
 def _explain_file(task: tuple[str, str | None, Settings]) -> Iterator[list[Fact]]:
     path, label, settings = task
     trace: list[tuple[str, str]] = []
-    reading = Reading(settings.sketching, Readers(settings.sketching).read, isolated=True, trace=trace)
+    reading = reading_of(settings.sketching, trace=trace)
 
     def decisions() -> list[Fact]:
         facts = [Fact(*each) for each in dict.fromkeys(trace)]

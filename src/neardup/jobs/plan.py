@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.jobs.scan.scan import names_of
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.clusters import exact_similarities
 from neardup.match.redundant import find_redundant
+from neardup.model import steps
 from neardup.model.arrays import Flags, Floats, Ints
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
@@ -49,8 +49,7 @@ class Plan:
         return len(self.documents)
 
     def __iter__(self) -> Iterator[Drop]:
-        for start in range(0, len(self), 4096):
-            some = slice(start, start + 4096)
+        for some in steps.over(len(self), steps.OBJECTS):
             documents, keepers = self.documents[some], self.keepers[some]
             yield from map(
                 Drop,
@@ -87,9 +86,9 @@ def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: b
         .T
     )
     return Plan(
-        matched.workspace.settings,
+        matched.settings,
         catalog,
-        names_of(matched, distinct(np.concatenate((keepers, documents)))),
+        matched.names(distinct(np.concatenate((keepers, documents)))),
         documents,
         keepers,
         exact_similarities(graph, keepers, documents),
@@ -105,7 +104,7 @@ def _kinds_of_copies(matched: Matched, taking_part: Flags) -> Ints:
     """A number that is equal for true copies: the same bytes, the same message, or the same fields."""
     catalog, clustered = matched.catalog, matched.membership.document
     kinds = np.where(catalog.is_message, catalog.identity ^ catalog.attachments, catalog.first_copy)
-    if not matched.workspace.settings.sketching.field:
+    if not matched.settings.sketching.field:
         return kinds
     are_rows = taking_part & catalog.labelled & ~catalog.is_message & (catalog.content != NO_CONTENT)
     rows = clustered[are_rows[clustered]]

@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.match.document_pairs import document_pairs
-from neardup.match.graph import Graph
+from neardup.model import steps
 from neardup.model.arrays import Ints, Ragged, bounds_of, pack, slices, unpack
-from neardup.model.batches import Batch
+from neardup.model.batches import Batch, Entries
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs
 from neardup.model.settings import Settings
-from neardup.pipeline.in_memory import batch_of, verifier_of
+from neardup.pipeline.in_memory import MemorySource, ids_from
+from neardup.pipeline.method import find_matches
 from neardup.readers.baskets import Baskets
+from neardup.runners.local import LocalRunner
+from neardup.sketch.banding import Criteria
 from neardup.sketch.features import FeatureBuilder
 from neardup.sketch.sets import distinct
 from neardup.sketch.twin import mix
@@ -37,7 +40,7 @@ class Associations:
     """The best supported first."""
 
     baskets: Baskets
-    _links: Pairs
+    _matches: Pairs
     _support: Ints
     _counts: Ints
 
@@ -46,9 +49,9 @@ class Associations:
 
     def __iter__(self) -> Iterator[Association]:
         items, counts, total = self.baskets.items, self._counts.tolist(), self.baskets.total
-        for start in range(0, len(self), 4096):
-            columns = (each[start : start + 4096].tolist() for each in (*self._links, self._support))
-            for a, b, similarity, both in zip(*columns, strict=True):
+        for some in steps.over(len(self), steps.OBJECTS):
+            rows = zip(self._matches.where(some).rows(), self._support[some].tolist(), strict=True)
+            for (a, b, similarity), both in rows:
                 lift = both * total / (counts[a] * counts[b])
                 yield Association(
                     items[a], items[b], similarity, both, both / counts[a], both / counts[b], lift
@@ -67,14 +70,19 @@ def find_rules(baskets: Baskets, min_support: int, settings: Settings, observer:
             bounds[some.start : some.stop + 1],
         )
         builder.add_shingles(Ragged(hashes[own[0] : own[-1]], own - own[0]), np.ones(len(own) - 1, np.bool_))
-        return batch_of(builder.finish(), some.start)
+        features, ids = builder.finish(), ids_from(some.start, len(own) - 1)
+        # Having no bytes, two items are identical if their baskets are.
+        return Batch(Entries.plain(ids, np.zeros_like(ids), features.digests), features)
 
     observer.begin("Sketching", "items")
     observer.expect(len(frequent))
-    work = slices(counts[frequent] + settings.sketching.signature_size, WEIGHT_A_BATCH)
-    with verifier_of(sketch, work, settings, observer) as verifier:
-        graph = Graph(verifier, settings.matching.threshold)
-        found = Pairs.joined(list(document_pairs(graph.verifier.catalog, graph.all_links(observer))))
+    runner, work = (
+        LocalRunner(settings.jobs),
+        slices(counts[frequent] + settings.sketching.signature_size, WEIGHT_A_BATCH),
+    )
+    source = MemorySource(runner.map(sketch, work), settings, observer)
+    graph = find_matches(source, Criteria.of(settings), runner, observer)
+    found = Pairs.joined(document_pairs(graph.catalog, graph.all_matches(observer)))
     a, b, similarity = frequent[found.a], frequent[found.b], found.similarity
     # The similarity is exact, so it gives back the size of the intersection.
     support = np.rint(similarity * (counts[a] + counts[b]) / (1 + similarity)).astype(np.int64)

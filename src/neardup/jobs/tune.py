@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.jobs.scan.scan import names_of
-from neardup.match.catalog import NO_CONTENT, may_match
+from neardup.match.catalog import NO_CONTENT
 from neardup.match.clusters import keepers_given
-from neardup.match.levels import percents_of, strongest_links
+from neardup.match.levels import percents_of, strongest_matches
 from neardup.model.documents import Problem
 from neardup.model.findings import NamedPair
 from neardup.model.observer import Observer
-from neardup.model.pairs import Pairs
+from neardup.model.pairs import Pairs, may_match
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched
-from neardup.pipeline.matching import on_matches
+from neardup.pipeline.method import on_matches
 
 LOWEST_PERCENT, STEP = 50, 5
 
@@ -39,7 +38,7 @@ def survey(inputs: Inputs, settings: Settings, observer: Observer) -> Survey:
     settings = replace(settings, matching=replace(settings.matching, threshold=lowest / 100))
 
     def job(matched: Matched) -> Survey:
-        percents, forest = range(lowest, 101, STEP), strongest_links(matched.graph, observer)
+        percents, forest = range(lowest, 101, STEP), strongest_matches(matched.graph, observer)
         catalog, rows = matched.catalog, []
         for percent, example in zip(percents, _examples(matched, percents), strict=True):
             keepers = keepers_given(catalog, forest.where(percents_of(forest) >= percent))
@@ -53,18 +52,13 @@ def survey(inputs: Inputs, settings: Settings, observer: Observer) -> Survey:
 
 def _examples(matched: Matched, percents: range) -> list[NamedPair | None]:
     catalog, lowest = matched.catalog, Pairs.joined([])
-    for links in matched.graph.all_links(Observer()):
-        links = Pairs.joined([lowest, links])
-        links = links.where(np.lexsort((links.b, links.a, links.similarity)))
-        firsts = np.unique(np.searchsorted(percents_of(links), percents))
-        lowest = links.where(firsts[firsts < len(links.a)])
-    found = []
-    for a, b, similarity in zip(*(each.tolist() for each in lowest), strict=True):
-        x, y = (np.flatnonzero(catalog.content == content) for content in (a, b))
-        # One of them may have to be another copy than the first, which is of the same side.
-        first = next(each for each in x if may_match(catalog.side[each], catalog.side[y]).any())
-        second = y[np.argmax(may_match(catalog.side[first], catalog.side[y]))]
-        found.append((*sorted((int(first), int(second))), similarity))
+    for matches in matched.graph.all_matches(Observer()):
+        matches = Pairs.joined([lowest, matches])
+        matches = matches.where(np.lexsort((matches.b, matches.a, matches.similarity)))
+        firsts = np.unique(np.searchsorted(percents_of(matches), percents))
+        lowest = matches.where(firsts[firsts < len(matches.a)])
+    ends = ((catalog.matching_documents(a, b), similarity) for a, b, similarity in lowest.rows())
+    found = [(min(both), max(both), similarity) for both, similarity in ends]
     twin = np.where(
         catalog.content == NO_CONTENT,
         catalog.first_copy,
@@ -74,6 +68,6 @@ def _examples(matched: Matched, percents: range) -> list[NamedPair | None]:
     found += [(int(twin[each]), int(each), 1.0) for each in equals[:1]]
     if not found:
         return [None for _ in percents]
-    chosen = Pairs(*map(np.array, zip(*found, strict=True)))
-    pairs = [*names_of(matched, np.unique([chosen.a, chosen.b])).pairs([chosen]), None]
+    chosen = Pairs.of_rows(found)
+    pairs = [*matched.names(np.unique([chosen.a, chosen.b])).pairs([chosen]), None]
     return [pairs[at] for at in np.searchsorted(percents_of(chosen), percents).tolist()]

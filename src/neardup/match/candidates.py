@@ -1,116 +1,159 @@
 """The band join: which contents share a bucket?"""
 
+import math
 import sys
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.catalog import NO_CONTENT, Catalog, may_match
-from neardup.model.arrays import NO_INTS, Flags, Ints, find, pack, ranges, run_bounds, slices, unpack
+from neardup.model import steps
+from neardup.model.arrays import NO_INTS, Ints, find, pack, ranges, run_bounds, slices, unpack
 from neardup.model.observer import Observer
+from neardup.model.pairs import ABSENT, ANY_SIDE, Sides, pair_keys
+from neardup.runners.runner import Runner, share_out
 from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding
 from neardup.sketch.sets import distinct
-from neardup.store.bands import read_band
-from neardup.store.database import Database
+from neardup.store.sketches import SketchStore
 
 LARGEST_BUCKET = 64
-MOST_PAIRS = 4 << 20
-PAIRS_A_STEP = 1 << 20
-IDS_A_CONTENT = 4
+MOST_PAIRS = 4 << 20  # where one process holds them all
 MERGED_ENTRIES = 1 << 19  # so few come in a few sorted runs, which are quicker to merge than to sort
 FEW_CONTENTS, MOST_THREADS = 1 << 14, 4  # each thread holds a band, and only one can read them
+CONTENTS_A_SHARE, FEWEST_SHARES = 1 << 18, 8
+
+
+class Buckets(NamedTuple):
+    """Those of one band that have several members."""
+
+    members: Ints  # bucket by bucket, and within one by side
+    sides: Ints
+    sizes: Ints
+
+    @classmethod
+    def of(cls, entries: Ints, sides: Sides) -> "Buckets":
+        """An entry is a key packed with an id. They are sorted in place."""
+        keys, ids = _with_shared_keys(entries)
+        if not (present := sides.of(ids) != ABSENT).all():
+            keys, ids = _with_shared_keys(pack(keys[present], ids[present]))
+        own = sides.of(ids)
+        order = np.lexsort((own, keys)) if (own != own[:1]).any() else slice(None)
+        return cls(ids[order], own[order], np.diff(run_bounds(keys)))
+
+    def pairs(self, largest: float = math.inf) -> Iterator[tuple[Ints, Ints]]:
+        """All that may match, in the buckets that are no larger than the largest."""
+        ends = np.repeat(np.cumsum(self.sizes), self.sizes)
+        of_a_side = run_bounds(ends, self.sides)
+        next_side = np.repeat(of_a_side[1:], np.diff(of_a_side))
+        firsts = np.where(self.sides == ANY_SIDE, np.arange(len(ends)) + 1, next_side)
+        partners = (ends - firsts) * np.repeat(self.sizes <= largest, self.sizes)
+        for some in slices(partners, steps.PAIRS):
+            yield (
+                np.repeat(self.members[some], partners[some]),
+                self.members[ranges(firsts[some], partners[some])],
+            )
 
 
 class Candidates(NamedTuple):
-    """Pairs of contents, and the crowd: contents whose pairs among themselves are too many to list."""
+    """What the join has left in the store, and how much of it. None of it need come to this process."""
 
-    a: Ints
-    b: Ints
-    crowd: Ints
+    partitions: int  # each has left its pairs, cut into shares by their first contents
+    shares: int
+    crowd: int  # contents whose pairs among themselves are too many to list
+    pictures: int
 
-
-class _Numbering:
-    """From the index's content ids to the catalog's numbers, or NO_CONTENT for those not scanned."""
-
-    def __init__(self, ids: Ints) -> None:
-        self._ids, self._contents = unpack(distinct(pack(ids, np.arange(len(ids)))))
-        self._table: Ints | None = None
-        if len(ids) and self._ids[-1] < IDS_A_CONTENT * len(ids):  # many times quicker than searching
-            self._table = np.full(self._ids[-1] + 2, NO_CONTENT, np.int64)
-            self._table[self._ids] = self._contents
-
-    def of(self, ids: Ints) -> Ints:
-        if self._table is not None:
-            return self._table.take(ids, mode="clip")
-        places, scanned = find(self._ids, ids)
-        return np.where(scanned, np.append(self._contents, NO_CONTENT)[places], NO_CONTENT)
+    def pairs(self, store: SketchStore, share: int) -> tuple[Ints, Ints]:
+        """But for those within the crowd."""
+        lists = (store.get(f"pairs{each}", share)[0] for each in range(self.partitions))
+        a, b = unpack(_union(lists))
+        (crowd,) = store.get("apart", 0)
+        wanted = ~(find(crowd, a)[1] & find(crowd, b)[1])
+        return a[wanted], b[wanted]
 
 
-def find_candidates(
-    database: Database, catalog: Catalog, banding: Banding, observer: Observer, threads: int
+def join_bands(
+    store: SketchStore, sides: Sides, banding: Banding | None, runner: Runner, observer: Observer
 ) -> Candidates:
-    numbering = _Numbering(catalog.content_id)
-    largest = LARGEST_BUCKET
-    # The limit follows from the contents alone, so that the result does not depend on the index's history.
-    while (candidates := _join(database, catalog, banding, numbering, largest, observer, threads)) is None:
-        largest //= 4
-    return candidates
+    """With no banding, every text is in the crowd."""
+    store.put("sides", sides)
+    partitions = store.partition_bands(banding, runner, observer) if banding else 0
+    shares = runner.shares(sides.end, min(CONTENTS_A_SHARE, sides.end // FEWEST_SHARES + 1))
+    if banding:
+        most_pairs = MOST_PAIRS if partitions == 1 else math.inf
+        join = partial(_join_partition, store, banding, shares, most_pairs, runner.threads, observer)
+        list(share_out(runner, join, range(partitions), "Joining", observer))
+    ((crowd, pictures),) = runner.map(partial(_set_apart, store), [partitions])
+    return Candidates(partitions, shares, crowd, pictures)
 
 
-def _join(
-    database: Database,
-    catalog: Catalog,
+def sides_in(store: SketchStore) -> Sides:
+    return Sides(*store.get("sides", 0, 1))
+
+
+def _join_partition(
+    store: SketchStore,
     banding: Banding,
-    numbering: _Numbering,
-    largest: int,
-    observer: Observer,
+    shares: int,
+    most_pairs: float,
     threads: int,
-) -> Candidates | None:
+    observer: Observer,
+    partition: int,
+) -> None:
+    sides, largest = sides_in(store), LARGEST_BUCKET
+    threads = min(threads, MOST_THREADS) if sides.end > FEW_CONTENTS else 1
+    # The limit follows from the contents alone, so that the result does not depend on the index's history.
+    while True:
+        observer.begin("Joining", "bands")
+        observer.expect(banding.bands)
+        buckets = in_threads(
+            partial(Buckets.of, sides=sides), store.bands(banding, partition), threads, ahead=1
+        )
+        if found := _pairs_and_crowd(buckets, sides.end, largest, most_pairs, observer):
+            break
+        largest //= 4
+    pairs, crowd = found
+    firsts = np.arange(1, shares) * sides.end // shares
+    store.put(f"pairs{partition}", np.split(pairs, np.searchsorted(pairs, pair_keys(firsts, firsts))))
+    store.put(f"crowd{partition}", [crowd])
+
+
+def _pairs_and_crowd(
+    bands: Iterator[Buckets], end: int, largest: int, most_pairs: float, observer: Observer
+) -> tuple[Ints, Ints] | None:
     """Buckets over the largest size go to the crowd. None if the others hold too many pairs."""
-    observer.begin("Joining", "bands")
-    observer.expect(banding.bands)
-    crowded: Flags = np.zeros(len(catalog.content_id), np.bool_)
-    found, waiting = NO_INTS, []
-    bands = (read_band(database, band) for band in range(banding.bands))
-    threads = min(threads, MOST_THREADS) if len(crowded) > FEW_CONTENTS else 1
-    for members, bucket_sizes in in_threads(partial(_buckets, numbering=numbering), bands, threads, ahead=1):
-        crowded[members[np.repeat(bucket_sizes > largest, bucket_sizes)]] = True
-        for a, b in pairs_in_buckets(members, bucket_sizes, largest):
-            wanted = may_match(catalog.content_side[a], catalog.content_side[b]) & ~(crowded[a] & crowded[b])
-            waiting.append(pack(a[wanted], b[wanted]))
-            if sum(map(len, waiting)) > max(PAIRS_A_STEP, len(found) // 2):
+    crowded, found, waiting = np.zeros(end, np.bool_), NO_INTS, []
+    for buckets in bands:
+        crowded[buckets.members[np.repeat(buckets.sizes > largest, buckets.sizes)]] = True
+        for a, b in buckets.pairs(largest):
+            waiting.append(pair_keys(a, b)[~(crowded[a] & crowded[b])])
+            if sum(map(len, waiting)) > max(steps.PAIRS, len(found) // 2):
                 found, waiting = distinct(np.concatenate([found, *waiting])).copy(), []
-                if len(found) > MOST_PAIRS:
+                if len(found) > most_pairs:
                     return None
         observer.advance(1)
-    a, b = unpack(distinct(np.concatenate([found, *waiting])))
-    wanted = ~(crowded[a] & crowded[b])
-    return Candidates(a[wanted], b[wanted], np.flatnonzero(crowded))
+    return distinct(np.concatenate([found, *waiting])).copy(), np.flatnonzero(crowded)
 
 
-def pairs_in_buckets(members: Ints, sizes: Ints, largest: int) -> Iterator[tuple[Ints, Ints]]:
-    """Of those that are no larger than the largest."""
-    later = np.repeat(np.cumsum(sizes), sizes) - np.arange(len(members)) - 1
-    later[np.repeat(sizes > largest, sizes)] = 0
-    for some in slices(later, PAIRS_A_STEP):
-        partners = members[ranges(np.arange(some.start, some.stop) + 1, later[some])]
-        yield np.repeat(members[some], later[some]), partners
+def _set_apart(store: SketchStore, partitions: int) -> tuple[int, int]:
+    """The texts of the crowd, and the pictures: each kind has a join of its own. Returns their numbers."""
+    sides, pictures = sides_in(store), store.pictures()
+    crowd = (
+        _union(store.get(f"crowd{each}", 0)[0] for each in range(partitions)) if partitions else sides.ids()
+    )
+    crowd, pictures = crowd[~find(pictures, crowd)[1]], pictures[sides.of(pictures) != ABSENT]
+    store.put("apart", [crowd, pictures])
+    return len(crowd), len(pictures)
 
 
-def _buckets(entries: Ints, numbering: _Numbering) -> tuple[Ints, Ints]:
-    """The members of the buckets that have several, in order, and the size of each such bucket."""
-    keys, ids = shared_keys(entries)
-    contents = numbering.of(ids)
-    scanned = contents != NO_CONTENT
-    keys, contents = shared_keys(pack(keys[scanned], contents[scanned]))
-    return contents, np.diff(run_bounds(keys))
+def _union(lists: Iterator[Ints]) -> Ints:
+    """Of lists that are sorted and distinct."""
+    return reduce(lambda a, b: distinct(np.append(a, b)), lists, next(lists, NO_INTS))
 
 
-def shared_keys(entries: Ints) -> tuple[Ints, Ints]:
-    """The entries whose key is not theirs alone, sorted and unpacked. They are sorted in place."""
+def _with_shared_keys(entries: Ints) -> tuple[Ints, Ints]:
+    """The entries whose key is not theirs alone, sorted and unpacked."""
     entries.sort(kind="stable" if len(entries) < MERGED_ENTRIES else None)
     keys = entries.view(np.int32)[sys.byteorder == "little" :: 2]
     pairs = np.flatnonzero(keys[1:] == keys[:-1])

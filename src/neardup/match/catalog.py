@@ -4,34 +4,66 @@ A document's number is its place in keep order. A content is a distinct sequence
 numbered by its first document. So neither number depends on the state of the index.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from neardup.model.arrays import DIGEST, Digests, Flags, Ints, first_with_number
+from neardup.model.arrays import DIGEST, Digests, Flags, Ints, first_with_number, pack, unpack
 from neardup.model.batches import NO_DIGEST, UNKNOWN
 from neardup.model.columns import lengths_of
-from neardup.model.documents import REFERENCE, File
+from neardup.model.documents import REFERENCE, File, source_of
 from neardup.model.files import Files
+from neardup.model.pairs import ALL_ABSENT, ANY_SIDE, Sides, may_match
 from neardup.model.settings import Keep, Matching
 from neardup.sketch.digests import first_with_digest
+from neardup.sketch.sets import distinct
 from neardup.sketch.strings import sorted_order
 from neardup.store.chunks import Rows
-from neardup.store.database import Database
-from neardup.store.documents import all_documents
 
 NO_CONTENT = -1
-ANY_SIDE = -2  # two documents may match unless they have the same side, other than this one
+OF_MESSAGES = ("is_message", "identity", "attachments")
 COLUMNS = (
-    *("content", "length", "size", "number", "label", "digest"),
-    *("is_message", "identity", "attachments", "date", "is_picture", "pixels"),
+    "content",
+    "length",
+    "size",
+    "number",
+    "label",
+    "digest",
+    *OF_MESSAGES,
+    "date",
+    "is_picture",
+    "pixels",
 )
 
 
+@dataclass(frozen=True, eq=False)
 class Catalog:
-    def __init__(self, database: Database, files: Files, matching: Matching) -> None:
-        rows = all_documents(database, *COLUMNS)
-        rows["file"], scanned = files.rows_of(rows["id"] >> 32)
+    files: Files
+    id: Ints
+    file: Ints  # its row in `files`
+    size: Ints
+    digest: Digests
+    labelled: Flags
+    is_message: Flags
+    identity: Ints
+    attachments: Ints
+    reference: Flags
+    side: Ints
+    first_copy: Ints  # the first document with its bytes
+    content: Ints
+    # The rest has one entry for each content.
+    first_document: Ints
+    content_id: Ints
+    content_length: Ints
+    content_is_picture: Flags
+    content_side: Ints
+
+    @classmethod
+    def of(cls, rows: Rows, files: Files, matching: Matching) -> "Catalog":
+        """From the COLUMNS of some documents, which are used up. Those of other files are left out."""
+        rows["file"], scanned = files.rows_of(source_of(rows["id"]))
         rows["labelled"] = (rows.pop("number") > 0) | (rows.pop("label").lengths > 0)
         order = _in_keep_order(rows, np.flatnonzero(scanned), files, matching.keep)
 
@@ -39,37 +71,52 @@ class Catalog:
             values = rows.pop(name)
             return values[: len(order)] if values.strides == (0,) else values[order]
 
-        self.files = files
-        self.id: Ints = column("id")
-        self.file: Ints = column("file")  # its row in `files`
-        self.size: Ints = column("size")
-        self.digest: Digests = _with_stand_ins(column("digest"), self.id)
-        self.labelled: Flags = column("labelled")
-        self.is_message: Flags = column("is_message")
-        self.identity: Ints = column("identity")
-        self.attachments: Ints = column("attachments")
-        self.reference: Flags = (files.argument == REFERENCE)[self.file]
-        self.side: Ints = (
-            files.argument[self.file] if matching.across else np.where(self.reference, REFERENCE, ANY_SIDE)
-        )
-        self.first_copy = first_with_digest(self.digest)
-
-        stored = column("content")
+        kept = {name: column(name) for name in ("id", "file", "size", "labelled", *OF_MESSAGES)}
+        digest, side = _with_stand_ins(column("digest"), kept["id"]), sides_of(files, matching)[kept["file"]]
+        first_copy, stored = first_with_digest(digest), column("content")
         first = first_with_number(stored)
         is_first = (first == np.arange(len(first))) & (stored != 0)
-        self.content: Ints = np.where(stored != 0, np.cumsum(is_first)[first] - 1, NO_CONTENT)
-        # The rest has one entry for each content.
-        self.first_document: Ints = np.flatnonzero(is_first)
-        self.content_id: Ints = stored[is_first]
-        self.content_length: Ints = column("length")[is_first]
-        self.content_is_picture: Flags = column("is_picture")[is_first]
-        self.content_side = shared_side(first, self.side)[is_first]
+        return cls(
+            files,
+            **kept,
+            digest=digest,
+            reference=(files.argument == REFERENCE)[kept["file"]],
+            side=side,
+            first_copy=first_copy,
+            content=np.where(stored != 0, np.cumsum(is_first)[first] - 1, NO_CONTENT),
+            first_document=np.flatnonzero(is_first),
+            content_id=stored[is_first],
+            content_length=column("length")[is_first],
+            content_is_picture=column("is_picture")[is_first],
+            content_side=shared_side(first, side)[is_first],
+        )
 
     def __len__(self) -> int:
         return len(self.id)
 
     def file_of(self, document: int) -> File:
-        return self.files[int(self.id[document]) >> 32]
+        return self.files[source_of(self.id.item(document))]
+
+    def sides(self) -> Sides:
+        return ALL_ABSENT.with_ids(self.content_id, self.content_side)
+
+    def contents_with(self, ids: Ints) -> Ints:
+        ordered, contents = self._by_id
+        return contents[np.searchsorted(ordered, ids)]
+
+    def matching_documents(self, a: int, b: int) -> tuple[int, int]:
+        """One of each content. The first of each may not do, being of the same side."""
+        x, y = (np.flatnonzero(self.content == content) for content in (a, b))
+        first: int = next(each for each in x.tolist() if may_match(self.side[each], self.side[y]).any())
+        return first, int(y[np.argmax(may_match(self.side[first], self.side[y]))])
+
+    @cached_property
+    def _by_id(self) -> tuple[Ints, Ints]:
+        return unpack(distinct(pack(self.content_id, np.arange(len(self.content_id)))))
+
+
+def sides_of(files: Files, matching: Matching) -> Ints:
+    return files.argument if matching.across else np.where(files.argument == REFERENCE, REFERENCE, ANY_SIDE)
 
 
 def _in_keep_order(rows: Rows, scanned: Ints, files: Files, keep: Keep) -> Ints:
@@ -98,11 +145,6 @@ def _with_stand_ins(digests: Digests, ids: Ints) -> Digests:
     if len(unread := np.flatnonzero(digests == np.void(NO_DIGEST))):
         digests[unread] = np.frombuffer(ids[unread].astype(">i8").tobytes().hex().encode(), DIGEST)
     return digests
-
-
-def may_match(side_a: Any, side_b: Any) -> Any:
-    """For two sides, or two arrays of them."""
-    return (side_a != side_b) | (side_a == ANY_SIDE)
 
 
 def shared_side(first: Ints, side: Ints) -> Ints:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.catalog import ANY_SIDE, NO_CONTENT, Catalog, may_match, shared_side
+from neardup.match.catalog import NO_CONTENT, Catalog, shared_side
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
 from neardup.model.arrays import Floats, Ints, connect, pack, run_bounds, unpack
-from neardup.model.pairs import Pairs
+from neardup.model.pairs import ANY_SIDE, Pairs, may_match, pair_keys
 from neardup.sketch.sets import distinct
 
 NO_VIA = -1
@@ -24,8 +24,8 @@ class Membership(NamedTuple):
 
 
 def find_clusters(graph: Graph) -> Membership:
-    catalog = graph.verifier.catalog
-    keepers = keepers_given(catalog, graph.links)
+    catalog = graph.catalog
+    keepers = keepers_given(catalog, graph.matches)
     clustered = np.flatnonzero(np.bincount(keepers, minlength=len(keepers))[keepers] > 1)
     keeper, document = unpack(distinct(pack(keepers[clustered], clustered)))
     bounds = run_bounds(keeper)
@@ -44,28 +44,28 @@ def find_clusters(graph: Graph) -> Membership:
     return Membership(document[order], similarity[order], via[order], bounds)
 
 
-def keepers_given(catalog: Catalog, links: Pairs) -> Ints:
+def keepers_given(catalog: Catalog, matches: Pairs) -> Ints:
     """For each document, the first in keep order of all that it is connected to."""
     labels = np.arange(len(catalog), dtype=np.int64)
     copies = np.flatnonzero(shared_side(catalog.first_copy, catalog.side) == ANY_SIDE)
     connect(labels, copies, catalog.first_copy[copies])
     # Documents of one content and one side do not match each other, but a match of one is a match of all.
     joined = np.append(catalog.content_side == ANY_SIDE, False)  # the last entry is NO_CONTENT's
-    joined[links.a] = joined[links.b] = True
+    joined[matches.a] = joined[matches.b] = True
     equals = np.flatnonzero(joined[catalog.content])
     connect(labels, equals, catalog.first_document[catalog.content[equals]])
-    connect(labels, catalog.first_document[links.a], catalog.first_document[links.b])
+    connect(labels, catalog.first_document[matches.a], catalog.first_document[matches.b])
     return labels
 
 
 def exact_similarities(graph: Graph, keeper: Ints, document: Ints) -> Floats:
-    catalog = graph.verifier.catalog
+    catalog = graph.catalog
     a, b = catalog.content[keeper], catalog.content[document]
     have_words = (a != NO_CONTENT) & (b != NO_CONTENT)
     equal = (catalog.first_copy[keeper] == catalog.first_copy[document]) | (have_words & (a == b))
     similarity: Floats = equal.astype(np.float64)
     unknown = have_words & ~equal
-    pairs = pack(np.minimum(a, b)[unknown], np.maximum(a, b)[unknown])
+    pairs = pair_keys(a[unknown], b[unknown])
     needed = distinct(pairs)
-    similarity[unknown] = graph.verifier.similarities(*unpack(needed))[np.searchsorted(needed, pairs)]
+    similarity[unknown] = graph.similarities(*unpack(needed))[np.searchsorted(needed, pairs)]
     return similarity

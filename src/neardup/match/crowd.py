@@ -6,106 +6,84 @@ the whole crowd has come last, so letters that are alike only in their template 
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from neardup.match.catalog import ANY_SIDE, may_match
-from neardup.match.verify import Verifier
-from neardup.model.arrays import Ints, Ragged, connect, pack, ranges, slices, unpack
+from neardup.match.verifier import Verifier
+from neardup.model import steps
+from neardup.model.arrays import NO_INTS, Bytes, Ints, Ragged, connect, pack, ranges, slices, unpack
 from neardup.model.observer import Observer
-from neardup.model.pairs import Pairs
+from neardup.model.pairs import ANY_SIDE, Pairs, may_match
+from neardup.sketch.banding import Criteria
 from neardup.sketch.minhash import agreements
 from neardup.sketch.sets import distinct
-from neardup.store.contents import abridged_signatures
+from neardup.store.spool import Spool
 
-SHINGLES_A_STEP = 1 << 19
 POSTINGS_IN_MEMORY = 1 << 22
-PAIRS_A_STEP = 1 << 20
 LARGEST_COUNTER_BITS = 24
 ROUNDING = 1e-9  # errs toward longer prefixes and more candidates
 SLOW_AT_PAIRS_A_CONTENT = 250
 
 
+@dataclass
 class Comparer:
-    """Compares any two of some contents, from the spool. Within it they are numbered smallest first."""
+    """Compares any two of some contents, from a spool. Within it they are numbered smallest first."""
 
-    def __init__(self, contents: Ints, verifier: Verifier, threshold: float) -> None:
-        self.spool, self.threshold = verifier.sets.spool, threshold
-        numbers = verifier.sets.spooled(contents)
-        order = np.argsort(self.spool.lengths(numbers), kind="stable")
-        self.contents, self.sets = contents[order], numbers[order]
-        self.sizes = self.spool.lengths(self.sets)
-        self.sides = verifier.catalog.content_side[self.contents]
-        self._signatures = abridged_signatures(verifier.database, verifier.catalog.content_id[self.contents])
-        self._least_agreement = verifier.criteria.least_agreement
-        self.compared = 0
+    contents: Ints  # their ids
+    sides: Ints
+    spool: Spool
+    sets: Ints  # the spool's numbers
+    sizes: Ints
+    signatures: Bytes
+    criteria: Criteria
+    compared: int = 0
+
+    @classmethod
+    def of(cls, contents: Ints, sides: Ints, verifier: Verifier, criteria: Criteria) -> "Comparer":
+        spool, sets = verifier.sets.spooled(contents)
+        order = np.argsort(sizes := spool.lengths(sets), kind="stable")
+        signatures = verifier.store.signatures(contents[order])
+        return cls(contents[order], sides[order], spool, sets[order], sizes[order], signatures, criteria)
 
     def matches(self, a: Ints, b: Ints) -> Pairs:
         self.compared += len(a)
-        likely = agreements(self._signatures, a, b) >= self._least_agreement
-        a, b = a[likely], b[likely]
-        similarity = self.spool.jaccard(self.sets[a], self.sets[b], at_least=self.threshold)
-        match = similarity >= self.threshold
-        return Pairs(a[match], b[match], similarity[match])
+        likely = agreements(self.signatures, a, b) >= self.criteria.least_agreement
+        a, b, threshold = a[likely], b[likely], self.criteria.threshold
+        return Pairs(a, b, self.spool.jaccard(self.sets[a], self.sets[b], at_least=threshold)).at_least(
+            threshold
+        )
 
 
 class CrowdJoin:
-    def __init__(self, crowd: Comparer) -> None:
-        self._crowd = crowd
-        self._labels = np.arange(len(crowd.contents), dtype=np.int64)
-        self._prefixes, self._indexed = self._spool_prefixes()
-        self.complete = True
+    def __init__(self, crowd: Comparer, prefixes: Ints, indexed: Ints) -> None:
+        self._crowd, self._prefixes, self._indexed = crowd, prefixes, indexed
+        self._labels, self.complete = NO_INTS, True
 
-    def links(self, observer: Observer, skip_after: float = np.inf) -> Iterator[Pairs]:
-        """Every match. Or, past `skip_after` of them, only enough to connect the same groups."""
+    @classmethod
+    def of(cls, crowd: Comparer) -> "CrowdJoin":
+        return cls(crowd, *_spool_prefixes(crowd))
+
+    def matches(self, observer: Observer, skip_after: float = np.inf) -> Iterator[Pairs]:
+        """Every one, by ids. Or, past `skip_after` of them, only enough to connect the same groups."""
         crowd, found, hinted = self._crowd, 0, False
-        self.complete, self._labels = True, np.arange(len(crowd.contents), dtype=np.int64)
-        parts = list(slices(self._indexed, POSTINGS_IN_MEMORY))
+        count, parts = len(crowd.contents), list(slices(self._indexed, POSTINGS_IN_MEMORY))
+        self.complete, self._labels = True, np.arange(count, dtype=np.int64)
         observer.begin("Comparing look-alikes", "documents")
-        observer.expect(sum(len(crowd.contents) - part.start for part in parts))
+        observer.expect(sum(count - part.start for part in parts))
         for part in parts:
             for a, b in self._candidates(part, observer):
                 a, b, similarity = crowd.matches(a, b)
                 connect(self._labels, a, b)
                 found += len(a)
                 self.complete = found <= skip_after
-                if not hinted and (
-                    hinted := crowd.compared - found
-                    > SLOW_AT_PAIRS_A_CONTENT * max(len(crowd.contents), 2000)
-                ):
-                    observer.hint(self._advice())
+                if not hinted and crowd.compared - found > SLOW_AT_PAIRS_A_CONTENT * max(count, 2000):
+                    hinted = True
+                    observer.hint(
+                        f"{count:,} documents share so much that most pairs of them must be compared; "
+                        "--template FILE takes shared boilerplate out, and a higher --threshold is faster"
+                    )
                 yield Pairs(crowd.contents[a], crowd.contents[b], similarity)
-
-    def _advice(self) -> str:
-        cause = f"{len(self._labels):,} documents share so much that most pairs of them must be compared"
-        return f"{cause}; --template FILE takes shared boilerplate out, and a higher --threshold is faster"
-
-    def _spool_prefixes(self) -> tuple[Ints, Ints]:
-        """Each set's probing prefix, as the spool's number, and how much of that is its indexing prefix."""
-        crowd = self._crowd
-        # At most 4,096 sets each.
-        steps = list(slices(crowd.sizes + SHINGLES_A_STEP // 4096, SHINGLES_A_STEP))
-        # Shingles that share a counter look commoner than they are, which is safe: any one order will do.
-        bits = min(LARGEST_COUNTER_BITS, int(crowd.sizes.sum()).bit_length())
-        counters = np.zeros(1 << bits, np.uint32)
-        for some in steps:
-            np.add.at(counters, _top_bits(crowd.spool.read(crowd.sets[some]), bits), np.uint32(1))
-        prefixes, indexed = [], []
-        for some in steps:
-            sets, sizes = crowd.spool.read(crowd.sets[some]), crowd.sizes[some]
-            counts = np.minimum(counters[_top_bits(sets, bits)], 2**19 - 1).astype(np.int64)
-            owner = np.repeat(np.arange(len(sizes)), sizes)
-            _, order = unpack(distinct(pack(owner << 19 | counts, np.arange(len(owner)))))
-            rank = np.arange(len(owner)) - sets.bounds[owner]
-            shared = counts[order] > 1
-            t = crowd.threshold
-            probing, indexing = (
-                shared & (rank <= (sizes - np.ceil(overlap * sizes - ROUNDING))[owner])
-                for overlap in (t, 2 * t / (1 + t))
-            )
-            prefixes.append(crowd.spool.add(Ragged(sets.values[order], sets.bounds).where(probing)))
-            indexed.append(np.bincount(owner[indexing], minlength=len(sizes)))
-        return np.concatenate(prefixes), np.concatenate(indexed)
 
     def _candidates(self, part: slice, observer: Observer) -> Iterator[tuple[Ints, Ints]]:
         """Index the sets of one part, and probe with every set that is no smaller, the largest first."""
@@ -115,14 +93,16 @@ class CrowdJoin:
         tokens = _top_bits(prefixes, 31)[ranges(prefixes.bounds[:-1], self._indexed[part])]
         postings = _Postings(tokens, np.repeat(members, self._indexed[part]), self._groups())
         probers = np.arange(len(crowd.contents) - 1, part.start - 1, -1)
-        budget = min(PAIRS_A_STEP, 16 * len(crowd.contents))
+        budget = min(steps.PAIRS, 16 * len(crowd.contents))
         wasted = 0
-        for some in slices(crowd.spool.lengths(self._prefixes[probers]) + 1, SHINGLES_A_STEP // 8):
+        for some in slices(crowd.spool.lengths(self._prefixes[probers]) + 1, steps.SHINGLES // 8):
             waiting = probers[some]
             while len(waiting):
                 probes = crowd.spool.read(self._prefixes[waiting])
                 for done, a, b in postings.probe(waiting, probes, members, budget):
-                    wanted = (b < a) & (crowd.sizes[b] >= crowd.threshold * crowd.sizes[a] - ROUNDING)
+                    wanted = (b < a) & (
+                        crowd.sizes[b] >= crowd.criteria.threshold * crowd.sizes[a] - ROUNDING
+                    )
                     wanted &= may_match(crowd.sides[a], crowd.sides[b])
                     if not self.complete:
                         apart = self._labels[a] != self._labels[b]
@@ -143,6 +123,33 @@ class CrowdJoin:
         if self.complete:
             return by_side
         return np.where(np.bincount(self._labels, minlength=count)[self._labels] > 1, self._labels, by_side)
+
+
+def _spool_prefixes(crowd: Comparer) -> tuple[Ints, Ints]:
+    """Each set's probing prefix, as the spool's number, and how much of that is its indexing prefix."""
+    # At most 4,096 sets each.
+    batches = list(slices(crowd.sizes + steps.SHINGLES // 4096, steps.SHINGLES))
+    # Shingles that share a counter look commoner than they are, which is safe: any one order will do.
+    bits = min(LARGEST_COUNTER_BITS, int(crowd.sizes.sum()).bit_length())
+    counters = np.zeros(1 << bits, np.uint32)
+    for some in batches:
+        np.add.at(counters, _top_bits(crowd.spool.read(crowd.sets[some]), bits), np.uint32(1))
+    prefixes, indexed = [], []
+    for some in batches:
+        sets, sizes = crowd.spool.read(crowd.sets[some]), crowd.sizes[some]
+        counts = np.minimum(counters[_top_bits(sets, bits)], 2**19 - 1).astype(np.int64)
+        owner = np.repeat(np.arange(len(sizes)), sizes)
+        _, order = unpack(distinct(pack(owner << 19 | counts, np.arange(len(owner)))))
+        rank = np.arange(len(owner)) - sets.bounds[owner]
+        shared = counts[order] > 1
+        t = crowd.criteria.threshold
+        probing, indexing = (
+            shared & (rank <= (sizes - np.ceil(overlap * sizes - ROUNDING))[owner])
+            for overlap in (t, 2 * t / (1 + t))
+        )
+        prefixes.append(crowd.spool.add(Ragged(sets.values[order], sets.bounds).where(probing)))
+        indexed.append(np.bincount(owner[indexing], minlength=len(sizes)))
+    return np.concatenate(prefixes), np.concatenate(indexed)
 
 
 class _Postings:

@@ -5,18 +5,18 @@ from itertools import chain
 
 import numpy as np
 
-from neardup.match.catalog import NO_CONTENT, Catalog, may_match
+from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.model.arrays import Ints, bounds_of, ranges, slices
-from neardup.model.pairs import Pairs
+from neardup.model.pairs import Pairs, may_match
 
 SORTED_TOGETHER = 1 << 19
 
 
-def document_pairs(catalog: Catalog, links: Iterable[Pairs]) -> Iterator[Pairs]:
+def document_pairs(catalog: Catalog, matches: Iterable[Pairs]) -> Iterator[Pairs]:
     """Best first, then in keep order. Past SORTED_TOGETHER pairs that holds within each batch."""
     waiting: list[Pairs] = []
     count = 0
-    for a, b, similarity in _all_pairs(catalog, links):
+    for a, b, similarity in _all_pairs(catalog, matches):
         wanted = may_match(catalog.side[a], catalog.side[b])
         waiting.append(Pairs(np.minimum(a, b)[wanted], np.maximum(a, b)[wanted], similarity[wanted]))
         count += len(waiting[-1].a)
@@ -26,13 +26,13 @@ def document_pairs(catalog: Catalog, links: Iterable[Pairs]) -> Iterator[Pairs]:
     yield _in_order(waiting)
 
 
-def _all_pairs(catalog: Catalog, links: Iterable[Pairs]) -> Iterator[Pairs]:
+def _all_pairs(catalog: Catalog, matches: Iterable[Pairs]) -> Iterator[Pairs]:
     copies = np.flatnonzero(np.bincount(catalog.first_copy) > 1)
     for a, b, similarity in _Groups(catalog.first_copy).expand(Pairs(copies, copies, np.ones(len(copies)))):
         yield Pairs(a[a < b], b[a < b], similarity[a < b])
     contents = _Groups(catalog.content)
     repeated = np.flatnonzero(contents.sizes > 1)
-    for batch in chain([Pairs(repeated, repeated, np.ones(len(repeated)))], links):
+    for batch in chain([Pairs(repeated, repeated, np.ones(len(repeated)))], matches):
         for a, b, similarity in contents.expand(_in_order([batch])):
             new = catalog.first_copy[a] != catalog.first_copy[b]
             new &= (a < b) | (catalog.content[a] != catalog.content[b])
@@ -53,12 +53,15 @@ class _Groups:
         self.sizes = np.bincount(group_of_document[grouped])
         self._starts = bounds_of(self.sizes)
 
-    def expand(self, links: Pairs) -> Iterator[Pairs]:
+    def expand(self, matches: Pairs) -> Iterator[Pairs]:
         """Links between groups, as links between each document of one and each of the other."""
-        for some in slices(self.sizes[links.a], SORTED_TOGETHER):
-            counts = self.sizes[links.a[some]]
-            a = self._documents[ranges(self._starts[links.a[some]], counts)]
-            group, similarity = np.repeat(links.b[some], counts), np.repeat(links.similarity[some], counts)
+        for some in slices(self.sizes[matches.a], SORTED_TOGETHER):
+            counts = self.sizes[matches.a[some]]
+            a = self._documents[ranges(self._starts[matches.a[some]], counts)]
+            group, similarity = (
+                np.repeat(matches.b[some], counts),
+                np.repeat(matches.similarity[some], counts),
+            )
             for rows in slices(self.sizes[group], SORTED_TOGETHER):
                 counts = self.sizes[group[rows]]
                 b = self._documents[ranges(self._starts[group[rows]], counts)]

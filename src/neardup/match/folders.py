@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.catalog import Catalog, may_match
+from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership
+from neardup.model import steps
 from neardup.model.arrays import (
     Flags,
     Ints,
@@ -24,6 +25,7 @@ from neardup.model.arrays import (
     unpack,
 )
 from neardup.model.columns import Strings
+from neardup.model.pairs import may_match
 from neardup.sketch.digests import DigestNumbers, digests_of
 from neardup.sketch.strings import pieces_of
 from neardup.sketch.twin import mix
@@ -31,7 +33,6 @@ from neardup.sketch.twin import mix
 FEWEST_MATCHES = 3
 MOST_PARTNERS = 16  # in a cluster that spans more folders, only the first so many count as partners
 NEARLY_ALL = 0.9
-ROWS_A_STEP = 1 << 18
 
 
 class FolderTree:
@@ -128,7 +129,7 @@ def similar_folders(
             chosen[y].add(x)
     pairs = []
     for a, b in ((x, y) for x in chosen for y in chosen[x] if rank[x] < rank[y]):
-        forth, back = shares.pairs.searchsorted([a << 32 | b, b << 32 | a]).tolist()
+        forth, back = shares.pairs.searchsorted(pack(np.array([a, b]), np.array([b, a]))).tolist()
         counts = (totals.item(a), totals.item(b)), (shares.members.item(forth), shares.members.item(back))
         pairs.append(
             FolderPair(
@@ -171,7 +172,7 @@ def _shares(tree: FolderTree, partners: _Partners) -> _Shares:
     shared = tree.shared_depths(partners.own, partners.other)
     x_counts, y_counts = tree.depths[partners.own] - shared, tree.depths[partners.other] - shared
     kinds, sums = run_bounds(partners.kind), [np.empty((4, 0), np.int64)]
-    for some in slices(np.diff(np.append(0, np.cumsum(x_counts * y_counts))[kinds]), ROWS_A_STEP):
+    for some in slices(np.diff(np.append(0, np.cumsum(x_counts * y_counts))[kinds]), steps.FOLDER_PAIRS):
         rows = np.arange(kinds[some.start], kinds[some.stop])
         x, rows = tree.upwards(partners.own[rows], x_counts[rows]), np.repeat(rows, x_counts[rows])
         pairs = pack(np.repeat(x, y_counts[rows]), tree.upwards(partners.other[rows], y_counts[rows]))

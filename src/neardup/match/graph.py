@@ -1,100 +1,97 @@
-"""Which contents match which: candidates, then the signature filter, then exact verification."""
+"""Which contents of a catalog match which."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
-import xxhash
 
-from neardup.match.candidates import Candidates, find_candidates
-from neardup.match.catalog import may_match
+from neardup.match.catalog import Catalog
 from neardup.match.crowd import Comparer, CrowdJoin
-from neardup.match.pictures import picture_candidates
-from neardup.match.verify import Verifier
-from neardup.model.arrays import NO_INTS, Flags, Ints, bounds_of, unpack
+from neardup.match.verifier import Verifier
+from neardup.match.verify import Matches
+from neardup.model import steps
+from neardup.model.arrays import Flags, Floats, Ints, bounds_of
 from neardup.model.observer import Observer
-from neardup.model.pairs import Pairs
-from neardup.store.bands import update_bands
-from neardup.store.verified import Verified, load_crowd, save_crowd
-
-LISTED_LINKS_A_CONTENT = 64
-MOST_LISTED_LINKS = 2 << 20
+from neardup.model.pairs import Pairs, PairTable
+from neardup.runners.runner import Runner, share_out
+from neardup.sketch.banding import Criteria
 
 
+@dataclass(frozen=True)
 class Graph:
-    """`links` holds every match, save that among `unlisted` contents it holds only enough to connect them."""
+    """`matches` has every one, save that among `unlisted` contents it has only enough to connect them."""
 
-    def __init__(self, verifier: Verifier, threshold: float) -> None:
-        self.verifier, self.threshold = verifier, threshold
-        self._join: CrowdJoin | None = None
-        a, b, crowd = self._candidates()
-        crowd = crowd[~verifier.catalog.content_is_picture[crowd]]
-        likely = verifier.agreements(a, b) >= verifier.criteria.least_agreement
-        x, y = self._picture_candidates()
-        a, b = np.append(a[likely], x), np.append(b[likely], y)
-        # The crowd goes first, since the sets that it leaves in the spool need no second reading.
-        crowd_links, complete = self._crowd_links(crowd) if len(crowd) > 1 else (Pairs.joined([]), True)
-        similarity = verifier.similarities(a, b)
-        match = similarity >= threshold
-        self._outside_crowd = Pairs(a[match], b[match], similarity[match])
-        self.links = Pairs.joined([self._outside_crowd, crowd_links])
-        self.unlisted: Flags = np.zeros(len(verifier.catalog.content_id), np.bool_)
-        self.unlisted[crowd] = not complete
+    catalog: Catalog
+    found: Matches
+    verifier: Verifier
+    criteria: Criteria
+    runner: Runner
+    observer: Observer
+
+    @property
+    def threshold(self) -> float:
+        return self.criteria.threshold
+
+    @cached_property
+    def matches(self) -> Pairs:
+        return self._numbered(Pairs.joined([self.found.outside_crowd, self.found.in_crowd]))
+
+    @cached_property
+    def unlisted(self) -> Flags:
+        unlisted = np.zeros(len(self.catalog.content_id), np.bool_)
+        if not self.found.is_complete:
+            unlisted[self.catalog.contents_with(np.append(self.found.in_crowd.a, self.found.in_crowd.b))] = (
+                True
+            )
+        return unlisted
 
     def neighbours(self, content: int) -> list[int]:
         others, bounds = self._adjacency
         listed: list[int] = others[bounds[content] : bounds[content + 1]].tolist()
         return listed
 
-    def all_links(self, observer: Observer) -> Iterator[Pairs]:
-        """Every match once. All files are read before this returns; the rest is worked out on demand."""
-        if not self.unlisted.any():
-            return iter([self.links])
-        join = self._join or CrowdJoin(Comparer(np.flatnonzero(self.unlisted), self.verifier, self.threshold))
-        return (links for part in ([self._outside_crowd], join.links(observer)) for links in part)
+    def all_matches(self, observer: Observer) -> Iterator[Pairs]:
+        """Every one once. All files are read before this returns; the rest is worked out on demand."""
+        if self.found.is_complete:
+            return iter([self.matches])
+        join = CrowdJoin.of(self.comparer(np.flatnonzero(self.unlisted)))
+        return map(self._numbered, chain([self.found.outside_crowd], join.matches(observer)))
 
-    def _candidates(self) -> Candidates:
-        verifier = self.verifier
-        if (banding := verifier.criteria.banding) is None:
-            return Candidates(NO_INTS, NO_INTS, np.arange(len(verifier.catalog.content_id), dtype=np.int64))
-        update_bands(verifier.database, banding, verifier.observer, verifier.threads)
-        return find_candidates(
-            verifier.database, verifier.catalog, banding, verifier.observer, verifier.threads
+    def comparer(self, contents: Ints) -> Comparer:
+        ids, sides = self.catalog.content_id[contents], self.catalog.content_side[contents]
+        return Comparer.of(ids, sides, self.verifier, self.criteria)
+
+    def similarities(self, a: Ints, b: Ints) -> Floats:
+        """Of distinct pairs, whether they match or not."""
+        a, b = self.catalog.content_id[a], self.catalog.content_id[b]
+        similarities = self._known.look_up(a, b)
+        if len(unknown := np.flatnonzero(np.isnan(similarities))):
+            shares = np.array_split(unknown, self.runner.shares(len(unknown), steps.OBJECTS))
+            tasks, work = [(a[each], b[each]) for each in shares], partial(_similarities, self.verifier)
+            similarities[unknown] = np.concatenate(
+                [*share_out(self.runner, work, tasks, "Verifying", self.observer)]
+            )
+        return similarities
+
+    def _numbered(self, pairs: Pairs) -> Pairs:
+        return Pairs(
+            self.catalog.contents_with(pairs.a), self.catalog.contents_with(pairs.b), pairs.similarity
         )
 
-    def _picture_candidates(self) -> tuple[Ints, Ints]:
-        catalog = self.verifier.catalog
-        if not len(contents := np.flatnonzero(catalog.content_is_picture)):
-            return NO_INTS, NO_INTS
-        ids = catalog.id[catalog.first_document[contents]]
-        x, y = picture_candidates(self.verifier.database, ids, self.threshold, self.verifier.observer)
-        wanted = may_match(catalog.content_side[contents[x]], catalog.content_side[contents[y]])
-        return contents[x[wanted]], contents[y[wanted]]
-
-    def _crowd_links(self, crowd: Ints) -> tuple[Pairs, bool]:
-        """The links, and whether they are all there are. Kept in the index until the crowd changes."""
-        verifier, catalog = self.verifier, self.verifier.catalog
-        ids, sides = catalog.content_id[crowd], catalog.content_side[crowd]
-        key = xxhash.xxh3_128_digest(
-            ids.tobytes()
-            + sides.tobytes()
-            + repr((self.threshold, verifier.criteria.least_agreement)).encode()
-        )
-        enough = min(LISTED_LINKS_A_CONTENT * len(crowd), MOST_LISTED_LINKS)
-        if (stored := load_crowd(verifier.database, key)) is None:
-            self._join = CrowdJoin(Comparer(crowd, verifier, self.threshold))
-            found = Pairs.joined(list(self._join.links(verifier.observer, skip_after=enough)))
-            stored = Verified.merged([Verified(verifier.stored_pairs(found.a, found.b), found.similarity)])
-            save_crowd(verifier.database, key, stored)
-        verifier.remember(stored, save=False)
-        by_id = np.argsort(ids, kind="stable")
-        a, b = (crowd[by_id[np.searchsorted(ids[by_id], each)]] for each in unpack(stored.pairs))
-        return Pairs(a, b, stored.similarities), len(a) <= enough
+    @cached_property
+    def _known(self) -> PairTable:
+        return PairTable.of(self.found.outside_crowd, self.found.in_crowd)
 
     @cached_property
     def _adjacency(self) -> tuple[Ints, Ints]:
-        ends = np.concatenate((self.links.a, self.links.b))
-        others = np.concatenate((self.links.b, self.links.a))
+        a, b, _ = self.matches
+        ends, others = np.append(a, b), np.append(b, a)
         return others[np.argsort(ends, kind="stable")], bounds_of(
             np.bincount(ends, minlength=len(self.unlisted))
         )
+
+
+def _similarities(verifier: Verifier, pairs: tuple[Ints, Ints]) -> Floats:
+    return verifier.similarities(*pairs)

@@ -21,7 +21,7 @@ class Levels(NamedTuple):
 
 
 def find_levels(graph: Graph, observer: Observer) -> Levels:
-    catalog, forest = graph.verifier.catalog, strongest_links(graph, observer)
+    catalog, forest = graph.catalog, strongest_matches(graph, observer)
     levels, percents = Levels(*np.full((2, len(catalog)), NEVER)), percents_of(forest)
     for percent in sorted({100, *percents.tolist()}, reverse=True):
         keepers = keepers_given(catalog, forest.where(percents >= percent))
@@ -30,23 +30,23 @@ def find_levels(graph: Graph, observer: Observer) -> Levels:
     return levels
 
 
-def strongest_links(graph: Graph, observer: Observer) -> Pairs:
+def strongest_matches(graph: Graph, observer: Observer) -> Pairs:
     """No more links than contents, which connect at each threshold what all the matches do."""
     forest = Pairs.joined([])
-    for links in graph.all_links(observer):
-        forest = _strongest(Pairs.joined([forest, links]), len(graph.unlisted))
+    for matches in graph.all_matches(observer):
+        forest = _strongest(Pairs.joined([forest, matches]), len(graph.unlisted))
     return forest
 
 
-def _strongest(links: Pairs, contents: int) -> Pairs:
-    labels, percents, kept = np.arange(contents), percents_of(links), []
+def _strongest(matches: Pairs, contents: int) -> Pairs:
+    labels, percents, kept = np.arange(contents), percents_of(matches), []
     for percent in np.unique(percents)[::-1].tolist():
         before, own = labels.copy(), percents == percent
-        connect(labels, links.a[own], links.b[own])
+        connect(labels, matches.a[own], matches.b[own])
         joined = np.flatnonzero((before == np.arange(contents)) & (labels != before))
         kept.append(Pairs(joined, labels[joined], np.full(len(joined), percent / 100)))
     return Pairs.joined(kept)
 
 
-def percents_of(links: Pairs) -> Ints:
-    return np.floor(links.similarity * 100 + 1e-9).astype(np.int64)
+def percents_of(matches: Pairs) -> Ints:
+    return np.floor(matches.similarity * 100 + 1e-9).astype(np.int64)

@@ -1,89 +1,72 @@
-"""Which pictures may match? Each view is sketched and banded as a text is, from the cells in the index."""
-
-import sqlite3
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+"""Which pictures may match? Each view is sketched and banded as a text is, from its stored cells."""
 
 import numpy as np
 
-from neardup.model.arrays import NO_INTS, Bytes, Flags, Floats, Ints, pack, ranges, slices, unpack
+from neardup.match.candidates import Buckets
+from neardup.model import steps
+from neardup.model.arrays import NO_INTS, Bytes, Floats, Ints, pack, unpack
 from neardup.model.observer import Observer
+from neardup.model.pairs import ALL_ABSENT, pair_keys
 from neardup.sketch.banding import Banding, choose_banding, least_agreement
 from neardup.sketch.minhash import abridge, agreements, minima, signatures_of
 from neardup.sketch.sets import distinct, renumber
 from neardup.sketch.views import compare, rows_of
-from neardup.store.database import Database
-from neardup.store.pictures import picture_views
+from neardup.store.sketches import SketchStore
 
 PICTURES_IN_HAND = 512
-PAIRS_A_STEP = 1 << 20
 
 
-def picture_similarities(database: Database, a: Ints, b: Ints) -> Floats:
-    """Of the documents with these ids."""
+def picture_similarities(store: SketchStore, a: Ints, b: Ints) -> Floats:
     ids, x, y = renumber(a, b)
     similarities, block = np.empty(len(a)), pack(x // PICTURES_IN_HAND, y // PICTURES_IN_HAND)
     for each in distinct(block).tolist():
         used, first, second = renumber(x[pairs := np.flatnonzero(block == each)], y[pairs])
-        with views_of(database, ids[used]) as views:
-            similarities[pairs] = compare(views, first, second)[0]
+        similarities[pairs] = compare(store.views(ids[used]), first, second)[0]
     return similarities
 
 
 def picture_candidates(
-    database: Database, ids: Ints, threshold: float, observer: Observer
+    store: SketchStore, pictures: Ints, threshold: float, observer: Observer
 ) -> tuple[Ints, Ints]:
-    """Pairs of places among these documents."""
-    if len(ids) < 2 or (banding := choose_banding(threshold)) is None:
-        a, b = np.triu_indices(len(ids), 1)
-        return a, b
-    signatures, owners, is_turned = _sketch_views(database, ids, observer)
-    plain, turned = np.flatnonzero(~is_turned), np.flatnonzero(is_turned)
-    found, least = NO_INTS, least_agreement(threshold)
+    if len(pictures) < 2 or (banding := choose_banding(threshold)) is None:
+        x, y = np.triu_indices(len(pictures), 1)
+        return pictures[x], pictures[y]
+    signatures, owners, is_turned = _sketch_views(store, pictures, observer)
+    # A view as it is meets only the turned ones, among which is the turn that changes nothing.
+    views = np.arange(len(owners))
+    sides, found, least = ALL_ABSENT.with_ids(views, is_turned), NO_INTS, least_agreement(threshold)
     observer.begin("Joining pictures", "bands")
     observer.expect(banding.bands)
-    for start in range(0, banding.bands * banding.rows, banding.rows):
-        (keys,) = Banding(1, banding.rows).keys(signatures[:, start : start + banding.rows].astype(np.uint16))
-        ordered = plain[np.argsort(keys[plain])]
-        first, last = (np.searchsorted(keys[ordered], keys[turned], side) for side in ("left", "right"))
-        for some in slices(last - first, PAIRS_A_STEP):
-            counts = (last - first)[some]
-            x, y = ordered[ranges(first[some], counts)], np.repeat(turned[some], counts)
+    for slots in steps.over(banding.bands * banding.rows, banding.rows):
+        (keys,) = Banding(1, banding.rows).keys(signatures[:, slots].astype(np.uint16))
+        for x, y in Buckets.of(pack(keys, views), sides).pairs():
             likely = (owners[x] != owners[y]) & (agreements(signatures, x, y) >= least)
-            a, b = owners[x[likely]], owners[y[likely]]
-            found = distinct(np.append(found, pack(np.minimum(a, b), np.maximum(a, b))))
+            found = distinct(np.append(found, pair_keys(owners[x[likely]], owners[y[likely]])))
         observer.advance(1)
     return unpack(found)
 
 
-def similarities_to(asking: list[bytes], database: Database, ids: Ints) -> Floats:
-    """A row for each of these pictures' views, and a column for each stored picture."""
-    columns = [np.empty((len(asking), 0))]
-    for start in range(0, len(ids), PICTURES_IN_HAND):
-        with views_of(database, ids[start : start + PICTURES_IN_HAND]) as views:
-            a, b = np.indices((len(asking), len(views))).reshape(2, -1)
-            columns.append(compare(asking + views, a, len(asking) + b)[0].reshape(len(asking), -1))
+def similarities_to(views: list[bytes], store: SketchStore, pictures: Ints) -> Floats:
+    """A row for each of these pictures' views, and a column for each of the stored pictures."""
+    columns = [np.empty((len(views), 0))]
+    for some in steps.over(len(pictures), PICTURES_IN_HAND):
+        a, b = np.indices((len(views), some.stop - some.start)).reshape(2, -1)
+        found = compare(views + store.views(pictures[some]), a, len(views) + b)[0]
+        columns.append(found.reshape(len(views), -1))
     return np.hstack(columns)
 
 
-@contextmanager
-def views_of(database: Database, ids: Ints) -> Iterator[list[bytes]]:
-    try:
-        yield picture_views(database, ids)
-    except zlib.error as error:
-        raise sqlite3.DatabaseError("a picture's views are unreadable") from error
-
-
-def _sketch_views(database: Database, ids: Ints, observer: Observer) -> tuple[Bytes, Ints, Flags]:
+def _sketch_views(store: SketchStore, pictures: Ints, observer: Observer) -> tuple[Bytes, Ints, Ints]:
+    """Their signatures, the picture of each, and whether it is turned."""
     observer.begin("Sketching", "pictures")
-    observer.expect(len(ids))
+    observer.expect(len(pictures))
     signatures, owners, is_turned = [], [], []
-    for start in range(0, len(ids), PICTURES_IN_HAND // 4):
-        with views_of(database, ids[start : start + PICTURES_IN_HAND // 4]) as views:
-            for turned, rows in (each for grid in rows_of(views) for each in enumerate(grid)):
-                signatures.append(abridge(signatures_of(minima(rows.features()))))
-                owners.append(start + rows.owners)
-                is_turned.append(np.full(len(rows.cells), bool(turned)))
-        observer.advance(len(views))
+    for some in steps.over(len(pictures), PICTURES_IN_HAND // 4):
+        for turned, rows in (
+            each for grid in rows_of(store.views(pictures[some])) for each in enumerate(grid)
+        ):
+            signatures.append(abridge(signatures_of(minima(rows.features()))))
+            owners.append(pictures[some][rows.owners])
+            is_turned.append(np.full(len(rows.cells), turned))
+        observer.advance(some.stop - some.start)
     return np.concatenate(signatures), np.concatenate(owners), np.concatenate(is_turned)

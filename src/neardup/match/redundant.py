@@ -4,10 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from neardup.match.catalog import NO_CONTENT, may_match
+from neardup.match.catalog import NO_CONTENT
 from neardup.match.graph import Graph
 from neardup.match.via import UnlistedMatches
 from neardup.model.arrays import Flags, Ints
+from neardup.model.pairs import may_match
 
 
 def find_redundant(
@@ -18,7 +19,7 @@ def find_redundant(
     `cluster` is in keep order. A document goes only for one of the same `kind`, and unless `near`, only
     for one with the same shingles.
     """
-    catalog, documents = graph.verifier.catalog, cluster.tolist()
+    catalog, documents = graph.catalog, cluster.tolist()
     # Documents with no words match only their copies, so each group of copies stands for a content.
     contents = np.where(
         catalog.content[cluster] == NO_CONTENT, ~catalog.first_copy[cluster], catalog.content[cluster]
@@ -32,8 +33,8 @@ def find_redundant(
     for (document, content, its_kind, side), may_go in zip(facts, droppable[cluster].tolist(), strict=True):
         if may_go:
             waiting[content][its_kind][side].append(document)
-    unlisted = [each for each in contents.tolist() if near and each >= 0 and graph.unlisted[each]]
-    crowd = UnlistedMatches(graph, unlisted, set(waiting)) if unlisted else None
+    has_unlisted = near and not graph.found.is_complete
+    crowd = UnlistedMatches.among(graph, contents, set(waiting)) if has_unlisted else None
     dropped: dict[int, int] = {}
     asked = set()
     for keeper, content, its_kind, side in facts:

@@ -1,65 +1,108 @@
-"""Exact similarities of pairs of contents, each worked out at most once in the life of the index."""
+"""From candidates to matches: the pairs that the join listed, the crowd, and the pictures."""
+
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.pictures import picture_similarities
-from neardup.match.sets import Sets
-from neardup.model.arrays import Floats, Ints, find, pack
+from neardup.match.candidates import Candidates, sides_in
+from neardup.match.crowd import Comparer, CrowdJoin
+from neardup.match.pictures import picture_candidates
+from neardup.match.verifier import Verifier
+from neardup.model.arrays import NO_INTS, Ints, connect
 from neardup.model.observer import Observer
-from neardup.model.settings import Settings
-from neardup.runners.local import usable_cores
+from neardup.model.pairs import Pairs, PairTable, may_match
+from neardup.runners.runner import Runner, share_out
 from neardup.sketch.banding import Criteria
-from neardup.sketch.minhash import agreements
+from neardup.sketch.digests import digest_of_all
 from neardup.sketch.sets import renumber
-from neardup.store.contents import abridged_signatures
-from neardup.store.database import Database
-from neardup.store.verified import Verified, load_verified, save_verified
 
-SIGNATURES_IN_MEMORY = 1 << 18
+LISTED_MATCHES_A_CONTENT, MOST_LISTED_MATCHES = 64, 2 << 20
+CROWD_A_BLOCK, PICTURES_A_BLOCK, MOST_BLOCKS = 4096, 8192, 32
 
 
-class Verifier:
-    def __init__(self, sets: Sets, database: Database, settings: Settings, observer: Observer) -> None:
-        self.sets, self.catalog, self.database, self.observer = sets, sets.catalog, database, observer
-        self.criteria, self.threads = Criteria.of(settings), settings.jobs or usable_cores()
-        self._known = load_verified(database)
+class Matches(NamedTuple):
+    """By content id."""
 
-    def agreements(self, a: Ints, b: Ints) -> Ints:
-        """The number of slots in which the signatures of each pair agree."""
-        contents, a_place, b_place = renumber(a, b)
-        if len(contents) > SIGNATURES_IN_MEMORY:
-            half = len(a) // 2
-            return np.concatenate((self.agreements(a[:half], b[:half]), self.agreements(a[half:], b[half:])))
-        return agreements(
-            abridged_signatures(self.database, self.catalog.content_id[contents]), a_place, b_place
-        )
+    outside_crowd: Pairs
+    in_crowd: Pairs
+    is_complete: bool  # or else those in the crowd are only enough to connect the same groups
 
-    def similarities(self, a: Ints, b: Ints) -> Floats:
-        """For distinct pairs of different contents."""
-        pairs = self.stored_pairs(a, b)
-        places, known = find(self._known.pairs, pairs)
-        similarities = np.full(len(a), np.nan)
-        similarities[known] = self._known.similarities[places[known]]
-        if not known.all():
-            try:
-                self._compute(a, b, similarities)
-            finally:  # also after Ctrl-C, so that the next run goes on from here
-                new = ~known & ~np.isnan(similarities)
-                self.remember(Verified(pairs[new], similarities[new]), save=True)
-        return similarities
 
-    def stored_pairs(self, a: Ints, b: Ints) -> Ints:
-        x, y = self.catalog.content_id[a], self.catalog.content_id[b]
-        return pack(np.minimum(x, y), np.maximum(x, y))
+class TwoBlocks(NamedTuple):
+    """A task for contents of which any two may match: they are cut into blocks, and each two are compared."""
 
-    def remember(self, results: Verified, *, save: bool) -> None:
-        self._known = Verified.merged([self._known, results])
-        if save and len(results.pairs):
-            save_verified(self.database, results)
+    blocks: int
+    first: int
+    second: int
 
-    def _compute(self, a: Ints, b: Ints, similarities: Floats) -> None:
-        is_picture, first = self.catalog.content_is_picture, self.catalog.first_document
-        if len(pairs := np.flatnonzero(np.isnan(similarities) & is_picture[a] & is_picture[b])):
-            x, y = (self.catalog.id[first[each[pairs]]] for each in (a, b))
-            similarities[pairs] = picture_similarities(self.database, x, y)
-        self.sets.compare(a, b, similarities)
+    @classmethod
+    def covering(cls, count: int, size: int, runner: Runner) -> list["TwoBlocks"]:
+        blocks = min(runner.shares(count, size) + 1, MOST_BLOCKS)
+        return [cls(blocks, *two) for two in combinations(range(blocks), 2)] if count > 1 else []
+
+    def of(self, contents: Ints) -> Ints:
+        parts = np.array_split(contents, self.blocks)
+        return np.append(parts[self.first], parts[self.second])
+
+
+def verify(
+    candidates: Candidates, verifier: Verifier, criteria: Criteria, runner: Runner, observer: Observer
+) -> Matches:
+    # The crowd goes first, since the sets that it leaves in the spool need no second reading.
+    in_crowd, is_complete = PairTable.of(), True
+    tasks = TwoBlocks.covering(candidates.crowd, CROWD_A_BLOCK, runner)
+    work = partial(_in_crowd, verifier, criteria, observer)
+    for found, is_all in share_out(runner, work, tasks, "Comparing look-alikes", observer):
+        in_crowd, is_complete = PairTable.of(in_crowd.pairs(), found), is_complete and is_all
+
+    shares = range(candidates.shares if candidates.partitions else 0)
+    listed = [
+        *share_out(runner, partial(_of_share, verifier, criteria, candidates), shares, "Verifying", observer)
+    ]
+
+    tasks = TwoBlocks.covering(candidates.pictures, PICTURES_A_BLOCK, runner)
+    of_pictures = partial(_of_pictures, verifier, criteria.threshold, observer)
+    listed += share_out(runner, of_pictures, tasks, "Joining pictures", observer)
+    return Matches(PairTable.of(*listed).pairs(), in_crowd.pairs(), is_complete)
+
+
+def _of_share(verifier: Verifier, criteria: Criteria, candidates: Candidates, share: int) -> Pairs:
+    a, b = candidates.pairs(verifier.store, share)
+    likely = verifier.agreements(a, b) >= criteria.least_agreement
+    a, b = a[likely], b[likely]
+    return Pairs(a, b, verifier.similarities(a, b)).at_least(criteria.threshold)
+
+
+def _of_pictures(verifier: Verifier, threshold: float, observer: Observer, task: TwoBlocks) -> Pairs:
+    pictures, sides = task.of(*verifier.store.get("apart", 1)), sides_in(verifier.store)
+    a, b = picture_candidates(verifier.store, pictures, threshold, observer)
+    wanted = may_match(sides.of(a), sides.of(b))
+    a, b = a[wanted], b[wanted]
+    return Pairs(a, b, verifier.similarities(a, b)).at_least(threshold)
+
+
+def _in_crowd(
+    verifier: Verifier, criteria: Criteria, observer: Observer, task: TwoBlocks
+) -> tuple[Pairs, bool]:
+    """The matches, and whether they are all there are. An index keeps them until the crowd changes."""
+    store = verifier.store
+    crowd = task.of(*store.get("apart", 0))
+    sides, enough = sides_in(store).of(crowd), min(LISTED_MATCHES_A_CONTENT * len(crowd), MOST_LISTED_MATCHES)
+    key = digest_of_all(crowd, sides, repr((criteria.threshold, criteria.least_agreement)))
+    if (found := store.crowd_matches(key)) is None:
+        join = CrowdJoin.of(Comparer.of(crowd, sides, verifier, criteria))
+        store.keep_crowd_matches(key, found := Pairs.joined(join.matches(observer, skip_after=enough)))
+    is_complete = len(found.a) <= enough
+    return found if is_complete or task.blocks == 2 else _connecting(found), is_complete
+
+
+def _connecting(matches: Pairs) -> Pairs:
+    """About as many as there are contents, which connect what all of them do."""
+    used, a, b = renumber(matches.a, matches.b)
+    labels, rows, kept = np.arange(len(used)), np.arange(len(a)), [NO_INTS]
+    while len(rows := rows[labels[a[rows]] != labels[b[rows]]]):
+        kept.append(rows[np.unique(np.maximum(labels[a[rows]], labels[b[rows]]), return_index=True)[1]])
+        connect(labels, a[kept[-1]], b[kept[-1]])
+    return matches.where(np.concatenate(kept))

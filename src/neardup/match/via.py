@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neardup.match.catalog import NO_CONTENT, may_match
+from neardup.match.catalog import NO_CONTENT
 from neardup.match.crowd import Comparer
 from neardup.match.graph import Graph
+from neardup.model import steps
 from neardup.model.arrays import Flags, Ints
+from neardup.model.pairs import may_match
 from neardup.sketch.sets import distinct
-
-PAIRS_A_STEP = 1 << 16
 
 
 def trace_to_keeper(graph: Graph, members: Ints, direct: Flags) -> dict[int, int]:
@@ -23,27 +23,28 @@ class _Search:
     """Breadth first. Members are known by their places, which are in keep order."""
 
     def __init__(self, graph: Graph, members: Ints, direct: Flags) -> None:
-        catalog = graph.verifier.catalog
+        catalog = graph.catalog
         self._graph, self._members, self._direct = graph, members.tolist(), direct
         self._content: list[int] = catalog.content[members].tolist()
         self._copy: list[int] = catalog.first_copy[members].tolist()
         self._side: list[int] = catalog.side[members].tolist()
         self._waiting_by_content: dict[int, list[int]] = defaultdict(list)
         self._waiting_by_copy: dict[int, list[int]] = defaultdict(list)
-        for place in np.flatnonzero(~direct).tolist():
-            self._waiting_by_content[self._content[place]].append(place)
-            self._waiting_by_copy[self._copy[place]].append(place)
         self._via: dict[int, int] = {}
-        unlisted = [each for each in self._content if each != NO_CONTENT and graph.unlisted[each]]
-        self._crowd = UnlistedMatches(graph, unlisted, set(self._waiting_by_content)) if unlisted else None
 
     def run(self) -> dict[int, int]:
+        for place in np.flatnonzero(~self._direct).tolist():
+            self._waiting_by_content[self._content[place]].append(place)
+            self._waiting_by_copy[self._copy[place]].append(place)
+        crowd = None
+        if not self._graph.found.is_complete:
+            crowd = UnlistedMatches.among(self._graph, np.array(self._content), set(self._waiting_by_content))
         frontier = np.flatnonzero(self._direct).tolist()
         far = len(self._members) - len(frontier)
         while frontier and len(self._via) < far:
             reached: list[int] = []
             contents = [self._content[place] for place in frontier]
-            in_crowd = self._crowd.matches(contents) if self._crowd else ([] for _ in contents)
+            in_crowd = crowd.matches(contents) if crowd else ([] for _ in contents)
             for place, content, more in zip(frontier, contents, in_crowd, strict=True):
                 reached += self._claim(self._waiting_by_copy, self._copy[place], place)
                 for other in (
@@ -51,8 +52,8 @@ class _Search:
                 ):
                     if other in self._waiting_by_content:
                         reached += self._claim(self._waiting_by_content, other, place)
-                        if self._crowd and other not in self._waiting_by_content:
-                            self._crowd.forget(other)
+                        if crowd and other not in self._waiting_by_content:
+                            crowd.forget(other)
             frontier = sorted(reached)
         return {self._members[place]: self._members[nearer] for place, nearer in self._via.items()}
 
@@ -70,10 +71,19 @@ class _Search:
 class UnlistedMatches:
     """Works out, as the search asks, the matches within a crowd that had too many to list."""
 
-    def __init__(self, graph: Graph, contents: list[int], waiting: set[int]) -> None:
-        self._comparer = Comparer(distinct(np.array(contents)), graph.verifier, graph.threshold)
-        self._place = {content: place for place, content in enumerate(self._comparer.contents.tolist())}
+    def __init__(self, comparer: Comparer, contents: Ints, waiting: set[int]) -> None:
+        self._comparer, self._contents = comparer, contents
+        self._place = {content: place for place, content in enumerate(contents.tolist())}
         self._waiting = np.array([content in waiting for content in self._place])
+
+    @classmethod
+    def among(cls, graph: Graph, contents: Ints, waiting: set[int]) -> "UnlistedMatches | None":
+        """None if the graph lists all the matches of these."""
+        contents = contents[contents >= 0]
+        if not len(unlisted := distinct(contents[graph.unlisted[contents]])):
+            return None
+        comparer = graph.comparer(unlisted)
+        return cls(comparer, graph.catalog.contents_with(comparer.contents), waiting)
 
     def forget(self, content: int) -> None:
         if content in self._place:
@@ -84,13 +94,11 @@ class UnlistedMatches:
         done = 0
         while done < len(contents):
             waiting = np.flatnonzero(self._waiting)
-            some = contents[done : done + max(1, PAIRS_A_STEP // max(1, len(waiting)))]
+            some = contents[done : done + max(1, steps.COMPARISONS // max(1, len(waiting)))]
             asking = np.array([self._place[each] for each in set(some) if each in self._place], np.int64)
             a, b, _ = self._comparer.matches(np.repeat(asking, len(waiting)), np.tile(waiting, len(asking)))
             found = defaultdict(list)
-            for x, y in zip(
-                self._comparer.contents[a].tolist(), self._comparer.contents[b].tolist(), strict=True
-            ):
+            for x, y in zip(self._contents[a].tolist(), self._contents[b].tolist(), strict=True):
                 found[x].append(y)
             yield from (found[each] for each in some)
             done += len(some)

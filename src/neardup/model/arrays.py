@@ -69,16 +69,17 @@ def run_bounds(*columns: NDArray[Any]) -> Ints:
 def first_equal(*columns: NDArray[Any]) -> Ints:
     """For each row, the first that is equal to it."""
     order = np.lexsort(columns)
-    starts = run_starts(*(column[order] for column in columns))
-    first = np.empty(len(order), np.int64)
-    first[order] = order[starts][np.cumsum(starts) - 1]
-    return first
+    return _first_of_runs(order, run_starts(*(column[order] for column in columns)))
 
 
 def first_with_number(numbers: Ints) -> Ints:
     """Likewise for one column of 31-bit numbers, and many times faster."""
     numbers, order = unpack(np.sort(pack(numbers, np.arange(len(numbers)))))
-    starts, first = run_starts(numbers), np.empty(len(order), np.int64)
+    return _first_of_runs(order, run_starts(numbers))
+
+
+def _first_of_runs(order: Ints, starts: Flags) -> Ints:
+    first = np.empty(len(order), np.int64)
     first[order] = order[starts][np.cumsum(starts) - 1]
     return first
 

@@ -7,9 +7,19 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from neardup.model.arrays import DIGEST, NO_INTS, Digests, Flags, Ints, Ragged, Signatures, pack, unpack
+from neardup.model.arrays import (
+    DIGEST,
+    NO_HASHES,
+    NO_INTS,
+    Digests,
+    Flags,
+    Ints,
+    Ragged,
+    Signatures,
+    bounds_of,
+)
 from neardup.model.columns import Columns, Strings
-from neardup.model.documents import Message, Outcome, Picture
+from neardup.model.documents import Message, Outcome, Picture, document_id, position_of, source_of
 
 NO_DIGEST = bytes(DIGEST.itemsize)
 UNKNOWN = -1  # a head, an offset or a date
@@ -33,7 +43,7 @@ class Entry(NamedTuple):
 
     @property
     def id(self) -> int:
-        return self.source << 32 | self.position
+        return document_id(self.source, self.position)
 
     @property
     def attachments(self) -> int:
@@ -87,7 +97,7 @@ class Entries(Columns):
             others["views"] = Strings.of([each.views if each else b"" for each in picture])
             others["is_picture"] = np.array(list(map(bool, picture)))
         return cls.plain(
-            pack(_numbers(source), _numbers(position)),
+            document_id(_numbers(source), _numbers(position)),
             _numbers(size),
             np.frombuffer(b"".join(each or NO_DIGEST for each in digest), DIGEST),
             head=_numbers(head),
@@ -105,10 +115,9 @@ class Entries(Columns):
     def rows(self) -> list[Entry]:
         messages = map(Message, self.identity.tolist(), self.attachments.tolist(), _known(self.date))
         pictures = map(Picture, self.pixels.tolist(), self.views.tolist())
-        sources, positions = unpack(self.id)
         columns = (
-            sources.tolist(),
-            positions.tolist(),
+            source_of(self.id).tolist(),
+            position_of(self.id).tolist(),
             self.size.tolist(),
             [None if each == NO_DIGEST else each for each in self.digest.tolist()],
             _known(self.head),
@@ -164,6 +173,11 @@ class Features:
     lengths: Ints  # shingles, repeats included
     signatures: Signatures
     sets: Ragged
+
+
+NO_FEATURES = Features(
+    np.empty(0, DIGEST), NO_INTS, np.empty((0, 0), np.uint16), Ragged(NO_HASHES, bounds_of([]))
+)
 
 
 @dataclass(slots=True)

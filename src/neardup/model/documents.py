@@ -3,12 +3,30 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from neardup.model.arrays import Ints
 
 LISTED_ERRORS_A_FILE = 100
+LAST_POSITION = 2**32 - 1
 REFERENCE = -1
 
+Number = TypeVar("Number", int, "Ints")
 PartFormat = Literal["mbox", "jsonl", "csv", "parquet"]
+
+
+def document_id(source: Number, position: Number | int = 0) -> Number:
+    """Ids sort by source, and then by position."""
+    return source << 32 | position
+
+
+def source_of(id: Number) -> Number:
+    return id >> 32
+
+
+def position_of(id: Number) -> Number:
+    return id & LAST_POSITION
 
 
 class File(NamedTuple):

@@ -30,7 +30,7 @@ class IndexBusyError(IndexFileError):
 
 
 class OutputError(NeardupError):
-    """The report cannot be written."""
+    """A report or another file cannot be written."""
 
 
 class QuarantineError(NeardupError):
@@ -60,6 +60,6 @@ def cause_of(error: BaseException) -> str:
     return "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__
 
 
-def no_room(error: OSError) -> NeardupError:
+def no_room(error: OSError) -> OutputError:
     advice = "free some space there, or set TMPDIR to another folder"
-    return NeardupError(f"cannot write a temporary file: {cause_of(error)}; {advice}")
+    return OutputError(f"cannot write a temporary file: {cause_of(error)}; {advice}")

@@ -4,6 +4,10 @@
 class Observer:
     """Ignores everything. The command line overrides it."""
 
+    def __reduce__(self) -> tuple[type["Observer"], tuple[()]]:
+        """In another process it says nothing."""
+        return Observer, ()
+
     def begin(self, stage: str, unit: str) -> None:
         """A stage starts. Its total follows through `expect`, and may grow."""
 

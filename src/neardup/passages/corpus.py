@@ -7,6 +7,7 @@ shared run goes past an end.
 import os
 import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import IO, NamedTuple
 
@@ -14,9 +15,9 @@ import numpy as np
 
 from neardup.model.arrays import Hashes, Ints, find, run_bounds
 from neardup.model.documents import Document, Outcome
+from neardup.model.errors import no_room
 from neardup.model.settings import Sketching
-from neardup.readers.reading import NeedsIsolation, NotTheFilesFault, Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 from neardup.readers.stream import CHUNK_BYTES
 from neardup.sketch.shingles import words_with_lines
@@ -101,7 +102,7 @@ class CorpusWriter:
             for words, lines in words_with_lines(_chunks(document.text)):
                 self._write(words, lines)
                 count += len(words)
-        except BaseException:
+        except Exception:
             for file, size in zip(self._files, before, strict=True):
                 file.truncate(file.seek(size))
             raise
@@ -118,7 +119,7 @@ class CorpusWriter:
             self._files[0].write(words.data)
             self._files[1].write(lines.astype(LINE_TYPE).data)
         except OSError as error:
-            raise NotTheFilesFault from error
+            raise no_room(error) from error
 
 
 class WordsTask(NamedTuple):
@@ -129,21 +130,14 @@ class WordsTask(NamedTuple):
 
 
 def read_words(task: WordsTask) -> Iterator[tuple[list[Text], list[Outcome]]]:
-    readers, writer, outcomes = Readers(task.sketching), CorpusWriter(task.corpus), []
-    try:
+    outcomes = []
+    with closing(CorpusWriter(task.corpus)) as writer:
         for source, path in task.sources:
-            reading = Reading(task.sketching, readers.read, task.time_limit is not None, locating=True)
-            try:
-                with Source(path, reading, task.time_limit) as opened:
-                    for position, document in opened.numbered():
-                        opened.use(writer.add, source, position, document)
-                outcomes.append(Outcome(source, reading.notes))
-            except NeedsIsolation:
-                outcomes.append(Outcome(source, needs_isolation=True))
-    except NotTheFilesFault as failure:
-        raise failure.__cause__ or failure from None
-    finally:
-        writer.close()
+            reading = reading_of(task.sketching, isolated=task.time_limit is not None, locating=True)
+            with Source(path, reading, task.time_limit) as opened:
+                for position, document in opened.numbered():
+                    opened.use(writer.add, source, position, document)
+            outcomes.append(opened.outcome(source))
     yield writer.texts, outcomes
 
 

@@ -1,7 +1,6 @@
 """The words of a passage, read again from one of its places."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 
 from neardup.files.texts import load_texts
 from neardup.model.documents import Written
@@ -17,7 +16,7 @@ def texts_of(places: Sequence[Place], settings: Settings) -> Iterator[tuple[Writ
     numbers: dict[tuple[str, str | None], list[int]] = {}
     for number, place in enumerate(places):
         numbers.setdefault((place.name.path, place.name.label), []).append(number)
-    with closing(LocalRunner(settings.jobs)) as runner:
+    with LocalRunner(settings.jobs) as runner:
         for document, loaded in load_texts(numbers, settings, runner, MOST_BYTES):
             if not isinstance(loaded, str):
                 yield loaded.words(), numbers[document]

@@ -128,13 +128,13 @@ class Passages:
             best, total = np.hstack((best, [a, b, shared])), total + len(a)
             best = best[:, np.lexsort((best[1], best[0], -best[2]))[:PAIRS_LISTED]]
         wanted = pack(best[1], best[0])
-        back: dict[int, int] = {}
+        back: dict[tuple[int, int], int] = {}
         for b, a, shared in self._shared_words(np.flatnonzero(np.isin(self._document, best[1]))):
             found = np.isin(pack(b, a), wanted)
-            back |= dict(zip(pack(b, a)[found].tolist(), shared[found].tolist(), strict=True))
+            back |= {(x, y): words for x, y, words in np.array([b, a, shared]).T[found].tolist()}
         texts, names = self.documents[:2]
         return [
-            Overlap(names[a], names[b], shared, back[b << 32 | a], texts[a].words, texts[b].words)
+            Overlap(names[a], names[b], shared, back[b, a], texts[a].words, texts[b].words)
             for a, b, shared in best.T.tolist()
         ], total
 

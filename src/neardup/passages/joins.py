@@ -22,9 +22,8 @@ from neardup.sketch.twin import mix
 from neardup.sketch.winnowing import grams, winnow
 
 ROW = np.dtype([("key", np.uint64), ("before", np.uint64), ("position", np.int64)])
-DOCUMENTS = ".documents.npy"
+SIDES_FILE = ".documents.npy"
 
-Rows = NDArray[np.void]
 Shelved = list[tuple[int, bytes]]  # bytes to append to numbered files
 
 
@@ -118,7 +117,7 @@ def _shelved(rows: NDArray[np.generic], shelves: NDArray[np.integer]) -> Shelved
     return [(int(shelves[a]), rows[a:b].tobytes()) for a, b in pairwise(run_bounds(shelves).tolist())]
 
 
-def _diverse_groups(task: Task, kind: str) -> tuple[Rows, Ints, Ints]:
+def _diverse_groups(task: Task, kind: str) -> tuple[NDArray[np.void], Ints, Ints]:
     """The rows of groups with more than one side and more than one thing before, their sides, and bounds."""
     rows = _take(task.path(kind), ROW)
     rows = rows[np.argsort(rows["key"])]
@@ -138,7 +137,7 @@ def _varies(keys: Hashes, values: NDArray[np.integer]) -> Ints:
 
 
 def _documents_at(corpus: Corpus, positions: Ints) -> tuple[Ints, Ints]:
-    starts, sides = np.load(corpus.stem + DOCUMENTS, mmap_mode="r")
+    starts, sides = np.load(corpus.stem + SIDES_FILE, mmap_mode="r")
     documents = np.searchsorted(starts, positions, "right") - 1
     return documents, sides[documents]
 

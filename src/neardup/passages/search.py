@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -25,7 +25,8 @@ from neardup.model.settings import Inputs, Settings, Sharing
 from neardup.passages import joins
 from neardup.passages.corpus import Corpus, CorpusWriter, Text, WordsTask, read_words
 from neardup.passages.findings import Documents, Overlap, Passages, Sorter
-from neardup.runners.local import Crash, LocalRunner
+from neardup.runners.local import LocalRunner
+from neardup.runners.runner import Crash
 
 WORDS_A_PARTITION = 1 << 20
 BOILERPLATE_EXAMPLES = 10
@@ -53,7 +54,7 @@ def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
     """The passages can be read until the block ends."""
     inputs.check_sides(settings.matching)
     tally, roots = Tally(), resolve_roots(inputs)
-    with closing(LocalRunner(settings.jobs)) as runner, new_corpus() as corpus:
+    with LocalRunner(settings.jobs) as runner, new_corpus() as corpus:
         settings = with_templates(
             replace(settings, sketching=replace(settings.sketching, shingle_unit="word")), runner
         )
@@ -109,7 +110,7 @@ def search(
     corpus: Corpus, documents: Documents, sharing: Sharing, runner: LocalRunner, observer: Observer
 ) -> Sorter:
     by_start = np.argsort(documents.starts)
-    np.save(corpus.stem + joins.DOCUMENTS, [documents.starts[by_start], documents.sides[by_start]])
+    np.save(corpus.stem + joins.SIDES_FILE, [documents.starts[by_start], documents.sides[by_start]])
     blocks, partitions = len(corpus.blocks()), min(len(corpus) // WORDS_A_PARTITION + 1, 1 << 16)
 
     def run(title: str, stage: Callable[[joins.Task], Iterable[Any]], tasks: int) -> Iterator[Any]:
@@ -155,7 +156,7 @@ def _read(
         """Returns the sources that need a task of their own."""
         alone = []
         tasks = (WordsTask(batch, settings.sketching, next(parts), time_limit) for batch in batches)
-        for task, result in runner.run(read_words, tasks, isolated=time_limit is not None):
+        for task, result in runner.run(read_words, tasks, "processes" if time_limit is None else "isolated"):
             if isinstance(result, Crash):
                 alone += [source for source, _ in task.sources]
                 if time_limit is not None:

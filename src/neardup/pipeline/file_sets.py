@@ -1,31 +1,24 @@
 """Sets that lie in the files. Cheap files are read again where they are compared; all others are spooled."""
 
-from collections import deque
-from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
-from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from neardup.files.comparing import CompareTask, compare_any, compare_plain
+from neardup.files.comparing import CompareTask, compare_any
 from neardup.files.plain import plain_sketcher
 from neardup.match.catalog import Catalog
-from neardup.match.sets import Sets
-from neardup.model.arrays import Flags, Floats, Ints, bounds_of, connect, find, pack, run_bounds, slices
-from neardup.pipeline.rereading import Request, read_again, read_rows_again
-from neardup.pipeline.workspace import Workspace
-from neardup.runners.local import Crash
-from neardup.runners.threads import in_threads
-from neardup.sketch.kernel import kernel
-from neardup.sketch.sets import renumber
-from neardup.sketch.whole import KernelMemory, Sketcher
-from neardup.store.contents import content_digests
-from neardup.store.documents import all_sources
+from neardup.model.arrays import Digests, Flags, Floats, Ints, find, run_bounds
+from neardup.model.columns import Strings
+from neardup.model.documents import source_of
+from neardup.pipeline.lazy_sets import LazySets
+from neardup.pipeline.rereading import Request, Rereader
+from neardup.runners.runner import Crash
+from neardup.sketch.sets import distinct
+from neardup.sketch.strings import taken
+from neardup.store.spool import Spool
 
-SHINGLES_A_TASK = 1 << 20
-SHINGLES_A_BLOCK = 5 << 20  # a task holds the sets of at most two blocks
-SHINGLES_A_KERNEL_BLOCK = 24 << 20  # the kernel holds each shingle once, however many files have it
-FILE_COST_IN_SHINGLES = 1000
+SHINGLES_A_BLOCK = 5 << 20  # a reader's task holds the sets of at most two blocks
 
 
 class SourcesChanged(Exception):
@@ -35,122 +28,78 @@ class SourcesChanged(Exception):
         self.sources = sources
 
 
-class FileSets(Sets):
-    def __init__(self, catalog: Catalog, workspace: Workspace) -> None:
-        super().__init__(catalog, workspace.spool)
-        self._workspace, self._observer, self._database = (
-            workspace,
-            workspace.observer,
-            workspace.store.database,
-        )
-        self._ids = catalog.id[catalog.first_document]  # of each content's first document
-        sources = all_sources(self._database, "costly")
-        self._costly: Flags = np.isin(self._ids >> 32, sources["id"][sources["costly"]])
+class FileSets(LazySets):
+    def __init__(self, catalog: Catalog, spool: Spool, rereader: Rereader) -> None:
+        sketcher = plain_sketcher(rereader.sketching, signatures=False, sets=False)
+        super().__init__(catalog, spool, sketcher, rereader.runner.threads, rereader.observer)
+        self._rereader = rereader
 
-    def compare(self, a: Ints, b: Ints, similarities: Floats) -> None:
-        cheap = ~self._costly & (self.numbers < 0)
-        self.compare_in_spool(a, b, similarities, np.isnan(similarities) & ~(cheap[a] & cheap[b]))
-        self._observer.begin("Verifying", "pairs")
-        self._observer.expect(int(np.isnan(similarities).sum()))
-        if sketcher := plain_sketcher(self._workspace.settings.sketching, signatures=False, sets=False):
-            for task, found in self._in_the_kernel(
-                sketcher, self._tasks(a, b, similarities, SHINGLES_A_KERNEL_BLOCK)
-            ):
-                similarities[task.pairs] = found
-                self._observer.advance(int((~np.isnan(found)).sum()))
-        changed: set[int] = set()
-        for task, result in self._workspace.runner.run(
-            compare_any, self._tasks(a, b, similarities, SHINGLES_A_BLOCK)
-        ):
+    def paths(self, documents: Ints) -> Strings:
+        return taken(self.catalog.files.real, self.catalog.file[documents])
+
+    def are_cheap(self) -> Flags:
+        return super().are_cheap() & ~self._costly
+
+    def compare_rest(self, a: Ints, b: Ints, similarities: Floats) -> None:
+        if not len(wanted := np.flatnonzero(np.isnan(similarities))):
+            return
+        contents, changed = distinct(np.append(a[wanted], b[wanted])), set[int]()
+        digests, sketching = self._digests(contents), self._rereader.sketching
+        tasks = (
+            CompareTask(
+                source_of(self._ids[own]),
+                self.paths(self.catalog.first_document[own]),
+                digests[np.searchsorted(contents, own)],
+                x,
+                y,
+                sketching,
+                pairs,
+            )
+            for own, x, y, pairs in self.related_pairs(a, b, similarities, SHINGLES_A_BLOCK)
+        )
+        for task, result in self._rereader.runner.run(compare_any, tasks):
             if isinstance(result, Crash):
                 changed.update(task.sources.tolist())
             else:
                 similarities[task.pairs] = result.similarities
                 changed.update(result.changed)
-            self._observer.advance(len(task.pairs))
+            self.observer.advance(len(task.pairs))
         if changed:
             raise SourcesChanged(changed)
 
-    def _in_the_kernel(
-        self, sketcher: Sketcher, tasks: Iterator[CompareTask]
-    ) -> Iterator[tuple[CompareTask, Floats]]:
-        """Tasks with large files need much memory, so only half of the threads have room for one."""
-        threads = self._workspace.threads
-        waiting = deque(sorted(tasks, key=lambda task: task.lengths.sum()))
-        kernel.release_free_memory()
-        rooms: SimpleQueue[KernelMemory] = SimpleQueue()
-        for _ in range(max(1, threads // 2)):
-            rooms.put(KernelMemory())
-
-        def do_one(_: int) -> tuple[CompareTask, Floats]:
-            try:
-                room, task = rooms.get_nowait(), waiting.pop()
-            except Empty:
-                task = waiting.popleft()
-                if task.lengths.sum() <= SHINGLES_A_TASK:
-                    return task, compare_plain(sketcher, task)
-                room = rooms.get()
-            try:
-                return task, compare_plain(sketcher, task, room)
-            finally:
-                rooms.put(room)
-
-        return in_threads(do_one, range(len(waiting)), threads, ahead=len(waiting))
-
-    def _tasks(self, a: Ints, b: Ints, similarities: Floats, heaviest: int) -> Iterator[CompareTask]:
-        """For those that are NaN. Pairs that share contents go together, so few files are read twice."""
-        if not len(wanted := np.flatnonzero(np.isnan(similarities))):
-            return
-        catalog, (contents, a, b) = self.catalog, renumber(a[wanted], b[wanted])
-        documents, lengths = catalog.first_document[contents], catalog.content_length[contents]
-        files = catalog.files.source[catalog.file[documents]], catalog.files.real[catalog.file[documents]]
-        digests = catalog.digest[documents], content_digests(self._database, catalog.content_id[contents])
-        block = _blocks(lengths + FILE_COST_IN_SHINGLES, a, b, heaviest)
-        task = pack(np.minimum(block[a], block[b]), np.maximum(block[a], block[b]))
-        order, sketching = np.argsort(task, kind="stable"), self._workspace.settings.sketching
-        for start, stop in pairwise(run_bounds(task[order]).tolist()):
-            pairs = order[start:stop]
-            used, a_place, b_place = renumber(a[pairs], b[pairs])
-            facts = files[0][used], files[1][used], digests[0][used], digests[1][used], lengths[used]
-            yield CompareTask(*facts, a_place, b_place, sketching, wanted[pairs])
-
     def fetch(self, contents: Ints) -> None:
         """Each way is slower and surer than the one before."""
-        contents = contents[np.argsort(self._ids[contents])]
-        ids, digests = self._ids[contents], content_digests(self._database, self.catalog.content_id[contents])
-        self._observer.begin("Reading again", "files")
-        for read, seek in ((read_rows_again, True), (read_again, True), (read_again, False)):
-            for batch in read(
-                self._requests(contents[self.numbers[contents] < 0], seek=seek), self._workspace
-            ):
+        contents, rereader = contents[np.argsort(self._ids[contents])], self._rereader
+        ids, digests = self._ids[contents], self._digests(contents)
+        self.observer.begin("Reading again", "files")
+        for read, seek in ((rereader.read_rows, True), (rereader.read, True), (rereader.read, False)):
+            for batch in read(self._requests(contents[self.numbers[contents] < 0], seek=seek)):
                 numbers, (places, wanted) = self.spool.add(batch.features.sets), find(ids, batch.entries.id)
                 unchanged = wanted & (batch.features.digests == digests[places])
                 self.numbers[contents[places[unchanged]]] = numbers[unchanged]
             if (self.numbers[contents] >= 0).all():
                 return
-        raise SourcesChanged(set((ids[self.numbers[contents] < 0] >> 32).tolist()))
+        raise SourcesChanged(set(source_of(ids[self.numbers[contents] < 0]).tolist()))
 
     def _requests(self, contents: Ints, *, seek: bool) -> list[Request]:
         """The contents are in the order of their documents' ids."""
         ids, costly = self._ids[contents], self._costly[contents]
-        starts = run_bounds(ids >> 32).tolist()
-        files = self.catalog.files.with_sources(ids[starts[:-1]] >> 32).items()
+        starts = run_bounds(source_of(ids)).tolist()
+        files = self.catalog.files.with_sources(source_of(ids[starts[:-1]])).items()
         return [
             Request(source, file, bool(costly[start]), ids[start:stop] if seek else None)
             for (source, file), (start, stop) in zip(files, pairwise(starts), strict=True)
         ]
 
+    def _digests(self, contents: Ints) -> Digests:
+        return self._rereader.index.contents.digests(self.catalog.content_id[contents])
 
-def _blocks(weights: Ints, a: Ints, b: Ints, heaviest: int) -> Ints:
-    """A block for each item. Connected items share one, unless together they are too heavy."""
-    labels = np.arange(len(weights), dtype=np.int64)
-    connect(labels, a, b)
-    order = np.lexsort((weights, labels))
-    bounds = run_bounds(labels[order])
-    starts = np.zeros(len(order), np.bool_)
-    for groups in slices(np.diff(bounds_of(weights[order])[bounds]), SHINGLES_A_TASK):
-        first, last = bounds[groups.start], bounds[groups.stop]
-        starts[[first + part.start for part in slices(weights[order[first:last]], heaviest)]] = True
-    block = np.empty(len(order), np.int64)
-    block[order] = np.cumsum(starts)
-    return block
+    @cached_property
+    def _ids(self) -> Ints:
+        """Of each content's first document."""
+        return self.catalog.id[self.catalog.first_document]
+
+    @cached_property
+    def _costly(self) -> Flags:
+        sources = self._rereader.index.sources.columns("costly")
+        return np.isin(source_of(self._ids), sources["id"][sources["costly"]])

@@ -1,53 +1,138 @@
-"""Matching sets that come from no file, by the same index and joins, all in memory."""
+"""Documents that come from no file, in a store that is no file either."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
-from typing import TypeVar
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from neardup.match.catalog import Catalog
-from neardup.match.sets import Sets
-from neardup.match.verify import Verifier
-from neardup.model.arrays import Digests, Ints
+from neardup.files.plain import Repeats, sketch_plain
+from neardup.match.catalog import COLUMNS, Catalog
+from neardup.match.verify import Matches
+from neardup.model import steps
+from neardup.model.arrays import Ints, Ragged, slices
 from neardup.model.batches import Batch, Entries, Features
-from neardup.model.documents import File
+from neardup.model.columns import Strings
+from neardup.model.documents import File, document_id, position_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
-from neardup.model.settings import Settings
-from neardup.runners.local import usable_cores
+from neardup.model.pairs import Sides
+from neardup.model.settings import Settings, Sketching
+from neardup.pipeline.lazy_sets import LazySets
 from neardup.runners.threads import in_threads
-from neardup.store import database
+from neardup.sketch.digests import digests_of
+from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.whole import Claims, Sketcher, can_sketch
+from neardup.store.memory import MemoryStore
+from neardup.store.sketches import Sets, SketchStore
 from neardup.store.spool import MemorySpool
-from neardup.store.store import Store
-
-Work = TypeVar("Work")
 
 SOURCE = 1  # of every document
 FILES = Files.of({SOURCE: File("", "", 0, 0, 0, None)})
 
 
-@contextmanager
-def verifier_of(
-    sketch: Callable[[Work], Batch], work: Iterable[Work], settings: Settings, observer: Observer
-) -> Iterator[Verifier]:
-    """`sketch` runs in threads, since the kernel releases the GIL. Its batches must have their sets."""
-    with closing(database.in_memory(settings.sketching)) as connection:
-        store, spool = Store(connection), MemorySpool()
-        for batch in in_threads(sketch, work, settings.jobs or usable_cores()):
-            store.add(batch, FILES, costly=True)
-            spool.add_documents(batch.entries.id, batch.features.sets)
-            observer.advance(len(batch.entries))
-        store.commit()
-        sets = Sets(Catalog(connection, FILES, settings.matching), spool)
-        yield Verifier(sets, connection, settings, observer)
+class MemorySource:
+    """For batches that have their sets."""
+
+    def __init__(self, batches: Iterable[Batch], settings: Settings, observer: Observer) -> None:
+        self._batches, self.settings, self.observer = batches, settings, observer
+        self.store = MemoryStore(settings.sketching, MemorySpool())
+
+    def contents(self) -> tuple[SketchStore, Sets, Sides]:
+        return self.store, self.store, self.catalog().sides()
+
+    def catalog(self, matches: Matches | None = None) -> Catalog:
+        return self._catalog
+
+    @cached_property
+    def _catalog(self) -> Catalog:
+        for batch in self._batches:
+            self.store.add(batch)
+            self.observer.advance(len(batch.entries))
+        return Catalog.of(self.store.take_documents(*COLUMNS), FILES, self.settings.matching)
 
 
-def batch_of(
-    features: Features, first: int, sizes: Ints | None = None, digests: Digests | None = None
-) -> Batch:
-    """Documents from this position on. Those that have no bytes are identical if their shingles are."""
-    ids = SOURCE << 32 | np.arange(first, first + len(features.lengths), dtype=np.int64)
-    if sizes is None or digests is None:
-        sizes, digests = np.zeros_like(ids), features.digests
-    return Batch(Entries.plain(ids, sizes, digests), features)
+class TextSource(MemorySource):
+    """For strings, which are kept in place of their sets. A document's position is its place among them."""
+
+    def __init__(
+        self, texts: Iterable[list[str]], settings: Settings, threads: int, observer: Observer
+    ) -> None:
+        self._texts: list[str] = []
+        self._threads = threads
+        super().__init__(self._sketched(texts), settings, observer)
+
+    def contents(self) -> tuple[SketchStore, Sets, Sides]:
+        catalog = self.catalog()
+        return (
+            self.store,
+            _TextSets(self._texts, catalog, self.settings.sketching, self._threads, self.observer),
+            catalog.sides(),
+        )
+
+    def _sketched(self, texts: Iterable[list[str]]) -> Iterator[Batch]:
+        sketching, repeats = self.settings.sketching, Repeats()
+        sketcher = _text_sketcher(sketching, signatures=True)
+
+        def numbered() -> Iterator[tuple[Ints, Strings]]:
+            for some in texts:
+                yield ids_from(len(self._texts), len(some)), _encoded(some)
+                self._texts += some
+
+        def sketch(ids: Ints, strings: Strings) -> list[Batch]:
+            batches, left = sketch_plain(sketcher, ids, strings, repeats.seen) if sketcher else ([], ids > 0)
+            if left.any():
+                features = _features(strings := strings[left], sketching, signatures=True)
+                batches.append(
+                    Batch(Entries.plain(ids[left], strings.lengths, digests_of(strings)), features)
+                )
+            return batches
+
+        for batches in in_threads(lambda task: sketch(*task), numbered(), self._threads):
+            for batch in batches:
+                yield batch
+                repeats.add(batch)
+
+
+def ids_from(position: int, count: int) -> Ints:
+    return document_id(SOURCE, position) + np.arange(count, dtype=np.int64)
+
+
+class _TextSets(LazySets):
+    def __init__(
+        self, texts: list[str], catalog: Catalog, sketching: Sketching, threads: int, observer: Observer
+    ) -> None:
+        super().__init__(
+            catalog, MemorySpool(), _text_sketcher(sketching, signatures=False), threads, observer
+        )
+        self._texts, self._sketching = texts, sketching
+
+    def paths(self, documents: Ints) -> Strings:
+        return _encoded([self._texts[each] for each in position_of(self.catalog.id[documents]).tolist()])
+
+    def fetch(self, contents: Ints) -> None:
+        def sets_of(some: Ints) -> Ragged:
+            return _features(
+                self.paths(self.catalog.first_document[some]), self._sketching, signatures=False
+            ).sets
+
+        parts = [contents[some] for some in slices(self.catalog.content_length[contents], steps.SHINGLES)]
+        for some, sets in zip(parts, in_threads(sets_of, parts, self.threads), strict=True):
+            self.numbers[some] = self.spool.add(sets)
+
+
+def _text_sketcher(sketching: Sketching, *, signatures: bool) -> Sketcher | None:
+    if not can_sketch(sketching):
+        return None
+    return Sketcher(sketching, Claims(in_memory=True), signatures=signatures, sets=False)
+
+
+def _encoded(texts: list[str]) -> Strings:
+    return Strings.of([each.encode(errors="surrogatepass") for each in texts])
+
+
+def _features(texts: Strings, sketching: Sketching, *, signatures: bool) -> Features:
+    """Their signatures, or else their sets."""
+    builder = FeatureBuilder(sketching, signatures=signatures, sets=not signatures)
+    for text in texts.tolist():
+        builder.add(text)
+    return builder.finish()

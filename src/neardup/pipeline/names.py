@@ -1,35 +1,33 @@
 """From a catalog's numbers to the names of documents."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from neardup.match.catalog import Catalog
+from neardup.model import steps
 from neardup.model.arrays import Flags, Ints
 from neardup.model.columns import Strings
 from neardup.model.findings import Name, NamedPair
 from neardup.model.pairs import Pairs
 from neardup.sketch.strings import side_by_side, taken
-from neardup.store.database import Database
-from neardup.store.documents import labels_and_keys
 
 
+@dataclass
 class Names:
-    """The names of some documents. It has all it needs from the index once it is made."""
+    """The names of some documents. It outlasts the index."""
 
-    def __init__(
-        self,
-        catalog: Catalog,
-        database: Database,
-        documents: Ints,
-        headings: Mapping[int, dict[str, str] | None],
-    ) -> None:
-        self._catalog, self._headings = catalog, headings
-        labelled = documents[catalog.labelled[documents]]
-        self._place = np.full(len(catalog), -1, np.int64)
-        self._place[labelled] = np.arange(len(labelled))
-        self._labels, self._keys = labels_and_keys(database, catalog.id[labelled])
-        self._has_key: Flags = np.array([*(key is not None for key in self._keys), False])
+    _catalog: Catalog
+    _place: Ints  # of each document among the labels and keys, or -1
+    _labels: list[str]
+    _keys: list[str | None]
+    _headings: Mapping[int, dict[str, str] | None]  # by document id
+
+    @cached_property
+    def _has_key(self) -> Flags:
+        return np.array([*(key is not None for key in self._keys), False])
 
     def paths(self, documents: Ints) -> Strings:
         return taken(self._catalog.files.shown, self._catalog.file[documents])
@@ -54,10 +52,8 @@ class Names:
 
     def pairs(self, batches: Iterable[Pairs]) -> Iterator[NamedPair]:
         copy, attached = self._catalog.first_copy, self._catalog.attachments
-        for links in batches:
-            for start in range(0, len(links.a), 4096):
-                some = slice(start, start + 4096)
-                a, b, similarity = links.a[some], links.b[some], links.similarity[some]
+        for matches in batches:
+            for a, b, similarity in map(matches.where, steps.over(len(matches.a), steps.OBJECTS)):
                 identical, differ = (copy[a] == copy[b]).tolist(), (attached[a] != attached[b]).tolist()
                 yield from map(NamedPair, self.of(a), self.of(b), similarity.tolist(), identical, differ)
 

@@ -1,79 +1,80 @@
-"""Reading large files of messages or rows in parts, and of those only the ones that the index lacks."""
+"""Reading large files of messages or rows in parts, side by side."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import accumulate, islice
 
-import numpy as np
-
-from neardup.files.dividing import DivideTask, Division, divide_file
-from neardup.files.sketching import ReadTask, read_batches
+from neardup.files.dividing import PART_BYTES, DivideTask, Division, divide_file, placed_after, survey_lines
+from neardup.files.sketching import ReadTask, RunStage, read_batches
 from neardup.model.batches import Batch
+from neardup.model.documents import Outcome, Part
 from neardup.model.files import Files
-from neardup.pipeline.workspace import Workspace
-from neardup.runners.threads import in_threads
-from neardup.store.parts import outcome_of_whole, outcomes_of_parts, parts_in
+from neardup.model.observer import Observer
+from neardup.model.settings import Sketching
+from neardup.runners.runner import Crash, Runner
+from neardup.store.sources import parts_in
 
 
-def read_in_parts(
-    sources: list[int], files: Files, workspace: Workspace, add: Callable[[Batch], None]
-) -> tuple[list[int], dict[int, int]]:
-    """Returns the sources that must be read whole after all, as when one changed after it was divided.
-
-    And for each of the others, the position from which it was read.
-    """
-    if not sources:
-        return [], {}
-    _, store, _, _, observer = workspace
-    store.commit()
-    tasks, read_from = _divide(sources, files, workspace)
-    whole, parts = set(sources) - read_from.keys(), [task.part for task in tasks if task.part]
-    observer.advance(len(read_from))
-    is_mail = all(part.format == "mbox" for part in parts)
-    observer.begin(*(("Reading mail", "messages") if is_mail else ("Reading rows", "rows")))
-    observer.expect(sum(part.items for part in parts))
-    # A file's first rows show whether it has the fields. If not, the rest are spared.
-    probes = [part.format in ("jsonl", "parquet") and not part.start for part in parts]
-    for wanted in (True, False):
-        some = [task for task, is_probe in zip(tasks, probes, strict=True) if is_probe == wanted]
-        for batch in _read([task for task in some if task.sources[0][0] not in whole], workspace):
-            add(batch)
-            whole.update(outcome.source for outcome in batch.outcomes if outcome.retry)
-            observer.advance(sum(outcome.part.items for outcome in batch.outcomes if outcome.part))
-    store.commit()
-    outcomes = outcomes_of_parts(store.database, np.array(sorted(set(sources) - whole), np.int64))
-    store.end_sources([outcome_of_whole(*each) for each in outcomes.items()], files, costly=True)
-    return sorted(whole), read_from
-
-
-def _divide(sources: list[int], files: Files, workspace: Workspace) -> tuple[list[ReadTask], dict[int, int]]:
-    settings, store, _, runner, _ = workspace
-    sketching, known = settings.sketching, outcomes_of_parts(store.database, np.array(sources, np.int64))
-    threads = max(1, workspace.threads // len(sources))
-    orders = [
-        DivideTask(each, files[each].real, parts_in(known[each]), sketching, threads) for each in sources
+def divide(
+    files: Files, known: Mapping[int, list[Outcome]], sketching: Sketching, runner: Runner
+) -> dict[int, Division]:
+    """For each source that can be divided."""
+    threads = max(1, runner.threads // len(files))
+    tasks = [
+        DivideTask(source, file.real, parts_in(known[source]), sketching, threads)
+        for source, file in files.items()
     ]
-    tasks, kept = list[ReadTask](), {}
-    for (source, path, *_), division in runner.run(divide_file, orders, isolated=bool(sketching.field)):
-        if isinstance(division, Division):
-            kept[source] = known[source][: division.kept]
-            # Parsing a row again would cost more than keeping its set.
-            task = ReadTask([(source, path)], sketching, settings.time_limit, may_be_plain=False)
-            tasks += [task._replace(part=part, sets=part.format != "mbox") for part in division.new]
-    store.cut_back(kept, files)
-    return tasks, {source: sum(part.items for part in parts_in(kept[source])) for source in kept}
+    results = runner.run(divide_file, tasks, "isolated" if sketching.field else "processes")
+    divisions = {task.source: each for task, each in results if isinstance(each, Division)}
+    of_lines = {source: each.unsurveyed for source, each in divisions.items() if each.unsurveyed}
+    surveyed = iter([*runner.map(survey_lines, [task for _, tasks in of_lines.values() for task in tasks])])
+    for source, (before, surveys) in of_lines.items():
+        if None in (found := list(islice(surveyed, len(surveys)))):
+            del divisions[source]
+        else:
+            parts = (part for each in found for part in each or ())
+            divisions[source].new.extend(islice(accumulate(parts, placed_after, initial=before), 1, None))
+    return divisions
 
 
-def _read(tasks: list[ReadTask], workspace: Workspace) -> Iterator[Batch]:
+def read_parts(
+    parts: list[tuple[int, Part]],
+    files: Files,
+    model: ReadTask,
+    keeps_sets: bool,
+    run: RunStage,
+    observer: Observer,
+) -> Iterator[Batch]:
+    """Each part comes with its source. The tasks are made after the model."""
+    is_mail = all(part.format == "mbox" for _, part in parts)
+    observer.begin(*(("Reading mail", "messages") if is_mail else ("Reading rows", "rows")))
+    observer.expect(sum(part.items for _, part in parts))
+    # A file's first rows show whether it has the fields. If not, the rest are spared.
+    probes, failed = [part.format in ("jsonl", "parquet") and not part.start for _, part in parts], set[int]()
+    for wanted in (True, False):
+        # Parsing a row or a message again would cost more than keeping its set.
+        tasks = [
+            model._replace(sources=[(source, files[source].real)], part=part, sets=True, size=PART_BYTES)
+            for (source, part), is_probe in zip(parts, probes, strict=True)
+            if is_probe == wanted and source not in failed
+        ]
+        for batch in _read(tasks, model.sketching, keeps_sets, run):
+            yield batch
+            failed.update(outcome.source for outcome in batch.outcomes if outcome.retry)
+            observer.advance(sum(outcome.part.items for outcome in batch.outcomes if outcome.part))
+
+
+def _read(tasks: list[ReadTask], sketching: Sketching, keeps_sets: bool, run: RunStage) -> Iterator[Batch]:
     """The kernel has the first try at JSON Lines."""
-    of_lines = [task for task in tasks if task.part and task.part.format == "jsonl"]
-    if of_lines:
+    done = set()
+    if of_lines := [task for task in tasks if task.part and task.part.format == "jsonl"]:
         from neardup.files.rows import read_part, row_sketcher
 
-        if sketcher := row_sketcher(workspace.settings.sketching, signatures=True, sets=False):
-            tasks = [task for task in tasks if task.part and task.part.format != "jsonl"]
-            results = in_threads(partial(read_part, sketcher), of_lines, workspace.threads, ahead=4)
-            for task, batches in zip(of_lines, results, strict=True):
-                if batches is None:
-                    tasks.append(task)
-                yield from batches or ()
-    yield from read_batches(workspace.runner, tasks, isolated=True)
+        if sketcher := row_sketcher(sketching, signatures=True, sets=keeps_sets):
+            for task, batch in run(partial(read_part, sketcher), of_lines, "threads"):
+                if not isinstance(batch, Crash):
+                    done.add((*task.sources, task.part))
+                    yield batch
+    yield from read_batches(
+        run, [task for task in tasks if (*task.sources, task.part) not in done], "isolated"
+    )

@@ -1,105 +1,124 @@
-"""Bringing an index up to date with the files: the first half of a scan."""
+"""Bringing a store up to date with the files: the first half of a scan."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from neardup.files.comparing import Digested, digest_files
 from neardup.files.dividing import SMALLEST_DIVIDED
-from neardup.files.plain import Repeats, plain_sketcher, read_plain
-from neardup.files.sketching import ReadTask, file_batches, read_batches, read_sources, task_alone
-from neardup.files.walk import Walk
+from neardup.files.plain import PlainTask, Repeats, plain_sketcher, read_plain
+from neardup.files.sketching import (
+    FILE_BYTES_A_TASK,
+    FILES_A_TASK,
+    ReadTask,
+    RunStage,
+    file_batches,
+    read_batches,
+    read_sources,
+    task_alone,
+)
 from neardup.model.arrays import NO_INTS, Flags, Ints
 from neardup.model.batches import Batch
-from neardup.model.documents import File, Notes
+from neardup.model.documents import File, Notes, document_id, source_of
 from neardup.model.files import NO_FILES, NO_STAMP, Files
-from neardup.pipeline.parts import read_in_parts
-from neardup.pipeline.workspace import Workspace
+from neardup.model.observer import Observer
+from neardup.model.settings import Sketching
+from neardup.pipeline.parts import divide, read_parts
 from neardup.readers.reading import READING_VERSION
-from neardup.runners.local import Crash
-from neardup.runners.threads import in_threads
+from neardup.runners.runner import Crash, Runner
 from neardup.sketch.digests import DigestNumbers, digests_of
 from neardup.sketch.kernel import kernel
-from neardup.store.documents import all_notes, all_sources
-from neardup.store.expiry import expire
-from neardup.store.parts import divided_sources
+from neardup.store.index import IndexFile
+from neardup.store.sources import outcome_of_whole, parts_in
+from neardup.store.spool import Spool
 
 BYTES_A_BATCH, FILE_COST_IN_BYTES = 8 << 20, 6 << 10
 
 
-class Update:
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._sketching = workspace, workspace.settings.sketching
-        self._store, self._runner, self._observer = workspace.store, workspace.runner, workspace.observer
-        self.files = NO_FILES
-        self._last_stored = self._store.last_source  # any later source is read in this run
-        self._read_from: dict[int, int] = {}  # for a divided source, the position from which it was
-        self._notes: dict[int, Notes] = {}
+class Listed(NamedTuple):
+    """Which files there are."""
 
-    def notes(self) -> dict[int, Notes]:
-        """By source, whether it was read in this run or an earlier one."""
-        notes = all_notes(self._store.database) | self._notes
-        return {source: each for source, each in notes.items() if source in self.files}
+    batches: Callable[[int], Iterable[Files]]  # walks, with so many threads
+    is_gone: Callable[[str], bool]  # of a stored path that the walk did not meet: is it to be dropped?
 
-    def failed(self) -> list[File]:
-        """Those that could not be read this time, but may be the next."""
-        return [self.files[source] for source in self._notes if source in self.files]
 
-    def documents_read(self, ids: Ints) -> int:
-        """How many of these were parsed in this run."""
-        read = ids >> 32 > self._last_stored
-        if self._read_from:
-            sources, positions = np.array(sorted(self._read_from.items()), np.int64).T
-            firsts = (sources << 32 | positions)[np.searchsorted(sources, ids >> 32, "right") - 1]
-            read |= (firsts >> 32 == ids >> 32) & (ids >= firsts)
-        return int(read.sum())
+@dataclass
+class Updater:
+    """Each way of reading hands back what it cannot do to the next: the kernel, readers, isolated readers."""
 
-    def run(self, walk: Walk, is_gone: Callable[[str], bool]) -> None:
-        """Read what changed. A stored path that is not among the files is dropped if `is_gone` says so."""
-        expire(self._store.database, READING_VERSION)
-        self._observer.begin("Reading", "files")
+    listed: Listed
+    index: IndexFile
+    sketching: Sketching
+    time_limit: float
+    runner: Runner
+    run_reader: RunStage
+    observer: Observer
+    spool: Spool = field(default_factory=Spool)  # gets the sets that would be costly to make again
+    files: Files = field(default_factory=lambda: NO_FILES)
+    _last_stored: int = 0  # any later source is read in this run
+    _read_from: dict[int, int] = field(default_factory=dict)  # for a divided source, the position from which
+    _notes: dict[int, Notes] = field(default_factory=dict)  # those that the index does not keep
+
+    def run(self) -> None:
+        self.index.writer.start(READING_VERSION)
+        self._last_stored = self.index.writer.last_source
+        self.observer.begin("Reading", "files")
         if self._last_stored:
-            changed, divided = self._compare_with_index(walk.batches(self._workspace.threads), is_gone)
+            changed, divided = self._compare_with_index(self.listed.batches(self.runner.threads))
             others = self._read_plain([changed])
         else:
-            others, divided = self._read_plain(self._as_they_come(walk.batches())), NO_INTS
+            others, divided = self._read_plain(self._as_they_come(self.listed.batches(1))), []
         if len(others):
             kernel.release_free_memory()  # before workers are forked
         alone, dividing = self._read_together(others)
         self._read_alone(alone)
-        whole, self._read_from = read_in_parts(
-            [*divided.tolist(), *dividing], self.files, self._workspace, self._add
-        )
-        self._read_alone(self._renew(whole))
+        indivisible = self._read_in_parts(divided + dividing)
+        self._read_alone(self._renew(indivisible))
         self._finish()
 
     def read_again(self, sources: set[int]) -> None:
         """For files that changed under the scan. Their sets are spooled, so another change cannot matter."""
-        self._observer.begin("Reading changed files", "files")
-        self._observer.expect(len(sources))
+        self.observer.begin("Reading changed files", "files")
+        self.observer.expect(len(sources))
         stamps = np.where(np.isin(self.files.source, list(sources)), np.void(NO_STAMP), self.files.stamp)
         self.files = replace(self.files, stamp=stamps)
         self._read_alone(self._renew(sorted(sources)))
         self._finish()
 
+    def notes(self) -> dict[int, Notes]:
+        """By source, whether it was read in this run or an earlier one."""
+        notes = self.index.sources.notes() | self._notes
+        return {source: each for source, each in notes.items() if source in self.files}
+
+    def failed(self) -> list[File]:
+        return [self.files[source] for source in self._notes if source in self.files]
+
+    def were_read(self, ids: Ints) -> Flags:
+        """Which of these documents were parsed in this run?"""
+        read = source_of(ids) > self._last_stored
+        if self._read_from:
+            sources, positions = np.array(sorted(self._read_from.items()), np.int64).T
+            firsts = document_id(sources, positions)[np.searchsorted(sources, source_of(ids), "right") - 1]
+            read |= (source_of(firsts) == source_of(ids)) & (ids >= firsts)
+        return read
+
     def _as_they_come(self, walk: Iterable[Files]) -> Iterator[Files]:
         """For an empty index, where reading need not wait for the walk's end."""
         walked = [NO_FILES]
         for files in walk:
-            self._observer.expect(len(files))
-            walked.append(replace(files, source=self._store.new_sources(len(files))))
+            self.observer.expect(len(files))
+            walked.append(replace(files, source=self.index.writer.new_sources(len(files))))
             yield walked[-1]
         self.files = Files.joined(walked)
 
-    def _compare_with_index(
-        self, walk: Iterable[Files], is_gone: Callable[[str], bool]
-    ) -> tuple[Files, Ints]:
+    def _compare_with_index(self, walk: Iterable[Files]) -> tuple[Files, list[int]]:
         """Forgets what is out of date. Returns the files to read, and the sources that were read in parts."""
-        files = Files.joined([NO_FILES, *walk])
-        self._observer.expect(len(files))
-        stored, paths = all_sources(self._store.database, "stamp", "path"), DigestNumbers()
+        files, writer = Files.joined([NO_FILES, *walk]), self.index.writer
+        self.observer.expect(len(files))
+        stored, paths = self.index.sources.columns("stamp", "path"), DigestNumbers()
         _, is_first = paths.add(digests_of(stored["path"]))
         rows = np.append(np.flatnonzero(is_first), -1)[paths.find(digests_of(files.real))]
         sources, stamps = (
@@ -107,97 +126,126 @@ class Update:
             np.append(stored["stamp"], np.void(NO_STAMP))[rows],
         )
         same = (stamps == files.stamp) & (stamps != np.void(NO_STAMP))
-        divided = ~same & np.isin(sources, divided_sources(self._store.database))
+        divided = ~same & np.isin(sources, self.index.sources.divided())
         changed, unmet = ~same & ~divided, ~np.isin(stored["id"], sources)
-        gone = stored["id"][unmet][np.array(list(map(is_gone, stored["path"][unmet].names())), np.bool_)]
-        self._store.forget(np.append(gone, sources[changed & (sources > 0)]))
-        sources[changed] = self._store.new_sources(int(changed.sum()))
+        is_gone = np.array(list(map(self.listed.is_gone, stored["path"][unmet].names())), np.bool_)
+        writer.forget(np.append(stored["id"][unmet][is_gone], sources[changed & (sources > 0)]))
+        sources[changed] = writer.new_sources(int(changed.sum()))
         self.files = replace(files, source=sources)
-        self._observer.advance(int(same.sum()))
-        return self.files.take(changed), sources[divided]
+        self.observer.advance(int(same.sum()))
+        return self.files.take(changed), sources[divided].tolist()
 
     def _renew(self, old: list[int]) -> list[int]:
         """Forgets them, and returns their new sources."""
         if not old:
             return []
-        self._store.forget(ids := np.array(old, np.int64))
+        self.index.writer.forget(ids := np.array(old, np.int64))
         sources = self.files.source.copy()
-        sources[self.files.rows_of(ids)[0]] = new = self._store.new_sources(len(ids))
+        sources[self.files.rows_of(ids)[0]] = new = self.index.writer.new_sources(len(ids))
         self.files = replace(self.files, source=sources)
         return list(new.tolist())
 
     def _read_plain(self, changed: Iterable[Files]) -> Files:
-        """Returns those that need a reader."""
-        if not (sketcher := plain_sketcher(self._sketching, signatures=True, sets=False)):
+        """The changed files are those with new sources. Returns those that need a reader."""
+        writer, repeats, read = self.index.writer, Repeats(), [NO_INTS]
+        if not (sketcher := plain_sketcher(self.sketching, signatures=True, sets=writer.keeps_sets)):
             return Files.joined([NO_FILES, *changed])
-        repeats, others = Repeats(), [NO_FILES]
-
-        def read(files: Files) -> tuple[Files, list[Batch], Flags]:
-            return files, *read_plain(sketcher, files.source, files.real, repeats.seen)
-
-        threads, tasks = self._workspace.threads, _in_batches(changed)
-        for files, batches, handed_back in in_threads(read, tasks, threads, ahead=16):
-            for batch in batches:
-                self._store.add(batch, files, costly=False)
-                repeats.add(batch)
-                self._observer.advance(len(batch.plain))
-            others += [files.take(handed_back)] if handed_back.any() else []
-        return Files.joined(others)
+        tasks = (PlainTask(sketcher, files, repeats) for files in _in_batches(changed))
+        for task, batch in self.run_reader(read_plain, tasks, "threads"):
+            if not isinstance(batch, Crash):
+                writer.add(batch, task.files, costly=False)
+                read.append(batch.plain)
+                if not writer.keeps_sets:  # a repeat is not read to its end, and so has no set
+                    repeats.add(batch)
+                self.observer.advance(len(batch.plain))
+        sources = self.files.source
+        return self.files.take((sources > self._last_stored) & ~np.isin(sources, np.concatenate(read)))
 
     def _read_together(self, files: Files) -> tuple[list[int], list[int]]:
         """Returns the sources that need a task of their own, and those that may be divided."""
-        alone: list[int] = []
-        dividing: list[int] = []
+        alone, dividing = list[int](), list[int]()
+        task = ReadTask([], self.sketching, sets=self.index.writer.keeps_sets, may_be_plain=False)
         tasks = (
-            ReadTask(batch, self._sketching, may_be_plain=False) for batch in file_batches(files.items())
+            task._replace(
+                sources=[(source, file.real) for source, file in some.items()], size=int(some.size.sum())
+            )
+            for some in files.batches(FILE_BYTES_A_TASK, FILE_BYTES_A_TASK // FILES_A_TASK)
         )
-        for task, batch in self._runner.run(read_sources, tasks):
+        for done, batch in self.run_reader(read_sources, tasks, "processes"):
             if isinstance(batch, Crash):
-                alone += [source for source, _ in task.sources]
+                alone += [source for source, _ in done.sources]
                 continue
             self._add(batch, costly=False)
             costly = [outcome for outcome in batch.outcomes if outcome.needs_isolation]
             for outcome in costly:
-                may_have_rows = self._sketching.field and files[outcome.source].size >= SMALLEST_DIVIDED
+                may_have_rows = self.sketching.field and files[outcome.source].size >= SMALLEST_DIVIDED
                 (dividing if outcome.needs_parts or may_have_rows else alone).append(outcome.source)
-            self._observer.advance(len(batch.outcomes) - len(costly))
+            self.observer.advance(len(batch.outcomes) - len(costly))
         return alone, dividing
 
     def _read_alone(self, sources: list[int]) -> None:
         if not sources:
             return
-        self._store.commit()
+        self.index.writer.commit()
         # The largest go first, so that the workers finish together.
         files = sorted(self.files.with_sources(np.array(sources)).items(), key=lambda each: -each[1].size)
-        tasks = (task_alone(*each, self._workspace.settings)._replace(may_be_plain=False) for each in files)
-        for batch in read_batches(self._runner, tasks, isolated=True):
+        tasks = (
+            task_alone(*each, self.sketching, self.time_limit)._replace(may_be_plain=False) for each in files
+        )
+        for batch in read_batches(self.run_reader, tasks, "isolated"):
             self._add(batch)
-            self._observer.advance(len(batch.outcomes))
+            self.observer.advance(len(batch.outcomes))
+
+    def _read_in_parts(self, sources: list[int]) -> list[int]:
+        """Only those that the index lacks. Returns the sources that must be read whole after all."""
+        if not sources:
+            return []
+        writer, stored = self.index.writer, self.index.sources
+        writer.commit()
+        known = stored.outcomes_of_parts(np.array(sources, np.int64))
+        divisions = divide(self.files.with_sources(np.array(sources)), known, self.sketching, self.runner)
+        kept = {source: known[source][: each.kept] for source, each in divisions.items()}
+        writer.cut_back(kept, self.files)
+        self._read_from = {source: sum(part.items for part in parts_in(own)) for source, own in kept.items()}
+        self.observer.advance(len(divisions))
+        task, whole = (
+            ReadTask([], self.sketching, self.time_limit, may_be_plain=False),
+            {*sources} - {*divisions},
+        )
+        parts = [(source, part) for source, each in divisions.items() for part in each.new]
+        for batch in read_parts(parts, self.files, task, writer.keeps_sets, self.run_reader, self.observer):
+            self._add(batch)
+            whole.update(outcome.source for outcome in batch.outcomes if outcome.retry)
+        writer.commit()
+        outcomes = stored.outcomes_of_parts(np.array(sorted({*sources} - whole), np.int64))
+        writer.end_sources([outcome_of_whole(*each) for each in outcomes.items()], self.files, costly=True)
+        return sorted(whole)
 
     def _add(self, batch: Batch, *, costly: bool = True) -> None:
-        self._store.add(batch, self.files, costly=costly)
+        self.index.writer.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
-            self._workspace.spool.add_documents(batch.entries.id, batch.features.sets)
+            self.spool.add_documents(batch.entries.id, batch.features.sets)
         self._notes.update((each.source, each.notes) for each in batch.outcomes if each.retry and each.notes)
 
     def _finish(self) -> None:
-        self._store.commit()
-        rows, scanned = self.files.rows_of(self._store.binaries_to_digest())
+        writer = self.index.writer
+        writer.commit()
+        rows, scanned = self.files.rows_of(writer.binaries_to_digest())
         binaries = self.files.take(rows[scanned])
-        self._observer.begin("Comparing binary files", "files")
-        self._observer.expect(len(binaries))
-        for task, results in self._runner.run(digest_files, file_batches(binaries.items())):
+        self.observer.begin("Comparing binary files", "files")
+        self.observer.expect(len(binaries))
+        for task, results in self.runner.run(digest_files, file_batches(binaries.items())):
             if isinstance(results, Crash):
                 results = [Digested(source, None, results.reason) for source, _ in task]
             for source, digest, error in results:
                 if digest:
-                    self._store.set_digest(source, digest)
+                    writer.set_digest(source, digest)
                 else:
                     self._notes[source] = Notes([error or ""])
-            self._observer.advance(len(results))
-        self._runner.close()  # idle workers hold memory
-        self._store.finish()
-        if self._store.last_source > self._last_stored or self._read_from:
+            self.observer.advance(len(results))
+        self.runner.close()  # idle workers hold memory
+        writer.finish()
+        if writer.last_source > self._last_stored or self._read_from:
             kernel.release_free_memory()
 
 

@@ -16,8 +16,7 @@ from neardup.model.arrays import Ints
 from neardup.model.documents import Document, Notes
 from neardup.model.errors import ReadError, SettingsError
 from neardup.model.settings import Sketching
-from neardup.readers.reading import Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 
 LINES_EXAMINED, HEADER_LINES = 1000, 10
@@ -80,7 +79,7 @@ def read_baskets(path: str, columns: tuple[str, str] | None, sketching: Sketchin
 
 
 def _documents(path: str, sketching: Sketching, notes: Notes) -> Generator[Document, None, None]:
-    with Source(path, Reading(sketching, Readers(sketching).read, True, notes), None) as source:
+    with Source(path, reading_of(sketching, notes=notes), None) as source:
         for document in source.documents():
             if document.label is None:
                 raise ReadError(

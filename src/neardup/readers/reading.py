@@ -14,16 +14,12 @@ from neardup.readers.stream import Stream
 READING_VERSION = 4
 
 
-class NeedsIsolation(BaseException):
-    """The file is slow or risky to parse, and must be read again as a task of its own. Not an error."""
+class NeedsIsolation(Exception):
+    """A reader's answer that the file is slow or risky to parse, and must be a task of its own."""
 
 
 class NeedsParts(NeedsIsolation):
     """The file can be read in parts, side by side."""
-
-
-class NotTheFilesFault(BaseException):
-    """Carries its cause past the readers, which take any Exception for a fault of their file."""
 
 
 class NotThisFormat(Exception):

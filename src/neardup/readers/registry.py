@@ -2,10 +2,10 @@
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Callable, Generator, Iterator
-from functools import cache
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import cache, lru_cache
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from neardup.model.documents import Document, PartFormat
 from neardup.model.settings import Sketching
@@ -97,10 +97,11 @@ def claims_of(sketching: Sketching) -> Claims | None:
     chosen = [each for each in BINARY_FORMATS + TEXT_FORMATS if each.when(sketching)]
     if any(each.start == ANYTHING for each in chosen):
         return None
-    suffixes, leads = (
-        " ".join(each) for each in zip(("", ""), *((f.suffixes, f.leads) for f in chosen), strict=True)
-    )
-    return Claims(*("".join(f"{word}\n" for word in each.split()).encode() for each in (suffixes, leads)))
+    return Claims(_lines(each.suffixes for each in chosen), _lines(each.leads for each in chosen))
+
+
+def _lines(patterns: Iterable[str]) -> bytes:
+    return "".join(f"{word}\n" for each in patterns for word in each.split()).encode()
 
 
 class Readers:
@@ -172,3 +173,11 @@ class _Table:
         if suffix not in self._any_suffix and not self._any_start.match(head):
             return []
         return [each for each, start, suffixes in self._formats if suffix in suffixes or start.match(head)]
+
+
+def reading_of(sketching: Sketching, *, isolated: bool = True, **options: Any) -> Reading:
+    """For one file. The options are fields of `Reading`."""
+    return Reading(sketching, _readers_for(sketching).read, isolated, **options)
+
+
+_readers_for = lru_cache(maxsize=4)(Readers)

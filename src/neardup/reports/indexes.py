@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from neardup.model.settings import Sketching
 from neardup.reports.text import readable, shown, size
-from neardup.store.database import as_flag, identity_of
+from neardup.store.settings import as_flag, identity_of
 from neardup.store.upkeep import IndexInfo, short_name
 
 USUAL_SETTINGS = json.loads(identity_of(Sketching()))

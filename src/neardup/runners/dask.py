@@ -8,11 +8,13 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from neardup.model.errors import ClusterError, SettingsError
-from neardup.runners.local import Crash, LocalRunner, Result, Task, usable_cores
+from neardup.runners.local import LocalRunner, usable_cores
+from neardup.runners.runner import Crash, Result, Task, Where
 from neardup.runners.worker import without_the_script
 
 try:
@@ -29,11 +31,13 @@ _of_this_thread = threading.local()
 
 
 class DaskRunner:
+    threads = 1
+
     def __init__(self, client: Any) -> None:
         self.client = client
 
     def run(
-        self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], *, isolated: bool = False
+        self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], where: Where = "processes"
     ) -> Iterator[tuple[Task, Result | Crash]]:
         """Dask runs a task again if its worker dies. An isolated one crashes only a process of its own."""
         waiting, running = iter(tasks), dict[Any, Task]()
@@ -43,7 +47,7 @@ class DaskRunner:
                 threads = max(1, sum(self.client.nthreads().values()))
                 for task in islice(waiting, max(0, TASKS_A_THREAD * threads - len(running))):
                     # As bytes, or Dask would look for its own kind of task inside our tuples.
-                    future = self.client.submit(_run, pickle.dumps((stage, task)), isolated, pure=False)
+                    future = self.client.submit(_run, pickle.dumps((stage, task)), where, pure=False)
                     running[future] = task
                     finished.add(future)
                 if not running:
@@ -62,6 +66,19 @@ class DaskRunner:
         finally:
             for future in running:
                 future.release()
+
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        early, due = dict[int, Result](), 0
+        for (number, _), result in self.run(partial(_one_result, work), enumerate(tasks)):
+            if isinstance(result, Crash):
+                raise ClusterError("a task killed several workers in turn; they may need more memory")
+            early[number] = result
+            while due in early:
+                yield early.pop(due)
+                due += 1
+
+    def shares(self, count: int, size: int) -> int:
+        return max(1, -(-count // size))
 
     def close(self) -> None:
         """The client is its maker's to close."""
@@ -121,11 +138,19 @@ def _results_of(future: Any) -> list[Any]:
     return results
 
 
-def _run(order: bytes, isolated: bool) -> bytes:
-    stage, task = pickle.loads(order)
+def runner_of_worker() -> LocalRunner:
+    """For a task that has tasks of its own."""
     if not hasattr(_of_this_thread, "runner"):
         multiprocessing.current_process().daemon = False  # or it could start no process
         _of_this_thread.runner = LocalRunner(1)
-    return pickle.dumps(
-        [result for _, result in _of_this_thread.runner.run(stage, [task], isolated=isolated)]
-    )
+    runner: LocalRunner = _of_this_thread.runner
+    return runner
+
+
+def _run(order: bytes, where: Where) -> bytes:
+    stage, task = pickle.loads(order)
+    return pickle.dumps([result for _, result in runner_of_worker().run(stage, [task], where)])
+
+
+def _one_result(work: Callable[[Task], Result], numbered: tuple[int, Task]) -> list[Result]:
+    return [work(numbered[1])]

@@ -1,4 +1,4 @@
-"""Runs a stage over many tasks: here when the job is small, otherwise in worker processes.
+"""Runs a stage over many tasks: on this machine: in threads, or in worker processes.
 
 Processes, because readers are Python, and because a parser that crashes or hangs must cost only its own task.
 """
@@ -9,38 +9,19 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Self
+
+from neardup.runners.runner import Crash, Result, Task, Where
+from neardup.runners.threads import in_threads
 
 if TYPE_CHECKING:
     from neardup.runners.worker import Worker
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
 
 TASKS_A_WORKER = 2  # one waits while one runs, so that a busy parent leaves no worker idle
 TASKS_A_WORKER_EARLY = 6  # enough to outlast a commit; only while many are left, so that all end together
 TASKS_MADE_A_TURN = 3
-
-
-class Crash(NamedTuple):
-    """In place of a task's remaining results, when its worker died."""
-
-    timed_out: bool
-
-    @property
-    def reason(self) -> str:
-        if self.timed_out:
-            return "reading it took too long; --time-limit allows more time"
-        return "its reader crashed, or ran out of memory"
-
-
-class Runner(Protocol):
-    def run(
-        self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], *, isolated: bool = False
-    ) -> Iterator[tuple[Task, Result | Crash]]:
-        """Each result with its task. One task's results come in order; tasks end in any order."""
-
-    def close(self) -> None: ...
+TASKS_A_THREAD = 16  # likewise enough to outlast a commit
 
 
 def usable_cores() -> int:
@@ -49,25 +30,36 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def _can_fork() -> bool:
-    """Forking costs a hundredth of starting Python again, but is safe only with one thread."""
-    return sys.platform == "linux" and threading.active_count() == 1
-
-
 class LocalRunner:
     def __init__(self, jobs: int | None = None) -> None:
-        self._jobs = min(jobs or usable_cores(), 60)  # Windows cannot wait on many more pipes
+        self.threads = jobs or usable_cores()
+        self._jobs = min(self.threads, 60)  # Windows cannot wait on many more pipes
         self._workers: list[Worker] = []
 
     def run(
-        self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], *, isolated: bool = False
+        self, stage: Callable[[Task], Iterable[Result]], tasks: Iterable[Task], where: Where = "processes"
     ) -> Iterator[tuple[Task, Result | Crash]]:
+        if where == "threads":
+            done = in_threads(lambda task: (task, [*stage(task)]), tasks, self.threads, ahead=TASKS_A_THREAD)
+            return ((task, result) for task, results in done for result in results)
         tasks = iter(tasks)
         first_tasks = list(islice(tasks, 2))
         tasks = chain(first_tasks, tasks)
-        if first_tasks and (isolated or (self._jobs > 1 and len(first_tasks) > 1)):
+        if first_tasks and (where == "isolated" or (self._jobs > 1 and len(first_tasks) > 1)):
             return self._run_in_workers(stage, tasks)
         return ((task, result) for task in tasks for result in stage(task))
+
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        return in_threads(work, tasks, self.threads)
+
+    def shares(self, count: int, size: int) -> int:
+        return 1
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def close(self) -> None:
         while self._workers:
@@ -99,15 +91,13 @@ class LocalRunner:
     def _free_worker(self, waiting: int) -> "Worker | None":
         worker = min(self._workers, key=lambda worker: len(worker.tasks), default=None)
         if (worker is None or worker.tasks) and len(self._workers) < self._jobs:
-            worker = self._start_worker()
+            from neardup.runners.worker import Worker
+
+            # Forking costs a hundredth of starting Python again, but is safe only with one thread.
+            can_fork = sys.platform == "linux" and threading.active_count() == 1
+            self._workers.append(worker := Worker(fork=can_fork, siblings=self._workers))
         limit = TASKS_A_WORKER_EARLY if waiting > TASKS_A_WORKER_EARLY * self._jobs else TASKS_A_WORKER
         return worker if worker and len(worker.tasks) < limit else None
-
-    def _start_worker(self) -> "Worker":
-        from neardup.runners.worker import Worker
-
-        self._workers.append(Worker(fork=_can_fork(), siblings=self._workers))
-        return self._workers[-1]
 
     def _receive(self, worker: "Worker", backlog: deque[Any]) -> Iterator[tuple[Any, Any]]:
         task = worker.tasks[0]

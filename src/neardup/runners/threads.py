@@ -3,18 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from itertools import chain, islice
-from typing import TypeVar
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+from neardup.runners.runner import Result, Task
 
 
 def in_threads(
-    work: Callable[[Task], Result],
-    tasks: Iterable[Task],
-    threads: int,
-    *,
-    ahead: int = 2,
+    work: Callable[[Task], Result], tasks: Iterable[Task], threads: int, *, ahead: int = 2
 ) -> Generator[Result, None, None]:
     """The results in order. Each thread has `ahead` tasks in hand. A single task starts no thread."""
     tasks = iter(tasks)

@@ -75,21 +75,17 @@ def least_agreement(
 
 
 class Criteria(NamedTuple):
-    """What a pair must pass in order to be verified."""
+    """What a pair must pass in order to match: a shared band, enough equal slots, and the threshold."""
 
     banding: Banding | None
     least_agreement: int
+    threshold: float
     miss_rate: float  # that the banding may have
 
     @classmethod
     def of(cls, settings: Settings) -> "Criteria":
-        threshold, size, rate = (
-            settings.matching.threshold,
-            settings.sketching.signature_size,
-            settings.matching.miss_rate,
-        )
-        bands, rows = settings.matching.bands, settings.matching.rows
-        banding = (
-            Banding(bands, rows) if bands and rows else choose_banding(threshold, size, BANDING_SHARE * rate)
-        )
-        return cls(banding, least_agreement(threshold, size, FILTER_SHARE * rate), BANDING_SHARE * rate)
+        matching, size = settings.matching, settings.sketching.signature_size
+        threshold, rate = matching.threshold, BANDING_SHARE * matching.miss_rate
+        given = Banding(matching.bands, matching.rows) if matching.bands and matching.rows else None
+        least = least_agreement(threshold, size, FILTER_SHARE * matching.miss_rate)
+        return cls(given or choose_banding(threshold, size, rate), least, threshold, rate)

@@ -52,7 +52,7 @@ class FeatureBuilder:
             self._flush()
             try:
                 self._add_chunks(text)
-            except BaseException:
+            except Exception:
                 self._sets.discard_open_set()
                 raise
 

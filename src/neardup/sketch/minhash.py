@@ -4,13 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from neardup.model import steps
 from neardup.model.arrays import Bytes, Hashes, Ints, Ragged, Signatures
 from neardup.model.settings import Sketching, SketchKind
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import EMPTY, GOLDEN, mix
 
 PRIME = np.uint64(2**32 - 5)  # under it, a * x + b fits in 64 bits
-VALUES_A_STEP = 1 << 16
 
 
 def minima(
@@ -28,7 +28,7 @@ def minima(
 
 def _classic_minima(hashes: Hashes, size: int) -> Hashes:
     """Slot i has the least (a[i] * x + b[i]) mod p. The family is fair only to x that are well mixed."""
-    (a, b), least, step = _coefficients(size), np.full(size, EMPTY), VALUES_A_STEP // size + 1
+    (a, b), least, step = _coefficients(size), np.full(size, EMPTY), steps.VALUES // size + 1
     elements = (hashes % PRIME)[:, None]
     for start in range(0, len(elements), step):
         values = elements[start : start + step] * a + b

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from neardup.model import steps
 from neardup.model.arrays import Bytes, Floats, Ints, Ragged, bounds_of, ranges, slices
 from neardup.sketch.kernel import kernel
 from neardup.sketch.twin import mix
 
 COARSE, FINE = 20, 44  # cells on a side. The fine grid is for pictures that are mostly plain.
 LEAST_SLOPE = 0.75  # grey levels, of 255
-PAIRS_A_STEP = 1 << 18
 # A cell is 0, or 1 + 2 * (brighter to the right) + (brighter below).
 MIRRORED, TRANSPOSED = np.array([0, 3, 4, 1, 2], np.uint8), np.array([0, 1, 3, 2, 4], np.uint8)
 
@@ -50,7 +50,7 @@ def unpacked(data: bytes) -> Iterator[View]:
         at += 2 + side * side
 
 
-class Rows(NamedTuple):
+class ViewRows(NamedTuple):
     """Views under one grid, a row each. Those of picture i are `cells[bounds[i]:bounds[i + 1]]`."""
 
     cells: Bytes
@@ -67,7 +67,7 @@ class Rows(NamedTuple):
         return Ragged(hashes, bounds_of(np.count_nonzero(self.cells, axis=1)))
 
 
-def rows_of(pictures: Sequence[bytes]) -> Iterator[tuple[Rows, Rows]]:
+def rows_of(pictures: Sequence[bytes]) -> Iterator[tuple[ViewRows, ViewRows]]:
     """For each grid: all the views as they are, and the uncropped ones in their eight orientations."""
     views = [list(unpacked(each)) for each in pictures]
     for side in (COARSE, FINE):
@@ -80,8 +80,8 @@ def rows_of(pictures: Sequence[bytes]) -> Iterator[tuple[Rows, Rows]]:
             last = turned[-1]
             turned.append(TRANSPOSED[last.swapaxes(1, 2)] if step % 2 else MIRRORED[last[:, :, ::-1]])
         yield (
-            Rows(cells.reshape(-1, side * side), bounds),
-            Rows(np.stack(turned, axis=1).reshape(-1, side * side), 8 * bounds_of(is_uncropped)[bounds]),
+            ViewRows(cells.reshape(-1, side * side), bounds),
+            ViewRows(np.stack(turned, axis=1).reshape(-1, side * side), 8 * bounds_of(is_uncropped)[bounds]),
         )
 
 
@@ -94,7 +94,7 @@ def compare(pictures: Sequence[bytes], a: Ints, b: Ints) -> Floats:
         sizes = np.concatenate([np.count_nonzero(each.cells, axis=1) for each in (plain, turned)])
         for left, right, order in ((a, b, [0, 1, 2]), (b, a, [0, 2, 1])):
             counts, widths = np.diff(plain.bounds)[left], np.diff(turned.bounds)[right]
-            for some in slices(counts * widths, PAIRS_A_STEP):
+            for some in slices(counts * widths, steps.VIEW_PAIRS):
                 pair = np.repeat(np.arange(some.start, some.stop), counts[some])
                 x = np.repeat(ranges(plain.bounds[left[some]], counts[some]), widths[pair])
                 y = len(plain.cells) + ranges(turned.bounds[right[pair]], widths[pair])

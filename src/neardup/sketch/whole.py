@@ -10,13 +10,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.model.arrays import DIGEST, Digests, Floats, Ints, Ragged, Signatures, bounds_of
+from neardup.model.arrays import (
+    DIGEST,
+    Digests,
+    Floats,
+    Ints,
+    Ragged,
+    Signatures,
+    bounds_of,
+    connect,
+    run_bounds,
+)
 from neardup.model.batches import Features
 from neardup.model.columns import Strings
 from neardup.model.settings import Sketching
 from neardup.sketch import folding
 from neardup.sketch.digests import DigestNumbers
 from neardup.sketch.kernel import COMPILED, kernel
+from neardup.sketch.strings import taken
 
 HANDED_BACK, SKETCHED, UNFOLDED, REPEATED = range(4)
 MOST_FIELDS = 16
@@ -29,6 +40,7 @@ class Claims(NamedTuple):
 
     suffixes: bytes = b""
     leads: bytes = b""  # none: every text is taken as it is, licence comments too
+    in_memory: bool = False  # there are no files, and each path is the text itself
 
 
 class Sketches(NamedTuple):
@@ -45,17 +57,6 @@ class Sketches(NamedTuple):
         return Features(facts["content"].copy(), facts["length"].copy(), signatures, sets)
 
 
-class Groups(NamedTuple):
-    """Files, and pairs of them that each lie within one group. The pairs are sorted by `a`."""
-
-    paths: Strings
-    digests: Digests  # of their bytes
-    lengths: Ints  # in shingles, rising within a group
-    bounds: Ints
-    a: Ints
-    b: Ints
-
-
 def can_sketch(sketching: Sketching) -> bool:
     is_usual = (
         sketching.shingle_unit == "word" and sketching.sketch == "fast" and not sketching.template_shingles
@@ -70,13 +71,21 @@ class KernelMemory:
         self.buffers, self.unknown = kernel.workspace(), np.zeros(len(folding.TABLE), np.uint8)
 
 
+class _OfThread(threading.local):
+    memory: KernelMemory | None = None
+
+    def __reduce__(self) -> tuple[type["_OfThread"], tuple[()]]:
+        """It stays behind when a sketcher goes to a worker."""
+        return _OfThread, ()
+
+
 class Sketcher:
     """Any thread may call it."""
 
     def __init__(self, sketching: Sketching, claims: Claims, *, signatures: bool, sets: bool) -> None:
         self._sketching, self._slots = sketching, sketching.signature_size * signatures
-        self._recipe = (sketching.shingle_size, self._slots, sets, *claims, folding.TABLE)
-        self._of_thread = threading.local()
+        self._recipe = (sketching.shingle_size, self._slots, sets, *claims)
+        self._of_thread = _OfThread()
 
     def files(self, paths: Strings, seen: DigestNumbers) -> Iterator[tuple[Ints, Sketches]]:
         """Each with the places of its paths. Files with characters that were new get a second try."""
@@ -101,26 +110,36 @@ class Sketcher:
             if not ((facts["outcome"] == UNFOLDED).any() and _has_learnt(memory, known)):
                 return Sketches(facts, signatures, sets, keys)
 
-    def compare(self, groups: Groups, memory: KernelMemory | None = None) -> Floats:
-        """NaN for a pair with a file that has changed, or is not plain."""
-        memory = memory or self._memory()
+    def compare(
+        self,
+        paths: Strings,
+        digests: Digests,
+        lengths: Ints,
+        a: Ints,
+        b: Ints,
+        memory: KernelMemory | None = None,
+    ) -> Floats:
+        """Of the files at places a[i] and b[i]. NaN where one no longer has its digest, or is not plain."""
+        memory, group = memory or self._memory(), np.arange(len(paths), dtype=np.int64)
+        connect(group, a, b)
+        order = np.lexsort((lengths, group))  # a file is most like those of nearly as many shingles
+        place, paths = np.argsort(order), taken(paths, order)
+        pairs = np.argsort(place[a], kind="stable")
+        groups = digests[order], lengths[order], run_bounds(group[order]), place[a[pairs]], place[b[pairs]]
         while True:
-            similarities, paths = np.full(len(groups.a), np.nan), groups.paths
-            known = folding.characters_met()
-            kernel.compare_files(*self._job(memory), paths.data, paths.bounds, *groups[1:], similarities)
-            if not (np.isnan(similarities).any() and _has_learnt(memory, known)):
-                return similarities
+            found, known = np.full(len(a), np.nan), folding.characters_met()
+            kernel.compare_files(*self._job(memory), paths.data, paths.bounds, *groups, found)
+            if not (np.isnan(found).any() and _has_learnt(memory, known)):
+                return found[np.argsort(pairs)]
 
     def _room_for(self, count: int) -> tuple[NDArray[np.void], Signatures]:
         return np.zeros(count, FACTS), np.empty((count, self._slots), np.uint16)
 
     def _job(self, memory: KernelMemory) -> Any:
-        return memory.buffers, (*self._recipe, memory.unknown)
+        return memory.buffers, (*self._recipe, folding.TABLE, memory.unknown)
 
     def _memory(self) -> KernelMemory:
-        if not hasattr(self._of_thread, "memory"):
-            self._of_thread.memory = KernelMemory()
-        memory: KernelMemory = self._of_thread.memory
+        memory = self._of_thread.memory = self._of_thread.memory or KernelMemory()
         return memory
 
 

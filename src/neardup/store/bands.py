@@ -13,12 +13,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.model.arrays import NO_INTS, Ints, Signatures, find, pack, ranges, run_starts, unpack
+from neardup.model.arrays import NO_INTS, Ints, find, pack, run_starts, unpack
 from neardup.model.observer import Observer
 from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding
-from neardup.sketch.sets import distinct
-from neardup.store.contents import signatures_after
+from neardup.store.chunks import Rows
 from neardup.store.database import Database
 from neardup.store.encoding import seal, unseal
 from neardup.store.tables import CONTENTS
@@ -43,7 +42,9 @@ def update_bands(database: Database, banding: Banding, observer: Observer, threa
     if waiting:
         observer.begin("Banding", "documents")
         observer.expect(waiting)
-    keyed = in_threads(partial(_keyed, banding), signatures_after(database, after), threads, ahead=8)
+    keyed = in_threads(
+        partial(_keyed, banding), CONTENTS.after(database, after, "signature"), threads, ahead=8
+    )
     for ids, keys in _segments(keyed, observer):
         _write_segment(database, after, ids, keys, threads)
         after = int(ids[-1])
@@ -67,31 +68,20 @@ def stored_banding(database: Database) -> Banding | None:
     return Banding(int(shape[1]), int(shape[2]))
 
 
-def last_banded(database: Database) -> int:
-    return int(database.one("SELECT coalesce(max(last), 0) FROM segments"))
-
-
-def look_up(database: Database, banding: Banding, signatures: Signatures) -> Ints:
-    """Packed pairs of a signature's place and the id of a content that shares a bucket with it."""
-    found = NO_INTS
-    for band, keys in enumerate(banding.keys(signatures)):
-        keys, queries = unpack(distinct(pack(keys, np.arange(len(keys)))))
-        blocks = ",".join(map(str, _blocks_holding(database, band, keys).tolist()))
-        rows = database.execute(f"SELECT entries FROM blocks WHERE rowid IN ({blocks})")
-        stored, ids = unpack(np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)]))
-        first, wanted = find(keys, stored)
-        counts = np.searchsorted(keys, stored[wanted], "right") - first[wanted]
-        found = distinct(
-            np.append(found, pack(queries[ranges(first[wanted], counts)], np.repeat(ids[wanted], counts)))
-        )
-    return found
+def look_up(database: Database, band: int, keys: Ints) -> Ints:
+    """The entries of a band that have one of these keys, which are sorted."""
+    blocks = ",".join(map(str, _blocks_holding(database, band, keys).tolist()))
+    rows = database.execute(f"SELECT entries FROM blocks WHERE rowid IN ({blocks})")
+    entries = np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)])
+    return entries[find(keys, unpack(entries)[0])[1]]
 
 
 def _blocks_holding(database: Database, band: int, keys: Ints) -> Ints:
-    query = "SELECT rowid, segment, last_entry >> 32 FROM blocks WHERE band = ? ORDER BY segment, last_entry"
-    block, segment, last_key = (
+    query = "SELECT rowid, segment, last_entry FROM blocks WHERE band = ? ORDER BY segment, last_entry"
+    block, segment, last_entry = (
         np.array(database.execute(query, (band,)).fetchall(), np.int64).reshape(-1, 3).T
     )
+    last_key = unpack(last_entry)[0]
     first_key = np.where(run_starts(segment), 0, np.roll(last_key, 1))
     holding: Ints = block[np.searchsorted(keys, first_key) < np.searchsorted(keys, last_key, "right")]
     return holding
@@ -102,8 +92,8 @@ def drop_bands(database: Database) -> None:
     database.execute("DELETE FROM segments")
 
 
-def _keyed(banding: Banding, contents: tuple[Ints, Signatures]) -> tuple[Ints, Keys]:
-    return contents[0], banding.short_keys(contents[1])
+def _keyed(banding: Banding, contents: Rows) -> tuple[Ints, Keys]:
+    return contents["id"], banding.short_keys(contents["signature"])
 
 
 def _segments(keyed: Iterator[tuple[Ints, Keys]], observer: Observer) -> Iterator[tuple[Ints, list[Keys]]]:

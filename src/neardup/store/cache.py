@@ -13,8 +13,8 @@ import xxhash
 from neardup.model.errors import IndexFileError
 from neardup.model.observer import Observer
 from neardup.model.settings import Sketching
-from neardup.store.database import identity_of, remove
 from neardup.store.lock import locked
+from neardup.store.settings import identity_of
 
 UNUSED_DAYS = 90
 NAMING = 1  # part of every name, whatever the format: an older index is found, and migrated
@@ -66,3 +66,10 @@ def discard(path: str) -> None:
     """Remove an index, unless a scan is using it."""
     with locked(path, Observer(), wait_seconds=0):
         remove(path)
+
+
+def remove(path: str) -> None:
+    """For the holder of its lock."""
+    for name in (path, path + "-journal"):
+        with suppress(FileNotFoundError):
+            os.remove(name)

@@ -43,7 +43,7 @@ class Table:
     def read(self, database: Connection, *names: str) -> Rows:
         """Whole columns: these, or else all."""
         names = names or tuple(self.kinds)
-        return self._joined(list(self._select(database, names, "ORDER BY rowid")), names)
+        return self.joined(list(self._select(database, names, "ORDER BY rowid")), names)
 
     def after(self, database: Connection, id: int, *names: str) -> Iterator[Rows]:
         """For a table whose ids rise. Each chunk is a query of its own, so that no writer is held up."""
@@ -57,7 +57,7 @@ class Table:
     def holding(self, database: Connection, ids: Ints, *names: str) -> Iterator[Rows]:
         """All the rows that have one of these ids, a chunk at a time."""
         ids = np.sort(ids)
-        with _one_view(database):
+        with one_view(database):
             for rowid in self._overlapping(database, ids, ids):
                 (rows,) = self._select(database, ("id", *names), "WHERE rowid = ?", rowid)
                 if (wanted := find(ids, rows["id"])[1]).any():
@@ -65,7 +65,7 @@ class Table:
 
     def where(self, database: Connection, ids: Ints, *names: str) -> Rows:
         names = names or tuple(self.kinds)[1:]
-        return self._joined(list(self.holding(database, ids, *names)), ("id", *names))
+        return self.joined(list(self.holding(database, ids, *names)), ("id", *names))
 
     def at(self, database: Connection, ids: Ints, *names: str) -> Rows:
         """The row of each id, in their order."""
@@ -79,7 +79,7 @@ class Table:
     def first_from(self, database: Connection, id: int, name: str) -> Any:
         """A value of the row with the least id that is no lower than this one."""
         found: list[tuple[int, Any]] = []
-        with _one_view(database):
+        with one_view(database):
             chunks = self._ranges(database)
             chunks = chunks[chunks[:, 2] >= id]
             for rowid, lowest, _ in chunks[np.argsort(chunks[:, 1])].tolist():
@@ -103,7 +103,7 @@ class Table:
         if last and last[1] < most // 2:
             rowid = last[0]
             parts = [*self._select(database, tuple(self.kinds), "WHERE rowid = ?", rowid), *parts]
-        rows = self._joined(parts, tuple(self.kinds))
+        rows = self.joined(parts, tuple(self.kinds))
         chunks = -(-len(rows["id"]) // most)
         cuts = [len(rows["id"]) * number // chunks for number in range(chunks + 1)]
         for number in range(chunks):
@@ -169,7 +169,7 @@ class Table:
             (rowid, lowest, highest, count, *blobs),
         )
 
-    def _joined(self, parts: list[Rows], names: tuple[str, ...]) -> Rows:
+    def joined(self, parts: list[Rows], names: tuple[str, ...]) -> Rows:
         if parts:
             return {name: _whole([each.pop(name) for each in parts]) for name in names}
         return {name: _no_rows(self.kinds[name]) for name in names}
@@ -205,7 +205,7 @@ def _overlap(starts: Ints, ends: Ints, lowest: Ints, highest: Ints) -> Flags:
 
 
 @contextmanager
-def _one_view(database: Connection) -> Iterator[None]:
+def one_view(database: Connection) -> Iterator[None]:
     """So that a scan in another process cannot move rows between two queries."""
     if database.in_transaction:
         yield

@@ -1,60 +1,109 @@
-"""Contents: the distinct sequences of shingles, each with its digest and its signature."""
+"""The contents of an index, with their signatures and bands."""
 
 import sqlite3
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 
 import numpy as np
 
-from neardup.model.arrays import Bytes, Digests, Ints, Signatures, find
-from neardup.model.batches import Features
-from neardup.sketch.digests import DigestNumbers
+from neardup.model.arrays import NO_INTS, Bytes, Digests, Ints, Signatures, find
+from neardup.model.observer import Observer
+from neardup.model.pairs import Pairs, PairTable
+from neardup.model.settings import Sketching
+from neardup.runners.runner import Runner
+from neardup.sketch.banding import Banding
 from neardup.sketch.minhash import abridge
-from neardup.store.chunks import Rows
+from neardup.store import bands
+from neardup.store.chunks import one_view, take
 from neardup.store.database import Database
-from neardup.store.tables import CONTENTS
+from neardup.store.pictures import picture_views
+from neardup.store.sketches import SketchStore
+from neardup.store.tables import CONTENTS, DOCUMENTS
+from neardup.store.verified import load_verified, save_verified
 
 
-class ContentIds:
-    """Finds the ids of contents that are stored, and gives the next ones to those that are not."""
+class StoredContents(SketchStore):
+    def __init__(self, database: Database, sketching: Sketching) -> None:
+        super().__init__(sketching)
+        self._database = database
+        self._verified: PairTable | None = None
+        self._pictures, self._pictures_as_of = (NO_INTS, NO_INTS), -1
 
-    def __init__(self, database: Database) -> None:
-        stored = CONTENTS.read(database, "id", "digest")
-        self._stored, self._numbers = stored["id"], DigestNumbers()
-        self._numbers.add(stored["digest"])
-        self._first_new = database.get("last_content", 0) + 1
+    def partition_bands(self, banding: Banding, runner: Runner, observer: Observer) -> int:
+        bands.update_bands(self._database, banding, observer, runner.threads)
+        return 1
 
-    def add(self, features: Features) -> tuple[Ints, Rows]:
-        """An id for each row, or 0 if it has no words; and the contents that are new."""
-        rows = np.flatnonzero(features.lengths)
-        numbers, is_new = self._numbers.add(features.digests[rows])
-        ids, is_stored = np.zeros(len(features.lengths), np.int64), numbers < len(self._stored)
-        ids[rows] = numbers - len(self._stored) + self._first_new
-        ids[rows[is_stored]] = self._stored[numbers[is_stored]]
-        new = slice(None) if is_new.sum() == len(ids) else rows[is_new]
-        return ids, {"id": ids[new], "digest": features.digests[new], "signature": features.signatures[new]}
+    def bands(self, banding: Banding, partition: int) -> Iterator[Ints]:
+        return (bands.read_band(self._database, band) for band in range(banding.bands))
 
+    def signatures(self, contents: Ints) -> Bytes:
+        abridged = np.empty((len(contents), self.sketching.signature_size), np.uint8)
+        order, found = np.argsort(contents), 0
+        ordered = contents[order]
+        for rows in CONTENTS.holding(self._database, contents, "signature"):
+            abridged[order[find(ordered, rows["id"])[0]]] = abridge(rows["signature"])
+            found += len(rows["id"])
+        if found != len(contents):
+            raise sqlite3.DatabaseError("rows of contents are missing")
+        return abridged
 
-def content_digests(database: Database, ids: Ints) -> Digests:
-    digests: Digests = CONTENTS.at(database, ids, "digest")["digest"]
-    return digests
+    def pictures(self) -> Ints:
+        return self._picture_documents()[0]
 
+    def views(self, pictures: Ints) -> list[bytes]:
+        contents, documents = self._picture_documents()
+        return picture_views(self._database, documents[np.searchsorted(contents, pictures)])
 
-def stored_among(database: Database, ids: Ints) -> Ints:
-    stored: Ints = CONTENTS.where(database, ids, "digest")["id"]
-    return stored
+    def _picture_documents(self) -> tuple[Ints, Ints]:
+        """Their contents, and a document of each. They are read once for each state of the index."""
+        if self.sketching.images and self._pictures_as_of != self._database.total_changes:
+            rows = DOCUMENTS.read(self._database, "id", "content", "is_picture")
+            rows = take(rows, rows["is_picture"] & (rows["content"] != 0))
+            contents, firsts = np.unique(rows["content"], return_index=True)
+            self._pictures, self._pictures_as_of = (
+                (contents, rows["id"][firsts]),
+                self._database.total_changes,
+            )
+        return self._pictures
 
+    def verified(self) -> PairTable:
+        self._verified = self._verified or load_verified(self._database) or PairTable.of()
+        return self._verified
 
-def abridged_signatures(database: Database, ids: Ints) -> Bytes:
-    """The ids are distinct."""
-    abridged, order, found = np.empty((len(ids), database.signature_size), np.uint8), np.argsort(ids), 0
-    ordered = ids[order]
-    for rows in CONTENTS.holding(database, ids, "signature"):
-        abridged[order[find(ordered, rows["id"])[0]]] = abridge(rows["signature"])
-        found += len(rows["id"])
-    if found != len(ids):
-        raise sqlite3.DatabaseError("rows of contents are missing")
-    return abridged
+    def keep_verified(self, pairs: Pairs) -> None:
+        if len(pairs.a):
+            self._verified = PairTable.of(self.verified().pairs(), pairs)
+            save_verified(self._database, pairs)
 
+    def crowd_matches(self, key: bytes) -> Pairs | None:
+        return table.pairs() if (table := load_verified(self._database, key)) else None
 
-def signatures_after(database: Database, after: int) -> Iterator[tuple[Ints, Signatures]]:
-    return ((rows["id"], rows["signature"]) for rows in CONTENTS.after(database, after, "signature"))
+    def keep_crowd_matches(self, key: bytes, matches: Pairs) -> None:
+        save_verified(self._database, matches, key)
+
+    def digests(self, contents: Ints) -> Digests:
+        digests: Digests = CONTENTS.at(self._database, contents, "digest")["digest"]
+        return digests
+
+    # The rest is for queries, which read only a little of a large index.
+
+    def one_view(self) -> AbstractContextManager[None]:
+        return one_view(self._database)
+
+    def banding(self) -> Banding | None:
+        return bands.stored_banding(self._database)
+
+    def last_banded(self) -> int:
+        return int(self._database.one("SELECT coalesce(max(last), 0) FROM segments"))
+
+    def look_up(self, band: int, keys: Ints) -> Ints:
+        return bands.look_up(self._database, band, keys)
+
+    def still_stored(self, contents: Ints) -> Ints:
+        stored: Ints = CONTENTS.where(self._database, contents, "digest")["id"]
+        return stored
+
+    def signatures_after(self, content: int) -> Iterator[tuple[Ints, Signatures]]:
+        return (
+            (rows["id"], rows["signature"]) for rows in CONTENTS.after(self._database, content, "signature")
+        )

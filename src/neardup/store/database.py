@@ -4,9 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from dataclasses import fields
-from functools import cached_property
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +18,7 @@ from neardup.model.errors import (
     cause_of,
 )
 from neardup.model.settings import Sketching
+from neardup.store.settings import StoredSettings, identity_of
 from neardup.store.tables import TABLES
 
 APPLICATION_ID = int.from_bytes(b"ndup")
@@ -53,9 +52,10 @@ class Database(sqlite3.Connection):
     def put(self, key: str, value: str | bytes | float) -> None:
         self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?, ?)", (key, value, _checksum(key, value)))
 
-    @cached_property
-    def signature_size(self) -> int:
-        return int(stored_identity(self)["signature_size"])
+    def settings(self) -> StoredSettings:
+        if not (identity := self.get_json("settings", dict)):
+            raise sqlite3.DatabaseError("its settings are missing")
+        return StoredSettings(identity, self.get("template", b""))
 
     def one(self, query: str) -> Any:
         return self.execute(query).fetchone()[0]
@@ -66,14 +66,7 @@ def _checksum(key: str, value: object) -> int:
     return xxhash.xxh3_64_intdigest(key.encode() + data) >> 1
 
 
-def identity_of(sketching: Sketching) -> str:
-    return json.dumps(
-        {"sketch": sketching.sketch, "signature_size": sketching.signature_size, **sketching.identity()},
-        sort_keys=True,
-    )
-
-
-def connect(
+def open_for_update(
     path: str | None, sketching: Sketching, *, copy_of: str | None = None, check: bool = False
 ) -> Database:
     """Open or create an index. With no path it is a temporary file, which SQLite itself removes."""
@@ -87,15 +80,8 @@ def connect(
             check_structure(database, "quick_check")
         if not database.one("SELECT count(*) FROM sqlite_master"):
             _create(database, sketching)
-        check_settings(database, path or copy_of, sketching)
+        database.settings().check(sketching, path or copy_of)
         _migrate(database)
-    return database
-
-
-def in_memory(sketching: Sketching) -> Database:
-    database = sqlite3.connect(":memory:", factory=Database)
-    database.execute("PRAGMA temp_store = MEMORY")
-    _create(database, sketching)
     return database
 
 
@@ -141,19 +127,6 @@ def check_structure(database: Database, pragma: str) -> None:
         raise sqlite3.DatabaseError(verdict.splitlines()[-1])
 
 
-def stored_identity(database: Database) -> dict[str, Any]:
-    if not (identity := database.get_json("settings", dict)):
-        raise sqlite3.DatabaseError("its settings are missing")
-    return identity
-
-
-def stored_sketching(database: Database) -> Sketching:
-    known = {field.name for field in fields(Sketching)}
-    stored = {key: value for key, value in stored_identity(database).items() if key in known}
-    stored["field"] = tuple(stored.get("field", ()))
-    return Sketching(**stored, template_shingles=database.get("template", b""))
-
-
 @contextmanager
 def explained(path: str | None) -> Iterator[None]:
     """Turn SQLite's failures into ours."""
@@ -172,12 +145,6 @@ def explained(path: str | None) -> Iterator[None]:
             "free some space" if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) else "check the file"
         )
         raise IndexFileError(f"cannot use {name}: {error}; {advice}, or name another with --index") from error
-
-
-def remove(path: str) -> None:
-    for name in (path, path + "-journal"):
-        with suppress(FileNotFoundError):
-            os.remove(name)
 
 
 def _check_header(path: str, flags: int) -> bool:
@@ -231,24 +198,4 @@ def _migrate(database: Database) -> None:
             "SELECT key, value FROM old_meta WHERE key != 'deleted'"
         ).fetchall():
             database.put(key, value)
-        format1.copy_rows(database, database.signature_size)
-
-
-def check_settings(database: Database, path: str | None, sketching: Sketching) -> None:
-    stored = stored_identity(database)
-    wanted = json.loads(identity_of(sketching))
-    if differing := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
-        then, now = (", ".join(as_flag(key, each.get(key)) for key in differing) for each in (stored, wanted))
-        raise UnfitIndexError(
-            f"the index '{path}' was made with {then}, but this run has {now}; "
-            "use the same settings, or name another index"
-        )
-
-
-def as_flag(key: str, value: object) -> str:
-    flag = "--" + key.replace("_", "-")
-    if isinstance(value, list):
-        return " ".join(f"{flag} {each}" for each in value)
-    if key == "template" and value:
-        return f"a --template (digest {value})"
-    return f"no {flag}" if value is None else flag if value is True else f"{flag} {value}"
+        format1.copy_rows(database, int(database.settings().identity["signature_size"]))

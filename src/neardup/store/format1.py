@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from sqlite3 import Connection
 from typing import Any
@@ -11,13 +12,12 @@ import numpy as np
 from neardup.model.arrays import DIGEST
 from neardup.model.batches import NUMBER, Entries, Entry
 from neardup.model.columns import Strings
-from neardup.model.documents import Message, Outcome, Part, Picture
+from neardup.model.documents import Message, Outcome, Part, Picture, position_of, source_of
 from neardup.model.files import NO_STAMP, STAMP
 from neardup.store.chunks import ROWS_A_CHUNK, Rows
 from neardup.store.encoding import unseal_rows
-from neardup.store.notes import notes_from
-from neardup.store.parts import rows_for
 from neardup.store.pictures import add_views
+from neardup.store.sources import notes_from, rows_for_parts
 from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES
 
 # An early index of format 1 lacks the last three.
@@ -54,11 +54,13 @@ def copy_rows(database: Connection, signature_size: int) -> None:
         for rows in _steps(database, "SELECT id, digest, signature FROM old_contents ORDER BY id"):
             CONTENTS.append(database, [_contents(rows, signature_size)])
         for rows in _steps(database, "SELECT id, views FROM old_pictures"):
+            for _, views in rows:
+                zlib.decompress(views)  # they had no checksum, and damage must not be given one
             add_views(database, np.array([row[0] for row in rows]), [row[1] for row in rows])
         for rows in _steps(database, "SELECT * FROM old_parts"):
             outcomes = [Outcome(row[0], notes_from(row[8]), row[7], part=Part(*row[1:7])) for row in rows]
-            PARTS.append(database, [rows_for(outcomes)])
-    except (TypeError, ValueError, KeyError, AttributeError) as error:
+            PARTS.append(database, [rows_for_parts(outcomes)])
+    except (TypeError, ValueError, KeyError, AttributeError, zlib.error) as error:
         raise sqlite3.DatabaseError("a row is unreadable") from error
     for name in OLD_TABLES:
         database.execute(f"DROP TABLE old_{name}")
@@ -87,12 +89,12 @@ def _documents(rows: list[Any]) -> Rows:
     entries = []
     for id, _, _, size, digest, head, no_text, label, details, offset, *mail, pixels in rows:
         # Rows that were skipped had no position. Now a part can number its rows without the parts before it.
-        position = int(label[1:]) - 1 if NUMBER.fullmatch(label or "") else id & 0xFFFFFFFF
+        position = int(label[1:]) - 1 if NUMBER.fullmatch(label or "") else position_of(id)
         key = json.loads(details)["key"] if details else None
         message = None if mail[0] is None else Message(*mail)
         picture = None if pixels is None else Picture(pixels, b"")
         entries.append(
-            Entry(id >> 32, position, size, digest, head, no_text, label, key, offset, message, picture)
+            Entry(source_of(id), position, size, digest, head, no_text, label, key, offset, message, picture)
         )
     contents, lengths = np.array([(row[1] or 0, row[2]) for row in rows], np.int64).T
     return Entries.of(entries).columns() | {"content": contents, "length": lengths}

@@ -32,9 +32,6 @@ class Spool:
         self._their_numbers.frombytes(self.add(sets)[known].tobytes())
         self._documents.frombytes(ids[known].tobytes())
 
-    def forget_documents(self) -> None:
-        del self._documents[:], self._their_numbers[:]
-
     def numbers_of(self, ids: Ints) -> Ints:
         """The set of each document, or -1 if `add_documents` was not given it."""
         order = np.argsort(self._documents, kind="stable")
@@ -76,7 +73,8 @@ class Spool:
             return np.concatenate([self.jaccard(a[half], b[half], at_least) for half in halves])
         return jaccard(self.read(numbers), a_place, b_place, at_least)
 
-    def close(self) -> None:
+    def __del__(self) -> None:
+        """It lasts as long as anything, such as a result's pairs, may still read it."""
         if "_file" in vars(self):
             with suppress(OSError):  # what a full disk left unwritten is no loss
                 self._file.close()

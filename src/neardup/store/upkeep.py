@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from neardup.model.documents import source_of
 from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError
 from neardup.store.bands import read_band, stored_banding
 from neardup.store.cache import cached_indexes, discard, is_unused
@@ -18,11 +19,10 @@ from neardup.store.database import (
     format_of,
     open_current,
     open_existing,
-    stored_identity,
 )
 from neardup.store.encoding import unseal
 from neardup.store.pictures import verify_views
-from neardup.store.reported import load_reported
+from neardup.store.results import StoredResults
 from neardup.store.tables import CONTENTS, DOCUMENTS, SOURCES, TABLES
 
 
@@ -52,7 +52,7 @@ def describe(path: str) -> IndexInfo:
             stale=gone or ("long unused" if is_unused(path) else None),
             format=format_of(database),
             folders=folders,
-            settings=stored_identity(database),
+            settings=database.settings().identity,
             files=database.one(f"SELECT {count} FROM sources"),
             documents=database.one(f"SELECT {count} FROM documents"),
             banding=database.get("banding"),
@@ -92,7 +92,7 @@ def verify(path: str) -> None:
             check_structure(database, "integrity_check")
         with closing(open_current(path)) as database:
             database.execute("BEGIN")
-            stored_identity(database)
+            database.settings()
             database.get_json("paths", tuple)
             _read_every_value(database)
             _check_links(database)
@@ -100,7 +100,7 @@ def verify(path: str) -> None:
 
 def _check_links(database: Database) -> None:
     documents = DOCUMENTS.read(database, "id", "content")
-    if not np.isin(documents["id"] >> 32, SOURCES.read(database, "id")["id"]).all():
+    if not np.isin(source_of(documents["id"]), SOURCES.read(database, "id")["id"]).all():
         raise sqlite3.DatabaseError("it has documents without a source")
     if not np.isin(documents["content"], np.append(CONTENTS.read(database, "id")["id"], 0)).all():
         raise sqlite3.DatabaseError("it has documents without their content")
@@ -112,7 +112,7 @@ def _read_every_value(database: Database) -> None:
     for table in TABLES:
         table.verify(database)
     verify_views(database)
-    load_reported(database)
+    StoredResults(database).reported()
     for band in range(banding.bands if (banding := stored_banding(database)) else 0):
         read_band(database, band)
     for blobs in database.execute("SELECT pairs, similarities FROM verified"):

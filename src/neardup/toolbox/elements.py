@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xxhash
 
+from neardup.model import steps
 from neardup.model.arrays import Hashes
 from neardup.model.errors import SketchError
 from neardup.model.settings import Sketching
@@ -15,7 +16,6 @@ from neardup.sketch.folding import fold_exactly
 
 Element = str | bytes | int
 
-ELEMENTS_A_STEP = 1 << 16
 P1, P2, P3, P4, P5 = np.array(
     [0x9E3779B185EBCA87, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9, 0x85EBCA77C2B2AE63, 0x27D4EB2F165667C5],
     np.uint64,
@@ -46,7 +46,7 @@ def hashes_of(elements: Iterable[Element], seed: int) -> Iterator[Hashes]:
         yield _of_integers(elements.ravel().astype(np.int64), seed)
         return
     rest = iter(checked(elements))
-    while some := list(islice(rest, ELEMENTS_A_STEP)):
+    while some := list(islice(rest, steps.VALUES)):
         if set(map(type, some)) == {int} and min(some) >= -(2**63) and max(some) < 2**63:
             yield _of_integers(np.array(some, np.int64), seed)
         else:

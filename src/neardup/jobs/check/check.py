@@ -22,9 +22,7 @@ from neardup.model.observer import Observer
 from neardup.model.settings import Checking, Inputs, Settings
 from neardup.passages.search import find_passages
 from neardup.pipeline.matched import Matched
-from neardup.pipeline.matching import on_matches
-from neardup.pipeline.names import Names
-from neardup.store.contents import abridged_signatures
+from neardup.pipeline.method import on_matches
 
 
 class _Scanned(NamedTuple):
@@ -101,7 +99,7 @@ def _scan(
     checking: Checking,
 ) -> _Scanned:
     catalog, membership, everything = matched.catalog, matched.membership, np.arange(len(matched.catalog))
-    names = Names(catalog, matched.workspace.store.database, everything, {}).of(everything)
+    names = matched.names(everything, with_headings=False).of(everything)
     members = _members(matched, [repository.locate(name).name for name in names])
     # A renamed file is most likely one that git saw renamed, and otherwise one that was not added just now.
     suspects = everything if checking.passages else np.sort(membership.document)
@@ -123,7 +121,7 @@ def _scan(
 
 def _members(matched: Matched, names: list[str]) -> list[KnownDocument]:
     catalog = matched.catalog
-    sketches = abridged_signatures(matched.workspace.store.database, catalog.content_id)[:, :SKETCH_SLOTS]
+    sketches = matched.index.contents.signatures(catalog.content_id)[:, :SKETCH_SLOTS]
     return [
         KnownDocument(name, digest[:8].hex(), b"" if content == NO_CONTENT else sketches[content].tobytes())
         for name, digest, content in zip(

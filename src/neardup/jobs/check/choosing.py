@@ -2,7 +2,6 @@
 
 import os
 import stat
-from contextlib import closing
 from dataclasses import replace
 from functools import cache
 
@@ -15,7 +14,8 @@ from neardup.jobs.check.screening import ScreenTask, reason_in_name, screen_file
 from neardup.model.documents import File, Tally
 from neardup.model.observer import Observer
 from neardup.model.settings import Checking, Inputs, Selection, Settings
-from neardup.runners.local import Crash, LocalRunner
+from neardup.runners.local import LocalRunner
+from neardup.runners.runner import Crash
 
 
 def is_under(name: str, scope: list[str]) -> bool:
@@ -66,7 +66,7 @@ def choose_files(
             files.append(File(name, path, 0, status.st_size, 0, None))
     batches = file_batches(enumerate(files))
     left_out: dict[int, str] = {}
-    with closing(LocalRunner(settings.jobs)) as runner:
+    with LocalRunner(settings.jobs) as runner:
         tasks = (ScreenTask(batch, settings.sketching, checking.all_files) for batch in batches)
         for _, found in runner.run(screen_files, tasks):
             left_out |= {} if isinstance(found, Crash) else dict(found)

@@ -10,11 +10,11 @@ from neardup.jobs.check.baseline import Acceptance, fingerprints_of
 from neardup.jobs.check.findings import Finding, Location
 from neardup.jobs.check.noise import without_noise
 from neardup.jobs.check.repository import EDITED, UNCHANGED, Repository
-from neardup.match.catalog import may_match
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
 from neardup.model.findings import Name
+from neardup.model.pairs import may_match
 from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
 
@@ -31,7 +31,7 @@ class Judge:
 
     def files(self, graph: Graph, clusters: Iterable[dict[int, Name]]) -> Iterator[tuple[Finding, bool]]:
         """Each finding, and whether it was accepted. A cluster is by document, in keep order."""
-        catalog = graph.verifier.catalog
+        catalog = graph.catalog
         for number, names in enumerate(clusters):
             located = {each: self._repository.locate(name) for each, name in names.items()}
             self.cluster_of |= {each.name: number for each in located.values()}

@@ -11,7 +11,7 @@ from neardup.model.settings import Sketching
 from neardup.readers.decoding import decode, preview
 from neardup.readers.licences import without_notices
 from neardup.readers.reading import Reading
-from neardup.readers.registry import Readers
+from neardup.readers.registry import reading_of
 from neardup.readers.stream import FileStream
 from neardup.sketch.folding import fold
 
@@ -68,12 +68,10 @@ def reason_in_name(name: str) -> str | None:
 
 def screen_files(task: ScreenTask) -> Iterator[list[tuple[int, str]]]:
     """Those to leave out, each with the reason. One that cannot be read stays in, to be reported."""
-    readers, found = Readers(task.sketching), []
+    found = []
     for number, path in task.files:
         with suppress(OSError, ReadError), closing(FileStream(path)) as stream:
-            if reason := _reason_in_content(
-                stream, Reading(task.sketching, readers.read, True), task.all_files
-            ):
+            if reason := _reason_in_content(stream, reading_of(task.sketching), task.all_files):
                 found.append((number, reason))
     yield found
 

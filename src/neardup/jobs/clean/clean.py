@@ -22,7 +22,7 @@ from neardup.model.errors import QuarantineError, cause_of
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched
-from neardup.pipeline.matching import on_matches
+from neardup.pipeline.method import on_matches
 from neardup.readers.mail.folders import is_in_store
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.mail.splitting import holds_mbox
@@ -72,7 +72,7 @@ def plan_cleaning(
 
     def plan(matched: Matched) -> Cleaning:
         catalog, left_alone = matched.catalog, Counter[str]()
-        linked.update(map(os.path.realpath, matched.current.tally.links if matched.current else ()))
+        linked.update(map(os.path.realpath, matched.links))
         may_keep, may_go = np.zeros((2, len(catalog)), np.bool_)
         keepers = set(matched.membership.document[matched.membership.bounds[:-1]].tolist())
         for each in matched.membership.document.tolist():

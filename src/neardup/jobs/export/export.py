@@ -13,15 +13,15 @@ from neardup.jobs.export.targets import MAIL_FORMATS, Target, Writer, open_write
 from neardup.jobs.plan import Plan, make_plan
 from neardup.match.catalog import Catalog
 from neardup.model.arrays import Flags
-from neardup.model.documents import REFERENCE, File, Piece, Problem
-from neardup.model.errors import NeardupError, SettingsError
+from neardup.model.documents import REFERENCE, File, Piece, Problem, document_id, source_of
+from neardup.model.errors import NeardupError, OutputError, SettingsError, cause_of
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched
-from neardup.pipeline.matching import on_matches
+from neardup.pipeline.method import on_matches
 from neardup.readers.mail.folders import is_in_maildir, is_maildir
-from neardup.readers.reading import NotTheFilesFault, Reading
-from neardup.readers.registry import Readers
+from neardup.readers.reading import Reading
+from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 
 
@@ -73,7 +73,7 @@ def _plan(matched: Matched, target: Target, near: bool) -> Plan:
 def _of_outlook(catalog: Catalog) -> Flags:
     """An Outlook file does not hold its message in a form that a mailbox could take unchanged."""
     sources = [id for id, file in catalog.files.items() if file.real.lower().endswith(".msg")]
-    return np.isin(catalog.id >> 32, sources)
+    return np.isin(source_of(catalog.id), sources)
 
 
 def _order(file: File) -> tuple[int, str, int, str]:
@@ -87,7 +87,7 @@ class _Copier:
 
     def __init__(self, plan: Plan, target: Target) -> None:
         catalog, self._plan, self._is_mail = plan.catalog, plan, target.format in MAIL_FORMATS
-        self._readers = Readers(plan.settings.sketching)
+        self._target = target
         self.exported = Exported(plan)
         self._dropped = {drop.name.id for drop in plan}
         involved = np.concatenate((plan.documents, plan.keepers[~catalog.reference[plan.keepers]]))
@@ -103,18 +103,17 @@ class _Copier:
                 pieces += 1
                 try:
                     self._take(piece, file, reading, writer)
-                except Exception as error:
-                    raise NotTheFilesFault from error
+                except OutputError:
+                    raise
+                except Exception as error:  # it must not pass for a fault of the input
+                    raise OutputError(f"cannot write '{self._target.path}': {cause_of(error)}") from error
 
-        reading = Reading(self._plan.settings.sketching, self._readers.read, True, skim=True, on_piece=take)
-        try:
-            with Source(file.real, reading, None) as opened:
-                for position, document in opened.numbered():
-                    digest = self._unmet.get(id := source << 32 | position)
-                    if digest and digest == document.origin.fingerprint(has_text=True).digest:
-                        del self._unmet[id]
-        except NotTheFilesFault as failure:
-            raise failure.__cause__ or failure from None
+        reading = reading_of(self._plan.settings.sketching, skim=True, on_piece=take)
+        with Source(file.real, reading, None) as opened:
+            for position, document in opened.numbered():
+                digest = self._unmet.get(id := document_id(source, position))
+                if digest and digest == document.origin.fingerprint(has_text=True).digest:
+                    del self._unmet[id]
         problems = [Problem(file.shown, reason) for reason in reading.notes.reasons()]
         if reading.ended_early and not (pieces and is_in_maildir(file.real)):
             raise NeardupError(
@@ -128,8 +127,8 @@ class _Copier:
     def check_all_were_met(self) -> None:
         for id in self._unmet:
             raise NeardupError(
-                f"'{self._plan.catalog.files[id >> 32].shown}' changed during the export, so nothing was "
-                "written; run it again"
+                f"'{self._plan.catalog.files[source_of(id)].shown}' changed during the export, so "
+                "nothing was written; run it again"
             )
 
     def _take(self, piece: Piece, file: File, reading: Reading, writer: Writer) -> None:

@@ -10,14 +10,13 @@ import numpy as np
 
 from neardup.files.comparing import digest_file
 from neardup.files.listing import stamp_of
-from neardup.model.batches import Batch, Entry, Features
-from neardup.model.documents import File, Problem, Tally
+from neardup.match.verifier import Verifier
+from neardup.model.batches import Batch, Entry
+from neardup.model.documents import File, Problem, Tally, source_of
 from neardup.model.errors import cause_of
 from neardup.model.files import Files
-from neardup.pipeline.rereading import Request, read_again
-from neardup.pipeline.workspace import Workspace
-from neardup.sketch.views import compare_two
-from neardup.store.documents import sources_at
+from neardup.pipeline.rereading import Request, Rereader
+from neardup.store.memory import MemoryStore
 
 MOST_QUERIES_OF_EVERY_ROW = 100
 
@@ -27,9 +26,7 @@ class Query(NamedTuple):
 
     file: File
     entry: Entry
-    set: int | None  # in the spool; None if it has no words
-    attachments: int
-    views: bytes | None = None  # of a picture
+    content: int  # among those that are held in memory; 0 if it has no words
 
 
 class Candidate(NamedTuple):
@@ -47,8 +44,8 @@ class Answer(NamedTuple):
 
 
 class Checker:
-    def __init__(self, workspace: Workspace, queries: list[Query], tally: Tally) -> None:
-        self._workspace, self._queries, self._tally = workspace, queries, tally
+    def __init__(self, rereader: Rereader, queries: list[Query], held: MemoryStore, tally: Tally) -> None:
+        self._rereader, self._queries, self._held, self._tally = rereader, queries, held, tally
         self._files: dict[int, File] = {}
         self._unconfirmed: dict[int, Candidate] = {}
         self._queries_of: dict[int | tuple[int, bytes | None], set[int]] = defaultdict(set)
@@ -62,8 +59,8 @@ class Checker:
             self._unconfirmed[each.entry.id] = each
             self._queries_of[each.entry.id] |= each.queries
             self._queries_of[each.entry.source, each.digest] |= each.queries
-        sources = np.array(sorted({each >> 32 for each in self._unconfirmed}), np.int64)
-        rows = sources_at(self._workspace.store.database, sources)
+        sources = np.array(sorted({source_of(each) for each in self._unconfirmed}), np.int64)
+        rows = self._rereader.index.sources.at(sources)
         stored = [rows[name].tolist() for name in ("path", "stamp", "costly")]
         paths, requests = {}, []
         for source, path, stamp, costly in zip(sources.tolist(), *stored, strict=True):
@@ -76,7 +73,7 @@ class Checker:
         for each in self._unconfirmed.values():
             self._suspects.get(each.entry.source, set()).update(each.queries)
         self._read(requests)
-        sources_now = {each >> 32 for each in self._unconfirmed}
+        sources_now = {source_of(each) for each in self._unconfirmed}
         outdated = {paths[source]: "changed" if source in self._files else "gone" for source in sources_now}
         for problem in self._tally.errors:
             outdated.pop(problem.path, None)
@@ -95,23 +92,23 @@ class Checker:
     def _read(self, requests: list[Request]) -> None:
         ids = defaultdict(list)
         for each in self._unconfirmed:
-            ids[each >> 32].append(each)
+            ids[source_of(each)].append(each)
         seeking = [
             each if each.source in self._suspects else each._replace(documents=np.array(ids[each.source]))
             for each in requests
         ]
-        self._workspace.observer.begin("Verifying", "files")
+        self._rereader.observer.begin("Verifying", "files")
         whole = set()
-        for batch in read_again(seeking, self._workspace):
+        for batch in self._rereader.read(seeking):
             self._take(batch)
             whole |= {outcome.source for outcome in batch.outcomes if not outcome.needs_isolation}
             whole.update(batch.plain.tolist())
-        lost = {each >> 32 for each in self._unconfirmed} - whole
+        lost = {source_of(each) for each in self._unconfirmed} - whole
         again = [request._replace(costly=True) for request in requests if request.source in lost]
         self._answers = {
             key: answer for key, answer in self._answers.items() if answer.entry.source not in lost
         }
-        for batch in read_again(again, self._workspace):
+        for batch in self._rereader.read(again):
             self._take(batch)
 
     def _take(self, batch: Batch) -> None:
@@ -129,11 +126,9 @@ class Checker:
             if suspecting and len(suspecting) <= MOST_QUERIES_OF_EVERY_ROW:
                 queries |= suspecting
             wanted += [(query, row) for query in queries]
-        similarities = self._similarities(wanted, batch.features)
+        similarities = self._similarities(wanted, batch)
         for query, row in wanted:
             entry = entries[row]
-            if (ours := self._queries[query].views) and (theirs := entry.picture):
-                similarities[query, row] = compare_two(ours, theirs.views)[0]
             identical = self._is_identical(self._queries[query], entry)
             similarity = 1.0 if identical else similarities.get((query, row))
             if similarity or (similarity == 0 and entry.id in self._queries_of):
@@ -144,19 +139,18 @@ class Checker:
             if outcome.retry and outcome.notes:
                 self._tally.add_notes(self._files[outcome.source].shown, outcome.notes)
 
-    def _similarities(self, pairs: list[tuple[int, int]], features: Features) -> dict[tuple[int, int], float]:
-        """For each asker and row that both have words."""
+    def _similarities(self, pairs: list[tuple[int, int]], batch: Batch) -> dict[tuple[int, int], float]:
+        """For each query and row that both have words."""
         pairs = [
             (query, row)
             for query, row in pairs
-            if self._queries[query].set is not None and features.lengths[row]
+            if self._queries[query].content and batch.features.lengths[row]
         ]
         if not pairs:
             return {}
-        spool = self._workspace.spool
-        a = np.array([self._queries[query].set for query, _ in pairs], np.int64)
-        b = spool.add(features.sets)[[row for _, row in pairs]]
-        return dict(zip(pairs, spool.jaccard(a, b).tolist(), strict=True))
+        a = np.array([self._queries[query].content for query, _ in pairs], np.int64)
+        b = self._held.add_contents(batch)[[row for _, row in pairs]]
+        return dict(zip(pairs, Verifier(self._held, self._held).similarities(a, b).tolist(), strict=True))
 
     def _is_identical(self, query: Query, entry: Entry) -> bool:
         if not _same_bytes(query.entry, entry):

@@ -7,7 +7,6 @@ they are counted: one more than last time is news.
 import os
 import re
 from collections.abc import Iterable
-from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +22,9 @@ from neardup.model.settings import Settings
 from neardup.pipeline.matched import Matched
 from neardup.readers.mail.folders import lasting_name
 from neardup.sketch.twin import mix
-from neardup.store import database
-from neardup.store.documents import all_sources
+from neardup.store.index import open_index
 from neardup.store.lock import locked
-from neardup.store.reported import SEEN, load_reported, save_reported
+from neardup.store.results import SEEN
 
 NONE = -1
 POSITION = re.compile(r"\b(?:message|line|row) \d+: ")
@@ -41,7 +39,7 @@ class News(NamedTuple):
 
 def find_news(matched: Matched) -> News:
     catalog, errors = matched.catalog, matched.errors
-    before = load_reported(matched.workspace.store.database)
+    before = matched.index.results.reported()
     now = np.concatenate((_documents(catalog), _errors(errors)))
     was = _pair_up(_exact(now), _exact(before))
     unpaired = np.ones(len(before), np.bool_)
@@ -68,12 +66,8 @@ def find_news(matched: Matched) -> News:
 
 def mark_reported(news: News, settings: Settings, observer: Observer) -> None:
     if news.seen is not None and (path := settings.index) is not None:
-        with (
-            locked(path, observer, settings.wait),
-            database.explained(path),
-            closing(database.connect(path, settings.sketching)) as connection,
-        ):
-            save_reported(connection, news.seen)
+        with locked(path, observer, settings.wait), open_index(path, settings.sketching) as index:
+            index.results.keep_reported(news.seen)
 
 
 def _grown_clusters(
@@ -117,11 +111,9 @@ def _errors(errors: list[Problem]) -> NDArray[np.void]:
 
 def _places_not_seen(matched: Matched) -> Ints:
     """The files that this scan can say nothing of: those under other PATHs, and those that failed."""
-    assert matched.current  # `new` needs an index
-    workspace, update, _ = matched.current
-    stored = all_sources(workspace.store.database, "path")
-    others = _places(stored["path"][~update.files.rows_of(stored["id"])[1]].names())
-    return np.concatenate((others, ~others, _places(file.real for file in update.failed())))
+    stored = matched.index.sources.columns("path")
+    others = _places(stored["path"][~matched.catalog.files.rows_of(stored["id"])[1]].names())
+    return np.concatenate((others, ~others, _places(file.real for file in matched.failed)))
 
 
 def _places(paths: Iterable[str]) -> Ints:

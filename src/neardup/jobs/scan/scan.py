@@ -1,7 +1,5 @@
-"""A scan from end to end: walk, read, sketch, index, candidates, verify, cluster."""
+"""From the clusters that the pipeline found to what `scan` reports."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from functools import partial
 
 import numpy as np
@@ -9,23 +7,19 @@ import numpy as np
 from neardup.jobs.results import ScanResult, Summary
 from neardup.jobs.scan.news import find_news, mark_reported
 from neardup.jobs.scan.pages import Clusters
-from neardup.match.catalog import NO_CONTENT
 from neardup.match.closest import MOST_CONTENTS, closest_pair
 from neardup.match.document_pairs import document_pairs
 from neardup.match.levels import find_levels
-from neardup.model.arrays import Flags, Ints
+from neardup.model.arrays import Flags
 from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.matched import Matched
-from neardup.pipeline.matching import on_matches
-from neardup.pipeline.names import Names
+from neardup.pipeline.method import on_matches
 from neardup.readers.ids import is_picture_name
-from neardup.store.spool import Spool
 
 
-@contextmanager
 def scan(
     inputs: Inputs,
     settings: Settings,
@@ -34,57 +28,46 @@ def scan(
     pairs: bool = False,
     new: bool = False,
     levels: bool = False,
-) -> Iterator[ScanResult]:
-    """The index is closed before the result is handed over. Its pairs can be read until the block ends.
-
-    With `new`, it holds only what has not been reported; call its `mark_reported` once it has been.
-    """
+) -> ScanResult:
+    """With `new`, the result has only what was not reported yet; call its `mark_reported` once it is."""
     if new and settings.index is None:
         raise SettingsError("--new needs --index FILE, in which it keeps what it has reported")
-    with closing(Spool()) as spool:
-        job = partial(_result, inputs=inputs, pairs=pairs, new=new, levels=levels)
-        yield on_matches(job, inputs, settings, observer, spool)
+    job = partial(_result, inputs=inputs, observer=observer, pairs=pairs, new=new, levels=levels)
+    return on_matches(job, inputs, settings, observer, clusters_suffice=not (pairs or levels))
 
 
-def names_of(matched: Matched, documents: Ints) -> Names:
-    catalog = matched.catalog
-    described = matched.describe(documents[catalog.is_message[documents]])
-    headings = {id: each.heading for id, each in described.items()}
-    return Names(catalog, matched.workspace.store.database, documents, headings)
-
-
-def _result(matched: Matched, *, inputs: Inputs, pairs: bool, new: bool, levels: bool) -> ScanResult:
-    catalog, workspace = matched.catalog, matched.workspace
+def _result(
+    matched: Matched, *, inputs: Inputs, observer: Observer, pairs: bool, new: bool, levels: bool
+) -> ScanResult:
+    catalog, settings = matched.catalog, matched.settings
     news = find_news(matched) if new else None
     membership, errors = (news or matched).membership, (news or matched).errors
     is_whole = len(catalog) == matched.census.total
     is_small = is_whole and len(catalog.content_id) <= MOST_CONTENTS
-    closest = (
-        None if news or len(membership.document) or not is_small else closest_pair(matched.graph.verifier)
-    )
-    names = names_of(matched, np.array(closest[:2]) if closest else membership.document)
+    closest = None if news or len(membership.document) or not is_small else closest_pair(matched.graph)
+    names = matched.names(np.array(closest[:2]) if closest else membership.document)
     clusters = Clusters(catalog, membership, names, news.is_new if news else None)
-    result = ScanResult(workspace.settings, _summary(matched, clusters), clusters, None, None, errors)
+    result = ScanResult(settings, _summary(matched, clusters), clusters, None, None, errors)
     result.has_mail = bool(catalog.is_message.any())
-    if not (workspace.settings.sketching.images or workspace.settings.sketching.raw):
-        binary = catalog.files.shown[catalog.file[catalog.content == NO_CONTENT]]
+    if not (settings.sketching.images or settings.sketching.raw):
+        binary = catalog.files.shown[matched.census.wordless]
         result.unread_pictures = sum(map(is_picture_name, binary.names()))
     if not news:
         result.folders = matched.similar_folders((*inputs.paths, *inputs.references))
     if levels:
-        result.levels = find_levels(matched.graph, workspace.observer)
+        result.levels = find_levels(matched.graph, observer)
     if pairs:
-        links = document_pairs(catalog, matched.graph.all_links(Observer()))
-        result.pairs = names.pairs((_with_news(each, news.is_new) for each in links) if news else links)
+        matches = document_pairs(catalog, matched.graph.all_matches(Observer()))
+        result.pairs = names.pairs((_with_news(each, news.is_new) for each in matches) if news else matches)
     if closest:
-        result.closest = next(names.pairs([Pairs(*(np.array([each]) for each in closest))]))
+        result.closest = next(names.pairs([Pairs.of_rows([closest])]))
     if news:
-        result.mark_reported = partial(mark_reported, news, workspace.settings, workspace.observer)
+        result.mark_reported = partial(mark_reported, news, settings, observer)
     return result
 
 
-def _with_news(links: Pairs, is_new: Flags) -> Pairs:
-    return links.where(is_new[links.a] | is_new[links.b])
+def _with_news(matches: Pairs, is_new: Flags) -> Pairs:
+    return matches.where(is_new[matches.a] | is_new[matches.b])
 
 
 def _summary(matched: Matched, clusters: Clusters) -> Summary:

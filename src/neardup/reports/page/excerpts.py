@@ -6,12 +6,12 @@ line number followed by plain and marked text in turn.
 
 import base64
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from neardup.files.texts import Loaded, load_texts
 from neardup.match.alignment import Stretch, align
+from neardup.model import steps
 from neardup.model.documents import Written
 from neardup.model.findings import Name
 from neardup.model.settings import Settings
@@ -24,7 +24,6 @@ EMBEDDED_BYTES = 10_000_000
 READ_BYTES, DOCUMENT_BYTES = 300_000_000, 2_000_000
 CONTEXT_WORDS, STRETCH_WORDS, COMPARISON_WORDS = 12, 300, 3000
 LONGEST_GAP = 20  # characters, for each word that is shown
-PAIRS_A_STEP = 200
 
 Block = int | list[list[Any]]
 Span = tuple[int, int]  # of words
@@ -42,9 +41,8 @@ class Wanted(NamedTuple):
 def embed(wanted: Sequence[Wanted], settings: Settings) -> None:
     """In this order, until the room is used up."""
     room, unread = EMBEDDED_BYTES, READ_BYTES
-    with closing(LocalRunner(settings.jobs)) as runner:
-        for start in range(0, len(wanted), PAIRS_A_STEP):
-            some = wanted[start : start + PAIRS_A_STEP]
+    with LocalRunner(settings.jobs) as runner:
+        for some in map(wanted.__getitem__, steps.over(len(wanted), steps.SHOWN_PAIRS)):
             needed = {(name.path, name.label) for each in some for name in each.names}
             texts = dict(load_texts(needed, settings, runner, DOCUMENT_BYTES))
             for _, own in groupby(some, key=lambda each: each.names[0].id):

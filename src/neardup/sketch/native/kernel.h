@@ -183,6 +183,7 @@ typedef struct {
     const char *suffixes, *leads; /* of the files that have readers. No leads: all text is taken as it is */
     const Folded *table;
     u8 *unknown; /* a flag for each code point that the table turned out to lack */
+    int in_memory; /* each path is the text itself */
 } Recipe;
 
 typedef struct { Buffer raw, folded; u8 *bytes; i64 size; } Text;

@@ -12,9 +12,14 @@ void free_workspace(Workspace *space) {
     free(space);
 }
 
+static int copy_text(const u8 *bytes, i64 size, Buffer *into) {
+    return size <= LARGEST_FILE && reserve(into, size) && memcpy(into->data, bytes, into->used = size);
+}
+
 int load_file(const Recipe *recipe, const u8 *path, i64 length, Text *text) {
     if (*recipe->leads && !has_plain_name(path, length, recipe->suffixes)) return 0;
-    if (!read_file(path, length, recipe->leads, &text->raw)) return 0;
+    if (!(recipe->in_memory ? copy_text(path, length, &text->raw) : read_file(path, length, recipe->leads, &text->raw)))
+        return 0;
     text->bytes = text->raw.data, text->size = text->raw.used;
     return 1;
 }

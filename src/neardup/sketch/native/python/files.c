@@ -2,8 +2,9 @@
 #include "wrappers.h"
 
 /* Each call starts with a workspace and a recipe, whose two buffers are the first of its views. */
-#define JOB "O(nnpyyy*w*)"
-#define JOB_ARGUMENTS &capsule, &size, &slots, &recipe.wants_sets, &recipe.suffixes, &recipe.leads, &v[0], &v[1]
+#define JOB "O(nnpyypy*w*)"
+#define JOB_ARGUMENTS \
+    &capsule, &size, &slots, &recipe.wants_sets, &recipe.suffixes, &recipe.leads, &recipe.in_memory, &v[0], &v[1]
 #define JOB_VARIABLES PyObject *capsule; Py_ssize_t size, slots; Recipe recipe; Workspace *space
 
 static int has_whole_lines(const char *patterns) { return !*patterns || patterns[strlen(patterns) - 1] == '\n'; }

@@ -1,4 +1,4 @@
-"""Is every worker fit for the job?"""
+"""Is every Dask worker fit for the job?"""
 
 import os
 import sys
@@ -8,13 +8,13 @@ from typing import Any
 
 import xxhash
 
-import neardup
-from neardup.cluster.folder import WorkFolder
 from neardup.model.errors import ClusterError, NeardupError
 from neardup.model.settings import Sketching
+from neardup.model.version import __version__
 from neardup.readers.reading import READING_VERSION
 from neardup.readers.urls import explained, file_system, is_url
 from neardup.sketch.features import FeatureBuilder
+from neardup.store.folder import WorkFolder
 
 PROBE = "Every worker must make the same sketch of these words: naïve, 東京, and 42.".encode()
 WORKERS_NAMED = 5
@@ -24,7 +24,7 @@ def versions() -> dict[str, str]:
     builder = FeatureBuilder(Sketching(), signatures=True, sets=False)
     builder.add(PROBE)
     return {
-        "neardup": neardup.__version__,
+        "neardup": __version__,
         "readers": str(READING_VERSION),
         "sketch": xxhash.xxh3_64_hexdigest(builder.finish().signatures.tobytes()),
         "Python": "{}.{}".format(*sys.version_info),
@@ -34,12 +34,12 @@ def versions() -> dict[str, str]:
 
 def check_workers(client: Any, inputs: list[str], folder: WorkFolder) -> None:
     ours, token = versions(), os.urandom(8).hex()
-    folder.write("token", token.encode())
+    folder.write("token", [token.encode()])
 
     # Being local, it travels whole, so that even a worker without this package can answer.
     def examine(wanted: dict[str, str], paths: list[str], work: str, expected: str) -> str | None:
         try:
-            from neardup.cluster import preflight
+            from neardup.pipeline import preflight
         except ImportError as error:
             return f"cannot import neardup ({error})"
         theirs = preflight.versions()
@@ -64,7 +64,7 @@ def what_is_unseen(paths: list[str], work: str, token: str) -> str | None:
             return str(error)
     with suppress(NeardupError):
         if (folder := WorkFolder(work)).read("token") == token.encode():
-            folder.write("answer", b"")
+            folder.write("answer", [])
             return None
     return f"does not share the work folder '{work}' (name one with --work-dir)"
 

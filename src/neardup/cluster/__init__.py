@@ -1,1 +1,0 @@
-"""A scan on a Dask cluster. docs/cluster.md describes the stages."""

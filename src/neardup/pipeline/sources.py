@@ -1,0 +1,121 @@
+"""What the method asks of a source of documents, and what all sources of files have in common."""
+
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from neardup.match.catalog import COLUMNS, Catalog
+from neardup.match.clusters import Membership
+from neardup.match.graph import Graph
+from neardup.match.verify import Matches
+from neardup.model.documents import REFERENCE, Tally, source_of
+from neardup.model.errors import SettingsError
+from neardup.model.observer import Observer
+from neardup.model.pairs import Sides
+from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.matched import Census, Matched
+from neardup.pipeline.rereading import Rereader
+from neardup.pipeline.update import Updater
+from neardup.runners.runner import Runner
+from neardup.sketch.banding import Criteria
+from neardup.store.index import IndexFile
+from neardup.store.sketches import Sets, SketchStore
+
+TABLE_NAME = re.compile(r"\.(jsonl|ndjson|csv|tsv|parquet)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+
+
+class DocumentSource(Protocol):
+    def contents(self) -> tuple[SketchStore, Sets, Sides]:
+        """Of its documents, which are sketched by then."""
+
+    def catalog(self, matches: Matches) -> Catalog:
+        """It has at least the documents that match another."""
+
+
+@dataclass
+class FileSource(ABC):
+    settings: Settings
+    index: IndexFile
+    runner: Runner
+    observer: Observer
+    walked: Tally
+    updater: Updater
+
+    def read_again(self, sources: set[int]) -> None:
+        self.updater.read_again(sources)
+
+    @abstractmethod
+    def contents(self) -> tuple[SketchStore, Sets, Sides]: ...
+
+    @abstractmethod
+    def catalog(self, matches: Matches | None) -> Catalog:
+        """The matches are None only where there are `last_clusters`."""
+
+    @abstractmethod
+    def census(self) -> Census: ...
+
+    def last_clusters(self) -> Membership | None:
+        """Those of the last scan, if nothing that they follow from has changed."""
+        return None
+
+    def matched(self, clusters: Membership, graph: Graph | None) -> Matched:
+        catalog, tally = graph.catalog if graph else self.catalog(None), self.tally()
+        errors, skipped = (
+            sorted(tally.errors, key=lambda each: each.path),
+            dict(sorted(tally.skipped.items())),
+        )
+        census, failed = self.census(), self.updater.failed()
+        return Matched(
+            self.settings,
+            self.rereader(),
+            catalog,
+            clusters,
+            graph,
+            census,
+            skipped,
+            errors,
+            tally.links,
+            failed,
+        )
+
+    def tally(self) -> Tally:
+        """Of the walk and of the reading, in this run or an earlier one."""
+        tally = Tally(self.walked.skipped.copy(), self.walked.errors.copy(), self.walked.links)
+        for source, notes in self.updater.notes().items():
+            tally.add_notes(self.updater.files[source].shown, notes)
+        return tally
+
+    def rereader(self) -> Rereader:
+        return Rereader(
+            self.index, self.settings.sketching, self.settings.time_limit, self.runner, self.observer
+        )
+
+    def stored_catalog(self) -> Catalog:
+        """Where no file has the fields, the mistake is in the command and not in the files."""
+        files, notes = self.updater.files, self.updater.notes()
+        catalog = Catalog.of(self.index.documents.columns(*COLUMNS), files, self.settings.matching)
+        lacking = sorted((files[source].shown, source) for source in notes if notes[source].unknown_field)
+        if lacking and np.isin(source_of(catalog.id[catalog.labelled]), [each for _, each in lacking]).all():
+            path, source = lacking[0]
+            raise SettingsError(f"{path}: {notes[source].unknown_field}")
+        sketching, names = (
+            self.settings.sketching,
+            files.shown[np.flatnonzero(files.argument != REFERENCE)[:2]].names(),
+        )
+        if len(names) == 1 and TABLE_NAME.search(names[0]) and not (sketching.field or sketching.lines):
+            self.observer.hint(f"'{names[0]}' is read as one document; --field NAME compares its rows")
+        if sketching.field and len(catalog) and not catalog.labelled.any() and not notes:
+            self.observer.warn("--field had no effect: no file is JSON Lines, a JSON array, CSV or Parquet")
+        return catalog
+
+
+def check_request(inputs: Inputs, settings: Settings, observer: Observer) -> None:
+    inputs.check_sides(settings.matching)
+    banding, _, threshold, _ = Criteria.of(settings)
+    if banding and (missed := banding.miss_rate(threshold)) > settings.matching.miss_rate:
+        observer.warn(
+            f"these --bands and --rows miss {missed:.1%} of the pairs at {threshold:g}; see `dedupe tune`"
+        )
