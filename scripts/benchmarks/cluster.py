@@ -7,7 +7,6 @@ import sys
 import tempfile
 import threading
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 from index import write_records
@@ -15,15 +14,6 @@ from measure import DEDUPE, in_turns, measure
 
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 from support.cluster import Cluster
-
-
-def watch_sizes(folder: Path, largest: Counter, done: threading.Event) -> None:
-    while not done.wait(0.5):
-        sizes = Counter()
-        for path in folder.glob("*/*"):
-            with suppress(OSError):
-                sizes[path.suffix.rstrip("0123456789")] += path.stat().st_size
-        largest |= sizes
 
 
 def main(scratch: Path) -> None:
@@ -35,36 +25,35 @@ def main(scratch: Path) -> None:
     what = [args.folder] if args.folder else [scratch / "rows.jsonl", "--field", "text"]
     if not args.folder:
         write_records(scratch / "rows.jsonl", args.records)
-    scan, work, costs, sizes = (
-        [*DEDUPE, "scan", *what, "-q", "--format", "json"],
-        scratch / "work",
-        {},
-        Counter(),
-    )
+    scan, work, costs = [*DEDUPE, "scan", *what, "-q", "--format", "json"], scratch / "work", {}
 
-    def on_cluster(workers: int, kill_after: float | None = None):
-        shutil.rmtree(work, ignore_errors=True)
+    def on_cluster(workers: int, kill_after: float | None = None, again: bool = False):
+        if not again:
+            shutil.rmtree(work, ignore_errors=True)
         with Cluster(workers) as cluster:
-            threading.Thread(target=watch_sizes, args=(work, sizes, done := threading.Event())).start()
             if kill_after:
                 threading.Timer(kill_after, cluster.kill_worker).start()
-            costs[workers] = measure(
-                [*scan, "--scheduler", cluster.address, "--work-dir", work], scratch / "there"
-            )
-            done.set()
+            cost = measure([*scan, "--scheduler", cluster.address, "--work-dir", work], scratch / "there")
             assert len(cluster.workers) == workers - bool(kill_after)
         here, there = (json.loads((scratch / name).read_text()) for name in ("here", "there"))
+        if again:
+            here["summary"] |= {"read": 0, "reused": here["summary"]["documents"]}
         assert here == there, "the reports differ"
-        return costs[workers]
+        costs.setdefault(workers, cost)
+        return cost
 
     runs = {
         "local (memory: all its processes)": lambda: measure([*scan, "--no-index"], scratch / "here"),
         "one worker (memory: the coordinator)": lambda: on_cluster(1),
         "two workers": lambda: on_cluster(2),
+        "two workers, a second scan": lambda: on_cluster(2, again=True),
         "two workers, one killed half-way": lambda: on_cluster(2, costs[2].seconds / 2),
     }
     in_turns(runs, args.repeats)
-    print("MB in the work folder:", {kind: round(size / 1e6) for kind, size in sizes.most_common(7)})
+    sizes = Counter()
+    for path in work.glob("*/*"):
+        sizes[path.suffix or path.name] += path.stat().st_size
+    print("MB in the work folder:", {kind: round(size / 1e6) for kind, size in sizes.most_common()})
 
 
 if __name__ == "__main__":
