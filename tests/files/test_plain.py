@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neardup.files import comparing
-from neardup.files import sketching as stages
 from neardup.files.plain import Repeats, plain_sketcher, sketch_plain
+from neardup.files.sketching import ReadTask, read_sources
 from neardup.model.columns import Strings
 from neardup.model.settings import Sketching
 from neardup.readers import licences, registry
@@ -53,8 +53,8 @@ COMMENT_PIECES = [
 
 
 def ending(path, sketching, may_be_plain):
-    task = stages.ReadTask([(1, path)], sketching, sets=True, may_be_plain=may_be_plain)
-    batch, *_ = stages.read_sources(task)
+    task = ReadTask([(1, path)], sketching, sets=True, may_be_plain=may_be_plain)
+    batch, *_ = read_sources(task)
     made = batch.features
     columns = made.digests, made.lengths, made.signatures, made.sets.values
     outcomes = [tuple(each) for each in batch.outcomes if any(each[1:])]
@@ -143,8 +143,8 @@ def task_of(texts, sketching):
     paths = Strings.of_names([str(number) for number in range(len(texts))])
     for path, content in zip(paths.names(), texts, strict=True):
         Path(path).write_text(content, "utf-8")
-    task = stages.ReadTask(list(enumerate(paths.names())), sketching, may_be_plain=False)
-    (batch,), (a, b) = stages.read_sources(task), np.triu_indices(len(texts), 1)
+    task = ReadTask(list(enumerate(paths.names())), sketching, may_be_plain=False)
+    (batch,), (a, b) = read_sources(task), np.triu_indices(len(texts), 1)
     task = comparing.CompareTask(np.arange(len(texts)), paths, batch.features.digests, a, b, sketching, a)
     sketcher, digests = (
         plain_sketcher(sketching, signatures=False, sets=False),

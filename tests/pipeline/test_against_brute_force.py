@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.match import candidates, crowd, document_pairs, verifier, verify
+from neardup.match import candidates, crowd, document_pairs, matches, verifier
 from neardup.model import steps
 from neardup.pipeline import file_sets, lazy_sets
 from neardup.store import chunks, spool
@@ -21,10 +21,11 @@ from support.texts import chain, numbered, words, write
 # Limits so low that a handful of files takes the paths meant for millions.
 TINY_LIMITS = [
     (candidates, "LARGEST_BUCKET", 4), (candidates, "MOST_PAIRS", 20), (steps, "PAIRS", 6),
-    (crowd, "POSTINGS_IN_MEMORY", 30), (crowd, "LARGEST_COUNTER_BITS", 7), (verify, "MOST_LISTED_MATCHES", 2),
-    (document_pairs, "SORTED_TOGETHER", 3), (spool, "HASHES_IN_MEMORY", 50), (steps, "COMPARISONS", 4),
+    (crowd, "POSTINGS_IN_MEMORY", 30), (crowd, "LARGEST_COUNTER_BITS", 7), (steps, "COMPARISONS", 4),
+    (matches, "MOST_LISTED_MATCHES", 2), (document_pairs, "SORTED_TOGETHER", 3),
     (verifier, "SIGNATURES_IN_MEMORY", 4), (lazy_sets, "SHINGLES_A_TASK", 2500), (chunks, "ROWS_A_CHUNK", 5),
     (file_sets, "SHINGLES_A_BLOCK", 3500), (lazy_sets, "SHINGLES_A_KERNEL_BLOCK", 3500),
+    (spool, "HASHES_IN_MEMORY", 50),
 ]  # fmt: skip
 
 

@@ -15,7 +15,7 @@ import pytest
 import neardup
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, settings_of
-from neardup.pipeline.method import on_matches
+from neardup.pipeline.method import scan_files
 
 from support import formats
 from support.cluster import Cluster
@@ -53,8 +53,8 @@ def tiny_limits(monkeypatch):
         "pipeline.update.SMALLEST_DIVIDED": 0,
         "pipeline.distributed.FEW_DOCUMENTS": 0,
         "pipeline.distributed.DOCUMENTS_A_SHARE": 100,
-        "match.verify.CROWD_A_BLOCK": 150,
-        "match.verify.PICTURES_A_BLOCK": 4,
+        "match.matches.CROWD_A_BLOCK": 150,
+        "match.matches.PICTURES_A_BLOCK": 4,
         "model.steps.GATHERED": 50,
     }.items():
         monkeypatch.setattr(f"neardup.{name}", value)
@@ -207,7 +207,7 @@ def test_the_coordinator_takes_in_only_what_matches_and_joins_no_pictures(cluste
     assert ("Joining pictures", 10, 10) in calls
     assert "Sketching" not in {stage for stage, _, _ in calls}
     settings = settings_of({"images": True, "scheduler": cluster.client})
-    assert on_matches(lambda matched: len(matched.catalog), Inputs(("d",)), settings, Observer()) <= 4 + 1
+    assert scan_files(lambda matched: len(matched.catalog), Inputs(("d",)), settings, Observer()) <= 4 + 1
 
 
 def test_a_worker_that_is_killed_costs_only_time(tiny_limits):

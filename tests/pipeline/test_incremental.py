@@ -18,11 +18,10 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from neardup.files import listing as stamps
+from neardup.files import listing
 from neardup.match import candidates
 from neardup.pipeline import update
-from neardup.store import bands, chunks, expiry, upkeep, verified
-from neardup.store import writer as sweeping
+from neardup.store import bands, chunks, contents, sources, upkeep, writer
 from neardup.store.database import open_existing
 
 from support import formats
@@ -85,8 +84,8 @@ class History(RuleBasedStateMachine):
 def test_any_history(monkeypatch, examples):
     monkeypatch.setattr(candidates, "LARGEST_BUCKET", 4)
     monkeypatch.setattr(bands, "ENTRIES_A_BLOCK", 3)
-    monkeypatch.setattr(verified, "ROWS_BEFORE_MERGING", 2)
-    monkeypatch.setattr(sweeping, "WASTED_SHARE", 0.8)
+    monkeypatch.setattr(contents, "ROWS_BEFORE_MERGING", 2)
+    monkeypatch.setattr(writer, "WASTED_SHARE", 0.8)
     monkeypatch.setattr(chunks, "ROWS_A_CHUNK", 4)
     run_state_machine_as_test(History, settings=settings(max_examples=examples, stateful_step_count=15))
 
@@ -157,7 +156,7 @@ def test_an_edit_of_the_same_size_with_its_time_put_back_is_noticed():
 def test_a_file_stamped_too_recently_is_read_again(monkeypatch):
     write({"a": text(1)}, "d")
     with monkeypatch.context() as patch:
-        patch.setattr(stamps, "FINE_TICK_NS", 10**12)
+        patch.setattr(listing, "FINE_TICK_NS", 10**12)
         work_of()
     settle()
     assert [scan_here("d", index="index")[2].summary.read for _ in range(2)] == [1, 0]
@@ -181,7 +180,7 @@ def test_other_reading_code_reads_again(monkeypatch):
     write({"a": text(1), "b.pdf": formats.pdf(["words"])}, "d")
     settle()
     work_of()
-    monkeypatch.setattr(expiry, "_version_of", lambda library: "another")
+    monkeypatch.setattr(sources, "_version_of", lambda library: "another")
     assert scan_here("d", index="index")[2].summary.read == 1
     monkeypatch.setattr(update, "READING_VERSION", -1)
     assert scan_here("d", index="index")[2].summary.read == 2

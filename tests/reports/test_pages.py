@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from neardup.jobs.scan import pages
+from neardup.pipeline import pages
 from neardup.reports import csv_report, paths, records, table
 from neardup.reports.output import Output, write_report
 

@@ -19,7 +19,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
 def dedupe(*args, status=0, env=None, stdin=b"", cwd=".", **options):
-    """The finished process, with `out` and `err` as text. Its exit status must be the given one."""
+    """The finished process, with `out` and `err` as text. Its exit status must be the given one, if any."""
     args, env = list(map(str, args)), os.environ | (env or {})
     if not options and warm.can_run(args, env):
         done = warm.run(args, env, stdin, cwd)
@@ -27,7 +27,7 @@ def dedupe(*args, status=0, env=None, stdin=b"", cwd=".", **options):
         options |= {"env": env, "cwd": cwd, "timeout": 300}
         done = subprocess.run([*COMMAND, *args], input=stdin, capture_output=True, **options)
     done.out, done.err = done.stdout.decode(errors="surrogateescape"), done.stderr.decode(errors="replace")
-    assert done.returncode == status, done.err
+    assert status in (done.returncode, None), done.err
     assert "Traceback" not in done.err or "-v" in args
     return done
 

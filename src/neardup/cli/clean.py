@@ -53,11 +53,7 @@ clean_options = section(
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
 @clean_options
 @shared.near_option
-@shared.similarity_options
-@shared.clustering_options
-@shared.selection_options
-@shared.list_option
-@shared.reading_options
+@shared.scanning_options
 @shared.images_option
 @output_options()
 @shared.general_options

@@ -47,11 +47,7 @@ export_options = section(
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
 @export_options
 @shared.near_option
-@shared.similarity_options
-@shared.clustering_options
-@shared.selection_options
-@shared.list_option
-@shared.reading_options
+@shared.scanning_options
 @shared.general_options
 @shared.cluster_options
 @shared.advanced_options

@@ -211,6 +211,13 @@ general_options = section(
 # fmt: on
 
 
+def scanning_options(command: Command) -> Command:
+    """Those of every command that clusters files."""
+    for decorate in (reading_options, list_option, selection_options, clustering_options, similarity_options):
+        command = decorate(command)
+    return command
+
+
 def settings_from(options: Mapping[str, Any]) -> Settings:
     source_of = click.get_current_context().get_parameter_source
     given = {key: value for key, value in options.items() if source_of(key) != ParameterSource.DEFAULT}

@@ -1,6 +1,5 @@
 """`dedupe passages`."""
 
-from importlib import import_module
 from typing import Any
 
 import click
@@ -41,7 +40,9 @@ def passages(paths: tuple[str, ...], **options: Any) -> int:
     with find_passages(inputs, settings, console) as result:
         with reporter.output() as output:
             if reporter.format == "html":
-                import_module("neardup.reports.page.passages").write(result, output)
+                from neardup.reports.page.passages import write
+
+                write(result, output)
             else:
                 passages.write(result, reporter.format, output)
         console.conclude(result.errors, [(None, passages.summary_line(result, console.seconds))])

@@ -45,11 +45,7 @@ scan_output_options = output_options(
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
-@shared.similarity_options
-@shared.clustering_options
-@shared.selection_options
-@shared.list_option
-@shared.reading_options
+@shared.scanning_options
 @shared.images_option
 @scan_output_options
 @shared.general_options
@@ -80,11 +76,11 @@ def scan(paths: tuple[str, ...], **options: Any) -> int:
 
 def _explain(path: str, inputs: Inputs, settings: Settings, reporter: Reporter) -> int:
     from neardup.jobs.explain import explain
-    from neardup.reports import explain as explanation
+    from neardup.reports.explain import write
 
     if reporter.format != "table":
         raise SettingsError(f"--explain writes plain text, not {reporter.format}")
-    failed = False
+    failed = False  # as when the reader has closed the pipe
     with reporter.output() as output:
-        failed = explanation.write(explain(path, inputs, settings), output)
+        failed = write(explain(path, inputs, settings), output)
     return SOME_UNREAD if failed else 0

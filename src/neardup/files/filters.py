@@ -2,16 +2,17 @@
 
 import os
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from neardup.files.globs import Rule, Rules, parse, rules_of
 from neardup.model.documents import Problem, Tally
 from neardup.model.errors import cause_of
 from neardup.model.settings import Selection
 from neardup.readers.charsets import as_text
-from neardup.readers.mail.folders import is_mail_folder
+from neardup.readers.mail_stores import is_mail_folder
 
 IGNORE_FILE = ".dedupeignore"
 JOURNAL = "dedupe-journal.jsonl"  # a folder that holds one is a quarantine
@@ -175,3 +176,27 @@ def _git_exclude_files(work_tree: str) -> list[str]:
         for value in re.findall(r"(?im)^[ \t]*excludesfile[ \t]*=(.*)", _read_text(config, unreported)):
             chosen = os.path.join(work_tree, os.path.expanduser(value.strip().strip('"')))
     return [chosen, os.path.join(git, "info", "exclude")]
+
+
+class PathRules:
+    """The rules for paths from one top folder, with slashes, that no walk has found."""
+
+    def __init__(
+        self, top: Filter, on_entering: Callable[[Filter, str], Filter] = lambda rules, _: rules
+    ) -> None:
+        self._top, self._on_entering, self._inside = top, on_entering, cache(self._rules_inside)
+
+    def reason(self, path: str, *, is_folder: bool = False) -> tuple[str, str] | None:
+        """Why it is skipped, and itself or the folder above it that this is said of."""
+        folder, _, name = path.rpartition("/")
+        if not isinstance(rules := self._inside(folder), Filter):
+            return rules
+        return (reason, path) if (reason := rules.reason_to_skip(name, path, is_folder=is_folder)) else None
+
+    def _rules_inside(self, folder: str) -> Filter | tuple[str, str]:
+        if folder and (skipped := self.reason(folder, is_folder=True)):
+            return skipped
+        above, _, name = folder.rpartition("/")
+        return self._on_entering(
+            cast(Filter, self._inside(above)).inside(name) if folder else self._top, folder
+        )

@@ -1,16 +1,14 @@
 """PATHs that are URLs, such as s3://bucket/folder, which a scan on a cluster takes."""
 
-import posixpath
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cache
 
 from neardup.files.choice import Root, reason_in_size, resolve_roots
-from neardup.files.filters import Filter
+from neardup.files.filters import Filter, PathRules
 from neardup.model.documents import REFERENCE, File, Tally
 from neardup.model.files import Files
 from neardup.model.settings import Inputs, Selection
-from neardup.readers.mail.folders import flags_of
+from neardup.readers.mail_stores import flags_of
 from neardup.readers.urls import explained, file_system, is_url
 from neardup.sketch.digests import digest_of
 
@@ -41,25 +39,15 @@ def _files_at(root: Root, selection: Selection, tally: Tally) -> Iterator[File]:
         if not (found := system.find(top, detail=True)) and not system.exists(top):
             raise FileNotFoundError
 
-    @cache
-    def rules_in(folder: str) -> Filter | None:
-        above, name = posixpath.split(folder)
-        if not folder:
-            return Filter.for_named_files(selection, root.real)
-        if (rules := rules_in(above)) and (reason := rules.reason_to_skip(name, folder, is_folder=True)):
-            tally.skipped[reason] += 1
-            return None
-        return rules and rules.inside(name)
-
+    rules, skipped = PathRules(Filter.for_named_files(selection, root.real)), set[tuple[str, str]]()
     for path, facts in sorted(found.items()):
         inner = path.removeprefix(top.rstrip("/")).lstrip("/")
-        folder, name = posixpath.split(inner)
-        if facts["type"] != "file" or path.endswith("/") or not (rules := rules_in(folder)):
+        if facts["type"] != "file" or path.endswith("/"):
             continue
-        reason = name and rules.reason_to_skip(name, inner, is_folder=False)
-        reason = reason or ("deleted" if "T" in flags_of(name) else reason_in_size(facts["size"], selection))
-        if reason:
-            tally.skipped[reason] += 1
+        reason = "deleted" if "T" in flags_of(inner) else reason_in_size(facts["size"], selection)
+        if why := (inner and rules.reason(inner)) or (reason and (reason, inner)):
+            tally.skipped[why[0]] += why not in skipped  # a folder counts once
+            skipped.add(why)
             continue
         changed = next(
             (facts[key] for key in ("LastModified", "mtime", "last_modified") if facts.get(key)), 0

@@ -7,7 +7,7 @@ from neardup.files.choice import reason_in_status
 from neardup.files.filters import JOURNAL, SPECIAL_NAMES, Filter
 from neardup.model.documents import Tally
 from neardup.model.settings import Selection
-from neardup.readers.mail.folders import not_mail
+from neardup.readers.mail_stores import not_mail
 
 BY_STATUS = {
     "special": "it is not a regular file",

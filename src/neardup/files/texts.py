@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from neardup.model.documents import Document, Picture, Written
 from neardup.model.errors import ReadError
-from neardup.model.settings import Settings
+from neardup.model.settings import Settings, Sketching
 from neardup.readers.ids import no_such_document
-from neardup.readers.limits import WHOLE_BYTES, too_large
+from neardup.readers.limits import too_large
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 from neardup.runners.local import LocalRunner
@@ -41,8 +41,9 @@ class Loaded(NamedTuple):
 class TextsTask(NamedTuple):
     path: str
     labels: frozenset[str | None]  # None stands for a file's only document
-    settings: Settings
-    most_bytes: int = WHOLE_BYTES
+    sketching: Sketching
+    time_limit: float
+    most_bytes: int
 
 
 def split_words(text: str) -> Written:
@@ -52,23 +53,23 @@ def split_words(text: str) -> Written:
 
 
 def load_texts(
-    documents: Iterable[tuple[str, str | None]],
-    settings: Settings,
-    runner: LocalRunner,
-    most_bytes: int = WHOLE_BYTES,
+    documents: Iterable[tuple[str, str | None]], settings: Settings, runner: LocalRunner, most_bytes: int
 ) -> Iterator[tuple[tuple[str, str | None], Loaded | str]]:
     """Each path and label with its text, or else with the reason that there is none."""
     labels: dict[str, set[str | None]] = {}
     for path, label in documents:
         labels.setdefault(path, set()).add(label)
-    tasks = (TextsTask(path, frozenset(own), settings, most_bytes) for path, own in labels.items())
+    tasks = (
+        TextsTask(path, frozenset(own), settings.sketching, settings.time_limit, most_bytes)
+        for path, own in labels.items()
+    )
     for task, result in runner.run(_read, tasks, "isolated"):
         for label in task.labels:
             yield (task.path, label), result.reason if isinstance(result, Crash) else result[label]
 
 
 def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
-    reading = reading_of(task.settings.sketching, locating=True)
+    reading = reading_of(task.sketching, locating=True)
     found: dict[str | None, Loaded | str] = {}
 
     def take(document: Document, labels: frozenset[str | None]) -> None:
@@ -85,7 +86,7 @@ def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
             )
         )
 
-    with Source(task.path, reading, task.settings.time_limit) as source:
+    with Source(task.path, reading, task.time_limit) as source:
         for number, document in enumerate(source.documents()):
             if number and None in task.labels:
                 found[None] = f"it holds several documents; name one, such as '{task.path}{document.label}'"

@@ -19,7 +19,7 @@ from neardup.model.documents import Problem
 from neardup.model.errors import cause_of
 from neardup.model.files import Files
 from neardup.model.settings import Selection
-from neardup.readers.mail.folders import (
+from neardup.readers.mail_stores import (
     SIGNS_OF_A_STORE,
     STORE_FOLDERS,
     each_message_once,
@@ -38,7 +38,7 @@ _SIGNS = (*SIGNS_OF_A_STORE, *(f"/{name}/" for name in (JOURNAL, *SPECIAL_NAMES)
 SIGNS = re.compile("|".join(map(re.escape, _SIGNS)).encode())  # that a folder's names need a closer look
 
 
-class _Entry(NamedTuple):
+class _Met(NamedTuple):
     shown: str
     real: str
     name: str
@@ -79,7 +79,7 @@ class Trees:
         shown, real = [_prefix(each.shown) for each in folders], [_prefix(each.real) for each in folders]
         facts = others.tolist(), owner[others].tolist(), listing.statuses[others, KIND].tolist()
         for name, row, place, kind in zip(listing.names[others].names(), *facts, strict=True):
-            entry = _Entry(shown[place] + name, real[place] + name, name, kind)
+            entry = _Met(shown[place] + name, real[place] + name, name, kind)
             reason = of_stores[place].get(name) if place in of_stores else None
             if status := self._look_at(entry, folders[place].rules, reason, argument, inner):
                 taken[row], listing.statuses[row] = True, row_of(status)
@@ -122,7 +122,7 @@ class Trees:
         return taken, np.flatnonzero(wanted & ~taken), of_stores
 
     def _look_at(
-        self, entry: _Entry, rules: Filter, reason: str | None, argument: Argument, inner: list[Folder]
+        self, entry: _Met, rules: Filter, reason: str | None, argument: Argument, inner: list[Folder]
     ) -> os.stat_result | None:
         """Its status, if it is a file to be taken now. `reason` is a mail store's for skipping it."""
         shown, path, name, kind = entry

@@ -17,7 +17,7 @@ from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.passages.corpus import CorpusWriter
 from neardup.passages.findings import Passages
-from neardup.passages.search import in_keep_order, new_corpus, search
+from neardup.passages.search import named_in_order, new_corpus, search
 from neardup.readers.ids import split_id
 from neardup.readers.records import Row
 from neardup.runners.local import LocalRunner
@@ -77,7 +77,7 @@ def diff(ids: tuple[str, str], shown: tuple[str, str], settings: Settings) -> It
                 writer.add(number, 0, replace(document, heading=each.heading))
         paths = [name.removesuffix(label or "") for name, (_, label) in zip(shown, located, strict=True)]
         files = [File(path, path, number, 0, 0, None) for number, path in enumerate(paths)]
-        documents = in_keep_order(writer.texts, files, across=False)
+        documents = named_in_order(writer.texts, files, across=False)
         if settings.sketching.template_shingles and settings.sketching.shingle_unit == "word":
             corpus.blank_template(settings.sketching)
         runs = search(corpus, documents, settings.sharing, runner, Observer()).listed()
@@ -86,7 +86,14 @@ def diff(ids: tuple[str, str], shown: tuple[str, str], settings: Settings) -> It
         similarity, a_in_b, b_in_a = [1.0] * 3 if identical else _measures(a, b, settings)
         names = documents.names[0], documents.names[1]
         yield DiffResult(
-            settings, names, (a, b), identical, similarity, a_in_b, b_in_a, Passages(runs, documents, corpus)
+            settings,
+            names,
+            (a, b),
+            identical,
+            similarity,
+            a_in_b,
+            b_in_a,
+            Passages.of(runs, documents, corpus),
         )
 
 

@@ -16,8 +16,8 @@ from neardup.model.arrays import Flags, Floats, Ints
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
 from neardup.model.settings import Settings
-from neardup.pipeline.matched import Matched
 from neardup.pipeline.names import Names
+from neardup.pipeline.scanned import Scanned
 from neardup.sketch.sets import distinct
 
 
@@ -69,14 +69,14 @@ class Plan:
         return np.select(conditions, ["identical", "near", "same_message"], "same_fields")
 
 
-def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: bool) -> Plan:
+def make_plan(scanned: Scanned, taking_part: Flags, droppable: Flags, *, near: bool) -> Plan:
     """A document that takes no part neither goes nor lets another go."""
-    catalog, graph = matched.catalog, matched.graph
-    droppable, kinds = droppable & ~catalog.reference, _kinds_of_copies(matched, taking_part)
+    catalog, graph = scanned.catalog, scanned.graph
+    droppable, kinds = droppable & ~catalog.reference, _kinds_of_copies(scanned, taking_part)
     copies: dict[int, int] = {}
     all_near: dict[int, int] = {}
-    for start, stop in pairwise(matched.membership.bounds.tolist()):
-        cluster = np.sort(matched.membership.document[start:stop])
+    for start, stop in pairwise(scanned.membership.bounds.tolist()):
+        cluster = np.sort(scanned.membership.document[start:stop])
         if len(cluster := cluster[taking_part[cluster]]) > 1:
             all_near |= find_redundant(graph, cluster, droppable, catalog.attachments, near=True)
             copies |= {} if near else find_redundant(graph, cluster, droppable, kinds, near=False)
@@ -86,32 +86,32 @@ def make_plan(matched: Matched, taking_part: Flags, droppable: Flags, *, near: b
         .T
     )
     return Plan(
-        matched.settings,
+        scanned.settings,
         catalog,
-        matched.names(distinct(np.concatenate((keepers, documents)))),
+        scanned.names(distinct(np.concatenate((keepers, documents)))),
         documents,
         keepers,
         exact_similarities(graph, keepers, documents),
         kinds[keepers] == kinds[documents],
         0 if near else max(0, len(all_near) - len(copies)),
-        matched.skipped,
-        matched.errors,
-        matched.census.total,
+        scanned.skipped,
+        scanned.errors,
+        scanned.census.total,
     )
 
 
-def _kinds_of_copies(matched: Matched, taking_part: Flags) -> Ints:
+def _kinds_of_copies(scanned: Scanned, taking_part: Flags) -> Ints:
     """A number that is equal for true copies: the same bytes, the same message, or the same fields."""
-    catalog, clustered = matched.catalog, matched.membership.document
+    catalog, clustered = scanned.catalog, scanned.membership.document
     kinds = np.where(catalog.is_message, catalog.identity ^ catalog.attachments, catalog.first_copy)
-    if not matched.settings.sketching.field:
+    if not scanned.settings.sketching.field:
         return kinds
     are_rows = taking_part & catalog.labelled & ~catalog.is_message & (catalog.content != NO_CONTENT)
     rows = clustered[are_rows[clustered]]
     # Only rows with the same words but other bytes need to be looked at again.
     varied = catalog.content[rows][kinds[rows] != kinds[catalog.first_document[catalog.content[rows]]]]
     rows = rows[np.isin(catalog.content[rows], varied)]
-    described = matched.describe(distinct(catalog.first_copy[rows]))
+    described = scanned.describe(distinct(catalog.first_copy[rows]))
     for row, id in zip(rows.tolist(), catalog.id[catalog.first_copy[rows]].tolist(), strict=True):
         if id in described and (values := described[id].values):
             kinds[row] = int.from_bytes(values[:8], signed=True)

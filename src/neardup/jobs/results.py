@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from neardup.jobs.scan.pages import Clusters
 from neardup.match.folders import FolderPair
 from neardup.match.levels import Levels
 from neardup.model.documents import Problem
 from neardup.model.findings import Name, NamedPair
 from neardup.model.settings import Settings
+from neardup.pipeline.pages import Clusters
 
 
 @dataclass

@@ -13,8 +13,8 @@ from neardup.model.findings import NamedPair
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs, may_match
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.matched import Matched
-from neardup.pipeline.method import on_matches
+from neardup.pipeline.method import scan_files
+from neardup.pipeline.scanned import Scanned
 
 LOWEST_PERCENT, STEP = 50, 5
 
@@ -37,22 +37,22 @@ def survey(inputs: Inputs, settings: Settings, observer: Observer) -> Survey:
     lowest = min(LOWEST_PERCENT, int(round(100 * settings.matching.threshold, 6)) // STEP * STEP)
     settings = replace(settings, matching=replace(settings.matching, threshold=lowest / 100))
 
-    def job(matched: Matched) -> Survey:
-        percents, forest = range(lowest, 101, STEP), strongest_matches(matched.graph, observer)
-        catalog, rows = matched.catalog, []
-        for percent, example in zip(percents, _examples(matched, percents), strict=True):
+    def job(scanned: Scanned) -> Survey:
+        percents, forest = range(lowest, 101, STEP), strongest_matches(scanned.graph, observer)
+        catalog, rows = scanned.catalog, []
+        for percent, example in zip(percents, _examples(scanned, percents), strict=True):
             keepers = keepers_given(catalog, forest.where(percents_of(forest) >= percent))
             is_copy = keepers != np.arange(len(keepers))
             clusters, duplicates = len(np.unique(keepers[is_copy])), int((is_copy & ~catalog.reference).sum())
             rows.append(ThresholdRow(percent / 100, clusters, duplicates, example))
-        return Survey(len(catalog), rows, matched.errors)
+        return Survey(len(catalog), rows, scanned.errors)
 
-    return on_matches(job, inputs, settings, observer)
+    return scan_files(job, inputs, settings, observer)
 
 
-def _examples(matched: Matched, percents: range) -> list[NamedPair | None]:
-    catalog, lowest = matched.catalog, Pairs.joined([])
-    for matches in matched.graph.all_matches(Observer()):
+def _examples(scanned: Scanned, percents: range) -> list[NamedPair | None]:
+    catalog, lowest = scanned.catalog, Pairs.joined([])
+    for matches in scanned.graph.all_matches(Observer()):
         matches = Pairs.joined([lowest, matches])
         matches = matches.where(np.lexsort((matches.b, matches.a, matches.similarity)))
         firsts = np.unique(np.searchsorted(percents_of(matches), percents))
@@ -69,5 +69,5 @@ def _examples(matched: Matched, percents: range) -> list[NamedPair | None]:
     if not found:
         return [None for _ in percents]
     chosen = Pairs.of_rows(found)
-    pairs = [*matched.names(np.unique([chosen.a, chosen.b])).pairs([chosen]), None]
+    pairs = [*scanned.names(np.unique([chosen.a, chosen.b])).pairs([chosen]), None]
     return [pairs[at] for at in np.searchsorted(percents_of(chosen), percents).tolist()]

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.model.arrays import Hashes, Ints, find, run_starts
+from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
-from neardup.sketch.winnowing import grams
 
 ANCHOR_WORDS = (12, 4)
 SMALL_AREA = 40_000

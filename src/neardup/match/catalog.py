@@ -10,17 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from neardup.match.keeper import in_keep_order
 from neardup.model.arrays import DIGEST, Digests, Flags, Ints, first_with_number, pack, unpack
-from neardup.model.batches import NO_DIGEST, UNKNOWN
-from neardup.model.columns import lengths_of
+from neardup.model.batches import NO_DIGEST
+from neardup.model.columns import Rows
 from neardup.model.documents import REFERENCE, File, source_of
 from neardup.model.files import Files
 from neardup.model.pairs import ALL_ABSENT, ANY_SIDE, Sides, may_match
-from neardup.model.settings import Keep, Matching
+from neardup.model.settings import Matching
 from neardup.sketch.digests import first_with_digest
 from neardup.sketch.sets import distinct
-from neardup.sketch.strings import sorted_order
-from neardup.store.chunks import Rows
 
 NO_CONTENT = -1
 OF_MESSAGES = ("is_message", "identity", "attachments")
@@ -65,7 +64,7 @@ class Catalog:
         """From the COLUMNS of some documents, which are used up. Those of other files are left out."""
         rows["file"], scanned = files.rows_of(source_of(rows["id"]))
         rows["labelled"] = (rows.pop("number") > 0) | (rows.pop("label").lengths > 0)
-        order = _in_keep_order(rows, np.flatnonzero(scanned), files, matching.keep)
+        order = in_keep_order(rows, np.flatnonzero(scanned), files, matching.keep)
 
         def column(name: str) -> Any:
             values = rows.pop(name)
@@ -117,27 +116,6 @@ class Catalog:
 
 def sides_of(files: Files, matching: Matching) -> Ints:
     return files.argument if matching.across else np.where(files.argument == REFERENCE, REFERENCE, ANY_SIDE)
-
-
-def _in_keep_order(rows: Rows, scanned: Ints, files: Files, keep: Keep) -> Ints:
-    scanned = scanned[np.argsort(rows["id"][scanned], kind="stable")]
-    file, shown = rows["file"][scanned], files.shown
-    lengths = shown.lengths if shown.data.isascii() else lengths_of(shown.names())
-    by_name = sorted_order(shown)
-    by_path = by_name[np.lexsort((lengths[by_name], files.argument[by_name]))]
-    rank = np.empty_like(by_path)
-    rank[by_path] = np.arange(len(by_path))
-    if keep in ("oldest", "newest"):
-        date = rows["date"][scanned]
-        time = np.where(date == UNKNOWN, files.modified_ns[file] // 1000, date * 10**6)
-        preferences = [time if keep == "oldest" else -time]
-    else:
-        preferences = [
-            -rows[name][scanned] for name in ("size", "length") * (keep == "longest") + ("pixels",)
-        ]
-    keys = [rank[file], *preferences, (files.argument != REFERENCE)[file]]
-    keys = [key for key in keys if len(key) and key.min() != key.max()]
-    return scanned[np.lexsort(keys)] if keys else scanned
 
 
 def _with_stand_ins(digests: Digests, ids: Ints) -> Digests:

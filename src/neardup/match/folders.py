@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from neardup.model.arrays import (
     slices,
     unpack,
 )
-from neardup.model.columns import Strings
+from neardup.model.columns import Strings, lengths_of
 from neardup.model.pairs import may_match
 from neardup.sketch.digests import DigestNumbers, digests_of
 from neardup.sketch.strings import pieces_of
@@ -35,23 +36,45 @@ MOST_PARTNERS = 16  # in a cluster that spans more folders, only the first so ma
 NEARLY_ALL = 0.9
 
 
+@dataclass
 class FolderTree:
     """A folder's chain is itself and those above it, up to a root. The nameless folder has none."""
 
-    def __init__(self, paths: Strings, roots: Collection[str]) -> None:
-        self._tops = {root.rstrip("/" + os.sep) for root in roots}
-        self.names: list[str] = [""]
-        self.chains: list[tuple[int, ...]] = [()]
-        self._numbers = {"": 0}
+    names: list[str]
+    chains: list[tuple[int, ...]]
+    of_path: Ints
+    depths: Ints
+    _starts: Ints  # of the chains
+    _chained: Ints  # end to end
+
+    @classmethod
+    def of(cls, paths: Strings, roots: Collection[str]) -> "FolderTree":
+        tops, numbers, chains = (
+            {root.rstrip("/" + os.sep) for root in roots},
+            {"": 0},
+            list[tuple[int, ...]]([()]),
+        )
+
+        def number_of(folder: str) -> int:
+            unnumbered = []
+            while folder not in numbers:
+                unnumbered.append(folder)
+                is_top = folder in tops or (above := os.path.dirname(folder)) == folder
+                folder = "" if is_top else above
+            number = numbers[folder]
+            for name in reversed(unnumbered):
+                chains.append((len(numbers), *chains[number]))
+                number = numbers[name] = len(numbers)
+            return number
+
         starts = paths.bounds[:-1]
         separators = np.append(-1, np.flatnonzero(np.frombuffer(paths.data, np.uint8) == ord(os.sep)))
         last = separators[np.searchsorted(separators, paths.bounds[1:]) - 1]
         own = pieces_of(paths.data, starts, np.maximum(starts, last))
         places, is_first = DigestNumbers().add(digests_of(own))
-        self.of_path: Ints = np.array(list(map(self._number, own[is_first].names())), np.int64)[places]
-        self.depths = np.array(list(map(len, self.chains)), np.int64)
-        self._starts = bounds_of(self.depths)[:-1]
-        self._chained = np.array([each for chain in self.chains for each in chain], np.int64)
+        of_path = np.array(list(map(number_of, own[is_first].names())), np.int64)[places]
+        depths, chained = lengths_of(chains), np.array([each for chain in chains for each in chain], np.int64)
+        return cls(list(numbers), chains, of_path, depths, bounds_of(depths)[:-1], chained)
 
     def upwards(self, folders: Ints, counts: Ints) -> Ints:
         """The first so many of each one's chain, end to end."""
@@ -64,19 +87,6 @@ class FolderTree:
             self._chained[ranges(self._starts[each] + self.depths[each] - depths, depths)] for each in (a, b)
         )
         return np.diff(bounds_of(x == y)[bounds_of(depths)])
-
-    def _number(self, folder: str) -> int:
-        unnumbered = []
-        while folder not in self._numbers:
-            unnumbered.append(folder)
-            is_top = folder in self._tops or (above := os.path.dirname(folder)) == folder
-            folder = "" if is_top else above
-        number = self._numbers[folder]
-        for name in reversed(unnumbered):
-            self.chains.append((len(self.names), *self.chains[number]))
-            number = self._numbers[name] = len(self.names)
-            self.names.append(name)
-        return number
 
 
 class FolderPair(NamedTuple):
@@ -114,7 +124,7 @@ def similar_folders(
     """Most redundant bytes first. `documents` counts each file's. No folder above a root is named."""
     if not len(membership.document):
         return []
-    tree = FolderTree(catalog.files.shown, roots)
+    tree = FolderTree.of(catalog.files.shown, roots)
     everyone, folder = np.arange(len(tree.names)), tree.of_path[catalog.file[membership.document]]
     own_counts = np.repeat(np.bincount(tree.of_path, documents, len(everyone)), tree.depths)
     totals = np.bincount(tree.upwards(everyone, tree.depths), own_counts, len(everyone)).astype(np.int64)

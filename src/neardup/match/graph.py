@@ -9,14 +9,16 @@ import numpy as np
 
 from neardup.match.catalog import Catalog
 from neardup.match.crowd import Comparer, CrowdJoin
+from neardup.match.matches import Matches
 from neardup.match.verifier import Verifier
-from neardup.match.verify import Matches
 from neardup.model import steps
 from neardup.model.arrays import Flags, Floats, Ints, bounds_of
 from neardup.model.observer import Observer
-from neardup.model.pairs import Pairs, PairTable
+from neardup.model.pairs import Pairs, PairTable, may_match
 from neardup.runners.runner import Runner, share_out
 from neardup.sketch.banding import Criteria
+
+MOST_CONTENTS, PAIRS_VERIFIED = 2500, 100  # in the search for the closest pair
 
 
 @dataclass(frozen=True)
@@ -95,3 +97,20 @@ class Graph:
 
 def _similarities(verifier: Verifier, pairs: tuple[Ints, Ints]) -> Floats:
     return verifier.similarities(*pairs)
+
+
+def closest_pair(graph: Graph) -> tuple[int, int, float] | None:
+    """For a scan that found no match: two documents and their similarity. It tries every pair."""
+    catalog, verifier = graph.catalog, graph.verifier
+    sides, is_text = catalog.content_side, ~catalog.content_is_picture
+    a, b = np.nonzero(np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1))
+    if len(a) > PAIRS_VERIFIED:
+        agreements = verifier.agreements(catalog.content_id[a], catalog.content_id[b]).astype(np.int16)
+        best = np.sort(np.argsort(-agreements, kind="stable")[:PAIRS_VERIFIED])
+        # A pair this far behind the leader is not the closest, and may be two large files.
+        best = best[agreements[best] >= agreements.max() - 3 * verifier.store.sketching.signature_size**0.5]
+        a, b = a[best], b[best]
+    if not len(a):
+        return None
+    winner = int(np.argmax(similarities := graph.similarities(a, b)))
+    return *catalog.matching_documents(a.item(winner), b.item(winner)), similarities.item(winner)

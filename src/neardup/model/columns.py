@@ -2,9 +2,9 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self, TypeVar
+from typing import Any, AnyStr, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,14 +71,14 @@ class Strings:
 
 
 Column = NDArray[Any] | Strings
-Text = TypeVar("Text", str, bytes)
+Rows = dict[str, Any]  # columns, by name
 
 
 def lengths_of(items: Sequence[Any]) -> Ints:
     return np.fromiter(map(len, items), np.int64, len(items))
 
 
-def _cut(text: Text, starts: Ints, stops: Ints) -> list[Text]:
+def _cut(text: AnyStr, starts: Ints, stops: Ints) -> list[AnyStr]:
     return list(map(text.__getitem__, map(slice, starts.tolist(), stops.tolist())))
 
 
@@ -109,3 +109,7 @@ class Columns:
 
     def __len__(self) -> int:
         return len(getattr(self, fields(self)[0].name))
+
+
+def take(rows: Mapping[str, Column], chosen: Ints | Flags | slice) -> Rows:
+    return {name: column[chosen] for name, column in rows.items()}

@@ -20,9 +20,8 @@ from neardup.model.settings import Sketching
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 from neardup.readers.stream import CHUNK_BYTES
-from neardup.sketch.shingles import words_with_lines
+from neardup.sketch.shingles import grams, words_with_lines
 from neardup.sketch.twin import mix
-from neardup.sketch.winnowing import grams
 
 BLOCK_WORDS = 1 << 19
 WORDS, LINES = ".words", ".lines"

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -81,19 +82,27 @@ class Intervals(NamedTuple):
         return np.asarray(bounds_of(self.stops - self.starts)[count] - beyond)
 
 
+@dataclass
 class Passages:
     """Longest first. Objects are made as they are asked for, so millions cost little memory."""
 
-    def __init__(self, runs: Runs, documents: Documents, corpus: Corpus) -> None:
-        self.documents, self._corpus = documents, corpus
-        by_start = np.argsort(documents.starts)
-        self._document = by_start[np.searchsorted(documents.starts[by_start], runs.positions, "right") - 1]
-        self._word = runs.positions - documents.starts[self._document]
-        self._bounds, self._lengths = bounds_of(runs.counts), runs.lengths
-        firsts = NO_INTS
-        if len(runs.lengths):
-            firsts = np.minimum.reduceat(pack(self._document, self._word), self._bounds[:-1])
-        self._order = np.lexsort((firsts, -runs.lengths))
+    documents: Documents
+    _corpus: Corpus
+    _lengths: Ints  # of each passage
+    _bounds: Ints  # of its places
+    _document: Ints  # of each place
+    _word: Ints
+    _order: Ints
+
+    @classmethod
+    def of(cls, runs: Runs, documents: Documents, corpus: Corpus) -> "Passages":
+        by_start, bounds = np.argsort(documents.starts), bounds_of(runs.counts)
+        document = by_start[np.searchsorted(documents.starts[by_start], runs.positions, "right") - 1]
+        word = runs.positions - documents.starts[document]
+        firsts = np.minimum.reduceat(pack(document, word), bounds[:-1]) if len(runs.lengths) else NO_INTS
+        return cls(
+            documents, corpus, runs.lengths, bounds, document, word, np.lexsort((firsts, -runs.lengths))
+        )
 
     def __len__(self) -> int:
         return len(self._order)

@@ -18,8 +18,8 @@ from neardup.model.arrays import Hashes, Ints, bounds_of, run_bounds, run_starts
 from neardup.model.settings import Sharing
 from neardup.passages.corpus import BLOCK_WORDS, Corpus
 from neardup.passages.repeats import Extender, Start
+from neardup.sketch.shingles import grams, winnow
 from neardup.sketch.twin import mix
-from neardup.sketch.winnowing import grams, winnow
 
 ROW = np.dtype([("key", np.uint64), ("before", np.uint64), ("position", np.int64)])
 SIDES_FILE = ".documents.npy"
@@ -27,7 +27,7 @@ SIDES_FILE = ".documents.npy"
 Shelved = list[tuple[int, bytes]]  # bytes to append to numbered files
 
 
-class Task(NamedTuple):
+class JoinTask(NamedTuple):
     corpus: Corpus
     sharing: Sharing
     partitions: int
@@ -46,14 +46,14 @@ class Runs(NamedTuple):
     positions: Ints
 
 
-def list_fingerprints(task: Task) -> Iterator[Shelved]:
-    block = _Block(task)
+def list_fingerprints(task: JoinTask) -> Iterator[Shelved]:
+    block = _Block.of(task)
     chosen = block.chosen[run_starts(block.chosen)]
     before = block.grams[np.maximum(chosen - block.gram_size, 0)]
     yield _partitioned(block.grams[chosen], before, block.start + chosen, task.partitions)
 
 
-def join_fingerprints(task: Task) -> Iterator[Shelved]:
+def join_fingerprints(task: JoinTask) -> Iterator[Shelved]:
     """The positions of those that were found, for each block with a window that may have chosen one."""
     positions = _diverse_groups(task, "fingerprints")[0]["position"]
     block, earlier = (
@@ -64,9 +64,9 @@ def join_fingerprints(task: Task) -> Iterator[Shelved]:
     yield _shelved(both, np.concatenate((block, earlier[earlier != block])))
 
 
-def list_runs(task: Task) -> Iterator[Shelved]:
+def list_runs(task: JoinTask) -> Iterator[Shelved]:
     if len(found := _take(task.path("found"), np.dtype(np.int64))):
-        block = _Block(task)
+        block = _Block.of(task)
         is_found = np.zeros(len(block.grams) + task.sharing.min_words, np.bool_)
         is_found[np.minimum(found - block.start, len(is_found) - 1)] = True
         starts = block.lead + np.flatnonzero(is_found[block.chosen])
@@ -74,7 +74,7 @@ def list_runs(task: Task) -> Iterator[Shelved]:
         yield _partitioned(keys, block.words[starts - 1], block.start + starts, task.partitions)
 
 
-def join_runs(task: Task) -> Iterator[Runs]:
+def join_runs(task: JoinTask) -> Iterator[Runs]:
     rows, sides, bounds = _diverse_groups(task, "runs")
     lengths, counts, positions = array("q"), array("q"), array("q")
     with closing(Extender(task.corpus, task.sharing.min_words)) as extender:
@@ -91,18 +91,25 @@ def join_runs(task: Task) -> Iterator[Runs]:
         yield Runs(np.array(lengths), sizes, np.diff(bounds_of(is_new)[bounds_of(sizes)]), flat)
 
 
-class _Block:
+class _Block(NamedTuple):
     """The windows that start in one block, with the words around them."""
 
-    def __init__(self, task: Task) -> None:
+    start: int
+    lead: int  # words before the block
+    words: Hashes
+    gram_size: int
+    grams: Hashes
+    chosen: Ints
+
+    @classmethod
+    def of(cls, task: JoinTask) -> "_Block":
         min_words, first = task.sharing.min_words, task.number * BLOCK_WORDS
         # A gram is no shorter than a window, so the gram before it reaches back past any window's start.
-        self.gram_size = min_words // 2 + 1
-        self.lead = min(first, self.gram_size)
-        self.start = first - self.lead
-        self.words = task.corpus.words(self.start, first + BLOCK_WORDS + min_words - 1)
-        self.grams = grams(self.words, self.gram_size)
-        self.chosen = self.lead + winnow(self.grams[self.lead :], min_words - self.gram_size + 1)
+        lead = min(first, size := min_words // 2 + 1)
+        hashes = grams(words := task.corpus.words(first - lead, first + BLOCK_WORDS + min_words - 1), size)
+        return cls(
+            first - lead, lead, words, size, hashes, lead + winnow(hashes[lead:], min_words - size + 1)
+        )
 
 
 def _partitioned(keys: Hashes, before: Hashes, positions: Ints, partitions: int) -> Shelved:
@@ -117,7 +124,7 @@ def _shelved(rows: NDArray[np.generic], shelves: NDArray[np.integer]) -> Shelved
     return [(int(shelves[a]), rows[a:b].tobytes()) for a, b in pairwise(run_bounds(shelves).tolist())]
 
 
-def _diverse_groups(task: Task, kind: str) -> tuple[NDArray[np.void], Ints, Ints]:
+def _diverse_groups(task: JoinTask, kind: str) -> tuple[NDArray[np.void], Ints, Ints]:
     """The rows of groups with more than one side and more than one thing before, their sides, and bounds."""
     rows = _take(task.path(kind), ROW)
     rows = rows[np.argsort(rows["key"])]

@@ -62,7 +62,7 @@ def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
         files = list(Walk(roots, inputs, settings.selection, settings.matching.across, tally, observer))
         with _explained():
             texts = _read(files, corpus, settings, runner, tally, observer)
-            documents = in_keep_order(texts, files, across=settings.matching.across)
+            documents = named_in_order(texts, files, across=settings.matching.across)
             if settings.sketching.template_shingles:
                 corpus.blank_template(settings.sketching)
             sorter = search(corpus, documents, settings.sharing, runner, observer)
@@ -70,8 +70,8 @@ def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
         boilerplate = sorter.boilerplate
         yield PassagesResult(
             settings,
-            Passages(sorter.listed(), documents, corpus),
-            Passages(sorter.common, documents, corpus),
+            Passages.of(sorter.listed(), documents, corpus),
+            Passages.of(sorter.common, documents, corpus),
             int((boilerplate.stops - boilerplate.starts).sum()),
             len(np.unique(np.searchsorted(np.sort(documents.starts), boilerplate.starts, "right"))),
             corpus,
@@ -87,7 +87,7 @@ def new_corpus() -> Iterator[Corpus]:
         yield Corpus(os.path.join(folder, "all"))
 
 
-def in_keep_order(texts: list[Text], files: list[File], *, across: bool) -> Documents:
+def named_in_order(texts: list[Text], files: list[File], *, across: bool) -> Documents:
     """`texts` are in the order of the corpus."""
     starts = bounds_of([text.words + 2 for text in texts]) + 1
     ranks = [(file.argument, len(file.shown), file.shown) for file in files]
@@ -113,11 +113,11 @@ def search(
     np.save(corpus.stem + joins.SIDES_FILE, [documents.starts[by_start], documents.sides[by_start]])
     blocks, partitions = len(corpus.blocks()), min(len(corpus) // WORDS_A_PARTITION + 1, 1 << 16)
 
-    def run(title: str, stage: Callable[[joins.Task], Iterable[Any]], tasks: int) -> Iterator[Any]:
+    def run(title: str, stage: Callable[[joins.JoinTask], Iterable[Any]], tasks: int) -> Iterator[Any]:
         observer.begin(title, "parts")
         observer.expect(tasks)
         for task, result in runner.run(
-            stage, (joins.Task(corpus, sharing, partitions, n) for n in range(tasks))
+            stage, (joins.JoinTask(corpus, sharing, partitions, n) for n in range(tasks))
         ):
             if isinstance(result, Crash):
                 raise MemoryError

@@ -17,17 +17,18 @@ from neardup.files.remote import files_at_urls, roots_of
 from neardup.files.templates import with_templates
 from neardup.files.walk import Walk
 from neardup.match.catalog import Catalog, sides_of
-from neardup.match.verify import Matches
+from neardup.match.matches import Matches
 from neardup.model import steps
 from neardup.model.arrays import Flags, Ints, run_starts
+from neardup.model.columns import Rows, take
 from neardup.model.documents import Tally, source_of
 from neardup.model.errors import ClusterError, cause_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.pairs import ABSENT, ALL_ABSENT, ANY_SIDE, Pairs, Sides
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.matched import Census
 from neardup.pipeline.preflight import check_workers, versions
+from neardup.pipeline.scanned import Census
 from neardup.pipeline.sharding import read_into_shards
 from neardup.pipeline.sources import FileSource
 from neardup.pipeline.update import Listed, Updater
@@ -39,7 +40,6 @@ from neardup.sketch.banding import Criteria
 from neardup.sketch.digests import digest_of_all
 from neardup.sketch.sets import distinct
 from neardup.store.cache import cache_folder
-from neardup.store.chunks import Rows, take
 from neardup.store.folder import WorkFolder
 from neardup.store.ledger import Ledger, open_ledger
 from neardup.store.lock import locked

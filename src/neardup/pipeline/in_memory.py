@@ -7,7 +7,7 @@ import numpy as np
 
 from neardup.files.plain import Repeats, sketch_plain
 from neardup.match.catalog import COLUMNS, Catalog
-from neardup.match.verify import Matches
+from neardup.match.matches import Matches
 from neardup.model import steps
 from neardup.model.arrays import Ints, Ragged, slices
 from neardup.model.batches import Batch, Entries, Features

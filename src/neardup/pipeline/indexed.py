@@ -11,17 +11,16 @@ from neardup.files.choice import Root, resolve_roots
 from neardup.files.templates import with_templates
 from neardup.files.walk import Walk
 from neardup.match.catalog import NO_CONTENT, Catalog
-from neardup.match.closest import MOST_CONTENTS
 from neardup.match.clusters import Membership
-from neardup.match.graph import Graph
-from neardup.match.verify import Matches
+from neardup.match.graph import MOST_CONTENTS, Graph
+from neardup.match.matches import Matches
 from neardup.model.documents import Tally
 from neardup.model.errors import DamagedIndexError, IndexBusyError, SettingsError, UnfitIndexError, cause_of
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.file_sets import FileSets
-from neardup.pipeline.matched import MATCHING_VERSION, Census, Matched
+from neardup.pipeline.scanned import MATCHING_VERSION, Census, Scanned
 from neardup.pipeline.sources import FileSource
 from neardup.pipeline.update import Listed, Updater
 from neardup.runners.local import LocalRunner
@@ -70,13 +69,13 @@ class IndexedFiles(FileSource):
         bounds = np.append(np.flatnonzero(rows["is_keeper"]), len(rows["id"]))
         return Membership(rows["id"], rows["similarity"], rows["via"], bounds)
 
-    def matched(self, clusters: Membership, graph: Graph | None) -> Matched:
+    def scanned(self, clusters: Membership, graph: Graph | None) -> Scanned:
         if not self._clusters_are_stored:
             is_keeper = np.zeros(len(clusters.document), np.bool_)
             is_keeper[clusters.bounds[:-1]] = True
             rows = {"id": clusters.document, "similarity": clusters.similarity, "via": clusters.via}
             self.index.results.keep_clusters(self._key(), rows | {"is_keeper": is_keeper})
-        return super().matched(clusters, graph)
+        return super().scanned(clusters, graph)
 
     def _key(self) -> bytes:
         catalog = self.catalog()
@@ -143,7 +142,7 @@ def _listed(
 ) -> Listed:
     own_files = [*settings.selection.own_files, cache.cache_folder()]
     own_files += [os.path.realpath(index) + suffix for suffix in ("", "-journal", "-lock")] if index else []
-    selection, scanned = (
+    selection, folders = (
         replace(settings.selection, own_files=tuple(own_files)),
         {root.real for root in roots},
     )
@@ -154,7 +153,7 @@ def _listed(
             return False
         # A named index may also serve other folders than today's.
         covered = (
-            settings.index is None or _is_within(path, scanned) or (inputs.listed and _was_deleted(path))
+            settings.index is None or _is_within(path, folders) or (inputs.listed and _was_deleted(path))
         )
         return bool(covered) and not _is_within(path, walk.unreadable_folders)
 

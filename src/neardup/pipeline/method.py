@@ -6,13 +6,13 @@ from functools import partial
 from neardup.match.candidates import join_bands
 from neardup.match.clusters import find_clusters
 from neardup.match.graph import Graph
+from neardup.match.matches import verify
 from neardup.match.verifier import Verifier
-from neardup.match.verify import verify
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.file_sets import SourcesChanged
 from neardup.pipeline.indexed import on_indexed_files
-from neardup.pipeline.matched import Matched
+from neardup.pipeline.scanned import Scanned
 from neardup.pipeline.sources import DocumentSource, FileSource, check_request
 from neardup.runners.runner import Result, Runner
 from neardup.sketch.banding import Criteria
@@ -26,22 +26,22 @@ def find_matches(source: DocumentSource, criteria: Criteria, runner: Runner, obs
     return Graph(source.catalog(matches), matches, verifier, criteria, runner, observer)
 
 
-def cluster_files(job: Callable[[Matched], Result], files: FileSource, *, clusters_suffice: bool) -> Result:
+def cluster_files(job: Callable[[Scanned], Result], files: FileSource, *, clusters_suffice: bool) -> Result:
     """The job reports on the clusters, or acts on them. It may need the files too, so it is in the loop."""
     files.updater.run()  # walk, then read and sketch what the store lacks
     while True:
         try:
             clusters = files.last_clusters()
             if clusters and clusters_suffice:
-                return job(files.matched(clusters, None))
+                return job(files.scanned(clusters, None))
             graph = find_matches(files, Criteria.of(files.settings), files.runner, files.observer)
-            return job(files.matched(clusters or find_clusters(graph), graph))
+            return job(files.scanned(clusters or find_clusters(graph), graph))
         except SourcesChanged as change:
             files.read_again(change.sources)
 
 
-def on_matches(
-    job: Callable[[Matched], Result],
+def scan_files(
+    job: Callable[[Scanned], Result],
     inputs: Inputs,
     settings: Settings,
     observer: Observer,

@@ -10,14 +10,14 @@ import numpy as np
 from neardup.match.catalog import COLUMNS, Catalog
 from neardup.match.clusters import Membership
 from neardup.match.graph import Graph
-from neardup.match.verify import Matches
+from neardup.match.matches import Matches
 from neardup.model.documents import REFERENCE, Tally, source_of
 from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.matched import Census, Matched
 from neardup.pipeline.rereading import Rereader
+from neardup.pipeline.scanned import Census, Scanned
 from neardup.pipeline.update import Updater
 from neardup.runners.runner import Runner
 from neardup.sketch.banding import Criteria
@@ -61,14 +61,14 @@ class FileSource(ABC):
         """Those of the last scan, if nothing that they follow from has changed."""
         return None
 
-    def matched(self, clusters: Membership, graph: Graph | None) -> Matched:
+    def scanned(self, clusters: Membership, graph: Graph | None) -> Scanned:
         catalog, tally = graph.catalog if graph else self.catalog(None), self.tally()
         errors, skipped = (
             sorted(tally.errors, key=lambda each: each.path),
             dict(sorted(tally.skipped.items())),
         )
         census, failed = self.census(), self.updater.failed()
-        return Matched(
+        return Scanned(
             self.settings,
             self.rereader(),
             catalog,

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from neardup.model.documents import Document, PartFormat
 from neardup.model.settings import Sketching
 from neardup.readers.decoding import preview
-from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
+from neardup.readers.mail_stores import is_in_maildir
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 from neardup.sketch.whole import Claims
@@ -108,7 +108,10 @@ class Readers:
     """The formats that a shaping puts in force."""
 
     def __init__(self, sketching: Sketching) -> None:
-        self._binary, self._text = _Table(BINARY_FORMATS, sketching), _Table(TEXT_FORMATS, sketching)
+        self._binary, self._text = (
+            _FormatsInForce(BINARY_FORMATS, sketching),
+            _FormatsInForce(TEXT_FORMATS, sketching),
+        )
 
     def first_choice(self, stream: Stream) -> Format | None:
         """For a file that is binary, or else plainly UTF-8."""
@@ -161,7 +164,7 @@ def _reader_in(module: str) -> Callable[[Stream, Reading], Iterator[Document]]:
     return import_module(f"neardup.readers.formats.{module}").read  # type: ignore[no-any-return]
 
 
-class _Table:
+class _FormatsInForce:
     def __init__(self, formats: tuple[Format, ...], sketching: Sketching) -> None:
         chosen = [each for each in formats if each.when(sketching)]
         self._formats = [(each, re.compile(each.start, re.DOTALL), each.suffixes.split()) for each in chosen]

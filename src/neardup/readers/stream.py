@@ -11,7 +11,7 @@ import xxhash
 from neardup.model.documents import Fingerprint
 from neardup.model.errors import ReadError
 from neardup.readers.limits import WHOLE_BYTES, too_large
-from neardup.readers.mail.folders import renamed
+from neardup.readers.mail_stores import renamed
 from neardup.readers.untouched import open_untouched
 from neardup.readers.urls import is_url, open_url
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.jobs.scan.pages import Page
 from neardup.model.arrays import Flags, Ints, bounds_of
 from neardup.model.columns import Strings
 from neardup.model.findings import NamedMember
+from neardup.pipeline.pages import Page
 from neardup.sketch.strings import side_by_side
 
 Pieces = tuple[Strings, Ints]  # some texts, and which of them each row has

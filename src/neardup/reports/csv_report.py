@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from neardup.jobs.results import Result, ScanResult
-from neardup.jobs.scan.pages import Page
 from neardup.model.findings import NamedMember
+from neardup.pipeline.pages import Page
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.records import Record, findings, kind_of, member_record

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from neardup.jobs.results import QueryResult, Result
-from neardup.jobs.scan.pages import Page
 from neardup.model.findings import Name
+from neardup.pipeline.pages import Page
 from neardup.reports.columns import always, as_they_are, holding_any, page_text
 from neardup.reports.output import Output
 from neardup.reports.text import escaped, shown

@@ -8,11 +8,11 @@ from dataclasses import asdict
 from typing import Any
 
 from neardup.jobs.results import QueryResult, Result
-from neardup.jobs.scan.pages import Page
 from neardup.match.folders import FolderPair
 from neardup.model.documents import Problem
 from neardup.model.findings import Name, NamedCluster, NamedMember, NamedPair
 from neardup.model.settings import Settings
+from neardup.pipeline.pages import Page
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.text import readable
 

@@ -6,10 +6,10 @@ from itertools import chain, groupby, islice
 import numpy as np
 
 from neardup.jobs.results import QueryResult, Result, ScanResult
-from neardup.jobs.scan.pages import Clusters, Page
 from neardup.match.folders import FolderPair
 from neardup.model.arrays import Ints
 from neardup.model.findings import Name, NamedCluster, NamedMember, NamedPair
+from neardup.pipeline.pages import Clusters, Page
 from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size

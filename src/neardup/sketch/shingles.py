@@ -95,3 +95,22 @@ def _shingle(units: Ragged, sketching: Sketching) -> Ragged:
     if sketching.template_shingles:
         return shingles.where(~find(np.frombuffer(sketching.template_shingles, "<u8"), shingles.values)[1])
     return shingles
+
+
+def grams(words: Hashes, size: int) -> Hashes:
+    """A hash of each `size` words in a row. Fewer words give none."""
+    if len(words) < size:
+        return NO_HASHES
+    hashes = words.copy()
+    kernel.shingle(hashes, bounds_of([len(words)]), size)
+    return hashes[: len(words) - size + 1]
+
+
+def winnow(hashes: Hashes, window: int) -> Ints:
+    """For each window, the place of its fingerprint (Schleimer, Wilkerson and Aiken, 2003).
+
+    Equal windows choose alike, so every long run that two texts share has one.
+    """
+    chosen = np.empty(max(0, len(hashes) - window + 1), np.int64)
+    kernel.winnow(hashes, window, chosen)
+    return chosen

@@ -13,11 +13,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Ints, find, pack, run_starts, unpack
+from neardup.model.columns import Rows
 from neardup.model.observer import Observer
 from neardup.runners.threads import in_threads
 from neardup.sketch.banding import Banding
-from neardup.store.chunks import Rows
 from neardup.store.database import Database
 from neardup.store.encoding import seal, unseal
 from neardup.store.tables import CONTENTS
@@ -113,7 +114,7 @@ def _write_segment(database: Database, after: int, ids: Ints, keys: list[Keys], 
     def blocks_of(band: int) -> list[tuple[int, int, int, bytes]]:
         entries = pack(np.concatenate([each[band] for each in keys], dtype=np.int64), ids)
         entries.sort()
-        blocks = (entries[start : start + ENTRIES_A_BLOCK] for start in range(0, len(ids), ENTRIES_A_BLOCK))
+        blocks = map(entries.__getitem__, steps.over(len(ids), ENTRIES_A_BLOCK))
         return [(band, after + 1, int(block[-1]), seal(block)) for block in blocks]
 
     database.execute("DELETE FROM segments WHERE first > ?", (after,))

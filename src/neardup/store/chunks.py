@@ -4,7 +4,7 @@ Every table has the column `id`. A chunk states the range of its ids, so that mo
 """
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from sqlite3 import Connection
 from typing import Any
@@ -12,12 +12,10 @@ from typing import Any
 import numpy as np
 
 from neardup.model.arrays import NO_INTS, Flags, Ints, find
-from neardup.model.columns import Column, Strings, end_to_end
+from neardup.model.columns import Column, Rows, Strings, end_to_end, take
 from neardup.store.encoding import RAW_TYPES, Kind, decode, encode
 
 ROWS_A_CHUNK, BYTES_A_CHUNK = 8192, 1 << 20
-
-Rows = dict[str, Any]  # columns, by name
 
 
 class Table:
@@ -173,10 +171,6 @@ class Table:
         if parts:
             return {name: _whole([each.pop(name) for each in parts]) for name in names}
         return {name: _no_rows(self.kinds[name]) for name in names}
-
-
-def take(rows: Mapping[str, Column], chosen: Ints | Flags | slice) -> Rows:
-    return {name: column[chosen] for name, column in rows.items()}
 
 
 def _whole(parts: list[Any]) -> Any:

@@ -1,4 +1,4 @@
-"""The contents of an index, with their signatures and bands."""
+"""The contents of an index, with their signatures, their bands, and the similarities found so far."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -6,20 +6,25 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
+from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Bytes, Digests, Ints, Signatures, find
+from neardup.model.columns import take
 from neardup.model.observer import Observer
-from neardup.model.pairs import Pairs, PairTable
+from neardup.model.pairs import Pairs, PairTable, pair_keys
 from neardup.model.settings import Sketching
 from neardup.runners.runner import Runner
 from neardup.sketch.banding import Banding
 from neardup.sketch.minhash import abridge
 from neardup.store import bands
-from neardup.store.chunks import one_view, take
+from neardup.store.chunks import one_view
 from neardup.store.database import Database
+from neardup.store.encoding import seal, unseal
 from neardup.store.pictures import picture_views
 from neardup.store.sketches import SketchStore
 from neardup.store.tables import CONTENTS, DOCUMENTS
-from neardup.store.verified import load_verified, save_verified
+
+PAIRS_A_ROW = 1 << 20
+ROWS_BEFORE_MERGING = 32
 
 
 class StoredContents(SketchStore):
@@ -107,3 +112,35 @@ class StoredContents(SketchStore):
         return (
             (rows["id"], rows["signature"]) for rows in CONTENTS.after(self._database, content, "signature")
         )
+
+
+def load_verified(database: Database, crowd: bytes | None = None) -> PairTable | None:
+    """Those outside any crowd, or the matches of the crowd with this key. None if there is no row of them."""
+    rows = database.execute("SELECT pairs, similarities FROM verified WHERE crowd IS ?", (crowd,))
+    parts = [
+        PairTable(unseal(keys, "<i8"), unseal(similarities, "<f8")).pairs() for keys, similarities in rows
+    ]
+    return PairTable.of(*parts) if parts else None
+
+
+def save_verified(database: Database, pairs: Pairs, crowd: bytes | None = None) -> None:
+    with database:
+        if crowd:
+            database.execute("DELETE FROM verified WHERE crowd IS NOT NULL")
+        _insert(database, pairs, crowd)
+        if database.one("SELECT count(*) FROM verified WHERE length(pairs) < 65536") > ROWS_BEFORE_MERGING:
+            prune_verified(database)
+
+
+def prune_verified(database: Database) -> None:
+    """Merge the rows, leaving out pairs of contents that are gone."""
+    live, known = CONTENTS.read(database, "id")["id"], (load_verified(database) or PairTable.of()).pairs()
+    database.execute("DELETE FROM verified WHERE crowd IS NULL")
+    _insert(database, known.where(find(live, known.a)[1] & find(live, known.b)[1]), None)
+
+
+def _insert(database: Database, pairs: Pairs, crowd: bytes | None) -> None:
+    columns = pair_keys(pairs.a, pairs.b), pairs.similarity
+    for some in steps.over(max(1, len(pairs.a)), PAIRS_A_ROW):
+        blobs = (seal(column[some]) for column in columns)
+        database.execute("INSERT INTO verified VALUES (?, ?, ?)", (crowd, *blobs))

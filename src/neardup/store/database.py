@@ -188,14 +188,14 @@ def _migrate(database: Database) -> None:
     """In one transaction, so that a kill leaves one format or the other, whole."""
     if format_of(database) == FORMAT_VERSION:
         return
-    from neardup.store import format1
+    from neardup.store import migration
 
     with database:
         database.execute("BEGIN")
-        format1.set_aside(database)
+        migration.set_aside(database)
         _create_tables(database)
         for key, value in database.execute(
             "SELECT key, value FROM old_meta WHERE key != 'deleted'"
         ).fetchall():
             database.put(key, value)
-        format1.copy_rows(database, int(database.settings().identity["signature_size"]))
+        migration.copy_rows(database, int(database.settings().identity["signature_size"]))

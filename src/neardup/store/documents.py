@@ -8,9 +8,8 @@ import numpy as np
 
 from neardup.model.arrays import Ints
 from neardup.model.batches import Entries, Entry, keys_of, labels_of
-from neardup.model.columns import Strings
+from neardup.model.columns import Rows, Strings
 from neardup.model.documents import document_id
-from neardup.store.chunks import Rows
 from neardup.store.database import Database
 from neardup.store.tables import DOCUMENTS
 

@@ -14,14 +14,14 @@ import numpy as np
 
 from neardup.model.arrays import bounds_of, run_bounds
 from neardup.model.batches import NO_FEATURES, Batch
-from neardup.model.columns import Strings
+from neardup.model.columns import Rows, Strings, take
 from neardup.model.documents import source_of
 from neardup.model.errors import ClusterError, DamagedIndexError, UnfitIndexError
 from neardup.model.settings import Sketching
 from neardup.sketch.banding import Banding
 from neardup.sketch.digests import digests_of
 from neardup.sketch.sets import distinct
-from neardup.store.chunks import Rows, Table, take
+from neardup.store.chunks import Table
 from neardup.store.database import Database, explained, open_for_update
 from neardup.store.folder import WorkFolder
 from neardup.store.index import IndexFile, index_on

@@ -7,11 +7,11 @@ import numpy as np
 
 from neardup.model.arrays import NO_INTS, Bytes, Floats, Ints, pack
 from neardup.model.batches import Batch
+from neardup.model.columns import Rows
 from neardup.model.settings import Sketching
 from neardup.sketch.banding import Banding
 from neardup.sketch.digests import DigestNumbers
 from neardup.sketch.minhash import abridge
-from neardup.store.chunks import Rows
 from neardup.store.sketches import ContentIds, SketchStore
 from neardup.store.spool import Spool
 from neardup.store.tables import DOCUMENTS

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.store.chunks import Rows
+from neardup.model.columns import Rows
 from neardup.store.database import Database
 from neardup.store.encoding import seal, unseal
 from neardup.store.tables import CLUSTERS

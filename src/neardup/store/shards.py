@@ -29,7 +29,7 @@ from neardup.model.arrays import (
     slices,
 )
 from neardup.model.batches import Batch, Entries
-from neardup.model.columns import Strings, end_to_end
+from neardup.model.columns import Rows, Strings, end_to_end
 from neardup.model.observer import Observer
 from neardup.model.pairs import ABSENT, Sides
 from neardup.model.settings import Sketching
@@ -40,7 +40,6 @@ from neardup.sketch.minhash import abridge
 from neardup.sketch.sets import distinct, jaccard, renumber
 from neardup.sketch.strings import taken
 from neardup.sketch.twin import KEY_BITS
-from neardup.store.chunks import Rows
 from neardup.store.encoding import decode, encode
 from neardup.store.folder import WorkFolder
 from neardup.store.sketches import SketchStore

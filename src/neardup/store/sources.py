@@ -2,18 +2,18 @@
 
 import json
 import os
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable
 
 import numpy as np
 
 from neardup.model.arrays import Ints
-from neardup.model.columns import Strings
+from neardup.model.columns import Rows, take
 from neardup.model.documents import Notes, Outcome, Part
-from neardup.store.chunks import Rows, take
+from neardup.model.files import NO_STAMP
 from neardup.store.database import Database
-from neardup.store.tables import PARTS, SOURCES
+from neardup.store.tables import PARTS, SOURCES, notes_from
 
 
 class StoredSources:
@@ -63,24 +63,8 @@ class StoredSources:
                 self._database.put(key, json.dumps(sorted(now[key])))
 
 
-def notes_text(notes: Notes | None) -> str:
-    return json.dumps(asdict(notes)) if notes else ""
-
-
-def notes_from(text: str | bytes) -> Notes:
-    return Notes(**json.loads(text)) if text else Notes()
-
-
 def parts_in(outcomes: Iterable[Outcome]) -> list[Part]:
     return [each.part for each in outcomes if each.part]
-
-
-def rows_for_parts(outcomes: Sequence[Outcome]) -> Rows:
-    texts = [
-        json.dumps([part._asdict() | {"digest": part.digest.hex()}, each.libraries, notes_text(each.notes)])
-        for each, part in zip(outcomes, parts_in(outcomes), strict=True)
-    ]
-    return {"id": np.array([each.source for each in outcomes], np.int64), "ending": Strings.of_texts(texts)}
 
 
 def outcome_of_whole(source: int, outcomes: Iterable[Outcome]) -> Outcome:
@@ -90,3 +74,40 @@ def outcome_of_whole(source: int, outcomes: Iterable[Outcome]) -> Outcome:
         libraries.update((each.libraries or "").split())
         notes.extend(each.notes or Notes())
     return Outcome(source, notes or None, " ".join(sorted(libraries)) or None)
+
+
+def expire(database: Database, reading_version: int) -> None:
+    """Mark for reading again whatever other code has read. The update's first commit covers it."""
+    if database.get("reading") != (version := f"{reading_version} Unicode {unicodedata.unidata_version}"):
+        _expire_readings(database, "")
+        database.put("reading", version)
+    for (key,) in database.execute("SELECT key FROM meta WHERE key LIKE 'library %'").fetchall():
+        if (now := _version_of(name := key.removeprefix("library "))) != database.get(key):
+            _expire_readings(database, name)
+            database.put(key, now)
+
+
+def note_libraries(database: Database, names: Iterable[str]) -> None:
+    for name in names:
+        if database.get(f"library {name}") is None:
+            database.put(f"library {name}", _version_of(name))
+
+
+def _expire_readings(database: Database, library: str) -> None:
+    """Those that used this library, or with no name all of them."""
+    sources, parts = SOURCES.read(database), PARTS.read(database)
+    used, by_part = (
+        np.array([library.encode() in each for each in column.tolist()], np.bool_)
+        for column in (sources["libraries"], parts["ending"])
+    )
+    SOURCES.replace(database, sources | {"stamp": np.where(used, np.void(NO_STAMP), sources["stamp"])})
+    PARTS.drop(database, np.unique(parts["id"][by_part]))
+
+
+def _version_of(library: str) -> str:
+    from importlib import metadata  # slow to import, and plain text needs none of it
+
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return "missing"

@@ -1,5 +1,13 @@
-"""The tables in columns. docs/index.md says what each column holds."""
+"""The tables in columns, and the values in them that are JSON. docs/index.md says what each column holds."""
 
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from neardup.model.columns import Rows, Strings
+from neardup.model.documents import Notes, Outcome
 from neardup.store.chunks import Table
 
 SOURCES = Table("sources", stamp="V32", costly="flags", libraries="strings", notes="strings", path="strings")
@@ -30,3 +38,20 @@ PARTS = Table("parts", ending="strings")  # by the source's id
 CLUSTERS = Table("clusters", similarity="floats", via="numbers", is_keeper="flags")  # those of the last scan
 
 TABLES = (SOURCES, DOCUMENTS, CONTENTS, PARTS, CLUSTERS)
+
+
+def notes_text(notes: Notes | None) -> str:
+    return json.dumps(asdict(notes)) if notes else ""
+
+
+def notes_from(text: str | bytes) -> Notes:
+    return Notes(**json.loads(text)) if text else Notes()
+
+
+def rows_for_parts(outcomes: Sequence[Outcome]) -> Rows:
+    texts = [
+        json.dumps([part._asdict() | {"digest": part.digest.hex()}, each.libraries, notes_text(each.notes)])
+        for each in outcomes
+        if (part := each.part)
+    ]
+    return {"id": np.array([each.source for each in outcomes], np.int64), "ending": Strings.of_texts(texts)}

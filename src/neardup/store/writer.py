@@ -10,19 +10,18 @@ import numpy as np
 
 from neardup.model.arrays import DIGEST, NO_INTS, Ints, first_equal
 from neardup.model.batches import NO_DIGEST, Batch
-from neardup.model.columns import Strings
+from neardup.model.columns import Rows, Strings
 from neardup.model.documents import LAST_POSITION, Outcome, document_id, source_of
 from neardup.model.files import NO_STAMP, Files
 from neardup.sketch.digests import DigestNumbers
-from neardup.store import expiry
 from neardup.store.bands import drop_bands
-from neardup.store.chunks import ROWS_A_CHUNK, Rows, Table
+from neardup.store.chunks import ROWS_A_CHUNK, Table
+from neardup.store.contents import prune_verified
 from neardup.store.database import Database
 from neardup.store.pictures import add_views, drop_views
 from neardup.store.sketches import ContentIds
-from neardup.store.sources import notes_text, parts_in, rows_for_parts
-from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES
-from neardup.store.verified import prune_verified
+from neardup.store.sources import expire, note_libraries, parts_in
+from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES, notes_text, rows_for_parts
 
 # Commits are as frequent as they can be while taking a small share of the time.
 WORK_FOR_EACH_COMMIT = 25
@@ -53,7 +52,7 @@ class IndexWriter:
         self.last_source = SOURCES.highest(self._database)
         if max(self.last_source, self._database.get("last_content", 0)) > LAST_ID:
             raise sqlite3.DatabaseError("it has used up its two billion ids")
-        expiry.expire(self._database, reading_version)
+        expire(self._database, reading_version)
 
     def new_sources(self, count: int) -> Ints:
         self.last_source += count
@@ -128,9 +127,7 @@ class IndexWriter:
         self._waiting[PARTS].append(
             rows_for_parts([each for each in outcomes if each.part and not each.retry])
         )
-        expiry.note_libraries(
-            self._database, {name for each in outcomes for name in (each.libraries or "").split()}
-        )
+        note_libraries(self._database, {name for each in outcomes for name in (each.libraries or "").split()})
 
     def binaries_to_digest(self) -> Ints:
         """Sources of which only the head was read, and whose size and head another document has too."""

@@ -15,8 +15,8 @@ import numpy as np
 from neardup.model.arrays import Hashes, run_starts
 from neardup.model.errors import SettingsError, cause_of
 from neardup.readers.charsets import as_text
+from neardup.sketch.shingles import grams, winnow
 from neardup.sketch.twin import mix
-from neardup.sketch.winnowing import grams, winnow
 
 FORMAT_VERSION = 1
 SKETCH_SLOTS = 48

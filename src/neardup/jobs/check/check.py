@@ -21,11 +21,11 @@ from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Checking, Inputs, Settings
 from neardup.passages.search import find_passages
-from neardup.pipeline.matched import Matched
-from neardup.pipeline.method import on_matches
+from neardup.pipeline.method import scan_files
+from neardup.pipeline.scanned import Scanned
 
 
-class _Scanned(NamedTuple):
+class _Judged(NamedTuple):
     judge: Judge
     findings: list[tuple[Finding, bool]]
     members: dict[str, KnownDocument]
@@ -35,7 +35,7 @@ class _Scanned(NamedTuple):
 
 def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Observer) -> CheckResult:
     resolve_roots(inputs, "check")
-    repository, tally = Repository(inputs.paths, checking.since), Tally()
+    repository, tally = Repository.holding(inputs.paths, checking.since), Tally()
     path, changes = checking.baseline_in(repository.root), repository.changes()
     entries = baseline.load(path)
     scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
@@ -46,10 +46,10 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     selection = replace(settings.selection, include=(), exclude=())
     settings = replace(settings, selection=selection, no_index=settings.index is None)
 
-    def job(matched: Matched) -> _Scanned:
-        return _scan(matched, repository, changes, entries, checking)
+    def job(scanned: Scanned) -> _Judged:
+        return _scan(scanned, repository, changes, entries, checking)
 
-    judge, found, members, skipped, errors = on_matches(job, files, settings, observer)
+    judge, found, members, skipped, errors = scan_files(job, files, settings, observer)
     if checking.passages:
         with find_passages(files, settings, observer) as passages:
             found += judge.blocks(passages)
@@ -92,15 +92,15 @@ def _place(finding: Finding) -> tuple[str, tuple[int, int], str]:
 
 
 def _scan(
-    matched: Matched,
+    scanned: Scanned,
     repository: Repository,
     changes: dict[str, int],
     entries: list[AcceptedCopy],
     checking: Checking,
-) -> _Scanned:
-    catalog, membership, everything = matched.catalog, matched.membership, np.arange(len(matched.catalog))
-    names = matched.names(everything, with_headings=False).of(everything)
-    members = _members(matched, [repository.locate(name).name for name in names])
+) -> _Judged:
+    catalog, membership, everything = scanned.catalog, scanned.membership, np.arange(len(scanned.catalog))
+    names = scanned.names(everything, with_headings=False).of(everything)
+    members = _members(scanned, [repository.locate(name).name for name in names])
     # A renamed file is most likely one that git saw renamed, and otherwise one that was not added just now.
     suspects = everything if checking.passages else np.sort(membership.document)
     by_change = sorted(
@@ -114,14 +114,14 @@ def _scan(
         {each: names[each] for each in sorted(membership.document[start:stop].tolist())}
         for start, stop in pairwise(membership.bounds.tolist())
     ]
-    return _Scanned(
-        judge, list(judge.files(matched.graph, clusters)), present, matched.skipped, matched.errors
+    return _Judged(
+        judge, list(judge.files(scanned.graph, clusters)), present, scanned.skipped, scanned.errors
     )
 
 
-def _members(matched: Matched, names: list[str]) -> list[KnownDocument]:
-    catalog = matched.catalog
-    sketches = matched.index.contents.signatures(catalog.content_id)[:, :SKETCH_SLOTS]
+def _members(scanned: Scanned, names: list[str]) -> list[KnownDocument]:
+    catalog = scanned.catalog
+    sketches = scanned.index.contents.signatures(catalog.content_id)[:, :SKETCH_SLOTS]
     return [
         KnownDocument(name, digest[:8].hex(), b"" if content == NO_CONTENT else sketches[content].tobytes())
         for name, digest, content in zip(

@@ -3,10 +3,9 @@
 import os
 import stat
 from dataclasses import replace
-from functools import cache
 
 from neardup.files.choice import Root
-from neardup.files.filters import IGNORE_FILE, Filter
+from neardup.files.filters import IGNORE_FILE, Filter, PathRules
 from neardup.files.sketching import file_batches
 from neardup.files.walk import Walk
 from neardup.jobs.check.repository import Repository
@@ -31,13 +30,13 @@ def choose_files(
     observer: Observer,
 ) -> list[str]:
     """Their real paths. What is left out is counted in the tally."""
-    selection, allowed = (
-        replace(settings.selection, hidden=True),
-        Selection(exclude=checking.allow, hidden=True),
+    selection, root = replace(settings.selection, hidden=True), repository.root
+    skip = PathRules(
+        Filter.for_named_files(selection, root),
+        lambda rules, folder: rules.with_ignore_files(os.path.join(root, folder), {IGNORE_FILE}, tally),
     )
-    skip, allow = (
-        _Rules(repository.root, selection, tally),
-        _Rules(repository.root, replace(allowed, no_ignore=True), tally),
+    allow = PathRules(
+        Filter.for_named_files(Selection(exclude=checking.allow, hidden=True, no_ignore=True), root)
     )
     own = {os.path.realpath(path) for path in (*selection.own_files, checking.baseline_in(repository.root))}
     seen = repository.files(ignored_too=selection.no_ignore) if repository.is_git else []
@@ -57,7 +56,11 @@ def choose_files(
         if path in own or not os.path.lexists(path) or stat.S_ISDIR((status := os.lstat(path)).st_mode):
             continue  # a folder here is a submodule
         by_name = None if checking.all_files else reason_in_name(name)
-        reasons = [skip.reason(name), allow.reason(name) and "allowed", *filter(marked.get, marked)]
+        reasons = [
+            *(skip.reason(name) or ())[:1],
+            "allowed" if allow.reason(name) else None,
+            *filter(marked.get, marked),
+        ]
         reasons += [by_name if marked.get(by_name or "", True) else None]
         reasons += ["symlink" if stat.S_ISLNK(status.st_mode) else None]
         if reason := next(filter(None, reasons), None):
@@ -73,27 +76,3 @@ def choose_files(
     left_out = {at: why for at, why in left_out.items() if marks.get(files[at].shown, {}).get(why, True)}
     tally.skipped.update(left_out.values())
     return [file.real for number, file in enumerate(files) if number not in left_out]
-
-
-class _Rules:
-    """.dedupeignore files and globs, for files that were not found by a walk."""
-
-    def __init__(self, root: str, selection: Selection, tally: Tally) -> None:
-        self._root, self._selection, self._tally = root, selection, tally
-        self._inside = cache(self._rules_inside)
-
-    def reason(self, name: str, *, is_folder: bool = False) -> str | None:
-        folder, _, own = name.rpartition("/")
-        rules = self._inside(folder)
-        return rules if isinstance(rules, str) else rules.reason_to_skip(own, name, is_folder=is_folder)
-
-    def _rules_inside(self, folder: str) -> Filter | str:
-        """Or the reason that all of it is skipped."""
-        above, _, own = folder.rpartition("/")
-        rules = self._inside(above) if folder else Filter.for_named_files(self._selection, self._root)
-        if isinstance(rules, str):
-            return rules
-        if folder and (reason := self.reason(folder, is_folder=True)):
-            return reason
-        rules = rules.inside(own) if folder else rules
-        return rules.with_ignore_files(os.path.join(self._root, folder), {IGNORE_FILE}, self._tally)

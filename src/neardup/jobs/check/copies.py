@@ -1,5 +1,7 @@
 """The copied files and blocks, each with its likeliest original."""
 
+import re
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
@@ -8,15 +10,27 @@ import numpy as np
 
 from neardup.jobs.check.baseline import Acceptance, fingerprints_of
 from neardup.jobs.check.findings import Finding, Location
-from neardup.jobs.check.noise import without_noise
 from neardup.jobs.check.repository import EDITED, UNCHANGED, Repository
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
+from neardup.model.arrays import Flags
+from neardup.model.documents import Written
 from neardup.model.findings import Name
 from neardup.model.pairs import may_match
+from neardup.model.settings import Settings
+from neardup.passages.excerpts import texts_of
 from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
+
+FEW_DISTINCT_WORDS = 8
+IMPORTS = re.compile(
+    r"^[ \t]*+(?:(?:from[ \t]++\S++[ \t]++)?import\b[^({\n]*+(?:\([^()]*+\)?|\{[^{}]*+\}?)?"
+    r"|#[ \t]*+include\b|(?:using|use|package|require)[ \t]++[\w.:\\'\"]++[^ \n]*+$"
+    r"|(?:const|var|let)\b[^=\n]*+=[ \t]*+require\().*+",
+    re.MULTILINE,
+)
+SIGNATURES = re.compile(r"\bdef \w++\((?:[^()]|\([^()]*+\))*+\)[^:\n]*+")
 
 
 class Judge:
@@ -124,3 +138,30 @@ class Judge:
                 if pastes[each.name] <= self.acceptance.use(each.name, block):
                     accepted.add(each)
         return ranks, accepted
+
+
+def without_noise(passages: list[Passage], settings: Settings) -> list[Passage]:
+    """Some come out alike without anybody copying them: imports, overridden signatures, rows of zeros."""
+    least, noise = settings.sharing.min_words, set()
+    for written, numbers in texts_of([passage.places[0] for passage in passages], settings):
+        in_import, in_signature = _within(IMPORTS, written), _within(SIGNATURES, written)
+        for number in numbers:
+            first, count = passages[number].places[0].first_word, passages[number].words
+            some = slice(first, first + count)
+            own = count - in_import[some].sum()
+            if (
+                own < least
+                or own - in_signature[some].sum() < least / 2
+                or len(set(written.units[some])) < min(FEW_DISTINCT_WORDS, least)
+            ):
+                noise.add(number)
+    return [passage for number, passage in enumerate(passages) if number not in noise]
+
+
+def _within(pattern: re.Pattern[str], written: Written) -> Flags:
+    flags = np.zeros(len(written.spans), np.bool_)
+    for found in pattern.finditer(written.text):
+        flags[bisect_left(written.spans, (found.start(),)) : bisect_left(written.spans, (found.end(),))] = (
+            True
+        )
+    return flags

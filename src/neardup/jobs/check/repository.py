@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from neardup.jobs.check.findings import Location
@@ -17,27 +18,32 @@ HUNK = re.compile(rb"\n@@ -\S+ \+(\d+)(?:,(\d+))? @@")
 MARKS = {"linguist-generated": "generated", "linguist-vendored": "vendored", "gitlab-generated": "generated"}
 
 
+@dataclass
 class Repository:
     """Or a plain folder, of which git knows nothing."""
 
-    def __init__(self, paths: Sequence[str], since: str | None) -> None:
-        self.since = since
-        self._base: str | None = None
-        self._old_names: dict[str, str] = {}
-        self._hunks: dict[str, list[tuple[int, int]]] = {}
-        self._files: dict[str, tuple[str, str]] = {}
+    root: str
+    is_git: bool
+    since: str | None
+    _base: str | None = None
+    _old_names: dict[str, str] = field(default_factory=dict)
+    _hunks: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
+    _files: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    @classmethod
+    def holding(cls, paths: Sequence[str], since: str | None) -> "Repository":
         real = [Path(os.path.realpath(path)) for path in paths or ["."]]
         folders = [path if path.is_dir() else path.parent for path in real]
         top = next((each for each in (folders[0], *folders[0].parents) if (each / ".git").exists()), None)
-        self.is_git = top is not None
         here = [Path.cwd()] if all(path.is_relative_to(Path.cwd()) for path in real) else []
-        self.root = str(top or os.path.commonpath([*here, *folders]))
+        root = str(top or os.path.commonpath([*here, *folders]))
         if outside := [
-            given for given, path in zip(paths, real, strict=False) if not path.is_relative_to(self.root)
+            given for given, path in zip(paths, real, strict=False) if not path.is_relative_to(root)
         ]:
             raise SettingsError(
                 f"'{outside[0]}' is outside the repository of '{paths[0]}'; give it as a --reference"
             )
+        return cls(root, top is not None, since)
 
     def name_of(self, real: str) -> str:
         return os.path.relpath(real, self.root).replace(os.sep, "/")

@@ -21,11 +21,11 @@ from neardup.model.documents import File, Problem
 from neardup.model.errors import QuarantineError, cause_of
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.matched import Matched
-from neardup.pipeline.method import on_matches
-from neardup.readers.mail.folders import is_in_store
+from neardup.pipeline.method import scan_files
+from neardup.pipeline.scanned import Scanned
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
 from neardup.readers.mail.splitting import holds_mbox
+from neardup.readers.mail_stores import is_in_store
 from neardup.readers.stream import FileStream
 
 DEFAULT_NAME = ".dedupe-quarantine"
@@ -70,19 +70,19 @@ def plan_cleaning(
         is_outside = file.shown not in named and not any(map(Path(file.real).is_relative_to, roots))
         return "link" if is_outside or os.path.islink(file.shown) or file.real in linked else None
 
-    def plan(matched: Matched) -> Cleaning:
-        catalog, left_alone = matched.catalog, Counter[str]()
-        linked.update(map(os.path.realpath, matched.links))
+    def plan(scanned: Scanned) -> Cleaning:
+        catalog, left_alone = scanned.catalog, Counter[str]()
+        linked.update(map(os.path.realpath, scanned.links))
         may_keep, may_go = np.zeros((2, len(catalog)), np.bool_)
-        keepers = set(matched.membership.document[matched.membership.bounds[:-1]].tolist())
-        for each in matched.membership.document.tolist():
+        keepers = set(scanned.membership.document[scanned.membership.bounds[:-1]].tolist())
+        for each in scanned.membership.document.tolist():
             reason = reason_to_stay(catalog.file_of(each), catalog.is_message[each], catalog.labelled[each])
             may_keep[each], may_go[each] = reason in (None, "git", "link"), reason is None
             if reason and not catalog.reference[each] and (each not in keepers or not may_keep[each]):
                 left_alone[reason] += 1
-        return Cleaning(make_plan(matched, may_keep, may_go, near=near), left_alone)
+        return Cleaning(make_plan(scanned, may_keep, may_go, near=near), left_alone)
 
-    return on_matches(plan, inputs, settings, observer)
+    return scan_files(plan, inputs, settings, observer)
 
 
 def apply(plan: Plan, drops: list[Drop], quarantine: str, observer: Observer) -> list[Drop]:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from neardup.files.filters import JOURNAL
 from neardup.jobs.drafts import sync_folder
@@ -35,7 +35,7 @@ class Journal:
     def __init__(self, folder: str) -> None:
         self.folder = os.path.realpath(folder)
         self._path = os.path.join(self.folder, JOURNAL)
-        self.moves = self._read() if os.path.lexists(self._path) else []
+        self.moves: list[Move] = []
 
     def path_of(self, move: Move) -> str:
         return os.path.join(self.folder, *move.stored.split("/"))
@@ -50,24 +50,26 @@ class Journal:
         sync_folder(self.folder)
         self.moves = moves
 
-    def _read(self) -> list[Move]:
+    def load(self) -> Self:
+        if not os.path.lexists(self._path):
+            return self
         with open(self._path, "rb") as file:
             lines = [
                 (number, line) for number, line in enumerate(file.read().splitlines(), 1) if line.strip()
             ]
-        number, moves = 1, []
+        number = 1
         try:
             head = json.loads(lines[0][1])
             if head["journal"] > FORMAT_VERSION:
                 raise QuarantineError(f"'{self._path}' has a newer format; upgrade neardup to use it")
             for number, line in lines[1:]:  # noqa: B007
-                moves.append(self._checked(json.loads(line), head["quarantine"]))
+                self.moves.append(self._checked(json.loads(line), head["quarantine"]))
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise QuarantineError(
                 f"line {number} of '{self._path}' is damaged; mend or remove that line, and nothing is lost: "
                 "the files are in the numbered folders beside it"
             ) from error
-        return moves
+        return self
 
     def _checked(self, fields: dict[str, object], written_in: str) -> Move:
         move = Move(*(kind(fields[name]) for name, kind in Move.__annotations__.items()))
@@ -101,7 +103,7 @@ def open_journal(folder: str) -> Iterator[Journal]:
     try:
         os.makedirs(folder, 0o700, exist_ok=True)
         with locked(os.path.join(folder, JOURNAL), Observer(), 0):
-            yield Journal(folder)
+            yield Journal(folder).load()
     except IndexBusyError as error:
         raise QuarantineError(
             f"another command is using the quarantine '{folder}'; wait for it to end"

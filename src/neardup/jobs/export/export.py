@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from importlib import import_module
+from typing import IO
 
 import numpy as np
 
 from neardup.jobs.drafts import new_path
-from neardup.jobs.export.targets import MAIL_FORMATS, Target, Writer, open_writer
+from neardup.jobs.export import mail, rows
+from neardup.jobs.export.targets import MAIL_FORMATS, Target, Writer
 from neardup.jobs.plan import Plan, make_plan
 from neardup.match.catalog import Catalog
 from neardup.model.arrays import Flags
@@ -17,9 +20,10 @@ from neardup.model.documents import REFERENCE, File, Piece, Problem, document_id
 from neardup.model.errors import NeardupError, OutputError, SettingsError, cause_of
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.matched import Matched
-from neardup.pipeline.method import on_matches
-from neardup.readers.mail.folders import is_in_maildir, is_maildir
+from neardup.pipeline.method import scan_files
+from neardup.pipeline.scanned import Scanned
+from neardup.readers.formats.compressed import ZSTD
+from neardup.readers.mail_stores import is_in_maildir, is_maildir
 from neardup.readers.reading import Reading
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
@@ -44,12 +48,12 @@ def export(
             f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
         )
     with new_path(target.path, folder=target.format == "maildir") as draft:
-        plan = on_matches(partial(_plan, target=target, near=near), inputs, settings, observer)
+        plan = scan_files(partial(_plan, target=target, near=near), inputs, settings, observer)
         files = {id: file for id, file in plan.catalog.files.items() if file.argument != REFERENCE}
         copier = _Copier(plan, target)
         observer.begin("Writing", "files")
         observer.expect(len(files))
-        with open_writer(target, draft, inputs, only_one_file=len(files) == 1) as writer:
+        with _open_writer(target, draft, inputs, only_one_file=len(files) == 1) as writer:
             for source in sorted(files, key=lambda source: _order(files[source])):
                 copier.copy(source, files[source], writer)
                 observer.advance(1)
@@ -57,8 +61,8 @@ def export(
         yield copier.exported
 
 
-def _plan(matched: Matched, target: Target, near: bool) -> Plan:
-    catalog = matched.catalog
+def _plan(scanned: Scanned, target: Target, near: bool) -> Plan:
+    catalog = scanned.catalog
     is_mail = target.format in MAIL_FORMATS
     fits = catalog.is_message & ~_of_outlook(catalog) if is_mail else catalog.labelled & ~catalog.is_message
     if not (fits & ~catalog.reference).any() and (~catalog.reference).any():
@@ -67,7 +71,7 @@ def _plan(matched: Matched, target: Target, near: bool) -> Plan:
             f"the input holds {wanted}; mail goes to an mbox or a Maildir, rows (--field) to JSON Lines, CSV "
             "or Parquet, and `dedupe clean` is for whole files"
         )
-    return make_plan(matched, fits | catalog.reference, fits, near=near)
+    return make_plan(scanned, fits | catalog.reference, fits, near=near)
 
 
 def _of_outlook(catalog: Catalog) -> Flags:
@@ -137,3 +141,36 @@ class _Copier:
         else:
             writer.add(piece, file, reading.encoding)
             self.exported.written += getattr(piece.context, "kind", None) != "rest"
+
+
+@contextmanager
+def _open_writer(target: Target, draft: str, inputs: Inputs, *, only_one_file: bool) -> Iterator[Writer]:
+    if target.format == "maildir":
+        yield mail.MaildirWriter(draft, inputs.paths)
+        return
+    mode = 0o600 if target.format == "mbox" else 0o666
+    with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        with ExitStack() as stack:
+            out: IO[bytes] = (
+                stack.enter_context(_compressor(file, target.compression)) if target.compression else file
+            )
+            text = rows.TextOutput(out, keeps_encoding=only_one_file)
+            writer: Writer
+            if target.format == "mbox":
+                writer = mail.MboxWriter(out)
+            elif target.format == "parquet":
+                writer = import_module("neardup.jobs.export.parquet").ParquetWriter(out)
+            elif target.format in ("csv", "tsv"):
+                writer = rows.CsvWriter(text, tabs=target.format == "tsv")
+            else:
+                writer = rows.LineWriter(text)
+            yield writer
+            writer.finish()
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _compressor(file: IO[bytes], suffix: str) -> IO[bytes]:
+    if suffix == ".gz":  # `open` would store the draft's name in it
+        return import_module("gzip").GzipFile("", "wb", 6, file)  # type: ignore[no-any-return]
+    return import_module({".bz2": "bz2", ".xz": "lzma"}.get(suffix, ZSTD)).open(file, "wb")  # type: ignore[no-any-return]

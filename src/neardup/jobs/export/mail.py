@@ -9,10 +9,10 @@ from typing import IO
 from neardup.jobs.export.targets import Encoding
 from neardup.model.documents import File, Piece
 from neardup.readers.mail.fields import address_in, seconds_of
-from neardup.readers.mail.folders import DELIVERED_TO, MAILDIR_FOLDERS
 from neardup.readers.mail.mime import Fields, split_header, with_line_feeds
 from neardup.readers.mail.recognising import BEFORE_THE_HEADER, HEADER_START
 from neardup.readers.mail.splitting import DATED, LOOK_AHEAD, Stored
+from neardup.readers.mail_stores import DELIVERED_TO, MAILDIR_FOLDERS
 
 NEEDS_ESCAPE = re.compile(rb"(?m)^(?=>*From )")
 # Maildir's flags, from the letters of Status and X-Status and from the bits of X-Mozilla-Status.

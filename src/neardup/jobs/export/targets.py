@@ -1,10 +1,7 @@
 """The formats that `export` writes, and which one a name asks for."""
 
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from importlib import import_module
-from typing import IO, TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from neardup.model.errors import SettingsError
 from neardup.model.settings import Inputs, Sketching
@@ -60,43 +57,6 @@ def choose_target(path: str, named: str | None, inputs: Inputs, sketching: Sketc
     if compression and chosen in ("maildir", "parquet"):
         raise SettingsError(f"{chosen} cannot be written as a {compression} file")
     return Target(path, "lines" if sketching.lines and chosen not in MAIL_FORMATS else chosen, compression)
-
-
-@contextmanager
-def open_writer(target: Target, draft: str, inputs: Inputs, *, only_one_file: bool) -> Iterator[Writer]:
-    from neardup.jobs.export import mail, rows
-
-    if target.format == "maildir":
-        yield mail.MaildirWriter(draft, inputs.paths)
-        return
-    mode = 0o600 if target.format == "mbox" else 0o666
-    with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-        with ExitStack() as stack:
-            out: IO[bytes] = (
-                stack.enter_context(_compressor(file, target.compression)) if target.compression else file
-            )
-            text = rows.TextOutput(out, keeps_encoding=only_one_file)
-            writer: Writer
-            if target.format == "mbox":
-                writer = mail.MboxWriter(out)
-            elif target.format == "parquet":
-                writer = import_module("neardup.jobs.export.parquet").ParquetWriter(out)
-            elif target.format in ("csv", "tsv"):
-                writer = rows.CsvWriter(text, tabs=target.format == "tsv")
-            else:
-                writer = rows.LineWriter(text)
-            yield writer
-            writer.finish()
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _compressor(file: IO[bytes], suffix: str) -> IO[bytes]:
-    from neardup.readers.formats.compressed import ZSTD
-
-    if suffix == ".gz":  # `open` would store the draft's name in it
-        return import_module("gzip").GzipFile("", "wb", 6, file)  # type: ignore[no-any-return]
-    return import_module({".bz2": "bz2", ".xz": "lzma"}.get(suffix, ZSTD)).open(file, "wb")  # type: ignore[no-any-return]
 
 
 def _holds_maildir(inputs: Inputs) -> bool:

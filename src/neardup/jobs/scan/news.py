@@ -19,8 +19,8 @@ from neardup.model.arrays import Flags, Ints, bounds_of, find, run_starts
 from neardup.model.documents import Problem
 from neardup.model.observer import Observer
 from neardup.model.settings import Settings
-from neardup.pipeline.matched import Matched
-from neardup.readers.mail.folders import lasting_name
+from neardup.pipeline.scanned import Scanned
+from neardup.readers.mail_stores import lasting_name
 from neardup.sketch.twin import mix
 from neardup.store.index import open_index
 from neardup.store.lock import locked
@@ -37,14 +37,14 @@ class News(NamedTuple):
     seen: NDArray[np.void] | None  # to be stored once these are reported, if it differs from what is
 
 
-def find_news(matched: Matched) -> News:
-    catalog, errors = matched.catalog, matched.errors
-    before = matched.index.results.reported()
+def find_news(scanned: Scanned) -> News:
+    catalog, errors = scanned.catalog, scanned.errors
+    before = scanned.index.results.reported()
     now = np.concatenate((_documents(catalog), _errors(errors)))
     was = _pair_up(_exact(now), _exact(before))
     unpaired = np.ones(len(before), np.bool_)
     unpaired[was[was != NONE]] = False
-    out_of_sight = unpaired & np.isin(before["place"], _places_not_seen(matched))
+    out_of_sight = unpaired & np.isin(before["place"], _places_not_seen(scanned))
     unpaired &= ~out_of_sight
 
     def pair_more(key: str, among: Flags) -> None:
@@ -58,7 +58,7 @@ def find_news(matched: Matched) -> News:
     pair_more("place", ~catalog.labelled & ~catalog.is_message)  # edited
     now["cluster"][was != NONE] = before["cluster"][was[was != NONE]]
     first_unused = int(before["cluster"].max(initial=NONE)) + 1
-    membership, is_new = _grown_clusters(matched.membership, now["cluster"], arrived, first_unused)
+    membership, is_new = _grown_clusters(scanned.membership, now["cluster"], arrived, first_unused)
     seen = np.concatenate((now, before[out_of_sight]))
     new_errors = [error for error, old in zip(errors, was[len(catalog) :], strict=True) if old == NONE]
     return News(membership, is_new, new_errors, None if np.array_equal(seen, before) else seen)
@@ -109,11 +109,11 @@ def _errors(errors: list[Problem]) -> NDArray[np.void]:
     return rows
 
 
-def _places_not_seen(matched: Matched) -> Ints:
+def _places_not_seen(scanned: Scanned) -> Ints:
     """The files that this scan can say nothing of: those under other PATHs, and those that failed."""
-    stored = matched.index.sources.columns("path")
-    others = _places(stored["path"][~matched.catalog.files.rows_of(stored["id"])[1]].names())
-    return np.concatenate((others, ~others, _places(file.real for file in matched.failed)))
+    stored = scanned.index.sources.columns("path")
+    others = _places(stored["path"][~scanned.catalog.files.rows_of(stored["id"])[1]].names())
+    return np.concatenate((others, ~others, _places(file.real for file in scanned.failed)))
 
 
 def _places(paths: Iterable[str]) -> Ints:

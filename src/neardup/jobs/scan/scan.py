@@ -6,17 +6,17 @@ import numpy as np
 
 from neardup.jobs.results import ScanResult, Summary
 from neardup.jobs.scan.news import find_news, mark_reported
-from neardup.jobs.scan.pages import Clusters
-from neardup.match.closest import MOST_CONTENTS, closest_pair
 from neardup.match.document_pairs import document_pairs
+from neardup.match.graph import MOST_CONTENTS, closest_pair
 from neardup.match.levels import find_levels
 from neardup.model.arrays import Flags
 from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.matched import Matched
-from neardup.pipeline.method import on_matches
+from neardup.pipeline.method import scan_files
+from neardup.pipeline.pages import Clusters
+from neardup.pipeline.scanned import Scanned
 from neardup.readers.ids import is_picture_name
 
 
@@ -33,31 +33,31 @@ def scan(
     if new and settings.index is None:
         raise SettingsError("--new needs --index FILE, in which it keeps what it has reported")
     job = partial(_result, inputs=inputs, observer=observer, pairs=pairs, new=new, levels=levels)
-    return on_matches(job, inputs, settings, observer, clusters_suffice=not (pairs or levels))
+    return scan_files(job, inputs, settings, observer, clusters_suffice=not (pairs or levels))
 
 
 def _result(
-    matched: Matched, *, inputs: Inputs, observer: Observer, pairs: bool, new: bool, levels: bool
+    scanned: Scanned, *, inputs: Inputs, observer: Observer, pairs: bool, new: bool, levels: bool
 ) -> ScanResult:
-    catalog, settings = matched.catalog, matched.settings
-    news = find_news(matched) if new else None
-    membership, errors = (news or matched).membership, (news or matched).errors
-    is_whole = len(catalog) == matched.census.total
+    catalog, settings = scanned.catalog, scanned.settings
+    news = find_news(scanned) if new else None
+    membership, errors = (news or scanned).membership, (news or scanned).errors
+    is_whole = len(catalog) == scanned.census.total
     is_small = is_whole and len(catalog.content_id) <= MOST_CONTENTS
-    closest = None if news or len(membership.document) or not is_small else closest_pair(matched.graph)
-    names = matched.names(np.array(closest[:2]) if closest else membership.document)
-    clusters = Clusters(catalog, membership, names, news.is_new if news else None)
-    result = ScanResult(settings, _summary(matched, clusters), clusters, None, None, errors)
+    closest = None if news or len(membership.document) or not is_small else closest_pair(scanned.graph)
+    names = scanned.names(np.array(closest[:2]) if closest else membership.document)
+    clusters = Clusters.of(catalog, membership, names, news.is_new if news else None)
+    result = ScanResult(settings, _summary(scanned, clusters), clusters, None, None, errors)
     result.has_mail = bool(catalog.is_message.any())
     if not (settings.sketching.images or settings.sketching.raw):
-        binary = catalog.files.shown[matched.census.wordless]
+        binary = catalog.files.shown[scanned.census.wordless]
         result.unread_pictures = sum(map(is_picture_name, binary.names()))
     if not news:
-        result.folders = matched.similar_folders((*inputs.paths, *inputs.references))
+        result.folders = scanned.similar_folders((*inputs.paths, *inputs.references))
     if levels:
-        result.levels = find_levels(matched.graph, observer)
+        result.levels = find_levels(scanned.graph, observer)
     if pairs:
-        matches = document_pairs(catalog, matched.graph.all_matches(Observer()))
+        matches = document_pairs(catalog, scanned.graph.all_matches(Observer()))
         result.pairs = names.pairs((_with_news(each, news.is_new) for each in matches) if news else matches)
     if closest:
         result.closest = next(names.pairs([Pairs.of_rows([closest])]))
@@ -70,15 +70,12 @@ def _with_news(matches: Pairs, is_new: Flags) -> Pairs:
     return matches.where(is_new[matches.a] | is_new[matches.b])
 
 
-def _summary(matched: Matched, clusters: Clusters) -> Summary:
-    documents, read = matched.census.total, matched.census.read
+def _summary(scanned: Scanned, clusters: Clusters) -> Summary:
+    total, read, bytes_only = (
+        scanned.census.total,
+        scanned.census.read,
+        dict(sorted(scanned.census.bytes_only.items())),
+    )
     return Summary(
-        documents=documents,
-        read=read,
-        reused=documents - read,
-        clusters=len(clusters),
-        duplicates=clusters.duplicates,
-        redundant_bytes=clusters.redundant_bytes,
-        skipped=matched.skipped,
-        bytes_only=dict(sorted(matched.census.bytes_only.items())),
+        total, read, total - read, len(clusters), *clusters.redundant(), scanned.skipped, bytes_only
     )

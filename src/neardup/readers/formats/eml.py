@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from neardup.model.documents import Document, Piece
 from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode_whole, is_wide, preview
-from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.message import read_message
 from neardup.readers.mail.mime import with_line_feeds
 from neardup.readers.mail.recognising import BEFORE_THE_HEADER, HEADER_START, NOT_MAIL_SUFFIXES, is_header
+from neardup.readers.mail_stores import is_in_maildir
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 

@@ -8,7 +8,6 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from neardup.model.documents import Document
 from neardup.readers.decoding import decode_whole, preview
 from neardup.readers.limits import memory_cap
-from neardup.readers.line_marks import LINE_MARK, on_marked_lines, with_line_marks
 from neardup.readers.markup import INLINE, UNSEEN
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import HEAD_BYTES, Stream
@@ -24,6 +23,10 @@ CONTENT_MARKS = "main, article, [role=main]"
 PROGRAM_SUFFIXES = (".php", ".phtml", ".asp", ".aspx", ".jsp", ".erb", ".ejs", ".cshtml", ".vue", ".svelte")
 TEMPLATE_TAG = re.compile(rb"\{%-?\s*(?:extends|block|macro|load)\s")
 PLACEHOLDER_LETTERS = 24
+LINE_MARK = re.compile("\ufdd0(\\d+)\ufdd1")  # Unicode keeps these two for a program's own use
+MARKUP = re.compile(
+    r"(<!--.*?(?:-->|\Z)|<[a-zA-Z/!?](?:=\s*+\"[^\"]*+\"|=\s*+'[^']*+'|[^>])*+(?:>|\Z))", re.DOTALL
+)
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
@@ -119,3 +122,24 @@ def _outermost(root: LexborNode, selector: str, site: frozenset[int]) -> list[tu
 
 def _weight(text: str) -> int:
     return sum(map(len, LINE_MARK.sub("", text).split()))
+
+
+def with_line_marks(source: str) -> str:
+    """They carry the line numbers through a parser that keeps none."""
+    pieces, line = MARKUP.split(re.sub("\r\n?", "\n", source).replace("\ufdd0", " ")), 1
+    for place, piece in enumerate(pieces):
+        if place % 2 == 0:
+            numbered = enumerate(piece.split("\n"), line)
+            pieces[place] = "\n".join(
+                f"\ufdd0{n}\ufdd1{each}" if each.strip() else each for n, each in numbered
+            )
+        line += piece.count("\n")
+    return "".join(pieces)
+
+
+def on_marked_lines(text: str) -> str:
+    pieces, line = LINE_MARK.split(re.sub("[\r\n]", " ", text)), 1
+    for place in range(1, len(pieces), 2):
+        further = max(0, int(pieces[place]) - line)
+        pieces[place], line = "\n" * further, line + further
+    return "".join(pieces)

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from neardup.readers.limits import WHOLE_BYTES
-from neardup.readers.mail.folders import is_in_maildir
 from neardup.readers.mail.mime import with_line_feeds
 from neardup.readers.mail.recognising import HEADER_START, NOT_MAIL_SUFFIXES, is_header
+from neardup.readers.mail_stores import is_in_maildir
 from neardup.readers.stream import Stream
 
 SEARCHED_FOR_A_SECOND = 256 << 10

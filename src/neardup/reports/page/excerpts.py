@@ -76,7 +76,7 @@ def show(wanted: Wanted, a: Loaded, b: Loaded, first_words: Written, most_words:
     return added
 
 
-class _Sides:
+class _TwoColumns:
     """Gathers the pieces of one block after another."""
 
     def __init__(self, texts: tuple[Written, Written]) -> None:
@@ -103,7 +103,7 @@ def _differences(
     texts: tuple[Written, Written], stretches: list[Stretch], most: int
 ) -> tuple[list[Block], bool]:
     """Also whether it was cut short."""
-    sides, blocks = _Sides(texts), list[Block]()
+    sides, blocks = _TwoColumns(texts), list[Block]()
     for number, (equal, *ends) in enumerate(stretches):
         spans = (ends[0], ends[1]), (ends[2], ends[3])
         before = CONTEXT_WORDS * (number > 0 or len(stretches) == 1)
@@ -122,7 +122,7 @@ def _differences(
 
 
 def _around(texts: tuple[Written, Written], shared: tuple[Span, Span]) -> Iterator[Block]:
-    sides, hidden = _Sides(texts), max(0, shared[0][1] - shared[0][0] - STRETCH_WORDS)
+    sides, hidden = _TwoColumns(texts), max(0, shared[0][1] - shared[0][0] - STRETCH_WORDS)
     for side, (start, stop) in enumerate(shared):
         sides.add(side, max(0, start - CONTEXT_WORDS), start, marked=False)
         sides.add(side, start, start + STRETCH_WORDS // 2 if hidden else stop, marked=True)

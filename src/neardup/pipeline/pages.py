@@ -1,6 +1,7 @@
 """The clusters of a result in their order, a page of columns at a time."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice, repeat
 
 import numpy as np
@@ -16,20 +17,38 @@ from neardup.sketch.strings import sorted_order
 MEMBERS_A_PAGE = 1 << 15
 
 
+@dataclass
 class Clusters:
     """Most redundant bytes first. Objects are made as they are asked for, so millions cost little memory."""
 
-    def __init__(self, catalog: Catalog, membership: Membership, names: Names, is_new: Flags | None) -> None:
-        self._is_new = is_new
-        self._catalog, self._membership, self._names = catalog, membership, names
-        starts = membership.bounds[:-1]
-        self._redundant = ~catalog.reference[membership.document]
-        self._redundant[starts] = False
-        sizes = catalog.size[membership.document] * self._redundant
-        self._redundant_bytes = np.diff(np.append(0, np.cumsum(sizes))[membership.bounds])
-        self.duplicates, self.redundant_bytes = int(self._redundant.sum()), int(sizes.sum())
-        by_id = sorted_order(names.ids(membership.document[starts]))
-        self._order = by_id[np.argsort(-self._redundant_bytes[by_id], kind="stable")]
+    _catalog: Catalog
+    _membership: Membership
+    _names: Names
+    _is_new: Flags | None
+    _redundant: Flags  # of each member
+    _redundant_bytes: Ints  # of each cluster
+    _order: Ints
+
+    @classmethod
+    def of(cls, catalog: Catalog, membership: Membership, names: Names, is_new: Flags | None) -> "Clusters":
+        documents, starts = membership.document, membership.bounds[:-1]
+        redundant = ~catalog.reference[documents]
+        redundant[starts] = False
+        sizes = np.diff(bounds_of(catalog.size[documents] * redundant)[membership.bounds])
+        by_id = sorted_order(names.ids(documents[starts]))
+        return cls(
+            catalog,
+            membership,
+            names,
+            is_new,
+            redundant,
+            sizes,
+            by_id[np.argsort(-sizes[by_id], kind="stable")],
+        )
+
+    def redundant(self) -> tuple[int, int]:
+        """So many documents, of so many bytes."""
+        return int(self._redundant.sum()), int(self._redundant_bytes.sum())
 
     def __len__(self) -> int:
         return len(self._order)

@@ -11,14 +11,13 @@ import numpy as np
 
 from neardup.model.arrays import DIGEST
 from neardup.model.batches import NUMBER, Entries, Entry
-from neardup.model.columns import Strings
+from neardup.model.columns import Rows, Strings
 from neardup.model.documents import Message, Outcome, Part, Picture, position_of, source_of
 from neardup.model.files import NO_STAMP, STAMP
-from neardup.store.chunks import ROWS_A_CHUNK, Rows
+from neardup.store.chunks import ROWS_A_CHUNK
 from neardup.store.encoding import unseal_rows
 from neardup.store.pictures import add_views
-from neardup.store.sources import notes_from, rows_for_parts
-from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES
+from neardup.store.tables import CONTENTS, DOCUMENTS, PARTS, SOURCES, notes_from, rows_for_parts
 
 # An early index of format 1 lacks the last three.
 OLD_TABLES = {

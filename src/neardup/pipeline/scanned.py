@@ -37,7 +37,7 @@ class Census(NamedTuple):
 
 
 @dataclass
-class Matched:
+class Scanned:
     """It can be asked while the index is open."""
 
     settings: Settings
