@@ -18,23 +18,24 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files, s
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
-def dedupe(*args, status=0, env=None, stdin=b"", cwd=".", **options):
+def dedupe(*args, status=0, stdin=b"", **options):
     """The finished process, with `out` and `err` as text. Its exit status must be the given one, if any."""
-    args, env = list(map(str, args)), os.environ | (env or {})
-    if not options and warm.can_run(args, env):
-        done = warm.run(args, env, stdin, cwd)
-    else:
-        options |= {"env": env, "cwd": cwd, "timeout": 300}
-        done = subprocess.run([*COMMAND, *args], input=stdin, capture_output=True, **options)
+    with start(*args, **options) as process:
+        streams = process.communicate(stdin)
+    done = subprocess.CompletedProcess(args, process.returncode, *streams)
     done.out, done.err = done.stdout.decode(errors="surrogateescape"), done.stderr.decode(errors="replace")
     assert status in (done.returncode, None), done.err
     assert "Traceback" not in done.err or "-v" in args
     return done
 
 
-def start(*args, **kwargs):
-    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*COMMAND, *map(str, args)], **(streams | kwargs))
+def start(*args, env=None, cwd=".", **options):
+    """With any of Popen's other options, Python starts anew."""
+    args, env = list(map(str, args)), os.environ | (env or {})
+    if not options and warm.can_start(args, env):
+        return warm.Process(args, env, cwd)
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([*COMMAND, *args], env=env, cwd=cwd, **(pipes | options))
 
 
 def scan(*args, **kwargs):

@@ -44,6 +44,8 @@ class Buckets(NamedTuple):
 
     def pairs(self, largest: float = math.inf) -> Iterator[tuple[Ints, Ints]]:
         """All that may match, in the buckets that are no larger than the largest."""
+        if not len(self.sizes):
+            return
         ends = np.repeat(np.cumsum(self.sizes), self.sizes)
         of_a_side = run_bounds(ends, self.sides)
         next_side = np.repeat(of_a_side[1:], np.diff(of_a_side))

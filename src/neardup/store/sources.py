@@ -12,6 +12,7 @@ from neardup.model.arrays import Ints
 from neardup.model.columns import Rows, take
 from neardup.model.documents import Notes, Outcome, Part
 from neardup.model.files import NO_STAMP
+from neardup.sketch.sets import distinct
 from neardup.store.database import Database
 from neardup.store.tables import PARTS, SOURCES, notes_from
 
@@ -101,7 +102,7 @@ def _expire_readings(database: Database, library: str) -> None:
         for column in (sources["libraries"], parts["ending"])
     )
     SOURCES.replace(database, sources | {"stamp": np.where(used, np.void(NO_STAMP), sources["stamp"])})
-    PARTS.drop(database, np.unique(parts["id"][by_part]))
+    PARTS.drop(database, distinct(parts["id"][by_part]))
 
 
 def _version_of(library: str) -> str:
