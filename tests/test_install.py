@@ -32,8 +32,10 @@ def source(tmp_path):
 
 
 def version_after_installing(requirement, env=None):
-    run(sys.executable, "-m", "venv", "venv")
-    run("venv/bin/pip", "install", "-q", requirement, env=env)
+    run(sys.executable, "-m", "venv", "--without-pip", "venv")
+    run(
+        sys.executable, "-m", "pip", "--python", "venv", "install", "-q", "--no-compile", requirement, env=env
+    )
     write({"a": text(1), "b": edited(1)}, "d")
     assert groups(json.loads(run("venv/bin/dedupe", "scan", "d", "--format", "json"))) == [["d/a", "d/b"]]
     return run("venv/bin/dedupe", "--version")

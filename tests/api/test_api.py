@@ -5,12 +5,29 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import neardup
 
+from support.brute_force import Truth
 from support.command import PROJECT, scan
 from support.texts import chain, edited, numbered, text, write
 
+# The kernel takes some of these itself, and hands the others back.
+ODD_ENDS = [
+    "",
+    " more",
+    "\ufeff",
+    "\0",
+    "\x1b[1m",
+    "\ud800",
+    "e\u0301",
+    "é",
+    "東京",
+    "ǅ",
+    "// Copyright (c) 2020\n",
+]
 TEXTS = [*chain(6), text(1), edited(1), text(1), "?!", "?!", "!?", text(2)]
 
 
@@ -51,7 +68,24 @@ def test_scan_and_find_duplicates_give_what_the_command_shows(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@settings(max_examples=40)
+@given(
+    st.lists(st.tuples(st.integers(0, 3), st.sampled_from(ODD_ENDS), st.sampled_from(ODD_ENDS)), max_size=12),
+    st.sampled_from([0.1, 0.7]),
+)
+def test_strings_give_what_brute_force_does(parts, threshold):
+    texts = [f"{start}{text(seed, 30 * seed)}{end}" for seed, start, end in parts]
+    truth, result = (
+        Truth(dict(enumerate(texts)), threshold),
+        neardup.find_duplicates(texts, threshold=threshold, pairs=True),
+    )
+    assert {(a, b): similarity for a, b, similarity in result.pairs} == truth.pairs
+    found = {each.keeper.id: [(m.id, m.similarity, m.via) for m in each.members] for each in result.clusters}
+    assert found == truth.clusters()
+
+
 def test_find_duplicates_opens_no_file_and_handles_a_crowd(monkeypatch, tmp_path):
+    monkeypatch.setattr("sqlite3.connect", None)
     monkeypatch.setattr("tempfile.TemporaryFile", None)
     letters = {("letter", n): f"{text(1)} dear {n}" for n in range(5000)}
     (cluster,) = neardup.find_duplicates(letters).clusters

@@ -262,6 +262,8 @@ def test_the_pre_commit_hook_catches_a_copy_of_an_unchanged_file(tmp_path):
     git("add", "copy")
     # pip's own settings are in the real home folder.
     env = os.environ | {"HOME": REAL_HOME, "PRE_COMMIT_HOME": str(tmp_path / "pre-commit")}
+    # Compiling would be most of the time, and test_install.py covers it.
+    env |= {"CC": "no-such-compiler", "PIP_COMPILE": "false"}
     command = [sys.executable, "-m", "pre_commit", "try-repo", hooks]
     done = subprocess.run(command, capture_output=True, text=True, env=env)
     assert (done.returncode, "copy:1: copy of the-original" in done.stdout) == (1, True), done.stdout

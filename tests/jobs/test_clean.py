@@ -4,8 +4,6 @@ import json
 import os
 import random
 import shutil
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -15,17 +13,15 @@ from neardup.jobs.clean import clean
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 
-from support.command import dedupe, linux_only, obey_permissions, posix_only, scan
+from support.command import files_up_to, dedupe, linux_only, obey_permissions, posix_only, scan
 from support.mail import maildir, mbox, unrelated
 from support.texts import chain, edited, numbered, text, write
 
 QUARANTINE = "d/.dedupe-quarantine"
 THREE = {"a": text(1), "b": text(1), "sub/c": text(1)}
-# Runs the command, and kills it as it is about to make its Nth change to a file system.
+# Kills the command as it is about to make its Nth change to a file system.
 KILLED = """
 import os, sys
-from neardup.cli.main import main
-left = int(sys.argv.pop(1))
 def count(event, args):
     global left
     if event.removeprefix("os.") in "rename link remove mkdir rmdir chmod utime chown".split():
@@ -33,7 +29,6 @@ def count(event, args):
         if left < 0:
             os.kill(os.getpid(), 9)
 sys.addaudithook(count)
-main()
 """
 
 
@@ -184,12 +179,9 @@ def test_a_move_that_is_refused_costs_only_that_file(other_disk):
 
 @linux_only
 def test_a_copy_to_another_file_system_that_fails_half_way_leaves_the_file(other_disk):
-    import resource
-
     write(dict.fromkeys("ab", bytes(3 << 20)), "d")
     before = tree()
-    limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2 << 20, 2 << 20))  # noqa: E731
-    dedupe("clean", "d", "--apply", "--quarantine", other_disk, status=3, preexec_fn=limit)
+    dedupe("clean", "d", "--apply", "--quarantine", other_disk, status=3, prelude=files_up_to(2 << 20))
     assert (tree(), list(tree(other_disk))) == (before, ["dedupe-journal.jsonl"])
 
 
@@ -203,8 +195,9 @@ def test_clean_and_undo_killed_at_random_moments_lose_no_byte(other_disk, is_far
     cleaning = ["clean", "d", "--apply", "--quarantine", quarantine, "--no-index", "-j1"]
     for _ in range(rounds):
         for command in (cleaning, ["undo", quarantine]):
-            steps = str(chooser.randrange(60 if is_far else 25))
-            done = subprocess.run([sys.executable, "-c", KILLED, steps, *command], capture_output=True)
+            done = dedupe(
+                *command, prelude=f"left = {chooser.randrange(60 if is_far else 25)}{KILLED}", status=None
+            )
             kills += done.returncode == -9
             held = {
                 path: path.read_bytes()

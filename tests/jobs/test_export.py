@@ -9,7 +9,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from support.command import dedupe, groups, linux_only, posix_only, scan
+from support.command import files_up_to, dedupe, groups, linux_only, posix_only, scan
 from support.mail import composed, maildir, mbox, message, unrelated
 from support.texts import chain, edited, text, write
 
@@ -149,12 +149,9 @@ def test_nothing_is_overwritten(more):
 
 @linux_only
 def test_a_write_that_fails_leaves_no_output():
-    import resource
-
     write({"box": mbox(message(("x" * 70 + "\n") * 3000, str(n), subject=str(n)) for n in range(20))})
-    limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2 << 20, 2 << 20))  # noqa: E731
     assert (
-        "cannot write 'out.mbox'" in dedupe("export", "box", "-o", "out.mbox", status=2, preexec_fn=limit).err
+        "cannot write 'out.mbox'" in dedupe("export", "box", "-o", "out.mbox", status=2, prelude=files_up_to(2 << 20)).err
     )
     assert os.listdir() == ["box"]
 

@@ -10,7 +10,7 @@ import pytest
 
 from neardup.reports.text import percent, size
 
-from support.command import dedupe, in_terminal, linux_only, posix_only, scan
+from support.command import files_up_to, dedupe, in_terminal, linux_only, posix_only, scan
 from support.texts import edited, numbered, text, write
 
 AWKWARD_NAMES = [os.fsdecode(b"caf\xe0"), "two\nlines", "[red]x", "\x1b[31mred", "evil\u202etxt", 'a,"b"']
@@ -73,15 +73,10 @@ def test_the_format_follows_the_suffix_and_the_report_is_not_scanned(three):
 
 @posix_only
 def test_a_report_that_cannot_be_finished_leaves_the_old_one():
-    import resource
-
     write(numbered(["same"] * 200), "d")
     write({"report.json": "old"})
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))  # room for the index
-
-    done = dedupe("scan", "d", "--pairs", "-o", "report.json", status=2, preexec_fn=limit)
+    room_for_the_index = files_up_to(600_000)
+    done = dedupe("scan", "d", "--pairs", "-o", "report.json", status=2, prelude=room_for_the_index)
     assert "cannot write to 'report.json'" in done.err
     assert Path("report.json").read_text() == "old"
     assert sorted(os.listdir()) == ["d", "report.json"]

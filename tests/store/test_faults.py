@@ -19,7 +19,7 @@ from neardup.store import upkeep
 from neardup.store.lock import locked
 
 from support import mail
-from support.command import dedupe, groups, linux_only, obey_permissions, query, scan, start
+from support.command import dedupe, files_up_to, groups, linux_only, obey_permissions, query, scan, start
 from support.library import Work
 from support.texts import edited, numbered, settle, text, write
 
@@ -92,10 +92,7 @@ def test_a_stopped_scan_keeps_its_finished_batches(stop):
 def test_a_full_disk(room):
     expected = corpus(800)
 
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-
-    assert "free some space" in dedupe("scan", "d", status=2, preexec_fn=limit).err
+    assert "free some space" in dedupe("scan", "d", status=2, prelude=files_up_to(room)).err
     done = dedupe("scan", "d", "--format", "json")
     assert json.loads(done.out)["clusters"] == expected
     assert "warning" not in done.err

@@ -1,6 +1,7 @@
 """The rules of docs/similarity.md, followed to the letter, with no hashing and no shortcuts."""
 
 import unicodedata
+from functools import lru_cache
 from itertools import combinations
 
 UNSPACED = [
@@ -22,6 +23,7 @@ def words_of(text):
     return [word for word in found if word]
 
 
+@lru_cache(1024)
 def shingles_of(text, size=5):
     found = words_of(text)
     return {tuple(found[i : i + size]) for i in range(max(1, len(found) - size + 1)) if found}
@@ -37,7 +39,11 @@ class Truth:
 
     def __init__(self, texts, threshold, size=5, allowed=lambda a, b: True):
         self.texts, self.threshold = {name: text for name, text in texts.items() if text}, threshold
-        self.sets = {name: shingles_of(text, size) for name, text in self.texts.items()}
+        first = {}  # equal shingles become one object, which sets compare at a glance
+        self.sets = {
+            name: {first.setdefault(each, each) for each in shingles_of(text, size)}
+            for name, text in self.texts.items()
+        }
         pairs = (pair for pair in combinations(self.texts, 2) if allowed(*pair))
         self.pairs = {pair: value for pair in pairs if (value := self.similarity(*pair)) >= threshold}
 

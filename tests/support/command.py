@@ -29,13 +29,15 @@ def dedupe(*args, status=0, stdin=b"", **options):
     return done
 
 
-def start(*args, env=None, cwd=".", **options):
-    """With any of Popen's other options, Python starts anew."""
+def start(*args, env=None, cwd=".", prelude="", **options):
+    """`prelude` is code to run in the process first. With any other option of Popen, Python starts anew."""
     args, env = list(map(str, args)), os.environ | (env or {})
     if not options and warm.can_start(args, env):
-        return warm.Process(args, env, cwd)
+        return warm.Process(args, env, cwd, prelude)
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([*COMMAND, *args], env=env, cwd=cwd, **(pipes | options))
+    script = f"{prelude}\nfrom neardup.cli.main import main; main()"
+    command = [sys.executable, "-c", script] if prelude else COMMAND
+    return subprocess.Popen([*command, *args], env=env, cwd=cwd, **(pipes | options))
 
 
 def scan(*args, **kwargs):
@@ -48,6 +50,11 @@ def groups(report):
 
 def similarities(report):
     return [[member["similarity"] for member in cluster["members"][1:]] for cluster in report["clusters"]]
+
+
+def files_up_to(size):
+    """As a `prelude`: a write past this size fails, as on a full disk."""
+    return f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
 
 
 def obey_permissions():

@@ -2,16 +2,24 @@
 
 import random
 import time
+from functools import lru_cache
 from pathlib import Path
 
 
 def words(seed, count=200):
-    chooser = random.Random(seed)
-    return [f"w{chooser.getrandbits(40):x}" for _ in range(count)]
+    return text(seed, count).split()
 
 
 def text(seed, count=200):
-    return " ".join(words(seed, count))
+    return _short_text(seed, count) if count <= 1000 else _text(seed, count)
+
+
+def _text(seed, count):
+    bits = random.Random(seed).getrandbits
+    return " ".join([f"w{bits(40):x}" for _ in range(count)])
+
+
+_short_text = lru_cache(10_000, typed=True)(_text)
 
 
 def edited(seed, count=200, edits=2):
@@ -41,7 +49,7 @@ def numbered(texts):
 
 def settle():
     """Let files just written grow old enough for their times to be trusted."""
-    time.sleep(0.05)
+    time.sleep(0.035)
 
 
 def lines(seed, count=20):

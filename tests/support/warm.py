@@ -40,11 +40,11 @@ def can_start(args, env):
 class Process:
     """As much of `subprocess.Popen` as the tests use, with a pipe for each stream."""
 
-    def __init__(self, args, env, cwd):
+    def __init__(self, args, env, cwd, prelude):
         (their_in, our_in), (our_out, their_out), (our_err, their_err) = os.pipe(), os.pipe(), os.pipe()
         self._news, their_news = socket.socketpair(type=socket.SOCK_SEQPACKET)
         theirs = [their_in, their_out, their_err, their_news.detach()]
-        socket.send_fds(_server(), [pickle.dumps((args, env, os.path.abspath(cwd)))], theirs)
+        socket.send_fds(_server(), [pickle.dumps((args, env, os.path.abspath(cwd), prelude))], theirs)
         for each in theirs:
             os.close(each)
         self.stdin, self.stdout, self.stderr = map(open, (our_in, our_out, our_err), ("wb", "rb", "rb"))
@@ -142,12 +142,13 @@ def _run(request, streams):
     for number, stream in enumerate(streams):
         os.dup2(stream, number)
         os.close(stream)
-    sys.argv[1:], env, cwd = request
+    sys.argv[1:], env, cwd, prelude = request
     os.environ.clear()
     os.environ.update(env)
     os.chdir(cwd)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.alarm(LONGEST_RUN_SECONDS)
+    exec(prelude, {})
     try:
         import_module("neardup.cli.main").main()
     except SystemExit as end:  # taking all those modules down again would cost more than the run

@@ -17,6 +17,7 @@ from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs, PairTable, may_match
 from neardup.runners.runner import Runner, share_out
 from neardup.sketch.banding import Criteria
+from neardup.sketch.minhash import agreements
 
 MOST_CONTENTS, PAIRS_VERIFIED = 2500, 100  # in the search for the closest pair
 
@@ -101,14 +102,15 @@ def _similarities(verifier: Verifier, pairs: tuple[Ints, Ints]) -> Floats:
 
 def closest_pair(graph: Graph) -> tuple[int, int, float] | None:
     """For a scan that found no match: two documents and their similarity. It tries every pair."""
-    catalog, verifier = graph.catalog, graph.verifier
+    catalog, store = graph.catalog, graph.verifier.store
     sides, is_text = catalog.content_side, ~catalog.content_is_picture
-    a, b = np.nonzero(np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1))
+    wanted = np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1)
+    a, b = np.divmod(np.flatnonzero(wanted), len(sides))
     if len(a) > PAIRS_VERIFIED:
-        agreements = verifier.agreements(catalog.content_id[a], catalog.content_id[b]).astype(np.int16)
-        best = np.sort(np.argsort(-agreements, kind="stable")[:PAIRS_VERIFIED])
+        equal = agreements(store.signatures(catalog.content_id), a, b).astype(np.int16)
+        best = np.sort(np.argsort(-equal, kind="stable")[:PAIRS_VERIFIED])
         # A pair this far behind the leader is not the closest, and may be two large files.
-        best = best[agreements[best] >= agreements.max() - 3 * verifier.store.sketching.signature_size**0.5]
+        best = best[equal[best] >= equal.max() - 3 * store.sketching.signature_size**0.5]
         a, b = a[best], b[best]
     if not len(a):
         return None

@@ -87,7 +87,7 @@ def _compare_all(
 
 
 def _best(pairs: Ints, scores: Ints, count: int, needed: Ints) -> tuple[list[Ints], list[Ints]]:
-    """Also raises what a later content needs in order to join an query's best."""
+    """Also raises what a later content needs in order to join a query's best."""
     order = np.lexsort((-scores, queries := unpack(pairs)[0]))
     pairs, scores, queries = pairs[order], scores[order], queries[order]
     place = np.arange(len(pairs))

@@ -49,7 +49,7 @@ class Checker:
         self._files: dict[int, File] = {}
         self._unconfirmed: dict[int, Candidate] = {}
         self._queries_of: dict[int | tuple[int, bytes | None], set[int]] = defaultdict(set)
-        self._suspects: dict[int, set[int]] = {}  # the askers of each source whose stamp differs
+        self._suspects: dict[int, set[int]] = {}  # the queries of each source whose stamp differs
         self._answers: dict[tuple[int, int], Answer] = {}
         self._digest_of = cache(lambda path: digest_file(0, path).digest)
 
