@@ -75,10 +75,8 @@ def test_scan_and_find_duplicates_give_what_the_command_shows(capfd):
 )
 def test_strings_give_what_brute_force_does(parts, threshold):
     texts = [f"{start}{text(seed, 30 * seed)}{end}" for seed, start, end in parts]
-    truth, result = (
-        Truth(dict(enumerate(texts)), threshold),
-        neardup.find_duplicates(texts, threshold=threshold, pairs=True),
-    )
+    truth = Truth(dict(enumerate(texts)), threshold)
+    result = neardup.find_duplicates(texts, threshold=threshold, pairs=True)
     assert {(a, b): similarity for a, b, similarity in result.pairs} == truth.pairs
     found = {each.keeper.id: [(m.id, m.similarity, m.via) for m in each.members] for each in result.clusters}
     assert found == truth.clusters()

@@ -33,7 +33,7 @@ PIECES = [
     *(each.encode() for each in ("Straße ", "e\u0301", "日本語", "ﬁ", "\u200b", "क़ि", "😀")),
 ]  # fmt: skip
 NAMES = ["a", "a.txt", "a.c", "a.HTML", "a.md", "a.csv", "a.eml", "a.gz", "a.docx", "a.jsonl", "box/cur/1"]
-SHAPINGS = [
+SKETCHINGS = [
     Sketching(), Sketching(raw=True), Sketching(lines=True), Sketching(code=True),
     Sketching(archives=True, images=True), Sketching(shingle_size=1, signature_size=7),
     Sketching(encoding="cp1251"),
@@ -70,7 +70,7 @@ def is_plain(data, name="a", sketching=Sketching()):  # noqa: B008
 
 
 @settings(max_examples=300)
-@given(st.lists(st.sampled_from(PIECES), max_size=4), st.sampled_from(NAMES), st.sampled_from(SHAPINGS))
+@given(st.lists(st.sampled_from(PIECES), max_size=4), st.sampled_from(NAMES), st.sampled_from(SKETCHINGS))
 def test_any_start_and_name(pieces, name, sketching):
     for folder in ("box/cur", "box/new", "box/tmp"):
         Path(folder).mkdir(parents=True, exist_ok=True)
@@ -84,7 +84,7 @@ def test_any_start_and_name(pieces, name, sketching):
 @given(data=st.data())
 def test_a_file_that_starts_as_a_format_does(start, data):
     pattern = re.compile(start.replace(b"(?!)", b"x").replace(b"{0,200}?", b"{0,2}"), re.DOTALL)
-    is_plain(data.draw(st.from_regex(pattern, fullmatch=True)) + b" some words", sketching=SHAPINGS[4])
+    is_plain(data.draw(st.from_regex(pattern, fullmatch=True)) + b" some words", sketching=SKETCHINGS[4])
 
 
 @pytest.mark.parametrize("count", [600, pytest.param(10_000, marks=pytest.mark.slow)])
@@ -146,10 +146,8 @@ def task_of(texts, sketching):
     task = ReadTask(list(enumerate(paths.names())), sketching, may_be_plain=False)
     (batch,), (a, b) = read_sources(task), np.triu_indices(len(texts), 1)
     task = comparing.CompareTask(np.arange(len(texts)), paths, batch.features.digests, a, b, sketching, a)
-    sketcher, digests = (
-        plain_sketcher(sketching, signatures=False, sets=False),
-        digests_of(Strings.of_texts(texts)),
-    )
+    sketcher = plain_sketcher(sketching, signatures=False, sets=False)
+    digests = digests_of(Strings.of_texts(texts))
     return task, lambda: sketcher.compare(paths, digests, batch.features.lengths, a, b)
 
 

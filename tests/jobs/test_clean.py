@@ -13,7 +13,7 @@ from neardup.jobs.clean import clean
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 
-from support.command import files_up_to, dedupe, linux_only, obey_permissions, posix_only, scan
+from support.command import dedupe, files_up_to, linux_only, obey_permissions, posix_only, scan
 from support.mail import maildir, mbox, unrelated
 from support.texts import chain, edited, numbered, text, write
 

@@ -9,7 +9,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from support.command import files_up_to, dedupe, groups, linux_only, posix_only, scan
+from support.command import dedupe, files_up_to, groups, linux_only, posix_only, scan
 from support.mail import composed, maildir, mbox, message, unrelated
 from support.texts import chain, edited, text, write
 
@@ -150,9 +150,8 @@ def test_nothing_is_overwritten(more):
 @linux_only
 def test_a_write_that_fails_leaves_no_output():
     write({"box": mbox(message(("x" * 70 + "\n") * 3000, str(n), subject=str(n)) for n in range(20))})
-    assert (
-        "cannot write 'out.mbox'" in dedupe("export", "box", "-o", "out.mbox", status=2, prelude=files_up_to(2 << 20)).err
-    )
+    done = dedupe("export", "box", "-o", "out.mbox", status=2, prelude=files_up_to(2 << 20))
+    assert "cannot write 'out.mbox'" in done.err
     assert os.listdir() == ["box"]
 
 

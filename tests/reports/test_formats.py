@@ -10,7 +10,7 @@ import pytest
 
 from neardup.reports.text import percent, size
 
-from support.command import files_up_to, dedupe, in_terminal, linux_only, posix_only, scan
+from support.command import dedupe, files_up_to, in_terminal, linux_only, posix_only, scan
 from support.texts import edited, numbered, text, write
 
 AWKWARD_NAMES = [os.fsdecode(b"caf\xe0"), "two\nlines", "[red]x", "\x1b[31mred", "evil\u202etxt", 'a,"b"']

@@ -36,11 +36,9 @@ def test_neon_gives_the_same_bits():
     for data, is_plain in samples + [(text(1, count).title().encode(), True) for count in (1, 20, 50_000)]:
         Path("input").write_bytes(data)
         name, _, theirs = subprocess.check_output(["qemu-aarch64", "arm", "input"]).partition(b"\n")
-        bounds, hashes, slots = (
-            bounds_of([len(data)]),
-            np.zeros(len(data) + 2, np.uint64),
-            np.zeros(64, np.uint64),
-        )
+        bounds = bounds_of([len(data)])
+        hashes = np.zeros(len(data) + 2, np.uint64)
+        slots = np.zeros(64, np.uint64)
         twin.hash_words(data, bounds, hashes)
         twin.shingle(hashes, bounds, 5)
         twin.sketch(hashes, bounds, 64, slots)

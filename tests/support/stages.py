@@ -1,4 +1,4 @@
-"""A stage for the engine's tests, in a module that a spawned worker can import."""
+"""A stage for the runners' tests, in a module that a spawned worker can import."""
 
 import os
 import signal

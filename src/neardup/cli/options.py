@@ -177,7 +177,7 @@ cluster_options = section(
     "On a Dask cluster",
     option("--scheduler", metavar="ADDRESS", help="Such as tcp://host:8786, or `local` to start one here."),
     option("--work-dir", type=ANY_PATH, metavar="DIR",
-           help="A folder or URL that all workers share. It is kept, so a second scan reads only what changed."),
+           help="A folder or URL that all workers share. A second scan with it reads only what changed."),
 )
 
 near_option = section(

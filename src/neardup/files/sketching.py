@@ -1,4 +1,4 @@
-"""Reading and sketching files, as a plain function of a task. An engine decides where it runs."""
+"""Reading and sketching files, as a plain function of a task. A runner decides where it runs."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import compress

@@ -65,10 +65,8 @@ def find_rules(baskets: Baskets, min_support: int, settings: Settings, observer:
     hashes, bounds = mix(basket[counts[item] >= min_support].astype(np.uint64)), bounds_of(counts[frequent])
 
     def sketch(some: slice) -> Batch:
-        builder, own = (
-            FeatureBuilder(settings.sketching, signatures=True, sets=True),
-            bounds[some.start : some.stop + 1],
-        )
+        builder = FeatureBuilder(settings.sketching, signatures=True, sets=True)
+        own = bounds[some.start : some.stop + 1]
         builder.add_shingles(Ragged(hashes[own[0] : own[-1]], own - own[0]), np.ones(len(own) - 1, np.bool_))
         features, ids = builder.finish(), ids_from(some.start, len(own) - 1)
         # Having no bytes, two items are identical if their baskets are.
@@ -76,10 +74,8 @@ def find_rules(baskets: Baskets, min_support: int, settings: Settings, observer:
 
     observer.begin("Sketching", "items")
     observer.expect(len(frequent))
-    runner, work = (
-        LocalRunner(settings.jobs),
-        slices(counts[frequent] + settings.sketching.signature_size, WEIGHT_A_BATCH),
-    )
+    runner = LocalRunner(settings.jobs)
+    work = slices(counts[frequent] + settings.sketching.signature_size, WEIGHT_A_BATCH)
     source = MemorySource(runner.map(sketch, work), settings, observer)
     graph = find_matches(source, Criteria.of(settings), runner, observer)
     found = Pairs.joined(document_pairs(graph.catalog, graph.all_matches(observer)))

@@ -58,10 +58,8 @@ class _Groups:
         for some in slices(self.sizes[matches.a], SORTED_TOGETHER):
             counts = self.sizes[matches.a[some]]
             a = self._documents[ranges(self._starts[matches.a[some]], counts)]
-            group, similarity = (
-                np.repeat(matches.b[some], counts),
-                np.repeat(matches.similarity[some], counts),
-            )
+            group = np.repeat(matches.b[some], counts)
+            similarity = np.repeat(matches.similarity[some], counts)
             for rows in slices(self.sizes[group], SORTED_TOGETHER):
                 counts = self.sizes[group[rows]]
                 b = self._documents[ranges(self._starts[group[rows]], counts)]

@@ -49,11 +49,9 @@ class FolderTree:
 
     @classmethod
     def of(cls, paths: Strings, roots: Collection[str]) -> "FolderTree":
-        tops, numbers, chains = (
-            {root.rstrip("/" + os.sep) for root in roots},
-            {"": 0},
-            list[tuple[int, ...]]([()]),
-        )
+        tops = {root.rstrip("/" + os.sep) for root in roots}
+        numbers = {"": 0}
+        chains = list[tuple[int, ...]]([()])
 
         def number_of(folder: str) -> int:
             unnumbered = []
@@ -189,10 +187,8 @@ def _shares(tree: FolderTree, partners: _Partners) -> _Shares:
         order = np.argsort(pairs, kind="stable")
         pairs, rows = pairs[order], np.repeat(rows, y_counts[rows])[order]
         if len(starts := np.flatnonzero(run_starts(pairs, partners.kind[rows]))):
-            count, is_identical = (
-                partners.members[rows[starts]],
-                np.logical_or.reduceat(partners.is_identical[rows], starts),
-            )
+            count = partners.members[rows[starts]]
+            is_identical = np.logical_or.reduceat(partners.is_identical[rows], starts)
             sums.append(
                 _summed(np.array([pairs[starts], count, count * is_identical, partners.size[rows[starts]]]))
             )

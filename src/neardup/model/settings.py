@@ -53,7 +53,7 @@ class Selection:
 
 @dataclass(frozen=True)
 class Sketching:
-    """All that shapes a document's features. One index serves one shaping."""
+    """All that shapes a document's features. An index serves one of these."""
 
     shingle_size: int = 5
     shingle_unit: Unit = "word"

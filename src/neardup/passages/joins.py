@@ -56,10 +56,8 @@ def list_fingerprints(task: JoinTask) -> Iterator[Shelved]:
 def join_fingerprints(task: JoinTask) -> Iterator[Shelved]:
     """The positions of those that were found, for each block with a window that may have chosen one."""
     positions = _diverse_groups(task, "fingerprints")[0]["position"]
-    block, earlier = (
-        positions // BLOCK_WORDS,
-        np.maximum(positions - task.sharing.min_words, 0) // BLOCK_WORDS,
-    )
+    block = positions // BLOCK_WORDS
+    earlier = np.maximum(positions - task.sharing.min_words, 0) // BLOCK_WORDS
     both = np.concatenate((positions, positions[earlier != block]))
     yield _shelved(both, np.concatenate((block, earlier[earlier != block])))
 

@@ -80,11 +80,9 @@ class FilesOnCluster(FileSource):
 
     def census(self) -> Census:
         extents, files = self._shards[1], self.updater.files
-        file, counts, reasons = (
-            files.rows_of(source_of(extents["id"]))[0],
-            extents["documents"],
-            Counter[str](),
-        )
+        file = files.rows_of(source_of(extents["id"]))[0]
+        counts = extents["documents"]
+        reasons = Counter[str]()
         wordless = extents["no_text"].lengths > 0
         for reason, count in zip(
             extents["no_text"][wordless].names(), counts[wordless].tolist(), strict=True

@@ -53,10 +53,8 @@ class IndexedFiles(FileSource):
 
     def census(self) -> Census:
         catalog, wordless = self.catalog(), self.catalog().content == NO_CONTENT
-        counts, read = (
-            np.bincount(catalog.file, minlength=len(catalog.files)),
-            self.updater.were_read(catalog.id),
-        )
+        counts = np.bincount(catalog.file, minlength=len(catalog.files))
+        read = self.updater.were_read(catalog.id)
         reasons = self.index.documents.reasons_for_no_text(catalog.id[wordless])
         return Census(counts, int(read.sum()), reasons, catalog.file[wordless])
 
@@ -142,10 +140,8 @@ def _listed(
 ) -> Listed:
     own_files = [*settings.selection.own_files, cache.cache_folder()]
     own_files += [os.path.realpath(index) + suffix for suffix in ("", "-journal", "-lock")] if index else []
-    selection, folders = (
-        replace(settings.selection, own_files=tuple(own_files)),
-        {root.real for root in roots},
-    )
+    selection = replace(settings.selection, own_files=tuple(own_files))
+    folders = {root.real for root in roots}
     walk = Walk(roots, inputs, selection, settings.matching.across, tally, observer)
 
     def is_gone(path: str) -> bool:

@@ -63,10 +63,8 @@ class LazySets(ABC):
     @cached_property
     def numbers(self) -> Ints:
         """The spool's, or -1."""
-        numbers, of_documents = (
-            np.full(len(self.catalog.content_id), -1),
-            self.spool.numbers_of(self.catalog.id),
-        )
+        numbers = np.full(len(self.catalog.content_id), -1)
+        of_documents = self.spool.numbers_of(self.catalog.id)
         spooled = (of_documents >= 0) & (self.catalog.content != NO_CONTENT)
         numbers[self.catalog.content[spooled]] = of_documents[spooled]
         return numbers

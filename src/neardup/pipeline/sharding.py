@@ -76,10 +76,8 @@ def _read_bundle(bundle: Bundle) -> Iterator[tuple[int, Batch | Crash]]:
                 continue
             places.append(place)
             batches.append(_with_all_digests(result, task) if isinstance(task, ReadTask) else result)
-            documents, size = (
-                sum(len(each.entries) for each in batches),
-                sum(each.features.sets.values.nbytes for each in batches),
-            )
+            documents = sum(len(each.entries) for each in batches)
+            size = sum(each.features.sets.values.nbytes for each in batches)
             if documents >= DOCUMENTS_A_SHARD or size >= SET_BYTES_A_SHARD:
                 yield from flush()
     yield from flush()

@@ -63,10 +63,8 @@ class FileSource(ABC):
 
     def scanned(self, clusters: Membership, graph: Graph | None) -> Scanned:
         catalog, tally = graph.catalog if graph else self.catalog(None), self.tally()
-        errors, skipped = (
-            sorted(tally.errors, key=lambda each: each.path),
-            dict(sorted(tally.skipped.items())),
-        )
+        errors = sorted(tally.errors, key=lambda each: each.path)
+        skipped = dict(sorted(tally.skipped.items()))
         census, failed = self.census(), self.updater.failed()
         return Scanned(
             self.settings,
@@ -101,10 +99,8 @@ class FileSource(ABC):
         if lacking and np.isin(source_of(catalog.id[catalog.labelled]), [each for _, each in lacking]).all():
             path, source = lacking[0]
             raise SettingsError(f"{path}: {notes[source].unknown_field}")
-        sketching, names = (
-            self.settings.sketching,
-            files.shown[np.flatnonzero(files.argument != REFERENCE)[:2]].names(),
-        )
+        sketching = self.settings.sketching
+        names = files.shown[np.flatnonzero(files.argument != REFERENCE)[:2]].names()
         if len(names) == 1 and TABLE_NAME.search(names[0]) and not (sketching.field or sketching.lines):
             self.observer.hint(f"'{names[0]}' is read as one document; --field NAME compares its rows")
         if sketching.field and len(catalog) and not catalog.labelled.any() and not notes:

@@ -121,10 +121,8 @@ class Updater:
         stored, paths = self.index.sources.columns("stamp", "path"), DigestNumbers()
         _, is_first = paths.add(digests_of(stored["path"]))
         rows = np.append(np.flatnonzero(is_first), -1)[paths.find(digests_of(files.real))]
-        sources, stamps = (
-            np.append(stored["id"], 0)[rows],
-            np.append(stored["stamp"], np.void(NO_STAMP))[rows],
-        )
+        sources = np.append(stored["id"], 0)[rows]
+        stamps = np.append(stored["stamp"], np.void(NO_STAMP))[rows]
         same = (stamps == files.stamp) & (stamps != np.void(NO_STAMP))
         divided = ~same & np.isin(sources, self.index.sources.divided())
         changed, unmet = ~same & ~divided, ~np.isin(stored["id"], sources)
@@ -208,10 +206,8 @@ class Updater:
         writer.cut_back(kept, self.files)
         self._read_from = {source: sum(part.items for part in parts_in(own)) for source, own in kept.items()}
         self.observer.advance(len(divisions))
-        task, whole = (
-            ReadTask([], self.sketching, self.time_limit, may_be_plain=False),
-            {*sources} - {*divisions},
-        )
+        task = ReadTask([], self.sketching, self.time_limit, may_be_plain=False)
+        whole = {*sources} - {*divisions}
         parts = [(source, part) for source, each in divisions.items() for part in each.new]
         for batch in read_parts(parts, self.files, task, writer.keeps_sets, self.run_reader, self.observer):
             self._add(batch)

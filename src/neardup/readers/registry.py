@@ -105,13 +105,11 @@ def _lines(patterns: Iterable[str]) -> bytes:
 
 
 class Readers:
-    """The formats that a shaping puts in force."""
+    """The formats that the settings put in force."""
 
     def __init__(self, sketching: Sketching) -> None:
-        self._binary, self._text = (
-            _FormatsInForce(BINARY_FORMATS, sketching),
-            _FormatsInForce(TEXT_FORMATS, sketching),
-        )
+        self._binary = _FormatsInForce(BINARY_FORMATS, sketching)
+        self._text = _FormatsInForce(TEXT_FORMATS, sketching)
 
     def first_choice(self, stream: Stream) -> Format | None:
         """For a file that is binary, or else plainly UTF-8."""

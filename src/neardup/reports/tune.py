@@ -16,11 +16,9 @@ SIGNATURE_SLOT_BYTES, BAND_BYTES = 2, 8
 
 
 def write_curve(settings: Settings, format_name: str, output: Output) -> None:
-    banding, threshold, slots = (
-        Criteria.of(settings).banding,
-        settings.matching.threshold,
-        settings.sketching.signature_size,
-    )
+    banding = Criteria.of(settings).banding
+    threshold = settings.matching.threshold
+    slots = settings.sketching.signature_size
     points = sorted({step / 20 for step in range(1, 21)} | {threshold})
     curve = [(each, banding.chance(each) if banding else 1.0) for each in points]
     bands, rows = banding or (0, 0)

@@ -65,10 +65,8 @@ class StoredContents(SketchStore):
             rows = DOCUMENTS.read(self._database, "id", "content", "is_picture")
             rows = take(rows, rows["is_picture"] & (rows["content"] != 0))
             contents, firsts = np.unique(rows["content"], return_index=True)
-            self._pictures, self._pictures_as_of = (
-                (contents, rows["id"][firsts]),
-                self._database.total_changes,
-            )
+            self._pictures = (contents, rows["id"][firsts])
+            self._pictures_as_of = self._database.total_changes
         return self._pictures
 
     def verified(self) -> PairTable:

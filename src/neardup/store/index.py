@@ -23,10 +23,8 @@ class IndexFile(NamedTuple):
 
 
 def index_on(database: Database, writer: IndexWriter | None = None) -> IndexFile:
-    contents, writer = (
-        StoredContents(database, database.settings().sketching),
-        writer or IndexWriter(database),
-    )
+    contents = StoredContents(database, database.settings().sketching)
+    writer = writer or IndexWriter(database)
     return IndexFile(
         StoredSources(database), StoredDocuments(database), contents, StoredResults(database), writer
     )

@@ -54,10 +54,8 @@ ENTRIES_A_PARTITION, FEWEST_PARTITIONS = 1 << 22, 8
 
 
 def write_shard(folder: WorkFolder, name: str, batches: list[Batch]) -> None:
-    entries, features = (
-        Entries.joined([each.entries for each in batches]),
-        [each.features for each in batches],
-    )
+    entries = Entries.joined([each.entries for each in batches])
+    features = [each.features for each in batches]
     lengths = np.concatenate([each.lengths for each in features])
     columns = entries.columns() | {"length": lengths}
     folder.write_lists(

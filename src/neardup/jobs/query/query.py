@@ -70,7 +70,7 @@ def query_paths(question: Question, inputs: Inputs, settings: Settings, observer
 def query_index(
     question: Question, path: str, settings: Settings, given: Collection[str], observer: Observer
 ) -> QueryResult:
-    """Ask an index as it stands. It supplies the shaping; the fields that are `given` must agree with it."""
+    """Ask an index as it stands. It supplies the sketching, with which the `given` fields must agree."""
     with LocalRunner(settings.jobs) as runner, read_index(path) as index:
         stored = settings_of_index(path)
         sketching = replace(stored.sketching, **{name: getattr(settings.sketching, name) for name in given})
@@ -193,9 +193,8 @@ def _likely_contents(
     for number, similarities in zip(
         views, similarities_to([*views.values()], index.contents, pictures), strict=True
     ):
-        count = (
-            top + 1 if top else np.count_nonzero(similarities >= criteria.threshold)
-        )  # one may be the query
+        # One of the top may be the query itself.
+        count = top + 1 if top else np.count_nonzero(similarities >= criteria.threshold)
         for content in pictures[np.argsort(-similarities, kind="stable")[:count]].tolist():
             by_content[content].add(number)
     return by_content, hits.ranked

@@ -71,11 +71,9 @@ def _with_news(matches: Pairs, is_new: Flags) -> Pairs:
 
 
 def _summary(scanned: Scanned, clusters: Clusters) -> Summary:
-    total, read, bytes_only = (
-        scanned.census.total,
-        scanned.census.read,
-        dict(sorted(scanned.census.bytes_only.items())),
-    )
+    total = scanned.census.total
+    read = scanned.census.read
+    bytes_only = dict(sorted(scanned.census.bytes_only.items()))
     return Summary(
         total, read, total - read, len(clusters), *clusters.redundant(), scanned.skipped, bytes_only
     )

@@ -45,11 +45,9 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         elif stored.kind == "message":
             data = stored.message()
             document = read_message(data, Row(data), reading)
-            document.label, document.position, document.offset = (
-                label,
-                position,
-                None if wide else stored.offset,
-            )
+            document.label = label
+            document.position = position
+            document.offset = None if wide else stored.offset
             yield document
 
 
