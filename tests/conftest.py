@@ -1,4 +1,5 @@
 import os
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -9,12 +10,18 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-LONGEST = ("sanitizers", "test_any_history", "thousand_small_updates", "small_random_corpora")
+LONGEST = ("sanitizers", "test_any_history", "thousand_small_updates", "small_random_corpora", "test_install")
+LEAVE_THREADS = ("test_dask", "test_page")
 
 
 def pytest_collection_modifyitems(items):
-    """The longest start first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: not any(name in item.name for name in LONGEST))
+    """The longest start first, so that no worker is left alone with one at the end.
+
+    Those that leave threads behind come last, since a scan in the same process can then no longer fork.
+    """
+    items.sort(key=lambda item: not any(name in item.nodeid for name in LONGEST))
+    items.sort(key=lambda item: item.path.stem in LEAVE_THREADS)
+    import_module("support.warm").import_ahead()
 
 
 @pytest.fixture(autouse=True)

@@ -71,6 +71,7 @@ def test_a_crowd_that_is_quadratic_by_nature_suggests_a_template():
 
 
 @linux_only
+@pytest.mark.slow
 def test_five_thousand_letters_are_one_cluster_in_bounded_memory_and_output():
     write(numbered(letters(own=5, count=5000)))
     report, megabytes = peak_megabytes(".")
@@ -79,6 +80,7 @@ def test_five_thousand_letters_are_one_cluster_in_bounded_memory_and_output():
     assert in_terminal("scan", ".", "-q").count("\n") < 20
 
 
+@pytest.mark.slow
 def test_pairs_come_before_all_are_known():
     write({"lines": "\n".join(letters(own=5, count=20_000))})  # 200 million pairs
     with start("scan", "lines", "--lines", "--pairs", "--format", "jsonl") as process:

@@ -25,7 +25,7 @@ TINY_LIMITS = [
     (matches, "MOST_LISTED_MATCHES", 2), (document_pairs, "SORTED_TOGETHER", 3),
     (verifier, "SIGNATURES_IN_MEMORY", 4), (lazy_sets, "SHINGLES_A_TASK", 2500), (chunks, "ROWS_A_CHUNK", 5),
     (file_sets, "SHINGLES_A_BLOCK", 3500), (lazy_sets, "SHINGLES_A_KERNEL_BLOCK", 3500),
-    (spool, "HASHES_IN_MEMORY", 50),
+    (spool, "HASHES_IN_MEMORY", 50), (candidates, "JOINED_AT_ONCE", 8),
 ]  # fmt: skip
 
 
@@ -87,7 +87,7 @@ def test_a_chain(shift):
     assert clusters == truth.clusters()
 
 
-@pytest.mark.parametrize("length", [10, 100, 2000])
+@pytest.mark.parametrize("length", [10, 100, pytest.param(2000, marks=pytest.mark.slow)])
 def test_miss_rate_of_the_command_just_above_the_threshold(length):
     count, shingles = 2000, length - 4
     changed = shingles - math.ceil(2 * 0.7 * shingles / 1.7)

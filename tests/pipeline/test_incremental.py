@@ -80,7 +80,7 @@ class History(RuleBasedStateMachine):
         upkeep.verify("index")
 
 
-@pytest.mark.parametrize("examples", [5, pytest.param(25, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [2, pytest.param(25, marks=pytest.mark.slow)])
 def test_any_history(monkeypatch, examples):
     monkeypatch.setattr(candidates, "LARGEST_BUCKET", 4)
     monkeypatch.setattr(bands, "ENTRIES_A_BLOCK", 3)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from neardup.files import dividing, rows
 from neardup.files.sketching import ReadTask, read_sources
-from neardup.jobs.scan import scan as scanning
+from neardup.jobs.scan.scan import scan as run_scan
 from neardup.model.settings import Inputs, Settings, Sketching
 from neardup.pipeline import update
 from neardup.sketch.kernel import COMPILED
@@ -68,9 +68,7 @@ def scanned(name, index, monkeypatch, divided_from):
     monkeypatch.setattr(update, "SMALLEST_DIVIDED", divided_from)
     monkeypatch.setattr(dividing, "PART_BYTES", 9000)
     settle()
-    result = scanning.scan(
-        Inputs((name,)), Settings(sketching=SKETCHING, index=index, jobs=2), work := Work()
-    )
+    result = run_scan(Inputs((name,)), Settings(sketching=SKETCHING, index=index, jobs=2), work := Work())
     found = list(result.clusters), result.errors, result.summary.skipped
     with read_index(index) as stored:
         entries = stored.documents.entries_with(stored.documents.columns()["id"])
@@ -89,7 +87,7 @@ def read_in_parts(name, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 30))]
+    "seed", [*range(3), *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 30))]
 )
 @pytest.mark.parametrize(("name", "lines_of"), [("a.jsonl", as_jsonl), ("a.csv", as_csv)])
 def test_any_rows_and_any_append(monkeypatch, name, lines_of, seed):

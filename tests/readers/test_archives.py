@@ -63,6 +63,7 @@ def test_a_tar_file_does_not_end_early_in_silence(spoil):
     assert notes.errors[0].startswith("damaged tar file")
 
 
+@pytest.mark.slow
 def test_bombs_are_refused():
     nested = b"words"
     for _ in range(7):
@@ -83,6 +84,7 @@ def test_bombs_are_refused():
     assert all("expands over 500 times" in reason for reason in reasons.values())
 
 
+@pytest.mark.slow
 def test_a_parser_that_hangs_costs_only_its_file():
     write({"slow.html": "<div>" * 199_000, "a.html": "<p>same", "b.html": "<b>same"})  # quadratic to parse
     report = scan(".", "--time-limit", "2", "-j1", status=3)

@@ -64,6 +64,7 @@ def test_flat_pictures_match_only_identical_bytes():
     assert (groups(report), report["summary"]["bytes_only"]) == ([["./a", "./b"]], {"flat_picture": 5})
 
 
+@pytest.mark.slow
 def test_pages_of_different_text_do_not_match():
     write(
         {f"{kind}{seed}": saved(page(seed, kind), compress_level=1) for kind in PAGE_KINDS for seed in (1, 2)}

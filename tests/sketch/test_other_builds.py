@@ -64,7 +64,7 @@ def test_the_kernels_tests_pass_under_the_sanitizers():
     runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
     if not os.path.isabs(runtime):
         pytest.skip("gcc has no AddressSanitizer here")
-    shutil.copytree(PROJECT / "src/neardup", "neardup", ignore=shutil.ignore_patterns("*.so", "__pycache__"))
+    shutil.copytree(PROJECT / "src/neardup", "neardup", ignore=shutil.ignore_patterns("*.so"))
     flags = ["-O1", "-g", "-shared", "-fPIC", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     built = os.path.abspath("neardup/sketch/_kernel.abi3.so")
     subprocess.run(
@@ -78,7 +78,7 @@ def test_the_kernels_tests_pass_under_the_sanitizers():
     tests = [*chosen, "-k", native, "-q", "-m", "not slow", "-p", "no:cacheprovider", "--capture=sys"]
     env = {
         "LD_PRELOAD": runtime,
-        "ASAN_OPTIONS": "detect_leaks=0",
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=32",  # twice as fast
         "PYTHONMALLOC": "malloc",
         "PYTHONPATH": os.getcwd(),
     }

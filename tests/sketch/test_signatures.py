@@ -51,7 +51,7 @@ def test_bands_follow_from_the_threshold():
 
 
 @pytest.mark.parametrize("threshold", [0.05, 0.25, 0.44, 0.5, 0.7, 0.8, 0.9, 0.97])
-@pytest.mark.parametrize("union", [10, 100, 2000])
+@pytest.mark.parametrize("union", [10, 100, pytest.param(2000, marks=pytest.mark.slow)])
 def test_under_one_pair_in_a_thousand_is_missed_at_the_threshold(threshold, union):
     pairs = 5_000 if union == 2000 else 20_000
     shared = math.ceil(threshold * union)

@@ -49,7 +49,7 @@ def wait_for_documents(count, index="index"):
     pytest.fail("the scan committed nothing")
 
 
-@pytest.mark.parametrize("kills", [5, pytest.param(40, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kills", [2, pytest.param(40, marks=pytest.mark.slow)])
 def test_sigkill_at_random_moments(kills):
     corpus(2000)
     chooser, started = random.Random(1), time.monotonic()

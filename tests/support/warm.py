@@ -158,11 +158,16 @@ def _run(request, streams):
         os._exit(end.code)
 
 
-if __name__ == "__main__":
+def import_ahead():
+    """So that a fork of this process finds them there, and the collector copies none of their pages."""
     modules = [each.name for each in pkgutil.walk_packages(import_module("neardup").__path__, "neardup.")]
     for name in (*modules, *LIBRARIES.split()):
         if not name.endswith(LEFT_OUT):
             import_module(name)
     import_module("neardup.readers.registry").reading_of(import_module("neardup.model.settings").Sketching())
     gc.freeze()
+
+
+if __name__ == "__main__":
+    import_ahead()
     _run(*_serve(socket.socket(fileno=int(sys.argv[1]))))

@@ -9,7 +9,7 @@ from typing import Any, Self, Unpack
 from neardup.api.options import FileOptions, Listener, Path, Paths, Progress, ScanOptions, as_paths, checked
 from neardup.api.values import Cluster, Match, Member, Pair, Result
 from neardup.jobs.query.query import Question, query_index
-from neardup.jobs.scan import scan as scanning
+from neardup.jobs.scan.scan import scan as run_scan
 from neardup.model.errors import SettingsError
 from neardup.model.findings import NamedMember
 from neardup.model.settings import Inputs, Settings, Sketching, settings_of
@@ -83,7 +83,7 @@ class Index:
 
 
 def _scan(inputs: Inputs, settings: Settings, pairs: bool, progress: Progress | None) -> Result:
-    found = scanning.scan(inputs, settings, listener := Listener(progress), pairs=pairs)
+    found = run_scan(inputs, settings, listener := Listener(progress), pairs=pairs)
     return Result(
         [Cluster(each.id, list(map(_member, each.members))) for each in found.clusters],
         None

@@ -2,8 +2,9 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial, reduce
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,25 +21,30 @@ from neardup.store.sketches import SketchStore
 
 LARGEST_BUCKET = 64
 MOST_PAIRS = 4 << 20  # where one process holds them all
+JOINED_AT_ONCE = 2048  # contents, too few for so many pairs, and for a step a band to pay
 MERGED_ENTRIES = 1 << 19  # so few come in a few sorted runs, which are quicker to merge than to sort
 FEW_CONTENTS, MOST_THREADS = 1 << 14, 4  # each thread holds a band, and only one can read them
 CONTENTS_A_SHARE, FEWEST_SHARES = 1 << 18, 8
 
 
 class Buckets(NamedTuple):
-    """Those of one band that have several members."""
+    """Those of some bands that have several members."""
 
     members: Ints  # bucket by bucket, and within one by side
     sides: Ints
     sizes: Ints
 
     @classmethod
-    def of(cls, entries: Ints, sides: Sides) -> "Buckets":
-        """An entry is a key packed with an id. They are sorted in place."""
-        keys, ids = _with_shared_keys(entries)
-        if not (present := sides.of(ids) != ABSENT).all():
-            keys, ids = _with_shared_keys(pack(keys[present], ids[present]))
+    def of(cls, bands: Sequence[Ints], sides: Sides) -> "Buckets":
+        """An entry of a band is a key packed with an id. They are sorted in place."""
+        shared = [_with_shared_keys(entries) for entries in bands]
+        keys, ids = unpack(np.concatenate(shared))
+        keys = pack(np.repeat(np.arange(len(shared)), list(map(len, shared))), keys)
         own = sides.of(ids)
+        if not (present := own != ABSENT).all():
+            sizes = np.diff(run_bounds(keys[present]))
+            kept = np.flatnonzero(present)[np.repeat(sizes > 1, sizes)]
+            keys, ids, own = keys[kept], ids[kept], own[kept]
         order = np.lexsort((own, keys)) if (own != own[:1]).any() else slice(None)
         return cls(ids[order], own[order], np.diff(run_bounds(keys)))
 
@@ -70,7 +76,7 @@ class Candidates(NamedTuple):
         """But for those within the crowd."""
         lists = (store.get(f"pairs{each}", share)[0] for each in range(self.partitions))
         a, b = unpack(_union(lists))
-        (crowd,) = store.get("apart", 0)
+        crowd = crowd_in(store)
         wanted = ~(find(crowd, a)[1] & find(crowd, b)[1])
         return a[wanted], b[wanted]
 
@@ -94,6 +100,14 @@ def sides_in(store: SketchStore) -> Sides:
     return Sides(*store.get("sides", 0, 1))
 
 
+def crowd_in(store: SketchStore) -> Ints:
+    return store.get("apart", 0)[0]
+
+
+def pictures_in(store: SketchStore) -> Ints:
+    return store.get("apart", 1)[0]
+
+
 def _join_partition(
     store: SketchStore,
     banding: Banding,
@@ -105,14 +119,12 @@ def _join_partition(
 ) -> None:
     sides, largest = sides_in(store), LARGEST_BUCKET
     threads = min(threads, MOST_THREADS) if sides.end > FEW_CONTENTS else 1
+    together = banding.bands if sides.end <= JOINED_AT_ONCE else 1
     # The limit follows from the contents alone, so that the result does not depend on the index's history.
     while True:
-        observer.begin("Joining", "bands")
-        observer.expect(banding.bands)
-        buckets = in_threads(
-            partial(Buckets.of, sides=sides), store.bands(banding, partition), threads, ahead=1
-        )
-        if found := _pairs_and_crowd(buckets, sides.end, largest, most_pairs, observer):
+        bands = _in_groups(store.bands(banding, partition), banding.bands, together, observer)
+        buckets = in_threads(partial(Buckets.of, sides=sides), bands, threads, ahead=1)
+        if found := _pairs_and_crowd(buckets, sides.end, largest, most_pairs):
             break
         largest //= 4
     pairs, crowd = found
@@ -121,8 +133,16 @@ def _join_partition(
     store.put(f"crowd{partition}", [crowd])
 
 
+def _in_groups(bands: Iterator[Ints], count: int, size: int, observer: Observer) -> Iterator[list[Ints]]:
+    observer.begin("Joining", "bands")
+    observer.expect(count)
+    while group := list(islice(bands, size)):
+        yield group
+        observer.advance(len(group))
+
+
 def _pairs_and_crowd(
-    bands: Iterator[Buckets], end: int, largest: int, most_pairs: float, observer: Observer
+    bands: Iterator[Buckets], end: int, largest: int, most_pairs: float
 ) -> tuple[Ints, Ints] | None:
     """Buckets over the largest size go to the crowd. None if the others hold too many pairs."""
     crowded, found, waiting = np.zeros(end, np.bool_), NO_INTS, []
@@ -134,7 +154,6 @@ def _pairs_and_crowd(
                 found, waiting = distinct(np.concatenate([found, *waiting])).copy(), []
                 if len(found) > most_pairs:
                     return None
-        observer.advance(1)
     return distinct(np.concatenate([found, *waiting])).copy(), np.flatnonzero(crowded)
 
 
@@ -154,9 +173,9 @@ def _union(lists: Iterator[Ints]) -> Ints:
     return reduce(lambda a, b: distinct(np.append(a, b)), lists, next(lists, NO_INTS))
 
 
-def _with_shared_keys(entries: Ints) -> tuple[Ints, Ints]:
-    """The entries whose key is not theirs alone, sorted and unpacked."""
+def _with_shared_keys(entries: Ints) -> Ints:
+    """The entries whose key is not theirs alone, sorted."""
     entries.sort(kind="stable" if len(entries) < MERGED_ENTRIES else None)
     keys = entries.view(np.int32)[sys.byteorder == "little" :: 2]
     pairs = np.flatnonzero(keys[1:] == keys[:-1])
-    return unpack(entries[distinct(np.append(pairs, pairs + 1))])
+    return entries[distinct(np.concatenate((pairs, pairs + 1)))]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.candidates import Candidates, sides_in
+from neardup.match.candidates import Candidates, crowd_in, pictures_in, sides_in
 from neardup.match.crowd import Comparer, CrowdJoin
 from neardup.match.pictures import picture_candidates
 from neardup.match.verifier import Verifier
@@ -76,7 +76,7 @@ def _of_share(verifier: Verifier, criteria: Criteria, candidates: Candidates, sh
 
 
 def _of_pictures(verifier: Verifier, threshold: float, observer: Observer, task: TwoBlocks) -> Pairs:
-    pictures, sides = task.of(*verifier.store.get("apart", 1)), sides_in(verifier.store)
+    pictures, sides = task.of(pictures_in(verifier.store)), sides_in(verifier.store)
     a, b = picture_candidates(verifier.store, pictures, threshold, observer)
     wanted = may_match(sides.of(a), sides.of(b))
     a, b = a[wanted], b[wanted]
@@ -88,7 +88,7 @@ def _in_crowd(
 ) -> tuple[Pairs, bool]:
     """The matches, and whether they are all there are. An index keeps them until the crowd changes."""
     store = verifier.store
-    crowd = task.of(*store.get("apart", 0))
+    crowd = task.of(crowd_in(store))
     sides, enough = sides_in(store).of(crowd), min(LISTED_MATCHES_A_CONTENT * len(crowd), MOST_LISTED_MATCHES)
     key = digest_of_all(crowd, sides, repr((criteria.threshold, criteria.least_agreement)))
     if (found := store.crowd_matches(key)) is None:

@@ -44,7 +44,7 @@ def _sharing_a_band(store: StoredContents, signatures: Signatures, banding: Band
     sides, found = Sides(np.array([0, first]), np.array([0, 1])), NO_INTS
     for band, keys in enumerate(banding.keys(signatures)):
         entries = np.append(store.look_up(band, distinct(keys)), pack(keys, first + np.arange(len(keys))))
-        for contents, queries in Buckets.of(entries, sides).pairs():
+        for contents, queries in Buckets.of([entries], sides).pairs():
             found = distinct(np.append(found, pack(queries - first, contents)))
     return found
 

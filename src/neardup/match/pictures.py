@@ -39,7 +39,7 @@ def picture_candidates(
     observer.expect(banding.bands)
     for slots in steps.over(banding.bands * banding.rows, banding.rows):
         (keys,) = Banding(1, banding.rows).keys(signatures[:, slots].astype(np.uint16))
-        for x, y in Buckets.of(pack(keys, views), sides).pairs():
+        for x, y in Buckets.of([pack(keys, views)], sides).pairs():
             likely = (owners[x] != owners[y]) & (agreements(signatures, x, y) >= least)
             found = distinct(np.append(found, pair_keys(owners[x[likely]], owners[y[likely]])))
         observer.advance(1)

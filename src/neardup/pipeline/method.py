@@ -18,28 +18,6 @@ from neardup.runners.runner import Result, Runner
 from neardup.sketch.banding import Criteria
 
 
-def find_matches(source: DocumentSource, criteria: Criteria, runner: Runner, observer: Observer) -> Graph:
-    store, sets, sides = source.contents()  # signatures, a way to the shingle sets, and who may match whom
-    candidates = join_bands(store, sides, criteria.banding, runner, observer)
-    verifier = Verifier(store, sets)
-    matches = verify(candidates, verifier, criteria, runner, observer)
-    return Graph(source.catalog(matches), matches, verifier, criteria, runner, observer)
-
-
-def cluster_files(job: Callable[[Scanned], Result], files: FileSource, *, clusters_suffice: bool) -> Result:
-    """The job reports on the clusters, or acts on them. It may need the files too, so it is in the loop."""
-    files.updater.run()  # walk, then read and sketch what the store lacks
-    while True:
-        try:
-            clusters = files.last_clusters()
-            if clusters and clusters_suffice:
-                return job(files.scanned(clusters, None))
-            graph = find_matches(files, Criteria.of(files.settings), files.runner, files.observer)
-            return job(files.scanned(clusters or find_clusters(graph), graph))
-        except SourcesChanged as change:
-            files.read_again(change.sources)
-
-
 def scan_files(
     job: Callable[[Scanned], Result],
     inputs: Inputs,
@@ -58,3 +36,26 @@ def scan_files(
 
     with files_on_cluster(inputs, settings, observer) as files:
         return cluster_files(job, files, clusters_suffice=clusters_suffice)
+
+
+def cluster_files(job: Callable[[Scanned], Result], files: FileSource, *, clusters_suffice: bool) -> Result:
+    """The job reports on the clusters, or acts on them. It may need the files too, so it is in the loop."""
+    files.updater.run()  # walk, then read and sketch what the store lacks
+    while True:
+        try:
+            clusters = files.last_clusters()
+            if clusters and clusters_suffice:
+                return job(files.scanned(clusters, None))
+            graph = find_matches(files, Criteria.of(files.settings), files.runner, files.observer)
+            return job(files.scanned(clusters or find_clusters(graph), graph))
+        except SourcesChanged as change:
+            files.read_again(change.sources)  # and keep their sets, so that the loop ends
+
+
+def find_matches(source: DocumentSource, criteria: Criteria, runner: Runner, observer: Observer) -> Graph:
+    """Documents in memory start here."""
+    store, sets, sides = source.contents()  # signatures, a way to the shingle sets, and who may match whom
+    candidates = join_bands(store, sides, criteria.banding, runner, observer)
+    verifier = Verifier(store, sets)
+    matches = verify(candidates, verifier, criteria, runner, observer)
+    return Graph(source.catalog(matches), matches, verifier, criteria, runner, observer)

@@ -1,4 +1,4 @@
-"""Runs a stage over many tasks: on this machine: in threads, or in worker processes.
+"""Runs a stage over many tasks on this machine: in threads, or in worker processes.
 
 Processes, because readers are Python, and because a parser that crashes or hangs must cost only its own task.
 """

@@ -52,13 +52,15 @@ def update_bands(database: Database, banding: Banding, observer: Observer, threa
     database.commit()
 
 
-def read_band(database: Database, band: int) -> Ints:
-    """Its entries, sorted within each segment. Some may be of contents that are gone."""
-    rows = database.execute("SELECT entries FROM blocks WHERE band = ?", (band,))
-    entries = np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)])
-    if len(entries) != database.one("SELECT coalesce(sum(contents), 0) FROM segments"):
-        raise sqlite3.DatabaseError("band entries are missing")
-    return entries
+def read_bands(database: Database, count: int) -> Iterator[Ints]:
+    """The entries of each, sorted within each segment. Some may be of contents that are gone."""
+    contents = database.one("SELECT coalesce(sum(contents), 0) FROM segments")
+    for band in range(count):
+        rows = database.execute("SELECT entries FROM blocks WHERE band = ?", (band,))
+        entries = np.concatenate([NO_INTS, *(unseal(blob, "<i8") for (blob,) in rows)])
+        if len(entries) != contents:
+            raise sqlite3.DatabaseError("band entries are missing")
+        yield entries
 
 
 def stored_banding(database: Database) -> Banding | None:

@@ -39,7 +39,7 @@ class StoredContents(SketchStore):
         return 1
 
     def bands(self, banding: Banding, partition: int) -> Iterator[Ints]:
-        return (bands.read_band(self._database, band) for band in range(banding.bands))
+        return bands.read_bands(self._database, banding.bands)
 
     def signatures(self, contents: Ints) -> Bytes:
         abridged = np.empty((len(contents), self.sketching.signature_size), np.uint8)

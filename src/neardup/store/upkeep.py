@@ -9,7 +9,7 @@ import numpy as np
 
 from neardup.model.documents import source_of
 from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError
-from neardup.store.bands import read_band, stored_banding
+from neardup.store.bands import read_bands, stored_banding
 from neardup.store.cache import cached_indexes, discard, is_unused
 from neardup.store.database import (
     FORMAT_VERSION,
@@ -113,8 +113,8 @@ def _read_every_value(database: Database) -> None:
         table.verify(database)
     verify_views(database)
     StoredResults(database).reported()
-    for band in range(banding.bands if (banding := stored_banding(database)) else 0):
-        read_band(database, band)
+    for _ in read_bands(database, banding.bands if (banding := stored_banding(database)) else 0):
+        pass
     for blobs in database.execute("SELECT pairs, similarities FROM verified"):
         for blob in blobs:
             unseal(blob, "<i8")
