@@ -26,6 +26,8 @@ except ImportError as error:
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 5, 20
 TASKS_A_THREAD = 4
 QUIET = {"logging": {"distributed": "critical"}, "distributed.worker.profile.enabled": False}
+# Dask has its workers hand back each freed array at once, and they then spend much of their time on fresh pages.
+KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 
 _of_this_thread = threading.local()
 
@@ -105,7 +107,7 @@ def connected(scheduler: object, jobs: int | None) -> Iterator[DaskRunner]:
 @contextmanager
 def _own_client(address: str, jobs: int | None) -> Iterator[Any]:
     with ExitStack() as stack:
-        stack.enter_context(dask.config.set(QUIET))
+        stack.enter_context(dask.config.set(QUIET | KEEP_FREED_MEMORY))
         stack.enter_context(warnings.catch_warnings(action="ignore"))
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         target = address
