@@ -26,7 +26,7 @@ except ImportError as error:
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 5, 20
 TASKS_A_THREAD = 4
 QUIET = {"logging": {"distributed": "critical"}, "distributed.worker.profile.enabled": False}
-# Dask has its workers hand back each freed array at once, and they then spend much of their time on fresh pages.
+# By default workers hand back each freed array at once, and then spend much of their time on fresh pages.
 KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 
 _of_this_thread = threading.local()
