@@ -14,6 +14,7 @@ LONGEST = ("sanitizers", "test_any_history", "thousand_small_updates", "small_ra
 LEAVE_THREADS = ("test_dask", "test_page")
 
 
+@pytest.hookimpl(trylast=True)  # after -m has chosen
 def pytest_collection_modifyitems(items):
     """The longest start first, so that no worker is left alone with one at the end.
 
@@ -21,6 +22,9 @@ def pytest_collection_modifyitems(items):
     """
     items.sort(key=lambda item: not any(name in item.nodeid for name in LONGEST))
     items.sort(key=lambda item: item.path.stem in LEAVE_THREADS)
+    # Each worker starts on an equal stretch of the list, the shortest first, so deal them like cards.
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
+    items[:] = [item for worker in reversed(range(workers)) for item in items[worker::workers]]
     import_module("support.warm").import_ahead()
 
 
