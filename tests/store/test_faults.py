@@ -24,7 +24,7 @@ from support.library import Work
 from support.texts import edited, numbered, settle, text, write
 
 pytestmark = linux_only
-resource = pytest.importorskip("resource")
+pytest.importorskip("resource")  # Windows cannot even collect these: it has no SIGKILL
 
 
 def corpus(count):
@@ -91,7 +91,6 @@ def test_a_stopped_scan_keeps_its_finished_batches(stop):
 @pytest.mark.parametrize("room", [0, 20_000, 300_000, 700_000])
 def test_a_full_disk(room):
     expected = corpus(800)
-
     assert "free some space" in dedupe("scan", "d", status=2, prelude=files_up_to(room)).err
     done = dedupe("scan", "d", "--format", "json")
     assert json.loads(done.out)["clusters"] == expected

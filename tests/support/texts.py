@@ -5,6 +5,8 @@ import time
 from functools import lru_cache
 from pathlib import Path
 
+from neardup.files.listing import FINE_TICK_NS
+
 
 def words(seed, count=200):
     return text(seed, count).split()
@@ -49,7 +51,7 @@ def numbered(texts):
 
 def settle():
     """Let files just written grow old enough for their times to be trusted."""
-    time.sleep(0.035)
+    time.sleep(FINE_TICK_NS / 1e9 + 0.005)
 
 
 def lines(seed, count=20):

@@ -21,7 +21,7 @@ from neardup.store.sketches import SketchStore
 
 LARGEST_BUCKET = 64
 MOST_PAIRS = 4 << 20  # where one process holds them all
-JOINED_AT_ONCE = 2048  # contents, too few for so many pairs, and for a step a band to pay
+JOINED_AT_ONCE = 2048  # contents: so few cannot reach MOST_PAIRS, and one step joins all their bands sooner
 MERGED_ENTRIES = 1 << 19  # so few come in a few sorted runs, which are quicker to merge than to sort
 FEW_CONTENTS, MOST_THREADS = 1 << 14, 4  # each thread holds a band, and only one can read them
 CONTENTS_A_SHARE, FEWEST_SHARES = 1 << 18, 8

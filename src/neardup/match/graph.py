@@ -107,6 +107,7 @@ def closest_pair(graph: Graph) -> tuple[int, int, float] | None:
     wanted = np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1)
     a, b = np.divmod(np.flatnonzero(wanted), len(sides))
     if len(a) > PAIRS_VERIFIED:
+        # Not through the verifier, which would number millions of pairs anew.
         equal = agreements(store.signatures(catalog.content_id), a, b).astype(np.int16)
         best = np.sort(np.argsort(-equal, kind="stable")[:PAIRS_VERIFIED])
         # A pair this far behind the leader is not the closest, and may be two large files.

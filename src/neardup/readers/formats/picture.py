@@ -41,7 +41,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     try:
         with stream.random_access() as file, memory_cap(), warnings.catch_warnings(action="ignore"):
             opened = Image.open(file, formats=FORMATS)
-            (width, height) = opened.size
+            width, height = opened.size
             is_one = opened.format == "MPO" or not getattr(opened, "is_animated", False)
             if width * height > MOST_PIXELS:
                 raise ReadError(f"it has {width:,} by {height:,} pixels, over the limit of {MOST_PIXELS:,}")

@@ -29,8 +29,8 @@ def new_parts(path: str, start: int, first: int) -> Iterator[Part]:
                 yield Part(start, stop, first, count, digest.digest(), settled)
                 digest, start, first, count = xxhash.xxh3_128(), stop, first + count, 0
             digest.update(stored.data)
-            stop = stop + len(stored.data)
-            count = count + (stored.kind != "rest")
+            stop += len(stored.data)
+            count += stored.kind != "rest"
             settled = settled and not unsettles
     if count:
         yield Part(start, stop, first, count, digest.digest(), settled)
