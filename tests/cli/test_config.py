@@ -29,7 +29,7 @@ def test_flags_beat_variables_which_beat_the_file():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_globs_start_at_the_file_wherever_the_command_runs(encoding):
     write({"dedupe.toml": 'exclude = ["docs/old/*"]\r\nshingle_size = 4\r\n'.encode(encoding)})
-    assert groups(scan(".")) == [["./old/d", "./docs/a", "./docs/b"]]
+    assert groups(scan(".")) == [["./docs/a", "./docs/b", "./old/d"]]
     assert groups(scan(".", cwd="docs")) == [["./a", "./b"]]
     assert groups(scan("a", "b", "old/c", cwd="docs")) == [["a", "b"]]
 

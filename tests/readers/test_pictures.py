@@ -97,7 +97,7 @@ def test_the_largest_is_kept_and_a_rescan_a_query_and_clean_agree():
     first, again = (scan("d", "--images", "--index", "index") for _ in range(2))
     assert groups(first) == [["d/the-large.png", "d/a.jpg"]]
     assert (again["clusters"], again["summary"]["read"]) == (first["clusters"], 0)
-    assert groups(scan("d", "--images", "-t", "0.05"))[0][0] == "d/c"
+    assert groups(scan("d", "--images", "-t", "0.05", "--keep", "first"))[0][0] == "d/c"
     for where in (["--in", "d", "--images"], ["--index", "index"]):
         assert {os.path.basename(each["id"]) for each in query("asked", *where)["matches"]} == {
             "a.jpg",

@@ -28,7 +28,7 @@ def rows(output):
 def test_table(three):
     assert dedupe("scan", "d").out.splitlines() == [
         "Cluster 1  3 documents, 4.8 kB redundant",
-        "       keep    2.4 kB  d/a",
+        "       keep    2.4 kB  d/a  (first by name)",
         "  identical    2.4 kB  d/b",
         "      90.2%    2.4 kB  d/c",
         "",

@@ -37,8 +37,16 @@ FILES = {
     "binary": "\0" * 9000,
 }
 FLAGS = ["--field", "t", "--id-field", "k"]
-FULL_FLAGS = [*FLAGS, "--images", "--archives", "--index", "index"]
+FULL_FLAGS = [*FLAGS, "--images", "--archives", "--index", "index", "--keep", "first"]
 ASKED = [f"corpus/{name}" for name in ("b.txt", "rows.jsonl#1", "inbox.mbox#2", "small.png", "one.bin")]
+
+
+def as_released(report):
+    """Without the fields that clusters have gained since."""
+    clusters = [
+        {key: each[key] for key in ("id", "redundant_bytes", "members")} for each in report["clusters"]
+    ]
+    return report | {"clusters": clusters}
 
 
 @posix_only
@@ -103,7 +111,7 @@ def test_a_full_index_is_migrated_with_nothing_lost(released):
     upkeep.verify("index")
     assert query(*ASKED, "--index", "index", status=3) == released[1]
     done = dedupe("scan", "corpus", *FULL_FLAGS, "--format", "json", "-v", status=3)
-    report, expected = json.loads(done.out), released[0]
+    report, expected = as_released(json.loads(done.out)), released[0]
     assert report == expected | {"summary": expected["summary"] | {"read": 0, "reused": 100}}
 
 
@@ -114,7 +122,7 @@ def test_the_migration_keeps_similarities_and_parts(released):
             b"From a@example.org Thu Jan  1 00:00:00 1970\nFrom: a@example.org\nSubject: more\n\nnew\n"
         )
     done = dedupe("scan", "corpus", *FULL_FLAGS, "--format", "json", "-v", status=3)
-    report = json.loads(done.out)
+    report = as_released(json.loads(done.out))
     assert (report["clusters"], report["summary"]["read"]) == (released[0]["clusters"], 1)
     assert "Verifying" not in done.err
     # The first release knew a crowd by its members in keep order, so that is joined once more.
@@ -150,4 +158,4 @@ def test_a_kill_during_the_migration_leaves_one_format_whole(released):
         assert (described.files, described.documents) == (87, 100)
         assert dedupe("scan", "corpus", *FULL_FLAGS, "--new").out == ""
     assert cut_short
-    assert scan("corpus", *FULL_FLAGS, status=3)["clusters"] == released[0]["clusters"]
+    assert as_released(scan("corpus", *FULL_FLAGS, status=3))["clusters"] == released[0]["clusters"]

@@ -85,7 +85,10 @@ class Index:
 def _scan(inputs: Inputs, settings: Settings, pairs: bool, progress: Progress | None) -> Result:
     found = run_scan(inputs, settings, listener := Listener(progress), pairs=pairs)
     return Result(
-        [Cluster(each.id, list(map(_member, each.members))) for each in found.clusters],
+        [
+            Cluster(each.id, list(map(_member, each.members)), each.why_kept, each.numbers_differ)
+            for each in found.clusters
+        ],
         None
         if found.pairs is None
         else [Pair(each.a.id, each.b.id, each.similarity) for each in found.pairs],

@@ -34,6 +34,8 @@ class TextOptions(TypedDict, total=False):
 class FileOptions(TextOptions, total=False):
     include: Strings
     exclude: Strings
+    prefer: Strings
+    avoid: Strings
     hidden: bool
     no_ignore: bool
     follow_symlinks: bool

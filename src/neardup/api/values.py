@@ -21,6 +21,8 @@ class Member:
 class Cluster:
     id: str
     members: list[Member]  # the keeper first
+    why_kept: str | None = None
+    numbers_differ: bool = False
 
     @property
     def keeper(self) -> Member:

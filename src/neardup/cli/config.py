@@ -15,7 +15,7 @@ from neardup.model.errors import SettingsError, cause_of
 from neardup.readers.charsets import as_text
 
 NAMES = ("dedupe.toml", "pyproject.toml")
-GLOBS, PATHS = ("include", "exclude", "allow"), ("reference", "template")
+GLOBS, PATHS = ("include", "exclude", "allow", "prefer", "avoid"), ("reference", "template")
 # fmt: off
 ALLOWED = frozenset((
     *GLOBS, *PATHS, "threshold", "shingle-size", "shingle-unit", "across", "keep", "min-words", "common",

@@ -112,7 +112,10 @@ similarity_options = section(MATCH, THRESHOLD, *SHINGLES)
 clustering_options = section(
     MATCH, REFERENCE, ACROSS,
     option("--keep", type=click.Choice(get_args(Keep)), default=Matching.keep, show_default=True,
-           help="Which member of a cluster is the keeper."),
+           help="Which member of a cluster is the keeper. `original` is the first that its name or place "
+                "does not mark as a copy."),
+    option("--prefer", multiple=True, metavar="GLOB", help="Keep a member that matches GLOB, if one does."),
+    option("--avoid", multiple=True, metavar="GLOB", help="Keep one that does not, if there is one."),
 )
 
 ENCODING = option("--encoding", type=Encoding(), metavar="NAME",

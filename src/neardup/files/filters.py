@@ -7,9 +7,13 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from neardup.files.globs import Rule, Rules, parse, rules_of
+from neardup.model.arrays import Flags
 from neardup.model.documents import Problem, Tally
 from neardup.model.errors import cause_of
+from neardup.model.files import Files
 from neardup.model.settings import Selection
 from neardup.readers.charsets import as_text
 from neardup.readers.mail_stores import is_mail_folder
@@ -132,6 +136,30 @@ def _flag_rules(globs: tuple[str, ...], shown: str, real: str) -> Rules:
                 rules = rules.inside(folder)
             combined += rules.rules
     return rules_of(combined)
+
+
+def matches_globs(globs: tuple[str, ...], files: Files, roots: tuple[str, ...]) -> Flags:
+    """As for --include: a glob starts at a PATH or spells it out, and a folder stands for all in it."""
+    tops = {tuple(path_parts(root)): root for root in roots if os.path.isdir(root)}
+    from_here, from_the_top = _flag_rules(globs, "", os.getcwd()), rules_of(_parse_flags(globs))
+
+    @cache
+    def inside(parts: tuple[str, ...], is_absolute: bool) -> tuple[Rules, bool]:
+        if not parts:
+            rules, matches = from_the_top if is_absolute else from_here, False
+        else:
+            above, matches = inside(parts[:-1], is_absolute)
+            rules, matches = above.inside(parts[-1]), above.verdict(parts[-1], matches, is_folder=True)
+        if parts in tops:
+            rules = rules.plus(_flag_rules(globs, tops[parts], os.path.realpath(tops[parts])).rules)
+        return rules, matches
+
+    def is_matched(path: str) -> bool:
+        *folders, name = path_parts(path)
+        rules, matches = inside(tuple(folders), os.path.isabs(path))
+        return rules.verdict(name, matches, is_folder=False)
+
+    return np.fromiter(map(is_matched, files.shown.names()), np.bool_, len(files))
 
 
 def path_parts(path: str) -> list[str]:

@@ -65,8 +65,11 @@ class Rules:
         return rules_of(advanced)
 
     def match(self, name: str, *, is_folder: bool) -> bool:
+        return self.verdict(name, False, is_folder=is_folder)
+
+    def verdict(self, name: str, otherwise: bool, *, is_folder: bool) -> bool:
         found = (self._folder_pattern if is_folder else self._file_pattern).match(name[::-1])
-        return found is not None and found.lastindex is not None
+        return otherwise if found is None else found.lastindex is not None
 
     def matching_files(self, names: list[str]) -> set[str]:
         """As `match` would say of each, and perhaps more where a rule is negated."""

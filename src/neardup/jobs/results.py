@@ -7,7 +7,7 @@ from neardup.match.folders import FolderPair
 from neardup.match.levels import Levels
 from neardup.model.documents import Problem
 from neardup.model.findings import Name, NamedPair
-from neardup.model.settings import Settings
+from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.pages import Clusters
 
 
@@ -31,6 +31,7 @@ class ScanResult:
     pairs: Iterator[NamedPair] | None  # every match, if asked for
     closest: NamedPair | None  # when nothing matched
     errors: list[Problem]
+    inputs: Inputs
     has_mail: bool = False
     folders: list[FolderPair] = field(default_factory=list)
     levels: Levels | None = None  # if asked for

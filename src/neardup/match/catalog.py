@@ -4,13 +4,14 @@ A document's number is its place in keep order. A content is a distinct sequence
 numbered by its first document. So neither number depends on the state of the index.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from neardup.match.keeper import in_keep_order
+from neardup.match.keeper import Merit, Ranking, in_keep_order
 from neardup.model.arrays import DIGEST, Digests, Flags, Ints, first_with_number, pack, unpack
 from neardup.model.batches import NO_DIGEST
 from neardup.model.columns import Rows
@@ -23,6 +24,8 @@ from neardup.sketch.sets import distinct
 
 NO_CONTENT = -1
 OF_MESSAGES = ("is_message", "identity", "attachments")
+OF_DOCUMENTS = ("id", "size", "digest", "labelled", *OF_MESSAGES, "reference", "side")
+OF_CONTENTS = ("content_id", "content_length", "content_is_picture", "content_side")
 COLUMNS = (
     "content",
     "length",
@@ -40,8 +43,8 @@ COLUMNS = (
 @dataclass(frozen=True, eq=False)
 class Catalog:
     files: Files
+    ranking: Ranking
     id: Ints
-    file: Ints  # its row in `files`
     size: Ints
     digest: Digests
     labelled: Flags
@@ -60,26 +63,28 @@ class Catalog:
     content_side: Ints
 
     @classmethod
-    def of(cls, rows: Rows, files: Files, matching: Matching) -> "Catalog":
+    def of(cls, rows: Rows, files: Files, matching: Matching, wishes: Sequence[Merit] = ()) -> "Catalog":
         """From the COLUMNS of some documents, which are used up. Those of other files are left out."""
         rows["file"], scanned = files.rows_of(source_of(rows["id"]))
         rows["labelled"] = (rows.pop("number") > 0) | (rows.pop("label").lengths > 0)
-        order = in_keep_order(rows, np.flatnonzero(scanned), files, matching.keep)
+        order, ranking = in_keep_order(rows, np.flatnonzero(scanned), files, matching.keep, wishes)
+        del rows["file"]
 
         def column(name: str) -> Any:
             values = rows.pop(name)
             return values[: len(order)] if values.strides == (0,) else values[order]
 
-        kept = {name: column(name) for name in ("id", "file", "size", "labelled", *OF_MESSAGES)}
-        digest, side = _with_stand_ins(column("digest"), kept["id"]), sides_of(files, matching)[kept["file"]]
+        kept = {name: column(name) for name in ("id", "size", "labelled", *OF_MESSAGES)}
+        digest, side = _with_stand_ins(column("digest"), kept["id"]), sides_of(files, matching)[ranking.file]
         first_copy, stored = first_with_digest(digest), column("content")
         first = first_with_number(stored)
         is_first = (first == np.arange(len(first))) & (stored != 0)
         return cls(
             files,
+            ranking,
             **kept,
             digest=digest,
-            reference=(files.argument == REFERENCE)[kept["file"]],
+            reference=(files.argument == REFERENCE)[ranking.file],
             side=side,
             first_copy=first_copy,
             content=np.where(stored != 0, np.cumsum(is_first)[first] - 1, NO_CONTENT),
@@ -89,6 +94,26 @@ class Catalog:
             content_is_picture=column("is_picture")[is_first],
             content_side=shared_side(first, side)[is_first],
         )
+
+    def reordered(self, order: Ints) -> "Catalog":
+        """Document i is then the one that was `order[i]`."""
+        content = self.content[order]
+        first = first_with_number(content - NO_CONTENT)
+        is_first = (first == np.arange(len(first))) & (content != NO_CONTENT)
+        return replace(
+            self,
+            ranking=self.ranking.reordered(order),
+            first_copy=first_with_number(self.first_copy[order]),
+            content=np.where(content != NO_CONTENT, np.cumsum(is_first)[first] - 1, NO_CONTENT),
+            first_document=np.flatnonzero(is_first),
+            **{name: getattr(self, name)[order] for name in OF_DOCUMENTS},
+            **{name: getattr(self, name)[content[is_first]] for name in OF_CONTENTS},
+        )
+
+    @property
+    def file(self) -> Ints:
+        """Each document's row in `files`."""
+        return self.ranking.file
 
     def __len__(self) -> int:
         return len(self.id)

@@ -22,12 +22,14 @@ class Membership(NamedTuple):
     via: Ints
     bounds: Ints
 
+    def sorted_members(self) -> tuple[Ints, Ints]:
+        """As `members_of` gives them."""
+        keepers = np.repeat(self.document[self.bounds[:-1]], np.diff(self.bounds))
+        return unpack(np.sort(pack(keepers, self.document)))
+
 
 def find_clusters(graph: Graph) -> Membership:
-    catalog = graph.catalog
-    keepers = keepers_given(catalog, graph.matches)
-    clustered = np.flatnonzero(np.bincount(keepers, minlength=len(keepers))[keepers] > 1)
-    keeper, document = unpack(distinct(pack(keepers[clustered], clustered)))
+    catalog, (keeper, document) = graph.catalog, members_of(graph)
     bounds = run_bounds(keeper)
     similarity = exact_similarities(graph, keeper, document)
 
@@ -42,6 +44,13 @@ def find_clusters(graph: Graph) -> Membership:
 
     order = np.lexsort((-similarity, keeper))  # stable, so ties stay in keep order
     return Membership(document[order], similarity[order], via[order], bounds)
+
+
+def members_of(graph: Graph) -> tuple[Ints, Ints]:
+    """The keeper and the number of each clustered document, sorted by both."""
+    keepers = keepers_given(graph.catalog, graph.matches)
+    clustered = np.flatnonzero(np.bincount(keepers, minlength=len(keepers))[keepers] > 1)
+    return unpack(distinct(pack(keepers[clustered], clustered)))
 
 
 def keepers_given(catalog: Catalog, matches: Pairs) -> Ints:

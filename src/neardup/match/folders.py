@@ -28,7 +28,7 @@ from neardup.model.arrays import (
 from neardup.model.columns import Strings, lengths_of
 from neardup.model.pairs import may_match
 from neardup.sketch.digests import DigestNumbers, digests_of
-from neardup.sketch.strings import pieces_of
+from neardup.sketch.strings import folders_and_names
 from neardup.sketch.twin import mix
 
 FEWEST_MATCHES = 3
@@ -65,10 +65,7 @@ class FolderTree:
                 number = numbers[name] = len(numbers)
             return number
 
-        starts = paths.bounds[:-1]
-        separators = np.append(-1, np.flatnonzero(np.frombuffer(paths.data, np.uint8) == ord(os.sep)))
-        last = separators[np.searchsorted(separators, paths.bounds[1:]) - 1]
-        own = pieces_of(paths.data, starts, np.maximum(starts, last))
+        own = folders_and_names(paths)[0]
         places, is_first = DigestNumbers().add(digests_of(own))
         of_path = np.array(list(map(number_of, own[is_first].names())), np.int64)[places]
         depths, chained = lengths_of(chains), np.array([each for chain in chains for each in chain], np.int64)

@@ -33,6 +33,8 @@ class NamedCluster(NamedTuple):
     id: str
     redundant_bytes: int
     members: list[NamedMember]  # the keeper first
+    why_kept: str
+    numbers_differ: bool  # its members differ mainly in numbers and dates
 
 
 class NamedPair(NamedTuple):

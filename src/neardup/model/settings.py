@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 from neardup.model.errors import SettingsError
 
-Keep = Literal["first", "oldest", "newest", "longest"]
+Keep = Literal["original", "first", "oldest", "newest", "longest"]
 SketchKind = Literal["fast", "classic"]
 Unit = Literal["word", "char"]
 
@@ -109,10 +109,12 @@ class Matching:
 
     threshold: float = 0.7
     across: bool = False
-    keep: Keep = "first"
+    keep: Keep = "original"
     miss_rate: float = 0.001  # of pairs at the threshold
     bands: int | None = None  # these two are chosen for the miss rate, unless they are given
     rows: int | None = None
+    prefer: tuple[str, ...] = ()  # globs
+    avoid: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _check_choice("--keep", self.keep, Keep)

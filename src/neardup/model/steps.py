@@ -6,6 +6,7 @@ PAIRS = 1 << 20  # as columns of numbers
 COMPARISONS = 1 << 16  # pairs whose sets are compared
 VIEW_PAIRS = 1 << 18  # of pictures
 SHOWN_PAIRS = 200  # whose texts are loaded for a report
+PLAIN_LOOKS, PARSED_LOOKS = 512, 8  # pairs of files that are read again, to see how they differ
 OBJECTS = 4096  # rows that become Python objects
 QUERIES = 256  # compared with a chunk of the index
 HASHES = 8 << 20  # in sets that are loaded together

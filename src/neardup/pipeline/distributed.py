@@ -152,7 +152,7 @@ def files_on_cluster(inputs: Inputs, settings: Settings, observer: Observer) -> 
         with open_ledger(folder, settings.sketching) as (index, ledger):
             listed, read = Listed(walk, is_gone=lambda _: True), partial(read_into_shards, runner, folder)
             updater = Updater(listed, index, settings.sketching, settings.time_limit, runner, read, observer)
-            yield FilesOnCluster(settings, index, runner, observer, tally, updater, ledger)
+            yield FilesOnCluster(inputs, settings, index, runner, observer, tally, updater, ledger)
             ledger.tidy(Criteria.of(settings).banding)
 
 

@@ -78,7 +78,8 @@ class IndexedFiles(FileSource):
     def _key(self) -> bytes:
         catalog = self.catalog()
         facts = catalog.id, catalog.content, catalog.content_id, catalog.first_copy, catalog.side
-        return digest_of_all(MATCHING_VERSION, repr(self.settings.matching), *facts)
+        for_marks = catalog.files.shown.data, catalog.files.argument, catalog.digest
+        return digest_of_all(MATCHING_VERSION, repr(self.settings.matching), *facts, *for_marks)
 
 
 def on_indexed_files(
@@ -105,7 +106,7 @@ def on_indexed_files(
                 updater = Updater(
                     listed, index, settings.sketching, settings.time_limit, runner, runner.run, observer
                 )
-                return work(IndexedFiles(settings, index, runner, observer, tally, updater))
+                return work(IndexedFiles(inputs, settings, index, runner, observer, tally, updater))
 
         if path is None:
             return attempt(None)

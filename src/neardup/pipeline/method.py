@@ -47,6 +47,7 @@ def cluster_files(job: Callable[[Scanned], Result], files: FileSource, *, cluste
             if clusters and clusters_suffice:
                 return job(files.scanned(clusters, None))
             graph = find_matches(files, Criteria.of(files.settings), files.runner, files.observer)
+            graph = files.originals_first(graph)
             return job(files.scanned(clusters or find_clusters(graph), graph))
         except SourcesChanged as change:
             files.read_again(change.sources)  # and keep their sets, so that the loop ends

@@ -28,9 +28,17 @@ class Clusters:
     _redundant: Flags  # of each member
     _redundant_bytes: Ints  # of each cluster
     _order: Ints
+    _numbers_differ: Flags  # of each cluster
 
     @classmethod
-    def of(cls, catalog: Catalog, membership: Membership, names: Names, is_new: Flags | None) -> "Clusters":
+    def of(
+        cls,
+        catalog: Catalog,
+        membership: Membership,
+        names: Names,
+        is_new: Flags | None,
+        numbers_differ: Flags,
+    ) -> "Clusters":
         documents, starts = membership.document, membership.bounds[:-1]
         redundant = ~catalog.reference[documents]
         redundant[starts] = False
@@ -44,6 +52,7 @@ class Clusters:
             redundant,
             sizes,
             by_id[np.argsort(-sizes[by_id], kind="stable")],
+            numbers_differ,
         )
 
     def redundant(self) -> tuple[int, int]:
@@ -56,9 +65,9 @@ class Clusters:
     def __iter__(self) -> Iterator[NamedCluster]:
         for page in self.pages(1024):
             members = iter(page.members(np.arange(len(page.size))))
-            facts = zip(page.ids(), page.redundant_bytes.tolist(), np.diff(page.bounds).tolist(), strict=True)
-            for id, redundant_bytes, count in facts:
-                yield NamedCluster(id, redundant_bytes, list(islice(members, count)))
+            own = (list(islice(members, count)) for count in np.diff(page.bounds).tolist())
+            remarks = page.why_kept.tolist(), page.numbers_differ.tolist()
+            yield from map(NamedCluster, page.ids(), page.redundant_bytes.tolist(), own, *remarks)
 
     def pages(self, members: int = MEMBERS_A_PAGE) -> Iterator["Page"]:
         """Each of about so many."""
@@ -67,7 +76,8 @@ class Clusters:
         for some in slices(counts, members):
             rows = ranges(bounds[self._order[some]], counts[some])
             part = Membership(document[rows], similarity[rows], via[rows], bounds_of(counts[some]))
-            facts = ~self._redundant[rows], self._redundant_bytes[self._order[some]]
+            own = self._order[some]
+            facts = ~self._redundant[rows], self._redundant_bytes[own], self._numbers_differ[own]
             yield Page(self._catalog, self._names, part, self._is_new, some.start, *facts)
 
 
@@ -83,9 +93,14 @@ class Page:
         first: int,
         keep: Flags,
         redundant_bytes: Ints,
+        numbers_differ: Flags,
     ) -> None:
         self._catalog, self._names, self._documents, self._via = catalog, names, part.document, part.via
         self.first, self.redundant_bytes, self.bounds = first, redundant_bytes, part.bounds
+        self.why_kept, self.numbers_differ = (
+            catalog.ranking.why_kept(part.document, part.bounds),
+            numbers_differ,
+        )
         documents, self._keepers = part.document, part.document[part.bounds[:-1]]
         keepers = np.repeat(self._keepers, np.diff(part.bounds))
         self.size, self.keep, self.similarity = catalog.size[documents], keep, part.similarity

@@ -19,8 +19,8 @@ from neardup.pipeline.rereading import Rereader
 from neardup.sketch.digests import digest_of_all
 from neardup.store.index import IndexFile
 
-# Raise the number whenever the same documents would give other clusters or folders: those stored then lapse.
-MATCHING_VERSION = f"1 {__version__}"
+# Raise the number whenever the same documents would give other clusters, marks or labels: those stored lapse.
+MATCHING_VERSION = f"2 {__version__}"
 
 
 class Census(NamedTuple):

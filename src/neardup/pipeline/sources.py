@@ -2,13 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from neardup.match.catalog import COLUMNS, Catalog
-from neardup.match.clusters import Membership
+from neardup.match.clusters import Membership, members_of
 from neardup.match.graph import Graph
 from neardup.match.matches import Matches
 from neardup.model.documents import REFERENCE, Tally, source_of
@@ -16,6 +16,7 @@ from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
 from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.keepers import are_files, wishes_of, with_originals_first
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.scanned import Census, Scanned
 from neardup.pipeline.update import Updater
@@ -37,6 +38,7 @@ class DocumentSource(Protocol):
 
 @dataclass
 class FileSource(ABC):
+    inputs: Inputs
     settings: Settings
     index: IndexFile
     runner: Runner
@@ -61,8 +63,19 @@ class FileSource(ABC):
         """Those of the last scan, if nothing that they follow from has changed."""
         return None
 
+    def originals_first(self, graph: Graph) -> Graph:
+        """A mark counts only against the other members, so it can shape keep order only now."""
+        if self.settings.matching.keep != "original" or not are_files(graph.catalog, self.settings).any():
+            return graph
+        catalog = with_originals_first(graph.catalog, *members_of(graph), self.settings, self.rereader())
+        return graph if catalog is graph.catalog else replace(graph, catalog=catalog)
+
     def scanned(self, clusters: Membership, graph: Graph | None) -> Scanned:
         catalog, tally = graph.catalog if graph else self.catalog(None), self.tally()
+        if not graph and self.settings.matching.keep == "original":
+            catalog = with_originals_first(
+                catalog, *clusters.sorted_members(), self.settings, self.rereader()
+            )
         errors = sorted(tally.errors, key=lambda each: each.path)
         skipped = dict(sorted(tally.skipped.items()))
         census, failed = self.census(), self.updater.failed()
@@ -94,7 +107,8 @@ class FileSource(ABC):
     def stored_catalog(self) -> Catalog:
         """Where no file has the fields, the mistake is in the command and not in the files."""
         files, notes = self.updater.files, self.updater.notes()
-        catalog = Catalog.of(self.index.documents.columns(*COLUMNS), files, self.settings.matching)
+        wishes = wishes_of(files, matching := self.settings.matching, self.inputs)
+        catalog = Catalog.of(self.index.documents.columns(*COLUMNS), files, matching, wishes)
         lacking = sorted((files[source].shown, source) for source in notes if notes[source].unknown_field)
         if lacking and np.isin(source_of(catalog.id[catalog.labelled]), [each for _, each in lacking]).all():
             path, source = lacking[0]

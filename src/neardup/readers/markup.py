@@ -1,7 +1,7 @@
 """What the readers of marked-up text share: streamed XML, the kinds of HTML elements, and list numbers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 from xml.parsers import expat
 
@@ -67,6 +67,40 @@ def text_of(stream: Stream, dialect: Dialect) -> Iterator[bytes]:
         yield without_list_numbers((lines + line_end).encode())
     parser.Parse(b"", True)
     yield without_list_numbers("".join(pieces).encode())
+
+
+def texts_in(stream: Stream, wanted: Container[str], hidden: Container[str]) -> Iterator[tuple[str, str]]:
+    """Each outermost element with a wanted local name, with its text. "@name" stands for an attribute."""
+    found, pieces, inside = list[tuple[str, str]](), list[str](), list[str]()
+    unseen = 0
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal unseen
+        name = name.rpartition(":")[2]
+        found.extend(
+            (own, attributes[key]) for key in attributes if (own := "@" + key.rpartition(":")[2]) in wanted
+        )
+        if inside or name in wanted:
+            inside.append(name)
+            unseen += name in hidden
+
+    def end(_: str) -> None:
+        nonlocal unseen
+        if inside:
+            unseen -= (name := inside.pop()) in hidden
+            if not inside:
+                found.append((name, "".join(pieces)))
+                pieces.clear()
+
+    parser = _parser()
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = lambda data: pieces.append(data) if inside and not unseen else None
+    for chunk in stream.chunks():
+        parser.Parse(chunk)
+        yield from found
+        found.clear()
+    parser.Parse(b"", True)
+    yield from found
 
 
 def elements(stream: Stream, local_name: str) -> list[dict[str, str]]:

@@ -42,7 +42,9 @@ def _page(page: Page, before: str, after: str) -> str:
     ids, count = page.member_ids(), len(page.size)
     starts = [
         listed([f'{before}{{"id": "{id}", ' for id in page.ids()]),
-        worded(page.redundant_bytes, lambda size: f'"redundant_bytes": {size}, "members": ['),
+        worded(page.redundant_bytes, lambda size: f'"redundant_bytes": {size}, '),
+        worded(page.why_kept, lambda why: f'"why_kept": "{why}", '),
+        worded(page.numbers_differ, lambda differ: '"numbers_differ": true, ' * differ + '"members": ['),
     ]
     members = [
         worded(page.is_keeper, lambda is_first: ", " * (not is_first) + '{"id": "'),
@@ -93,7 +95,7 @@ def folder_record(pair: FolderPair) -> Record:
 
 
 def settings_record(settings: Settings) -> Record:
-    matching = {key: value for key, value in asdict(settings.matching).items() if value is not None}
+    matching = {key: value for key, value in asdict(settings.matching).items() if value not in (None, ())}
     return matching | _sketching(settings)
 
 
@@ -141,6 +143,8 @@ def _cluster(cluster: NamedCluster) -> Record:
     return {
         "id": cluster.id,
         "redundant_bytes": cluster.redundant_bytes,
+        "why_kept": cluster.why_kept,
+        **({"numbers_differ": True} if cluster.numbers_differ else {}),
         "members": list(map(member_record, cluster.members)),
     }
 

@@ -10,7 +10,7 @@ from neardup.match.folders import FolderPair
 from neardup.model.arrays import Ints
 from neardup.model.findings import Name, NamedCluster, NamedMember, NamedPair
 from neardup.pipeline.pages import Clusters, Page
-from neardup.reports.columns import always, as_they_are, holding_any, listed, page_text, worded
+from neardup.reports.columns import always, as_they_are, at_rows, holding_any, listed, page_text, worded
 from neardup.reports.output import Output
 from neardup.reports.text import counted, percent, shortened, shown, size
 
@@ -54,18 +54,21 @@ def _plain_page(page: Page) -> str:
     titles = [
         listed([f"Cluster {number}" for number in range(first, first + len(page.redundant_bytes))]),
         worded(np.diff(page.bounds), lambda count: f"  {counted(count, 'document')}, "),
-        worded(_alike_sizes(page.redundant_bytes), lambda count: f"{size(count)} redundant\n"),
+        worded(_alike_sizes(page.redundant_bytes), lambda count: f"{size(count)} redundant"),
+        worded(page.numbers_differ, lambda differ: _label(differ) + "\n"),
     ]
     verdicts = np.select([page.is_keeper, page.identical], [-2, -1], page.similarity)
     members = [
         worded(verdicts, lambda value: (KEEP if value == -2 else _verdict(value, value == -1))[0]),
         worded(_alike_sizes(page.size), _size),
         as_they_are(ids),
+        at_rows(worded(page.why_kept, _why), page.bounds[:-1], len(ids)),
         always("\n", len(ids)),
     ]
 
     def special(row: int, member: NamedMember) -> str:
-        return "".join(map(_plain, _member(member, is_keeper=bool(page.is_keeper[row]))))
+        why = page.why_kept[page.bounds.searchsorted(row)] if page.is_keeper[row] else None
+        return "".join(map(_plain, _member(member, why)))
 
     return page_text(page, titles, members, "\n", holding_any(ids, b"["), special)
 
@@ -115,20 +118,29 @@ def _clusters(clusters: Clusters, short: bool) -> Iterator[Line]:
 
 def _cluster(number: int, cluster: NamedCluster, short: bool) -> Iterator[Line]:
     facts = f"  {counted(len(cluster.members), 'document')}, {size(cluster.redundant_bytes)} redundant"
-    yield [(f"Cluster {number}", "bold"), (facts, "dim")]
+    yield [(f"Cluster {number}", "bold"), (facts, "dim"), (_label(cluster.numbers_differ), "red")]
     members = cluster.members[: FIRST_MEMBERS if short and len(cluster.members) > FIRST_MEMBERS + 1 else None]
     for place, member in enumerate(members):
-        yield from _member(member, is_keeper=place == 0)
+        yield from _member(member, None if place else cluster.why_kept)
     if unlisted := len(cluster.members) - len(members):
         yield more(f"{unlisted:,} more", indent=23)
     yield []
 
 
-def _member(member: NamedMember, *, is_keeper: bool) -> list[Line]:
-    verdict = KEEP if is_keeper else _verdict(member.similarity, member.identical)
+def _label(numbers_differ: bool) -> str:
+    return "  (they differ mainly in numbers and dates)" * numbers_differ
+
+
+def _why(why_kept: str) -> str:
+    return f"  ({why_kept})"
+
+
+def _member(member: NamedMember, why_kept: str | None) -> list[Line]:
+    """Only the keeper has a reason."""
+    verdict = KEEP if why_kept else _verdict(member.similarity, member.identical)
     line = [verdict, (_size(member.size), "dim"), *_name(member.name)]
-    if member.reference:
-        line.append(("  (reference)" if is_keeper else "  (reference, kept)", "green"))
+    if why_kept or member.reference:
+        line.append((_why(why_kept or "reference, kept"), "green"))
     if member.via:
         line.append((f"  (via {shown(member.via)})", "dim"))
     line += _attachments(member.attachments_differ) + [("  (new)", "bold magenta")] * bool(member.new)

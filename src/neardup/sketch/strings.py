@@ -1,5 +1,7 @@
 """Copying and sorting whole columns of strings."""
 
+import os
+
 import numpy as np
 
 from neardup.model.arrays import Ints, bounds_of
@@ -31,6 +33,16 @@ def side_by_side(*columns: tuple[Strings, Ints]) -> Strings:
 def taken(strings: Strings, rows: Ints) -> Strings:
     """`strings[rows]`, for many rows that are not neighbours."""
     return pieces_of(strings.data, strings.bounds[rows], strings.bounds[rows + 1])
+
+
+def folders_and_names(paths: Strings) -> tuple[Strings, Strings]:
+    starts, stops = paths.bounds[:-1], paths.bounds[1:]
+    separators = np.append(-1, np.flatnonzero(np.frombuffer(paths.data, np.uint8) == ord(os.sep)))
+    last = separators[np.searchsorted(separators, stops) - 1]
+    return (
+        pieces_of(paths.data, starts, np.maximum(starts, last)),
+        pieces_of(paths.data, np.maximum(starts, last + 1), stops),
+    )
 
 
 def sorted_order(strings: Strings) -> Ints:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from neardup.model.arrays import Ints
 from neardup.model.columns import Rows
 from neardup.store.database import Database
 from neardup.store.encoding import seal, unseal
@@ -40,6 +41,14 @@ class StoredResults:
     def keep_folders(self, key: bytes, pairs: Sequence[object]) -> None:
         with self._database:
             self._database.put("folders", json.dumps([key.hex(), *pairs]))
+
+    def numbers(self, name: str, key: bytes) -> Ints | None:
+        stored = self._database.get(name, b"")
+        return unseal(stored[len(key) :], "<i8") if stored[: len(key)] == key else None
+
+    def keep_numbers(self, name: str, key: bytes, numbers: Ints) -> None:
+        with self._database:
+            self._database.put(name, key + seal(numbers))
 
     def reported(self) -> NDArray[np.void]:
         """Unlike the rest of an index, it cannot be made again."""

@@ -44,7 +44,8 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
         (), inputs.references, tuple(choose_files(repository, compared, checking, settings, tally, observer))
     )
     selection = replace(settings.selection, include=(), exclude=())
-    settings = replace(settings, selection=selection, no_index=settings.index is None)
+    matching = replace(settings.matching, keep="first")  # baselines rest on which one is the original
+    settings = replace(settings, selection=selection, matching=matching, no_index=settings.index is None)
 
     def job(scanned: Scanned) -> _Judged:
         return _scan(scanned, repository, changes, entries, checking)

@@ -14,6 +14,7 @@ from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs
 from neardup.model.settings import Inputs, Settings
+from neardup.pipeline.differences import differ_in_numbers
 from neardup.pipeline.method import scan_files
 from neardup.pipeline.pages import Clusters
 from neardup.pipeline.scanned import Scanned
@@ -46,8 +47,9 @@ def _result(
     is_small = is_whole and len(catalog.content_id) <= MOST_CONTENTS
     closest = None if news or len(membership.document) or not is_small else closest_pair(scanned.graph)
     names = scanned.names(np.array(closest[:2]) if closest else membership.document)
-    clusters = Clusters.of(catalog, membership, names, news.is_new if news else None)
-    result = ScanResult(settings, _summary(scanned, clusters), clusters, None, None, errors)
+    like_bills = differ_in_numbers(scanned, membership)
+    clusters = Clusters.of(catalog, membership, names, news.is_new if news else None, like_bills)
+    result = ScanResult(settings, _summary(scanned, clusters), clusters, None, None, errors, inputs)
     result.has_mail = bool(catalog.is_message.any())
     if not (settings.sketching.images or settings.sketching.raw):
         binary = catalog.files.shown[scanned.census.wordless]

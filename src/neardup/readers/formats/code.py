@@ -41,12 +41,7 @@ class Token(NamedTuple):
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    name = os.path.basename(stream.name)
-    lexer = _lexer_for("x" + stream.suffix if stream.suffix else name)
-    if not stream.suffix and (script := INTERPRETER.match(preview(stream, reading) or b"")):
-        lexer = _lexer_named(script[1].decode().replace("node", "js"))
-    if lexer is None or NOT_PROGRAMS.fullmatch(type(lexer).__module__.rpartition(".")[2]):
-        raise NotThisFormat
+    lexer = _lexer_of(stream, reading)
     reading.isolate("pygments")
     reading.tell("language", str(getattr(lexer, "name", "")))
     source = re.sub("\r\n?", "\n", decode_whole(stream, reading)) + "\n"
@@ -59,6 +54,20 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if reading.locating:
         document.written = Written(source, [each[:2] for each in tokens], [each.word for each in tokens])
     yield document
+
+
+def comments_in(stream: Stream, reading: Reading) -> Iterator[str]:
+    tokens = _lexer_of(stream, reading).get_tokens_unprocessed(decode_whole(stream, reading) + "\n")
+    return (text for _, kind, text in tokens if _role(kind) is None)
+
+
+def _lexer_of(stream: Stream, reading: Reading) -> Lexer:
+    lexer = _lexer_for("x" + stream.suffix if stream.suffix else os.path.basename(stream.name))
+    if not stream.suffix and (script := INTERPRETER.match(preview(stream, reading) or b"")):
+        lexer = _lexer_named(script[1].decode().replace("node", "js"))
+    if lexer is None or NOT_PROGRAMS.fullmatch(type(lexer).__module__.rpartition(".")[2]):
+        raise NotThisFormat
+    return lexer
 
 
 @lru_cache(1024)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 
 from neardup.model.documents import Document
@@ -17,30 +18,36 @@ INNER_SUFFIXES |= dict.fromkeys((".tgz", ".tbz", ".tbz2", ".txz", ".tzst"), ".ta
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
+    with expanded(stream, reading) as inner:
+        for document in reading.read_inner(inner):
+            if document.label is None:
+                document.origin = stream  # only equal compressed bytes are identical files
+            document.offset = None
+            yield document
+
+
+@contextmanager
+def expanded(stream: Stream, reading: Reading) -> Iterator[Stream]:
     name = stream.name
     if stream.suffix in INNER_SUFFIXES:
         name = name[: -len(stream.suffix)] + INNER_SUFFIXES[stream.suffix]
-    expanded = 0
+    total = 0
 
     def expand(size: int) -> bytes:
-        nonlocal expanded
+        nonlocal total
         try:
             data: bytes = file.read1(size)
         except Exception as error:
             if isinstance(error, ReadError | MemoryError) or getattr(error, "errno", None):
                 raise
-            if expanded and str(error).startswith("Not a gzipped file"):
+            if total and str(error).startswith("Not a gzipped file"):
                 reading.error("some bytes after the end of the compressed data were not read")
                 return b""
             cause = "it is cut short" if isinstance(error, EOFError) else cause_of(error)
             raise ReadError(f"damaged compressed file: {cause}") from error
-        expanded += len(data)
-        check_expansion(stream.size, expanded)
+        total += len(data)
+        check_expansion(stream.size, total)
         return data
 
     with import_module(MODULES.get(stream.head[:2], ZSTD)).open(stream) as file:
-        for document in reading.read_inner(reading.unpacked(name, expand)):
-            if document.label is None:
-                document.origin = stream  # only equal compressed bytes are identical files
-            document.offset = None
-            yield document
+        yield reading.unpacked(name, expand)

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterator
+from contextlib import closing, suppress
 
 import numpy as np
 import xxhash
@@ -14,7 +15,7 @@ from neardup.model.documents import Document, Picture
 from neardup.model.errors import ReadError
 from neardup.readers.limits import memory_cap
 from neardup.readers.reading import NotThisFormat, Reading
-from neardup.readers.stream import Stream
+from neardup.readers.stream import FileStream, Stream
 from neardup.sketch.views import COARSE, FINE, View, cells_of, packed
 
 FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "TIFF", "BMP")
@@ -60,6 +61,19 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         yield Document(stream, b"picture", guard=guard, picture=found)
     else:
         yield Document(stream, b"", "flat_picture" if is_one else "several_frames", picture=found)
+
+
+def quantisation_step(path: str) -> float:
+    """The mean step to which a JPEG was rounded: at least 1. Less if nothing was lost, and 0 if unknown."""
+    Image.MAX_IMAGE_PIXELS = None
+    with suppress(OSError), closing(FileStream(path)) as stream, stream.random_access() as file:
+        picture = Image.open(file, formats=FORMATS)
+        if tables := getattr(picture, "quantization", None):
+            return float(np.mean(tables[min(tables)]))
+        is_lossy = stream.head[:4] == b"RIFF" and b"VP8L" not in stream.head[:64]
+        if not (is_lossy or picture.mode == "P" or "jpeg" in str(picture.info.get("compression"))):
+            return 0.5
+    return 0
 
 
 def _upright_and_small(picture: Image.Image, mode: str) -> Image.Image:

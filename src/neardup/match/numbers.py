@@ -1,0 +1,76 @@
+"""Do two texts differ mainly in numbers and dates, as one month's bill does from the next?"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+
+from neardup.sketch.folding import UNSPACED
+
+DATE_WORDS = """
+january february april june july august september october november december monday tuesday wednesday thursday
+friday saturday sunday januar jänner februar märz mai juni juli oktober dezember montag dienstag mittwoch
+donnerstag freitag samstag sonntag janvier février mars avril juin juillet août septembre octobre novembre
+décembre lundi mardi mercredi jeudi vendredi samedi dimanche enero febrero marzo abril mayo junio julio agosto
+septiembre octubre noviembre diciembre lunes martes miércoles jueves viernes sábado domingo gennaio febbraio
+aprile maggio giugno luglio settembre ottobre dicembre janeiro fevereiro março maio junho julho setembro
+outubro novembro dezembro januari februari maart mei augustus maj augusti stycznia lutego marca kwietnia maja
+czerwca lipca sierpnia września października listopada grudnia январь февраль март апрель май июнь июль август
+сентябрь октябрь ноябрь декабрь января февраля марта апреля мая июня июля августа сентября октября ноября
+декабря
+"""
+# With a small letter, these are other words.
+CAPITALISED = "March May Jan Feb Mar Apr Jun Jul Aug Sep Sept Oct Nov Dec Mon Tue Wed Thu Fri Sat Sun AM PM"
+DATES = frozenset((*DATE_WORDS.split(), *CAPITALISED.split(), *CAPITALISED.upper().split()))
+WORD = re.compile(rf"[{UNSPACED}]|[^\W_{UNSPACED}]+")
+ASCII_WORD = re.compile("[A-Za-z0-9]+")
+QUANTITY = re.compile(r"\d+[^\W\d]{0,3}")  # 3rd, 12kg
+HEXADECIMAL = re.compile(r"[0-9a-f]*\d[0-9a-f]*")
+
+
+def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
+    """Of the words that only one has, more than half are numbers, references or parts of dates."""
+    x, y = _unshared_lines(a, b)
+    ours, theirs = Counter(_words(x)), Counter(_words(y))
+    surplus, spelling = Counter[str](), {}
+    for word, _ in ours.items() ^ theirs.items():
+        spelling[word] = word.casefold()
+    for word, folded in spelling.items():
+        surplus[folded] += ours[word] - theirs[word]
+    numbers = {folded for word, folded in spelling.items() if _is_number(word)}
+    # A digest or a random id says nothing either way.
+    others = {each for each in surplus.keys() - numbers if not HEXADECIMAL.fullmatch(each)}
+    of_numbers, of_others = (sum(abs(surplus[each]) for each in own) for own in (numbers, others))
+    if of_numbers or of_others:
+        return of_numbers > of_others
+    return sorted(_numbers_in_context(x)) != sorted(_numbers_in_context(y))  # 3/4 and 4/3
+
+
+def _unshared_lines(a: bytes, b: bytes) -> tuple[bytes, bytes]:
+    ours, theirs = Counter(a.splitlines()), Counter(b.splitlines())
+    lines = sorted({line for line, _ in ours.items() ^ theirs.items()})
+    surplus = [ours[line] - theirs[line] for line in lines]
+    x, y = (
+        b"".join((line + b"\n") * (sign * count) for line, count in zip(lines, surplus, strict=True))
+        for sign in (1, -1)
+    )
+    return x, y
+
+
+def _words(text: bytes) -> Iterator[str]:
+    pattern = ASCII_WORD if text.isascii() else WORD
+    return map(re.Match.group, pattern.finditer(unicodedata.normalize("NFKC", text.decode(errors="replace"))))
+
+
+def _is_number(word: str) -> bool:
+    if word.isalpha():
+        return word in DATES or word.casefold() in DATES or word.isnumeric()
+    return word == word.upper() or bool(QUANTITY.fullmatch(word))  # INV2041 is a reference, and utf8 a word
+
+
+def _numbers_in_context(text: bytes) -> Iterator[tuple[str, str]]:
+    before = ""
+    for word in _words(text):
+        if _is_number(word):
+            yield before, word.casefold()
+        before = word.casefold()

@@ -1,0 +1,1 @@
+"""What a document holds besides the words that are compared: pictures, formulas, comments and the like."""

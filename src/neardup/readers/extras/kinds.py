@@ -1,0 +1,33 @@
+"""The kinds of extras, as a plan names them, and how one extra is told from another."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import xxhash
+
+Extra = tuple[str, bytes]  # its kind, and a digest
+
+PICTURES = "pictures"
+FORMULAS = "formulas"
+COMMENTS = "comments"
+ANNOTATIONS = "annotations"
+NOTES = "speaker notes"
+OUTPUTS = "notebook outputs"
+CHANGES = "tracked changes"
+MARGINS = "headers or footers"
+CHARTS = "charts or diagrams"
+FIELDS = "form entries"
+FILES = "embedded files"
+
+
+def of_bytes(kind: str, chunks: Iterable[bytes]) -> Iterator[Extra]:
+    digest = xxhash.xxh3_128()
+    for chunk in chunks:
+        digest.update(chunk)
+    yield kind, digest.digest()
+
+
+def of_text(kind: str, text: str) -> Iterator[Extra]:
+    """Spacing differs from one program to the next. A page number alone is no header."""
+    if (text := "".join(text.split())) and not (kind == MARGINS and re.fullmatch(r"[\W\d]*", text)):
+        yield from of_bytes(kind, [text.encode(errors="replace")])

@@ -1,0 +1,57 @@
+"""The extras of a PDF."""
+
+import ctypes
+from collections.abc import Callable, Iterator
+from contextlib import closing
+
+import pypdfium2
+from pypdfium2 import raw
+
+from neardup.readers.extras import kinds
+from neardup.readers.extras.kinds import Extra, of_bytes, of_text
+from neardup.readers.limits import memory_cap
+from neardup.readers.stream import Stream
+
+
+def in_pdf(stream: Stream) -> list[Extra]:
+    with stream.random_access() as file, memory_cap(), closing(pypdfium2.PdfDocument(file)) as pdf:
+        pdf.init_forms()
+        files = [bytes(pdf.get_attachment(number).get_data()) for number in range(pdf.count_attachments())]
+        found = [extra for each in files for extra in of_bytes(kinds.FILES, [each])]
+        for number in range(raw.FPDF_GetSignatureCount(pdf)):
+            signature = _fetched(raw.FPDFSignatureObj_GetContents, raw.FPDF_GetSignatureObject(pdf, number))
+            found += of_bytes(kinds.FIELDS, [signature])
+        for number in range(len(pdf)):
+            with closing(pdf[number]) as page:
+                for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+                    found += of_bytes(kinds.PICTURES, [bytes(picture.get_data(decode_simple=True))])
+                for place in range(raw.FPDFPage_GetAnnotCount(page)):
+                    annotation = raw.FPDFPage_GetAnnot(page, place)
+                    found += _of_annotation(annotation, pdf)
+                    raw.FPDFPage_CloseAnnot(annotation)
+        return found
+
+
+def _of_annotation(annotation: object, pdf: pypdfium2.PdfDocument) -> Iterator[Extra]:
+    def text_of(function: Callable[..., int], *arguments: object) -> str:
+        return _fetched(function, *arguments).decode("utf-16-le", "replace").rstrip("\0")
+
+    subtype = raw.FPDFAnnot_GetSubtype(annotation)
+    if subtype == raw.FPDF_ANNOT_WIDGET:
+        value, name = text_of(raw.FPDFAnnot_GetStringValue, annotation, b"V"), ""
+        if pdf.formenv:
+            name = text_of(raw.FPDFAnnot_GetFormFieldName, pdf.formenv, annotation)
+            value = text_of(raw.FPDFAnnot_GetFormFieldValue, pdf.formenv, annotation)
+        yield from of_text(kinds.FIELDS, f"{name}={value}") if value not in ("", "Off") else ()
+    elif subtype not in (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP):
+        raw.FPDFAnnot_GetRect(annotation, box := raw.FS_RECTF())
+        place = [round(each) for each in (box.left, box.top, box.right, box.bottom)]
+        contents = text_of(raw.FPDFAnnot_GetStringValue, annotation, b"Contents")
+        yield from of_text(kinds.ANNOTATIONS, f"{subtype} {place} {contents}")
+
+
+def _fetched(function: Callable[..., int], *arguments: object) -> bytes:
+    """PDFium tells the size first, and fills a buffer at a second call."""
+    buffer = ctypes.create_string_buffer(function(*arguments, None, 0))
+    function(*arguments, ctypes.cast(buffer, function.argtypes[-2]), len(buffer))  # type: ignore[attr-defined]
+    return buffer.raw
