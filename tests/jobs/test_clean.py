@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from neardup.jobs.clean import clean
+from neardup.jobs.clean.applying import apply
+from neardup.jobs.clean.clean import plan_cleaning
+from neardup.jobs.clean.orders import Orders
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 
@@ -107,12 +109,13 @@ def test_references_mail_stores_and_git_work_trees_are_left_alone():
 @pytest.mark.parametrize(("changed", "moved"), [("a", []), ("b", ["d/sub/c"])])
 def test_a_file_or_keeper_that_changed_since_the_plan_stops_the_move(changed, moved):
     write(THREE, "d")
-    plan, _ = clean.plan_cleaning(Inputs(("d",)), Settings(jobs=1), Observer(), near=False, in_git=False)
+    cleaning = plan_cleaning(Inputs(("d",)), Settings(jobs=1), Orders(QUARANTINE), Observer())
     status = os.stat(f"d/{changed}")
     write({changed: text(1)[::-1]}, "d")
     os.utime(f"d/{changed}", ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert [drop.name.id for drop in clean.apply(plan, list(plan), QUARANTINE, Observer())] == moved
-    assert "has changed since it was compared" in plan.errors[0].reason
+    steps = apply(cleaning.plan, cleaning.steps, Orders(QUARANTINE), Observer())
+    assert [drop.name.id for step in steps for drop in step.drops] == moved
+    assert "has changed since it was compared" in cleaning.plan.errors[0].reason
 
 
 def test_interactive_asks_about_each_cluster():

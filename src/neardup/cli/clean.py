@@ -2,29 +2,29 @@
 
 import shlex
 import sys
-from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
+from dataclasses import fields
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from neardup.cli import options as shared
 from neardup.cli.console import console_for
-from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
+from neardup.cli.inputs import read_file_list
+from neardup.cli.options import ANY_PATH, MATCH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.reports.output import Output
-from neardup.reports.text import counted, size
+from neardup.reports.text import counted, files_and_folders, size
 
 if TYPE_CHECKING:
-    from neardup.jobs.plan import Drop, Plan
+    from neardup.jobs.clean.clean import Cleaning, Step
 
-LEFT_ALONE = {
-    "mail": "in mail stores; `dedupe export` writes a store without true copies, or with --near without any",
-    "part": "inside other files; for rows, `dedupe export` writes a data set without its duplicates",
-    "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
-    "link": "that symbolic links lead to",
-    "quarantine": "in a quarantine already",
+LINKS = ("reflink", "hard")
+OBJECTIONS = {
+    "numbers": "that differ mainly in numbers and dates",
+    "extras": "that hold something which was not compared",
+    "unreadable": "that could not be looked into",
 }
 
 EXAMPLES = """\b
@@ -32,6 +32,8 @@ Examples:
   dedupe clean ~/Documents                       what would be moved?
   dedupe clean ~/Documents --apply               move it
   dedupe clean inbox --reference archive --near --interactive
+  dedupe clean ~/Documents --only paths.txt --apply   what you ticked in a report
+  dedupe clean ~/Videos --link --apply           save the space, and move nothing
   dedupe undo ~/Documents/.dedupe-quarantine     put it all back
 """
 
@@ -42,17 +44,39 @@ clean_options = section(
     option("--apply", is_flag=True, envvar=None, help="Move the files. Without it, only the plan is shown."),
     option("--interactive", is_flag=True, envvar=None,
            help="Ask about each cluster, and move what you agree to."),
+    option("--only", type=ANY_PATH, metavar="LIST", envvar=None,
+           help="Move just the files in LIST, as an HTML report or --format paths writes it."),
+    option("--link", type=click.Choice(LINKS), is_flag=False, flag_value=LINKS[0], envvar=None,
+           help="Replace identical copies by links, and move nothing. Alone, it means reflink."),
     option("--quarantine", type=ANY_PATH, metavar="DIR",
            help="Where they go; .dedupe-quarantine in the first PATH by default. Scans skip it."),
     option("--in-git", is_flag=True, help="Also move files in git work trees."),
+    option("--in-bundles", is_flag=True,
+           help="Also take files out of environments, bundles, saved pages, snapshots and sidecar pairs."),
+)
+force_option = section(
+    MATCH,
+    option("--force-near", is_flag=True,
+           help="--near, even where the difference is in numbers, or in pictures, formulas or comments."),
 )
 # fmt: on
 
 
-@click.command(cls=GroupedCommand, epilog=EXAMPLES)
+class CleanCommand(GroupedCommand):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """In `--link ./docs`, the PATH is not the kind of link."""
+        last = args.index("--") if "--" in args else len(args)
+        for at, (word, following) in enumerate(pairwise(args[: last + 1])):
+            if word == "--link" and following not in LINKS:
+                args[at] = f"--link={LINKS[0]}"
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=CleanCommand, epilog=EXAMPLES)
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
 @clean_options
 @shared.near_option
+@force_option
 @shared.scanning_options
 @shared.images_option
 @output_options()
@@ -65,45 +89,48 @@ def clean(paths: tuple[str, ...], **options: Any) -> int:
     """
     console = console_for(options)
     inputs, reporter = shared.inputs_from(paths, options), Reporter(options, console)
-    settings = reporter.prepare(inputs, options["files_from"])
+    settings = reporter.prepare(inputs, options["files_from"], options["only"])
 
-    from neardup.jobs.clean import clean
-    from neardup.reports import drops
+    from neardup.jobs.clean.applying import apply
+    from neardup.jobs.clean.clean import plan_cleaning
+    from neardup.jobs.clean.orders import Orders, choose_quarantine
+    from neardup.reports import cleaning as report
 
-    quarantine = clean.choose_quarantine(options["quarantine"], inputs)
-    acts = options["apply"] or options["interactive"]
-    plan, left_alone = clean.plan_cleaning(
-        inputs, settings, console, near=options["near"], in_git=options["in_git"]
+    options["quarantine"] = choose_quarantine(options["quarantine"], inputs)
+    options["only"] = None if options["only"] is None else read_file_list(options["only"], "--only")
+    orders = Orders(**{each.name: options[each.name] for each in fields(Orders)})
+    cleaning, acts = (
+        plan_cleaning(inputs, settings, orders, console),
+        options["apply"] or options["interactive"],
     )
     console.end_stage()
-    chosen = list(_agreed_to(plan) if options["interactive"] else plan)
-    if acts and chosen:
-        chosen = clean.apply(plan, chosen, quarantine, console)
-    summary = drops.summary_record(plan) | {
-        "dropped": len(chosen),
-        "dropped_bytes": sum(each.size for each in chosen),
-    }
-    summary |= {"applied": acts, "quarantine": quarantine, "left_alone": dict(left_alone)}
+    verb = "link" if orders.link else "move"
+    steps = list(_agreed_to(cleaning, verb)) if options["interactive"] else cleaning.steps
+    if acts and steps:
+        steps = apply(cleaning.plan, steps, orders, console)
+    summary = report.summary_record(cleaning, steps, orders, applied=acts)
     with reporter.output() as output:
-        if not (options["interactive"] and output.terminal):
-            drops.write(chosen, plan, summary, reporter.format, output)
-    console.conclude(plan.errors, _remarks(plan, summary, left_alone))
-    return SOME_UNREAD if plan.errors else 0
+        is_told = options["interactive"] and output.terminal
+        report.write(
+            cleaning, [] if is_told else steps, summary, "table" if is_told else reporter.format, output
+        )
+    console.conclude(cleaning.plan.errors, _remarks(cleaning, steps, summary, verb))
+    return SOME_UNREAD if cleaning.plan.errors else 0
 
 
-def _agreed_to(plan: "Plan") -> Iterator["Drop"]:
-    from neardup.reports import drops, table
+def _agreed_to(cleaning: "Cleaning", verb: str) -> Iterator["Step"]:
+    from neardup.reports import table
+    from neardup.reports.cleaning import lines
 
     answer = ""
-    for _, group in groupby(plan, key=lambda drop: drop.keeper):
-        own = list(group)
+    for step in cleaning.steps:
         if answer != "a":
-            table.write_lines(drops.lines(own), Output(sys.stderr, sys.stderr.isatty()))
-            answer = _ask(f"Move {counted(len(own), 'file')}? [y]es, [N]o, [a]ll the rest, [q]uit: ")
+            table.write_lines(lines(cleaning, [step]), Output(sys.stderr, sys.stderr.isatty()))
+            answer = _ask(f"{verb.title()} {_how_many([step])}? [y]es, [N]o, [a]ll the rest, [q]uit: ")
         if answer == "q":
             return
         if answer != "n":
-            yield from own
+            yield step
 
 
 def _ask(question: str) -> str:
@@ -117,23 +144,26 @@ def _ask(question: str) -> str:
             return answer[0]
 
 
+def _how_many(steps: list["Step"]) -> str:
+    files = sum(len(step.drops) for step in steps if not step.folder)
+    return files_and_folders(files, sum(bool(step.folder) for step in steps))
+
+
 def _remarks(
-    plan: "Plan", summary: dict[str, Any], left_alone: Counter[str]
+    cleaning: "Cleaning", steps: list["Step"], summary: dict[str, Any], verb: str
 ) -> Iterator[tuple[str | None, str]]:
+    from neardup.jobs.clean.guard import WHERE
     from neardup.reports.drops import closing_words
 
-    done = (
-        f"{counted(summary['dropped'], 'file')}, {size(summary['dropped_bytes'])}, to {summary['quarantine']}"
-    )
-    done = (
-        f"{'moved' if summary['applied'] else 'would move'} {done}"
-        if summary["dropped"]
-        else "nothing to move"
-    )
-    yield None, "; ".join([done, *closing_words(plan, "move")])
-    for reason, count in sorted(left_alone.items()):
-        yield "hint", f"left alone {counted(count, 'matching document')} {LEFT_ALONE[reason]}"
-    if summary["dropped"] and summary["applied"]:
-        yield "hint", f"`dedupe undo {shlex.quote(summary['quarantine'])}` puts them back"
-    elif summary["dropped"]:
-        yield "hint", "nothing has been changed; --apply moves them"
+    quarantine, is_applied = summary["quarantine"], summary["applied"]
+    done = f"{verb.rstrip('e')}ed" if is_applied else f"would {verb}"
+    done += f" {_how_many(steps)}, {size(summary['dropped_bytes'])}" + f", to {quarantine}" * (verb == "move")
+    yield None, "; ".join([done if steps else f"nothing to {verb}", *closing_words(cleaning.plan, verb)])
+    for reason, count in sorted(cleaning.left_alone.items()):
+        why = WHERE.get(reason) or f"{OBJECTIONS[reason]}; --force-near moves them too"
+        yield "hint", f"left alone {counted(count, 'matching document')} {why}"
+    if steps and is_applied:
+        effect = "puts them back" if verb == "move" else "separates them again"
+        yield "hint", f"`dedupe undo {shlex.quote(quarantine)}` {effect}"
+    elif steps:
+        yield "hint", f"nothing has been changed; --apply {verb}s them"

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from neardup.model.errors import SettingsError, cause_of
 
 
-def read_file_list(path: str) -> tuple[str, ...]:
+def read_file_list(path: str, flag: str = "--files-from") -> tuple[str, ...]:
     try:
         if path == "-":
             data = sys.stdin.buffer.read()
@@ -19,7 +19,7 @@ def read_file_list(path: str) -> tuple[str, ...]:
                 data = file.read()
     except OSError as error:
         raise SettingsError(
-            f"cannot read the --files-from list '{path}': {cause_of(error)}; check the path"
+            f"cannot read the {flag} list '{path}': {cause_of(error)}; check the path"
         ) from error
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):  # what PowerShell's `>` writes
         data = data.decode("utf-16", "replace").encode()

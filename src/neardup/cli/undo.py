@@ -8,16 +8,16 @@ from neardup.cli import options as shared
 from neardup.cli.console import console_for
 from neardup.cli.options import ANY_PATH, GroupedCommand
 from neardup.cli.reporting import SOME_UNREAD
-from neardup.reports.text import counted
+from neardup.reports.text import counted, files_and_folders
 
 
 @click.command(cls=GroupedCommand)
 @click.argument("quarantine", type=ANY_PATH, metavar="DIR")
 @shared.talking_options
 def undo(quarantine: str, **options: Any) -> int:
-    """Put back the files that `dedupe clean` moved to DIR.
+    """Put back what `dedupe clean` moved to DIR, and separate what it linked.
 
-    They get their modes and times again. Nothing is overwritten: a file whose name is taken stays in DIR.
+    Files get their modes and times again. Nothing is overwritten: a file whose name is taken stays in DIR.
     """
     console = console_for(options)
 
@@ -25,5 +25,9 @@ def undo(quarantine: str, **options: Any) -> int:
 
     restored, errors, still_held = undo(quarantine, console)
     rest = f"{still_held:,} still in {quarantine}" if still_held else f"{quarantine} can be removed"
-    console.conclude(errors, [(None, f"put back {counted(len(restored), 'file')}; {rest}")])
+    links = restored["hard"] + restored["reflink"]
+    moves = files_and_folders(restored["file"], restored["folder"])
+    parts = [f"put back {moves}"] * bool(restored.total() > links or not links)
+    done = "; ".join(parts + [f"made {counted(links, 'linked file')} separate again"] * bool(links))
+    console.conclude(errors, [(None, f"{done}; {rest}")])
     return SOME_UNREAD if errors else 0

@@ -13,8 +13,7 @@ from neardup.files.globs import Rule, Rules, parse, rules_of
 from neardup.model.arrays import Flags
 from neardup.model.documents import Problem, Tally
 from neardup.model.errors import cause_of
-from neardup.model.files import Files
-from neardup.model.settings import Selection
+from neardup.model.settings import Inputs, Selection
 from neardup.readers.charsets import as_text
 from neardup.readers.mail_stores import is_mail_folder
 
@@ -138,9 +137,11 @@ def _flag_rules(globs: tuple[str, ...], shown: str, real: str) -> Rules:
     return rules_of(combined)
 
 
-def matches_globs(globs: tuple[str, ...], files: Files, roots: tuple[str, ...]) -> Flags:
+def matches_globs(globs: tuple[str, ...], paths: list[str], inputs: Inputs) -> Flags:
     """As for --include: a glob starts at a PATH or spells it out, and a folder stands for all in it."""
-    tops = {tuple(path_parts(root)): root for root in roots if os.path.isdir(root)}
+    tops = {
+        tuple(path_parts(root)): root for root in (*inputs.paths, *inputs.references) if os.path.isdir(root)
+    }
     from_here, from_the_top = _flag_rules(globs, "", os.getcwd()), rules_of(_parse_flags(globs))
 
     @cache
@@ -159,7 +160,7 @@ def matches_globs(globs: tuple[str, ...], files: Files, roots: tuple[str, ...]) 
         rules, matches = inside(tuple(folders), os.path.isabs(path))
         return rules.verdict(name, matches, is_folder=False)
 
-    return np.fromiter(map(is_matched, files.shown.names()), np.bool_, len(files))
+    return np.fromiter(map(is_matched, paths), np.bool_, len(paths))
 
 
 def path_parts(path: str) -> list[str]:

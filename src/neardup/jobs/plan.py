@@ -45,6 +45,24 @@ class Plan:
     errors: list[Problem]
     compared: int  # documents
 
+    @classmethod
+    def of(cls, scanned: Scanned, dropped: dict[int, int], kinds: Ints, more_with_near: int = 0) -> "Plan":
+        pairs = sorted((keeper, each) for each, keeper in dropped.items())
+        keepers, documents = np.array(pairs, np.int64).reshape(-1, 2).T
+        return cls(
+            scanned.settings,
+            scanned.catalog,
+            scanned.names(distinct(np.concatenate((keepers, documents)))),
+            documents,
+            keepers,
+            exact_similarities(scanned.graph, keepers, documents),
+            kinds[keepers] == kinds[documents],
+            more_with_near,
+            scanned.skipped,
+            scanned.errors,
+            scanned.census.total,
+        )
+
     def __len__(self) -> int:
         return len(self.documents)
 
@@ -70,37 +88,39 @@ class Plan:
 
 
 def make_plan(scanned: Scanned, taking_part: Flags, droppable: Flags, *, near: bool) -> Plan:
-    """A document that takes no part neither goes nor lets another go."""
-    catalog, graph = scanned.catalog, scanned.graph
-    droppable, kinds = droppable & ~catalog.reference, _kinds_of_copies(scanned, taking_part)
-    copies: dict[int, int] = {}
-    all_near: dict[int, int] = {}
-    for start, stop in pairwise(scanned.membership.bounds.tolist()):
-        cluster = np.sort(scanned.membership.document[start:stop])
-        if len(cluster := cluster[taking_part[cluster]]) > 1:
-            all_near |= find_redundant(graph, cluster, droppable, catalog.attachments, near=True)
-            copies |= {} if near else find_redundant(graph, cluster, droppable, kinds, near=False)
-    keepers, documents = (
-        np.array(sorted((keeper, each) for each, keeper in (all_near if near else copies).items()), np.int64)
-        .reshape(-1, 2)
-        .T
-    )
-    return Plan(
-        scanned.settings,
-        catalog,
-        scanned.names(distinct(np.concatenate((keepers, documents)))),
-        documents,
-        keepers,
-        exact_similarities(graph, keepers, documents),
-        kinds[keepers] == kinds[documents],
-        0 if near else max(0, len(all_near) - len(copies)),
-        scanned.skipped,
-        scanned.errors,
-        scanned.census.total,
-    )
+    kinds = kinds_of_copies(scanned, taking_part)
+    all_near = find_drops(scanned, taking_part, droppable, scanned.catalog.attachments, near=True)
+    dropped = all_near if near else find_drops(scanned, taking_part, droppable, kinds, near=False)
+    return Plan.of(scanned, dropped, kinds, max(0, len(all_near) - len(dropped)))
 
 
-def _kinds_of_copies(scanned: Scanned, taking_part: Flags) -> Ints:
+def find_drops(
+    scanned: Scanned,
+    taking_part: Flags,
+    droppable: Flags,
+    kinds: Ints,
+    *,
+    near: bool,
+    by_choice: bool = False,
+) -> dict[int, int]:
+    """Each with its keeper: an earlier document, or `by_choice` any that is not droppable.
+
+    A document that takes no part neither goes nor lets another go.
+    """
+    (_, members), bounds = scanned.membership.sorted_members(), scanned.membership.bounds
+    droppable, dropped = droppable & taking_part & ~scanned.catalog.reference, dict[int, int]()
+    for start, stop in pairwise(bounds.tolist()):
+        if (
+            len(cluster := members[start:stop][taking_part[members[start:stop]]]) > 1
+            and droppable[cluster].any()
+        ):
+            dropped |= find_redundant(
+                scanned.graph, cluster, droppable, kinds, near=near, by_choice=by_choice
+            )
+    return dropped
+
+
+def kinds_of_copies(scanned: Scanned, taking_part: Flags) -> Ints:
     """A number that is equal for true copies: the same bytes, the same message, or the same fields."""
     catalog, clustered = scanned.catalog, scanned.membership.document
     kinds = np.where(catalog.is_message, catalog.identity ^ catalog.attachments, catalog.first_copy)

@@ -12,12 +12,12 @@ from neardup.model.pairs import may_match
 
 
 def find_redundant(
-    graph: Graph, cluster: Ints, droppable: Flags, kind: Ints, *, near: bool
+    graph: Graph, cluster: Ints, droppable: Flags, kind: Ints, *, near: bool, by_choice: bool
 ) -> dict[int, int]:
     """For each document that goes, the first kept one that it matches.
 
     `cluster` is in keep order. A document goes only for one of the same `kind`, and unless `near`, only
-    for one with the same shingles.
+    for one with the same shingles. `by_choice`, the kept ones are just those that are not droppable.
     """
     catalog, documents = graph.catalog, cluster.tolist()
     # Documents with no words match only their copies, so each group of copies stands for a content.
@@ -38,14 +38,16 @@ def find_redundant(
     dropped: dict[int, int] = {}
     asked = set()
     for keeper, content, its_kind, side in facts:
-        if keeper in dropped or (content, its_kind, side) in asked:
+        if keeper in dropped or (by_choice and droppable[keeper]) or (content, its_kind, side) in asked:
             continue
         asked.add((content, its_kind, side))
         others = graph.neighbours(content) if near and content >= 0 else []
         for other in (content, *others, *(next(crowd.matches([content])) if crowd else ())):
             by_side = waiting[other].get(its_kind, {})
             for their_side in [each for each in by_side if may_match(side, each)]:
-                dropped.update((each, keeper) for each in by_side.pop(their_side) if each > keeper)
+                dropped.update(
+                    (each, keeper) for each in by_side.pop(their_side) if by_choice or each > keeper
+                )
             if not by_side:
                 waiting[other].pop(its_kind, None)
             if crowd and not waiting[other]:

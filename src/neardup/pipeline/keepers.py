@@ -23,11 +23,11 @@ ALIKE = 1.1  # pictures that are compressed within this factor of each other cou
 
 
 def wishes_of(files: Files, matching: Matching, inputs: Inputs) -> list[Merit]:
-    wishes, roots = [], (*inputs.paths, *inputs.references)
+    wishes = []
     if matching.avoid:
-        wishes.append(Merit("not in --avoid", matches_globs(matching.avoid, files, roots)))
+        wishes.append(Merit("not in --avoid", matches_globs(matching.avoid, files.shown.names(), inputs)))
     if matching.prefer:
-        wishes.append(Merit("matches --prefer", ~matches_globs(matching.prefer, files, roots)))
+        wishes.append(Merit("matches --prefer", ~matches_globs(matching.prefer, files.shown.names(), inputs)))
     return wishes
 
 

@@ -15,7 +15,7 @@ VERDICTS = {"identical": "identical", "same_message": "same message", "same_fiel
 
 
 def write(drops: Iterable[Drop], plan: Plan, summary: Record, format_name: str, output: Output) -> None:
-    records = map(_record, drops)
+    records = map(record, drops)
     if format_name == "json":
         head = {"settings": settings_record(plan.settings), "summary": summary}
         json_report.write_object(head, "dropped", records, plan.errors, output)
@@ -36,17 +36,18 @@ def lines(drops: Iterable[Drop]) -> Iterator[table.Line]:
     """All of them, even in a terminal: a plan is there to be checked."""
     for _, group in groupby(drops, key=lambda drop: drop.keeper):
         own = list(group)
-        yield [(f"{'keep':>14}", "bold green"), (f"  {shown(own[0].kept.id)}", "")]
-        yield from table.heading(own[0].kept, indent=16)
-        for drop in own:
-            verdict = VERDICTS.get(drop.reason) or percent(drop.similarity)
-            style = "yellow" if drop.reason == "near" else "cyan"
-            yield [
-                (f"{verdict:>14}", style),
-                (f"  {shown(drop.name.id)}", ""),
-                (f"  {size(drop.size)}", "dim"),
-            ]
-        yield []
+        yield from (*keeper_lines(own[0]), *map(line, own), [])
+
+
+def keeper_lines(drop: Drop) -> list[table.Line]:
+    first = [(f"{'keep':>14}", "bold green"), (f"  {shown(drop.kept.id)}", "")]
+    return [first, *table.heading(drop.kept, indent=16)]
+
+
+def line(drop: Drop) -> table.Line:
+    verdict = VERDICTS.get(drop.reason) or percent(drop.similarity)
+    style = "yellow" if drop.reason == "near" else "cyan"
+    return [(f"{verdict:>14}", style), (f"  {shown(drop.name.id)}", ""), (f"  {size(drop.size)}", "dim")]
 
 
 def summary_record(plan: Plan) -> Record:
@@ -68,7 +69,7 @@ def closing_words(plan: Plan, verb: str) -> list[str]:
     return parts + [counted(len(plan.errors), "error")] * bool(plan.errors)
 
 
-def _record(drop: Drop) -> Record:
+def record(drop: Drop) -> Record:
     return {
         **name_record(drop.name),
         "matched": readable(drop.kept.id),

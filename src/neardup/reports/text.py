@@ -73,6 +73,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def files_and_folders(files: int, folders: int) -> str:
+    parts = [counted(files, "file")] * bool(files or not folders) + [counted(folders, "folder")] * bool(
+        folders
+    )
+    return " and ".join(parts)
+
+
 def by_reason(counts: Mapping[str, int]) -> str:
     return ", ".join(_with_count(count, reason.replace("_", " ")) for reason, count in counts.items())
 

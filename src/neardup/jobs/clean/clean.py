@@ -1,164 +1,180 @@
-"""Moving redundant whole files into a quarantine. Nothing is ever deleted."""
+"""What `clean` would do: which files and folders go, and which stay although they match."""
 
 import os
-import re
-import stat
 from collections import Counter
-from collections.abc import Callable
-from contextlib import closing, suppress
-from functools import cache
-from pathlib import Path
+from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from neardup.files.comparing import digest_file
-from neardup.files.filters import JOURNAL
-from neardup.jobs.clean.journal import Journal, Move, is_usable, open_journal
-from neardup.jobs.clean.moving import move_file, same_bytes
-from neardup.jobs.plan import Drop, Plan, make_plan
-from neardup.model.documents import File, Problem
-from neardup.model.errors import QuarantineError, cause_of
+from neardup.jobs.clean.folders import FolderCopy, FolderSearch
+from neardup.jobs.clean.guard import NOT_FILES, WHERE, Guard, may_keep
+from neardup.jobs.clean.linking import would_change_access
+from neardup.jobs.clean.listed import find_listed
+from neardup.jobs.clean.near import Objection, near_drops, objections_to
+from neardup.jobs.clean.orders import Orders
+from neardup.jobs.plan import Drop, Plan, find_drops, kinds_of_copies
+from neardup.match.catalog import Catalog
+from neardup.model.arrays import Flags, Ints, bounds_of, first_equal
+from neardup.model.documents import Problem
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.method import scan_files
 from neardup.pipeline.scanned import Scanned
-from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
-from neardup.readers.mail.splitting import holds_mbox
-from neardup.readers.mail_stores import is_in_store
-from neardup.readers.stream import FileStream
 
-DEFAULT_NAME = ".dedupe-quarantine"
+MOST_LOOKS_FOR_A_HINT = 200
+SAME_TIME_NS = 2 * 10**9  # FAT rounds times to this
 
 
-class Cleaning(NamedTuple):
+class Step(NamedTuple):
+    """The files that go for one keeper, or a folder with its documents."""
+
+    drops: list[Drop]
+    why_kept: str
+    folder: FolderCopy | None = None
+
+
+@dataclass
+class Cleaning:
     plan: Plan
-    left_alone: Counter[str]  # members of clusters, by the reason: mail, part, git or link
+    steps: list[Step]
+    left: list[tuple[Drop, Objection]]  # near-duplicates that stay
+    cautions: dict[int, Objection]  # against documents that go all the same, because they were listed
+    left_alone: Counter[str]  # members of clusters, by the reason
 
-
-def choose_quarantine(named: str | None, inputs: Inputs) -> str:
-    """By default it is in the first PATH, and so on the same disk, where a move is a rename."""
-    first = inputs.paths[0] if inputs.paths else "."
-    folder = os.path.join(first if os.path.isdir(first) else os.path.dirname(first), DEFAULT_NAME)
-    folder = folder if named is None else named
-    if not folder or not is_usable(folder):
-        raise QuarantineError(
-            f"'{folder}' is not a new or empty folder, nor a quarantine; name another with --quarantine"
+    def flags(self, drop: Drop) -> dict[str, bool]:
+        """How it compares with its keeper."""
+        catalog, pair = self.plan.catalog, [drop.document, drop.keeper]
+        ours, theirs = catalog.files.modified_ns[catalog.file[pair]].tolist()
+        words = (
+            [0, 0] if drop.reason == "identical" else catalog.content_length[catalog.content[pair]].tolist()
         )
-    if any(Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)) for path in inputs.paths):
-        raise QuarantineError(f"the quarantine '{folder}' is or holds a PATH; name another with --quarantine")
-    return folder
+        return {"newer": ours > theirs + SAME_TIME_NS, "longer": words[0] > words[1]}
 
 
-def plan_cleaning(
-    inputs: Inputs, settings: Settings, observer: Observer, *, near: bool, in_git: bool
-) -> Cleaning:
-    roots = [Path(os.path.realpath(path)) for path in (*inputs.paths, *inputs.listed) if os.path.isdir(path)]
-    named, linked = {*inputs.paths, *inputs.listed}, set[str]()
-    in_work_tree, in_quarantine = _within_folder_that_has(".git"), _within_folder_that_has(JOURNAL)
+def plan_cleaning(inputs: Inputs, settings: Settings, orders: Orders, observer: Observer) -> Cleaning:
+    return scan_files(
+        lambda scanned: _Planner(scanned, inputs, orders).cleaning(), inputs, settings, observer
+    )
 
-    def reason_to_stay(file: File, is_message: bool, labelled: bool) -> str | None:
-        if (is_message and (labelled or is_in_store(file.real))) or f".mbox{os.sep}" in file.real:
-            return "mail"
-        if settings.sketching.raw and _is_store(file.real):
-            return "mail"
-        if labelled or in_quarantine(file.real):
-            return "part" if labelled else "quarantine"
-        if not in_git and in_work_tree(file.real):
-            return "git"
-        # Moving what a link leads to would break the link.
-        is_outside = file.shown not in named and not any(map(Path(file.real).is_relative_to, roots))
-        return "link" if is_outside or os.path.islink(file.shown) or file.real in linked else None
 
-    def plan(scanned: Scanned) -> Cleaning:
-        catalog, left_alone = scanned.catalog, Counter[str]()
-        linked.update(map(os.path.realpath, scanned.links))
-        may_keep, may_go = np.zeros((2, len(catalog)), np.bool_)
-        keepers = set(scanned.membership.document[scanned.membership.bounds[:-1]].tolist())
+class _Planner:
+    def __init__(self, scanned: Scanned, inputs: Inputs, orders: Orders) -> None:
+        self._scanned, self._catalog, self._inputs, self._orders = scanned, scanned.catalog, inputs, orders
+        self._guard = Guard(scanned, inputs, orders)
+        self._reasons: dict[int, str | None] = {}  # to stay, of each member
+        self._may_keep, self._may_go = np.zeros((2, len(scanned.catalog)), np.bool_)
+
+    def cleaning(self) -> Cleaning:
+        scanned, catalog, orders = self._scanned, self._catalog, self._orders
         for each in scanned.membership.document.tolist():
-            reason = reason_to_stay(catalog.file_of(each), catalog.is_message[each], catalog.labelled[each])
-            may_keep[each], may_go[each] = reason in (None, "git", "link"), reason is None
-            if reason and not catalog.reference[each] and (each not in keepers or not may_keep[each]):
-                left_alone[reason] += 1
-        return Cleaning(make_plan(scanned, may_keep, may_go, near=near), left_alone)
+            reason = self._reasons[each] = self._guard.of_document(each)
+            self._may_keep[each], self._may_go[each] = may_keep(reason, catalog.reference[each]), not reason
+        kinds = self._kinds_for_links() if orders.link else kinds_of_copies(scanned, self._may_keep)
+        if orders.only is not None:
+            return self._of_the_list(kinds)
+        search = None if orders.link else FolderSearch(scanned, self._inputs, self._guard, self._reasons)
+        folders = list(search.copies()) if search else []
+        twins = {each: twin for folder in folders for each, twin in folder.twins.items()}
+        self._may_keep[list(twins)] = False
+        dropped, objections, more = self._drops(kinds)
+        for each, twin in sorted(twins.items()):  # a twin comes earlier, so its own fate is known
+            dropped[each] = dropped.get(twin, twin)
+        plan = Plan.of(scanned, dropped, kinds, more)
+        refused = Plan.of(scanned, {each: own.keeper for each, own in objections.items()}, kinds)
+        left = [(drop, objections[drop.document]) for drop in refused]
+        left_alone = self._left_alone(dropped) + Counter(own.reason for _, own in left)
+        return Cleaning(plan, _steps(plan, folders), left, {}, left_alone)
 
-    return scan_files(plan, inputs, settings, observer)
+    def _drops(self, kinds: Ints) -> tuple[dict[int, int], dict[int, Objection], int]:
+        """Also what stays for an objection, and how many more --near would move."""
+        scanned, orders, takers = self._scanned, self._orders, (self._may_keep, self._may_go)
+        if orders.force_near:
+            return find_drops(scanned, *takers, self._catalog.attachments, near=True), {}, 0
+        if orders.near:
+            return *near_drops(scanned, *takers, kinds), 0
+        copies = find_drops(scanned, *takers, kinds, near=False)
+        if orders.link:
+            return self._linkable(copies), {}, 0
+        more = len(find_drops(scanned, *takers, self._catalog.attachments, near=True)) - len(copies)
+        if 0 < more <= MOST_LOOKS_FOR_A_HINT:
+            more = len(near_drops(scanned, *takers, kinds)[0]) - len(copies)
+        return copies, {}, max(0, more)
 
+    def _of_the_list(self, kinds: Ints) -> Cleaning:
+        """The user has chosen, so any file that stays will do as a keeper, and objections are only told."""
+        scanned, catalog = self._scanned, self._catalog
+        listed, problems = find_listed(scanned, self._orders.only or ())
+        is_listed: Flags = np.isin(np.arange(len(catalog)), list(listed))
+        self._may_keep[[each for each, reason in self._reasons.items() if reason not in NOT_FILES]] = True
+        takers = self._may_keep.copy(), self._may_go & is_listed & ~catalog.reference
+        dropped = find_drops(scanned, *takers, kinds, near=False, by_choice=True)
+        if self._orders.link:
+            dropped = self._linkable(dropped)
+        else:
+            dropped = find_drops(scanned, *takers, catalog.attachments, near=True, by_choice=True) | dropped
+        for each in listed.keys() - dropped.keys():
+            why = f"it is {'identical to' if self._orders.link else 'a match of'} no file that stays"
+            if reason := self._reasons[each]:
+                why = f"it is among the files {WHERE[reason]}"
+            problems.append(
+                Problem(
+                    listed[each], f"left alone: {'it is a reference' if catalog.reference[each] else why}"
+                )
+            )
+        scanned.errors += sorted(problems)
+        plan = Plan.of(scanned, dropped, kinds)
+        return Cleaning(plan, _steps(plan, []), [], objections_to(scanned, dropped, kinds), Counter())
 
-def apply(plan: Plan, drops: list[Drop], quarantine: str, observer: Observer) -> list[Drop]:
-    """Returns those that were moved. The others are added to the plan's errors."""
-    moved = []
-    with open_journal(quarantine) as journal:
-        earlier, moves = journal.moves, _moves(plan, drops, journal)
-        journal.save(earlier + [move for _, move in moves])
-        observer.begin("Moving", "files")
-        observer.expect(len(moves))
-        for drop, move in moves:
+    def _kinds_for_links(self) -> Ints:
+        """A link needs the same bytes on the same file system."""
+        devices = np.zeros(len(self._catalog), np.int64)
+        for each in np.flatnonzero(self._may_keep).tolist():
             try:
-                _check(plan, drop, move)
-                os.makedirs(os.path.dirname(stored := journal.path_of(move)), exist_ok=True)
-                move_file(move.original, stored, name_is_free=True)
-                moved.append(drop)
-            except OSError as error:
-                plan.errors.append(Problem(drop.name.id, f"not moved: {cause_of(error)}"))
-            observer.advance(1)
-        if len(moved) < len(moves):
-            journal.save(earlier + [move for _, move in moves if os.path.lexists(journal.path_of(move))])
-    return moved
+                devices[each] = hash(os.stat(self._catalog.file_of(each).real).st_dev)
+            except OSError:  # linking will name the cause
+                continue
+        return first_equal(devices, self._catalog.first_copy)
+
+    def _linkable(self, copies: dict[int, int]) -> dict[int, int]:
+        for each, keeper in copies.items():
+            paths = self._catalog.file_of(each).real, self._catalog.file_of(keeper).real
+            if would_change_access(*paths, is_hard=self._orders.link == "hard"):
+                self._reasons[each] = "access"
+        return {each: keeper for each, keeper in copies.items() if not self._reasons[each]}
+
+    def _left_alone(self, dropped: dict[int, int]) -> Counter[str]:
+        membership = self._scanned.membership
+        keepers = membership.document[membership.bounds[:-1]]
+        uncounted = {*keepers[self._may_keep[keepers]].tolist(), *dropped}
+        return Counter(
+            reason
+            for each, reason in self._reasons.items()
+            if reason and each not in uncounted and not self._catalog.reference[each]
+        )
 
 
-def _moves(plan: Plan, drops: list[Drop], journal: Journal) -> list[tuple[Drop, Move]]:
-    """Each run has a numbered folder, which mirrors the tree that its files came from."""
-    catalog, moves = plan.catalog, []
-    used = [*os.listdir(journal.folder), *(move.stored.partition("/")[0] for move in journal.moves)]
-    run = 1 + max((int(name) for name in used if name.isdecimal()), default=0)
-    paths = [Path(catalog.file_of(drop.document).real) for drop in drops]
-    same_drive = len({path.anchor for path in paths}) == 1
-    top = len(Path(os.path.commonpath([path.parent for path in paths])).parts) - 1 if same_drive else 0
-    for drop, path in zip(drops, paths, strict=True):
-        try:
-            status = path.lstat()
-        except OSError as error:
-            plan.errors.append(Problem(drop.name.id, f"not moved: {cause_of(error)}"))
-            continue
-        drive = [] if same_drive else ["".join(filter(str.isalnum, path.anchor))]
-        stored = "/".join([str(run), *drive, *path.parts[max(top, 1) :]])
-        facts = drop.size, bytes(catalog.digest[drop.document]).hex(), stat.S_IMODE(status.st_mode)
-        keeper = catalog.file_of(drop.keeper).real
-        moves.append((drop, Move(str(path), stored, keeper, *facts, status.st_atime_ns, status.st_mtime_ns)))
-    return moves
+def _steps(plan: Plan, folders: list[FolderCopy]) -> list[Step]:
+    """Folders first, while the folders that they are copies of are still complete."""
+    drops = {drop.document: drop for drop in plan}
+    in_folders = [[drops.pop(each) for each in sorted(folder.twins)] for folder in folders]
+    of_files = [list(own) for _, own in groupby(drops.values(), key=lambda drop: drop.keeper)]
+    groups = [
+        [folder.twins[own[0].document], own[0].document]
+        for folder, own in zip(folders, in_folders, strict=True)
+    ]
+    groups += [[own[0].keeper, *(drop.document for drop in own)] for own in of_files]
+    return list(
+        map(Step, in_folders + of_files, _why_kept(plan.catalog, groups), [*folders, *[None] * len(of_files)])
+    )
 
 
-def _check(plan: Plan, drop: Drop, move: Move) -> None:
-    """By content, since times can lie."""
-    for what, path, document in (
-        ("it", move.original, drop.document),
-        ("its keeper", move.keeper, drop.keeper),
-    ):
-        if not os.path.lexists(path):
-            raise OSError(f"{what} is gone")
-        # The path had no link in it when it was read.
-        is_same_file = os.path.isfile(path) and os.path.realpath(path) == path
-        if not is_same_file or digest_file(0, path).digest != bytes(plan.catalog.digest[document]):
-            raise OSError(f"{what} has changed since it was compared")
-    if os.path.samefile(move.original, move.keeper) and os.stat(move.keeper).st_ino:
-        raise OSError("it and its keeper are one file")
-    if drop.reason == "identical" and not same_bytes(move.original, move.keeper):  # digests can be forged
-        raise OSError("it differs from its keeper")
-
-
-def _is_store(path: str) -> bool:
-    """For a file that was not read as mail."""
-    with suppress(OSError), closing(FileStream(path)) as stream:
-        is_message = is_in_store(path) and re.match(MESSAGE_START + b"|" + EMLX_START, stream.head)
-        return bool(is_message or (re.match(MBOX_START, stream.head) and holds_mbox(stream, stream.head)))
-    return False
-
-
-def _within_folder_that_has(name: str) -> Callable[[str], bool]:
-    @cache
-    def has(folder: str) -> bool:
-        above = os.path.dirname(folder)
-        return os.path.lexists(os.path.join(folder, name)) or (above != folder and has(above))
-
-    return lambda path: has(os.path.dirname(path))
+def _why_kept(catalog: Catalog, groups: list[list[int]]) -> list[str]:
+    if not groups:
+        return []
+    members, bounds = np.concatenate(groups), bounds_of(list(map(len, groups)))
+    reasons = catalog.ranking.why_kept(members, bounds).tolist()
+    return [
+        why if own[0] == min(own) else "not in the list" for why, own in zip(reasons, groups, strict=True)
+    ]

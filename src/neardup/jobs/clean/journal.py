@@ -13,20 +13,22 @@ from neardup.model.errors import IndexBusyError, IndexFileError, QuarantineError
 from neardup.model.observer import Observer
 from neardup.store.lock import locked
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+KINDS_OF_LINKS = ("reflink", "hard")
 DRAFT = JOURNAL + ".tmp"
 OWN_FILES = {JOURNAL, DRAFT, JOURNAL + "-lock"}
 
 
 class Move(NamedTuple):
     original: str  # absolute
-    stored: str  # within the quarantine, with slashes
+    stored: str  # within the quarantine, with slashes; empty for a link
     keeper: str
     size: int
     digest: str
     mode: int
     accessed_ns: int
     modified_ns: int
+    kind: str = "file"  # or folder, or a kind of link
 
 
 class Journal:
@@ -40,8 +42,15 @@ class Journal:
     def path_of(self, move: Move) -> str:
         return os.path.join(self.folder, *move.stored.split("/"))
 
+    def holds(self, move: Move) -> bool:
+        return bool(move.stored) and os.path.lexists(self.path_of(move))
+
     def save(self, moves: list[Move]) -> None:
-        lines = [{"journal": FORMAT_VERSION, "quarantine": self.folder}, *(move._asdict() for move in moves)]
+        """In format 1 if that will do, so that every release can undo it."""
+        version = 1 if all(move.kind == "file" for move in moves) else FORMAT_VERSION
+        fields = Move._fields[: -1 if version == 1 else None]
+        lines = [{"journal": version, "quarantine": self.folder}]
+        lines += [dict(zip(fields, move, strict=False)) for move in moves]
         with open(draft := os.path.join(self.folder, DRAFT), "w", encoding="ascii") as file:
             file.writelines(json.dumps(line) + "\n" for line in lines)
             file.flush()
@@ -72,14 +81,15 @@ class Journal:
         return self
 
     def _checked(self, fields: dict[str, object], written_in: str) -> Move:
+        fields = Move._field_defaults | fields
         move = Move(*(kind(fields[name]) for name, kind in Move.__annotations__.items()))
         stored = PurePosixPath(move.stored)
-        if (
-            stored.is_absolute()
-            or ".." in stored.parts
-            or len(stored.parts) < 2
-            or not os.path.isabs(move.original)
-        ):
+        if move.kind in KINDS_OF_LINKS:
+            is_sound = not move.stored and bool(bytes.fromhex(move.digest))
+        else:
+            is_inside = not stored.is_absolute() and ".." not in stored.parts and len(stored.parts) > 1
+            is_sound = is_inside and move.kind in ("file", "folder")
+        if not is_sound or not os.path.isabs(move.original):
             raise ValueError(move.stored)
         # The folder that was cleaned has been moved or copied, with the quarantine in it.
         then, now = os.path.dirname(written_in), os.path.dirname(self.folder)

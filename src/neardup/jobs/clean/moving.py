@@ -1,20 +1,27 @@
-"""Moving a file so that, wherever the move is cut off, it is whole under one name or both."""
+"""Moving a file or folder so that, wherever the move is cut off, it is whole under one name or both."""
 
 import errno
 import os
+import re
 import shutil
-from contextlib import closing, suppress
+import stat
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 
 import xxhash
 
+from neardup.jobs.clean.trees import files_in, list_tree
 from neardup.jobs.drafts import rename_to_free_name, sync_folder
 from neardup.readers.stream import FileStream
 
+DRAFT = re.compile(r"\.dedupe-[0-9a-f]{16}\.tmp")
 
-def move_file(old: str, new: str, *, name_is_free: bool = False) -> None:
+
+def move(old: str, new: str, *, name_is_free: bool = False) -> None:
     """Never in place of another file."""
+    is_file = stat.S_ISREG(os.lstat(old).st_mode)
     try:
-        (os.rename if name_is_free else rename_to_free_name)(old, new)
+        (rename_to_free_name if is_file and not name_is_free else os.rename)(old, new)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
@@ -27,40 +34,91 @@ def draft_for(path: str) -> str:
     return os.path.join(folder, f".dedupe-{xxhash.xxh3_64_hexdigest(os.fsencode(name))}.tmp")
 
 
+@contextmanager
+def drafted(path: str) -> Iterator[str]:
+    discard(draft := draft_for(path))
+    try:
+        yield draft
+    finally:
+        discard(draft)
+
+
+def discard(draft: str) -> None:
+    if is_folder(draft):
+        os.chmod(draft, stat.S_IRWXU)
+        for name in os.listdir(draft):
+            discard(os.path.join(draft, name))
+        os.rmdir(draft)
+    elif os.path.lexists(draft):
+        os.remove(draft)
+
+
+def is_folder(path: str) -> bool:
+    return os.path.isdir(path) and not os.path.islink(path)
+
+
 def same_bytes(a: str, b: str) -> bool:
     with closing(FileStream(a)) as first, closing(FileStream(b)) as second:
         return all(chunk == second.read() for chunk in first.chunks()) and not second.read()
 
 
-def _copy_then_remove(old: str, new: str) -> None:
-    before, draft = os.stat(old), draft_for(new)
-    with suppress(FileNotFoundError):
-        os.remove(draft)
-    try:
-        with closing(FileStream(old)) as source, open(draft, "xb", opener=_for_the_owner) as copy:
-            copy.writelines(source.chunks())
-            copy.flush()
-            os.fsync(copy.fileno())
-        if not same_bytes(old, draft) or _stamp(os.stat(old)) != _stamp(before):
-            raise OSError("it changed while it was being copied")
-        with suppress(OSError, AttributeError):  # only root can give a file away
-            os.chown(draft, before.st_uid, before.st_gid)
-        with suppress(OSError):  # the journal has the mode and times too
-            shutil.copystat(old, draft)
-        rename_to_free_name(draft, new)
-    finally:
-        with suppress(FileNotFoundError):
-            os.remove(draft)
-    sync_folder(os.path.dirname(new))
-    try:
-        os.remove(old)
-    except PermissionError:
-        os.remove(new)
-        raise
+def same_trees(a: str, b: str) -> bool:
+    if (tree := list_tree(a)) != list_tree(b):
+        return False
+    return all(same_bytes(os.path.join(a, name), os.path.join(b, name)) for name in files_in(tree))
 
 
-def _stamp(status: os.stat_result) -> tuple[int, ...]:
+def copy_file(old: str, new: str) -> None:
+    before = os.stat(old)
+    with closing(FileStream(old)) as source, open(new, "xb", opener=_for_the_owner) as copy:
+        copy.writelines(source.chunks())
+        copy.flush()
+        os.fsync(copy.fileno())
+    if not same_bytes(old, new) or stamp_of(os.stat(old)) != stamp_of(before):
+        raise OSError("it changed while it was being copied")
+    take_on_status(new, old, before)
+
+
+def take_on_status(new: str, old: str, status: os.stat_result) -> None:
+    with suppress(OSError, AttributeError):  # only root can give a file away
+        os.chown(new, status.st_uid, status.st_gid, follow_symlinks=False)
+    with suppress(OSError):  # the journal has the mode and times too
+        shutil.copystat(old, new, follow_symlinks=False)
+
+
+def stamp_of(status: os.stat_result) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _copy_then_remove(old: str, new: str) -> None:
+    with drafted(new) as draft:
+        _copy(old, draft)
+        if is_folder(old) and not same_trees(old, draft):
+            raise OSError("it changed while it was being copied")
+        move(draft, new)
+    sync_folder(os.path.dirname(new))
+    # A folder vanishes by a rename, so that it is never there in part.
+    with drafted(old) as doomed:
+        try:
+            os.rename(old, doomed)
+        except PermissionError:
+            os.rename(new, draft)
+            discard(draft)
+            raise
+
+
+def _copy(old: str, new: str) -> None:
+    if stat.S_ISREG((status := os.lstat(old)).st_mode):
+        copy_file(old, new)
+        return
+    if stat.S_ISLNK(status.st_mode):
+        os.symlink(os.readlink(old), new)
+    else:
+        os.mkdir(new, stat.S_IRWXU)
+        for name in os.listdir(old):
+            _copy(os.path.join(old, name), os.path.join(new, name))
+        sync_folder(new)
+    take_on_status(new, old, status)
 
 
 def _for_the_owner(name: str, flags: int) -> int:

@@ -1,18 +1,22 @@
-"""Putting back what `clean` moved. It can be cut off anywhere and run again, as can `clean`."""
+"""Reversing what `clean` did. It can be cut off anywhere and run again, as can `clean`."""
 
 import os
+import stat
+from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
+from neardup.files.comparing import digest_file
 from neardup.jobs.clean.journal import OWN_FILES, Journal, Move, is_usable, open_journal
-from neardup.jobs.clean.moving import draft_for, move_file, same_bytes
+from neardup.jobs.clean.linking import unshare
+from neardup.jobs.clean.moving import DRAFT, discard, draft_for, is_folder, move, same_bytes
 from neardup.model.documents import Problem
 from neardup.model.errors import QuarantineError, cause_of
 from neardup.model.observer import Observer
 
 
 class Undone(NamedTuple):
-    restored: list[str]
+    restored: Counter[str]  # by the kind of move
     errors: list[Problem]
     still_held: int
 
@@ -22,55 +26,106 @@ def undo(quarantine: str, observer: Observer) -> Undone:
         raise QuarantineError(
             f"'{quarantine}' is not a quarantine; give the folder that `dedupe clean` named"
         )
-    restored, errors = [], []
+    restored, errors, failed = Counter[str](), [], set()
     with open_journal(quarantine) as journal:
         observer.begin("Putting back", "files")
         observer.expect(len(journal.moves))
-        for move in reversed(journal.moves):
+        for entry in reversed(journal.moves):
             try:
-                if _put_back(move, journal.path_of(move)):
-                    restored.append(move.original)
+                discard(draft_for(entry.original))
+                is_done = (
+                    _put_back(entry, journal.path_of(entry)) if entry.stored else _unlink(entry, observer)
+                )
+                restored[entry.kind] += is_done
             except OSError as error:
-                errors.append(Problem(move.original, f"not put back: {cause_of(error)}"))
-            _tidy(journal, move)
+                errors.append(Problem(entry.original, f"not put back: {cause_of(error)}"))
+                failed.add(entry)
+            _tidy(journal, entry)
             observer.advance(1)
         if journal.moves:
-            journal.save([move for move in journal.moves if os.path.lexists(journal.path_of(move))])
+            journal.save(
+                [each for each in journal.moves if (journal.holds(each) if each.stored else each in failed)]
+            )
         held = sum(name not in OWN_FILES for _, _, names in os.walk(journal.folder) for name in names)
-        return Undone(restored[::-1], errors[::-1], held)
+        return Undone(restored, errors[::-1], held)
 
 
-def _put_back(move: Move, stored: str) -> bool:
+def _put_back(entry: Move, stored: str) -> bool:
     """False if it was never moved, or is back already."""
-    original = move.original
-    for draft in (draft_for(stored), draft_for(original)):
-        with suppress(FileNotFoundError, NotADirectoryError):
-            os.remove(draft)
+    discard(draft_for(stored))
     if not os.path.lexists(stored):
-        if os.path.lexists(original):
+        if os.path.lexists(entry.original):
             return False
         raise OSError("it is no longer in the quarantine")
-    if not os.path.isfile(stored) or os.path.realpath(stored) != stored:
-        raise OSError(f"'{stored}' is not the file that was moved")
-    if os.path.lexists(original):
-        # A move that was cut off leaves the file in both places.
-        is_file = os.path.isfile(original) and not os.path.islink(original)
-        if not is_file or not same_bytes(stored, original) or os.path.realpath(original) == stored:
-            raise OSError(f"another file has its name now; it is still at '{stored}'")
-        os.remove(stored)
-        return True
-    os.makedirs(os.path.dirname(original), exist_ok=True)
-    move_file(stored, original)
-    with suppress(PermissionError):  # another's file, which a rename has left as it was
-        os.chmod(original, move.mode)
-        os.utime(original, ns=(move.accessed_ns, move.modified_ns))
+    is_right_kind = os.path.isdir if entry.kind == "folder" else os.path.isfile
+    if not is_right_kind(stored) or os.path.realpath(stored) != stored:
+        raise OSError(f"'{stored}' is not the {entry.kind} that was moved")
+    os.makedirs(os.path.dirname(entry.original), exist_ok=True)
+    if os.path.realpath(entry.original) == stored or not _merge(stored, entry.original):
+        raise OSError(f"another file has its name now; it is still at '{stored}'")
+    _restore_status(entry)
     return True
 
 
-def _tidy(journal: Journal, move: Move) -> None:
+def _merge(stored: str, original: str) -> bool:
+    """Is all of it back? A folder that is there again gets what it lacks."""
+    discard(draft_for(original))
+    if not os.path.lexists(original):
+        move(stored, original)
+    elif is_folder(stored) and is_folder(original):
+        os.chmod(stored, stat.S_IRWXU)
+        for name in filter(DRAFT.fullmatch, os.listdir(stored)):
+            discard(os.path.join(stored, name))
+        are_back = [
+            _merge(os.path.join(stored, each), os.path.join(original, each)) for each in os.listdir(stored)
+        ]
+        if not all(are_back):
+            return False
+        os.rmdir(stored)
+    elif _are_alike(stored, original):  # a move that was cut off leaves it in both places
+        os.remove(stored)
+    else:
+        return False
+    return True
+
+
+def _are_alike(a: str, b: str) -> bool:
+    kinds = {stat.S_IFMT(os.lstat(each).st_mode) for each in (a, b)}
+    return (
+        same_bytes(a, b)
+        if kinds == {stat.S_IFREG}
+        else kinds == {stat.S_IFLNK} and os.readlink(a) == os.readlink(b)
+    )
+
+
+def _unlink(entry: Move, observer: Observer) -> bool:
+    """A file that has been removed or replaced since is the user's doing, and stays so."""
+    path = entry.original
+    if not os.path.isfile(path) or os.path.islink(path):
+        return False
+    is_unchanged = digest_file(0, path).digest == bytes.fromhex(entry.digest)
+    is_keeper = os.path.exists(entry.keeper) and os.path.samefile(path, entry.keeper)
+    if not is_unchanged and not is_keeper:
+        return False
+    if entry.kind == "reflink" or os.stat(path).st_nlink > 1:
+        unshare(path)
+    if is_unchanged:
+        _restore_status(entry)
+    else:
+        observer.warn(f"'{path}' was edited while it was a hard link; it and its keeper both have the edit")
+    return True
+
+
+def _restore_status(entry: Move) -> None:
+    with suppress(PermissionError):  # another's file, which a rename has left as it was
+        os.chmod(entry.original, entry.mode)
+        os.utime(entry.original, ns=(entry.accessed_ns, entry.modified_ns))
+
+
+def _tidy(journal: Journal, entry: Move) -> None:
     """Remove the folders that are left empty."""
-    folder = journal.path_of(move)
+    folder = journal.path_of(entry)
     with suppress(OSError):
-        while (folder := os.path.dirname(folder)) != journal.folder:
+        while entry.stored and (folder := os.path.dirname(folder)) != journal.folder:
             with suppress(FileNotFoundError):
                 os.rmdir(folder)

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
-from neardup.model.settings import Settings, Sketching
+from neardup.model.settings import Inputs, Settings
 from neardup.reports.output import Output
 from neardup.reports.records import Record
 from neardup.reports.text import readable, shown
@@ -60,14 +60,36 @@ def while_room(groups: Iterable[tuple[Item, int]]) -> Iterator[Item]:
         yield group
 
 
+def clean_command(inputs: Inputs, settings: Settings) -> str:
+    """With the options under which the ticked files match as they did here."""
+    paths = [f"./{path}" if path.startswith("-") else readable(path) for path in inputs.paths]
+    words = ["dedupe", "clean", *paths, *["--files-from", "FILE"] * bool(inputs.listed)]
+    words += _repeated("--reference", inputs.references) + _flags(settings.matching, "threshold across")
+    words += _flags(settings.selection, "hidden no_ignore follow_symlinks include exclude")
+    return shlex.join([*words, *_reading_flags(settings), "--only", "paths.txt"])
+
+
 def _diff_command(settings: Settings) -> str:
-    words, sketching = ["dedupe", "diff"], settings.sketching
-    for name in ("raw", "code", "images", "lines", "keep_quotes", "shingle_size", "shingle_unit", "encoding"):
-        if (value := getattr(sketching, name)) != getattr(Sketching, name):
-            words += ["--" + name.replace("_", "-"), *[str(value)] * (value is not True)]
-    for flag, values in (("--field", sketching.field), ("--template", settings.templates)):
-        words += [word for value in values for word in (flag, readable(value))]
-    return shlex.join(words)
+    return shlex.join(["dedupe", "diff", *_reading_flags(settings)])
+
+
+def _reading_flags(settings: Settings) -> list[str]:
+    names = "raw code images lines keep_quotes shingle_size shingle_unit encoding field"
+    return _flags(settings.sketching, names) + _repeated("--template", settings.templates)
+
+
+def _flags(group: object, names: str) -> list[str]:
+    """For those of these settings that are not at their defaults."""
+    words = []
+    for name in names.split():
+        if (value := getattr(group, name)) != getattr(type(group), name):
+            flag, values = "--" + name.replace("_", "-"), value if isinstance(value, tuple) else (str(value),)
+            words += [flag] if value is True else _repeated(flag, values)
+    return words
+
+
+def _repeated(flag: str, values: Iterable[str]) -> list[str]:
+    return [word for value in values for word in (flag, readable(value))]
 
 
 def _source(text: str) -> str:

@@ -15,7 +15,7 @@ const GROUPS_A_PAGE = 60;
 const FIRST_MEMBERS = 30;
 const LEADERS_SHOWN = 100;
 
-const state = { groups: [], drawn: 0, open: null, ticked: new Set() };
+const state = { all: [], groups: [], drawn: 0, open: null, ticked: new Set(), picked: new Set() };
 const $ = (id) => document.getElementById(id);
 
 function make(tag, className, ...children) {
@@ -68,10 +68,12 @@ function partsOf(group, threshold) {
     if (root !== place) parts.get(root).push(member);
   });
   const several = [...parts.values()].filter((members) => members.length > 1);
-  return several.map((members) => ({ members, lostItsKeeper: members[0] !== group.members[0] }));
+  return several.map((members) => ({ ...group, members, lostItsKeeper: members[0] !== group.members[0] }));
 }
 
-const copiesIn = (group) => group.members.slice(1).filter((member) => !member.reference);
+// Similarities and differences are always to the first member, whichever one the user picks.
+const keeperOf = (group) => (group.keeper ??= group.members.find((each) => state.picked.has(each)) ?? group.members[0]);
+const copiesIn = (group) => group.members.filter((member) => member !== keeperOf(group) && !member.reference);
 const redundant = (group) => (group.redundant ??= sum(copiesIn(group), (member) => member.size ?? 0));
 const likeness = (group) => sum(group.members.slice(1), (each) => each.similarity ?? 0) / (group.members.length - 1);
 const searchable = (member) =>
@@ -89,7 +91,7 @@ const SORTS = {
 
 function refresh() {
   const threshold = Number($("threshold").value);
-  const all = data.groups.flatMap((group) => partsOf(group, threshold));
+  const all = (state.all = data.groups.flatMap((group) => partsOf(group, threshold)));
   const terms = $("search").value.toLowerCase().split(/\s+/).filter(Boolean);
   const has = (group, term) => group.members.some((member) => searchable(member).includes(term));
   state.groups = all.filter((group) => terms.every((term) => has(group, term))).sort(SORTS[$("sort").value]);
@@ -103,6 +105,7 @@ function refresh() {
   const rows = $("groups").querySelectorAll(".member");
   if (rows.length) open(rows[1]);
   else $("viewer").replaceChildren();
+  tick([], false);
 }
 
 // ---- The overview ----
@@ -120,7 +123,8 @@ function drawTotals(groups) {
 
 function drawHistogram() {
   const counts = Array(101 - data.threshold).fill(0);
-  for (const group of data.groups) for (const member of copiesIn(group)) counts[member.level - data.threshold]++;
+  const duplicates = data.groups.flatMap((group) => group.members.slice(1)).filter((member) => !member.reference);
+  for (const member of duplicates) counts[member.level - data.threshold]++;
   const most = Math.max(...counts);
   $("histogram").replaceChildren(...counts.map((count, step) => {
     const bar = make("div");
@@ -129,6 +133,10 @@ function drawHistogram() {
     bar.title = `${data.threshold + step}%: ${counted(count, "duplicate")}`;
     return bar;
   }));
+  const ticks = (labels) => labels.map((label) => make("span", "", label));
+  $("y-ticks").replaceChildren(...ticks([most, ...(most >= 4 ? [Math.round(most / 4)] : []), 0].map(number)));
+  const levels = new Set([data.threshold, Math.round((data.threshold + 100) / 2), 100]);
+  $("x-ticks").replaceChildren(...ticks([...levels].map((level) => `${level}%`)));
   Object.assign($("threshold"), { min: data.threshold, value: data.threshold });
   $("spread").hidden = false;
 }
@@ -173,15 +181,23 @@ function drawOverview() {
 // ---- The list ----
 
 function verdict(member, group) {
-  if (member === group.members[0]) return make("span", "verdict first", kind.first);
-  if (group.words || group.lostItsKeeper) return make("span", "verdict", group.words ? "shared" : "match");
-  return make("span", "verdict", member.identical ? "identical" : percent(member.similarity));
+  const [first, keeper] = [group.members[0], keeperOf(group)];
+  if (member === keeper) return make("span", "verdict first", kind.first);
+  const known = keeper === first || keeper.identical ? member : member === first || member.identical ? keeper : null;
+  if (group.words || group.lostItsKeeper || !known) return make("span", "verdict", group.words ? "shared" : "match");
+  return make("span", "verdict", known.identical ? "identical" : percent(known.similarity));
 }
 
-function about(member) {
+function whyKept(member, group) {
+  if (member !== keeperOf(group) || member.reference) return null;
+  return state.picked.has(member) ? "your choice" : !group.lostItsKeeper && group.why;
+}
+
+function about(member, group) {
   const flags = [member.reference && "reference", member.new && "new", member.attachmentsDiffer && "attachments differ"];
   return [
     make("span", "name", visible(member.id) + (member.at ?? "")),
+    whyKept(member, group) && make("span", "faint why", whyKept(member, group)),
     flags.some(Boolean) && make("span", "faint warning", flags.filter(Boolean).join(", ")),
   ];
 }
@@ -195,7 +211,7 @@ function drawMember(member, group) {
   box.setAttribute("aria-label", `Tick ${visible(member.id)}`);
   box.addEventListener("change", () => tick([member.id], box.checked));
   const subject = member.heading && make("span", "faint", visible(member.heading.subject ?? member.heading.key));
-  const what = make("span", "what", ...about(member), subject);
+  const what = make("span", "what", ...about(member, group), subject);
   const label = [verdict(member, group), thumbnail(member), what, member.size && make("span", "faint", size(member.size))];
   const row = make("div", "member", box, button(label, () => open(row, { reveal: true })));
   return Object.assign(row, { member, group });
@@ -205,7 +221,8 @@ function drawGroup(group) {
   const facts = group.words
     ? `${counted(group.words, "word")}, ${counted(group.members.length, "place")}`
     : counted(group.members.length, "document") + (redundant(group) ? `, ${size(redundant(group))} redundant` : "");
-  const element = make("div", "group", make("h3", "", facts));
+  const label = group.numbersDiffer && make("span", "warning", " · they differ mainly in numbers and dates");
+  const element = make("div", "group", make("h3", "", facts, label));
   const drawFrom = (start, count) => {
     element.append(...group.members.slice(start, start + count).map((member) => drawMember(member, group)));
     const left = group.members.length - start - count;
@@ -215,7 +232,7 @@ function drawGroup(group) {
     };
     if (left > 0) element.append(button(`${number(left)} more`, next));
   };
-  drawFrom(0, FIRST_MEMBERS);
+  drawFrom(0, Math.max(FIRST_MEMBERS, group.members.indexOf(keeperOf(group)) + 1));
   return element;
 }
 
@@ -231,8 +248,9 @@ function head(member, group) {
   const facts = [member.size && size(member.size), member.pixels && counted(member.pixels, "pixel")].filter(Boolean);
   const fields = Object.entries(member.heading ?? {}).filter(([, value]) => value);
   return make("div", "",
+    canPick(member, group) && button("Keep this one", () => pick(member, group)),
     make("div", "", verdict(member, group), make("span", "faint", facts.map((fact) => ` · ${fact}`).join(""))),
-    ...about(member),
+    ...about(member, group),
     ...fields.map(([field, value]) => make("div", "faint", `${field}: ${visible(value)}`)));
 }
 
@@ -271,13 +289,37 @@ function open(row, { reveal = false } = {}) {
   if (reveal) $("viewer").scrollIntoView({ block: "nearest" });
 }
 
-// ---- Ticks ----
+// ---- Keepers and ticks ----
+
+const canPick = (member, group) => data.kind === "scan" && member !== keeperOf(group);
+
+// If the new keeper was to go, the old one goes in its place.
+function pick(member, group) {
+  const [old, wasTicked, shown] = [keeperOf(group), state.ticked.has(member.id), state.open.member];
+  for (const each of group.members) state.picked.delete(each);
+  state.picked.add(member);
+  Object.assign(group, { keeper: member, redundant: undefined });
+  const element = drawGroup(group);
+  state.open.parentElement.replaceWith(element);
+  const rows = [...element.querySelectorAll(".member")];
+  open(rows.find((row) => row.member === shown) ?? rows[0]);
+  state.open.lastChild.focus();
+  drawTotals(state.all);
+  tick([member.id], false);
+  if (wasTicked && !old.reference) tick([old.id], true);
+}
 
 function tick(ids, on) {
   for (const id of ids) state.ticked[on ? "add" : "delete"](id);
   for (const row of $("groups").querySelectorAll(".member")) row.firstChild.checked = state.ticked.has(row.member.id);
   $("ticked").textContent = `${number(state.ticked.size)} ticked`;
   for (const id of ["clear", "copy", "download"]) $(id).disabled = !state.ticked.size;
+  if (!data.clean) return;
+  const doomed = state.all.filter((group) => group.members.every((member) => state.ticked.has(member.id)));
+  $("doomed").textContent = doomed.length ? `One must stay of the cluster of ${visible(doomed[0].members[0].id)}.` : "";
+  $("doomed").hidden = !doomed.length;
+  $("next").hidden = !state.ticked.size;
+  $("next").replaceChildren("Download, then see the plan with ", state.ticked.size ? make("code", "name", data.clean) : "");
 }
 
 // One name must stay one line, or its pieces would name other files.
@@ -319,6 +361,7 @@ function onKey(event) {
     ArrowDown: () => move(1),
     ArrowUp: () => move(-1),
     x: () => state.open?.firstChild.click(),
+    p: () => state.open && canPick(state.open.member, state.open.group) && pick(state.open.member, state.open.group),
     "/": () => $("search").focus(),
   }[event.key];
   if (action) event.preventDefault();
@@ -342,7 +385,7 @@ $("theme").addEventListener("click", switchTheme);
 document.addEventListener("keydown", onKey);
 new IntersectionObserver((seen) => seen.at(-1).isIntersecting && drawMore()).observe($("more"));
 $("browser").hidden = data.kind === "diff";
+$("keep-key").hidden = data.kind !== "scan";
 $("viewer").hidden = !data.groups.length;
 drawOverview();
 refresh();
-tick([], false);

@@ -2,7 +2,7 @@
 
 from neardup.jobs.results import ScanResult
 from neardup.reports.output import Output
-from neardup.reports.page.document import MOST_MEMBERS, member_record, while_room, write_page
+from neardup.reports.page.document import MOST_MEMBERS, clean_command, member_record, while_room, write_page
 from neardup.reports.page.excerpts import Wanted, embed
 from neardup.reports.records import folder_record
 from neardup.reports.text import by_reason, round_down
@@ -32,7 +32,7 @@ def write(result: ScanResult, output: Output) -> None:
             if result.levels:
                 record["level"] = int(result.levels.percent[member.document])
                 record["joins"] = places.get(int(result.levels.keeper[member.document]), 0)
-        groups.append({"members": records})
+        groups.append({"members": records, "why": cluster.why_kept, "numbersDiffer": cluster.numbers_differ})
         worth_showing = [
             Wanted(records[0], record, (members[0].name, member.name))
             for member, record in zip(members[1:], records[1:], strict=True)
@@ -49,6 +49,7 @@ def write(result: ScanResult, output: Output) -> None:
         "threshold": round(100 * round_down(result.settings.matching.threshold, 2)),
         "folders": list(map(folder_record, result.folders)),
         "groups": groups,
+        "clean": clean_command(result.inputs, result.settings),
         "unlisted": summary.clusters - len(groups),
     }
     write_page(data, result.settings, result.errors, output)

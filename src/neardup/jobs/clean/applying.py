@@ -1,0 +1,131 @@
+"""Carrying out a plan. Each act is in the journal before it is done, and nothing is ever deleted."""
+
+import os
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from neardup.files.comparing import digest_file
+from neardup.jobs.clean.clean import Step
+from neardup.jobs.clean.journal import Journal, Move, open_journal
+from neardup.jobs.clean.linking import NoReflinks, link
+from neardup.jobs.clean.moving import is_folder, move, same_bytes, same_trees, take_on_status
+from neardup.jobs.clean.orders import Orders
+from neardup.jobs.plan import Drop, Plan
+from neardup.model.documents import Problem
+from neardup.model.errors import cause_of
+from neardup.model.observer import Observer
+
+
+class _Act(NamedTuple):
+    step: Step  # with one file, or a folder
+    shown: str
+    move: Move
+
+
+def apply(plan: Plan, steps: list[Step], orders: Orders, observer: Observer) -> list[Step]:
+    """Returns what was done of them. The rest is added to the plan's errors."""
+    done, failure = set[int](), "not linked" if orders.link else "not moved"
+    with open_journal(orders.quarantine) as journal:
+        earlier, acts = journal.moves, list(_acts(plan, steps, orders, journal, failure))
+        journal.save(earlier + [each.move for each in acts])
+        observer.begin("Linking" if orders.link else "Moving", "files")
+        observer.expect(len(acts))
+        without_reflinks: set[int] = set()  # devices, so that each is named once
+        for act in acts:
+            try:
+                device = os.stat(os.path.dirname(act.move.original)).st_dev
+                if device not in without_reflinks:
+                    _carry_out(plan, act, journal)
+                    done.update(drop.document for drop in act.step.drops)
+            except NoReflinks as error:
+                without_reflinks.add(device)
+                plan.errors.append(Problem(act.shown, f"{failure}, nor any other file there: {error}"))
+            except OSError as error:
+                plan.errors.append(Problem(act.shown, f"{failure}: {cause_of(error)}"))
+            observer.advance(1)
+        happened = [
+            each.move for each in acts if each.step.drops[0].document in done or journal.holds(each.move)
+        ]
+        if len(happened) < len(acts):
+            journal.save(earlier + happened)
+    steps = [step._replace(drops=[drop for drop in step.drops if drop.document in done]) for step in steps]
+    return [step for step in steps if step.drops]
+
+
+def _acts(plan: Plan, steps: list[Step], orders: Orders, journal: Journal, failure: str) -> Iterator[_Act]:
+    """Each run has a numbered folder, which mirrors the tree that its files came from."""
+    catalog = plan.catalog
+    used = [*os.listdir(journal.folder), *(each.stored.partition("/")[0] for each in journal.moves)]
+    run = 1 + max((int(name) for name in used if name.isdecimal()), default=0)
+    singly = [one for step in steps for one in ([step] if step.folder else _one_by_one(step))]
+    paths = [
+        Path(one.folder.real if one.folder else catalog.file_of(one.drops[0].document).real) for one in singly
+    ]
+    same_drive = len({path.anchor for path in paths}) == 1
+    top = len(Path(os.path.commonpath([path.parent for path in paths])).parts) - 1 if same_drive else 0
+    for step, path in zip(singly, paths, strict=True):
+        drop, folder = step.drops[0], step.folder
+        shown = folder.shown if folder else drop.name.id
+        try:
+            status = path.lstat()
+        except OSError as error:
+            plan.errors.append(Problem(shown, f"{failure}: {cause_of(error)}"))
+            continue
+        drive = [] if same_drive else ["".join(filter(str.isalnum, path.anchor))]
+        stored = "" if orders.link else "/".join([str(run), *drive, *path.parts[max(top, 1) :]])
+        facts = catalog.file_of(drop.keeper).real, drop.size, bytes(catalog.digest[drop.document]).hex()
+        facts = (folder.keeper, folder.size, "") if folder else facts
+        restored = stat.S_IMODE(status.st_mode), status.st_atime_ns, status.st_mtime_ns
+        kind = "folder" if folder else orders.link or "file"
+        yield _Act(step, shown, Move(str(path), stored, *facts, *restored, kind))
+
+
+def _one_by_one(step: Step) -> list[Step]:
+    return [step._replace(drops=[drop]) for drop in step.drops]
+
+
+def _carry_out(plan: Plan, act: _Act, journal: Journal) -> None:
+    original, folder = act.move.original, act.step.folder
+    _check_folder(act.move) if folder else _check_file(plan, act.step.drops[0], act.move)
+    if not act.move.stored:
+        link(original, act.move.keeper, is_hard=act.move.kind == "hard")
+        return
+    status = os.lstat(original)
+    os.makedirs(os.path.dirname(stored := journal.path_of(act.move)), exist_ok=True)
+    move(original, stored, name_is_free=True)
+    if folder and folder.stays_empty:
+        os.mkdir(original)
+        take_on_status(original, stored, status)
+
+
+def _check_folder(entry: Move) -> None:
+    paths = entry.original, entry.keeper
+    if not all(is_folder(path) and os.path.realpath(path) == path for path in paths) or not same_trees(
+        *paths
+    ):
+        raise OSError(f"it is no longer an identical copy of '{entry.keeper}'")
+    _check_apart(entry)
+
+
+def _check_file(plan: Plan, drop: Drop, entry: Move) -> None:
+    """By content, since times can lie."""
+    for what, path, document in (
+        ("it", entry.original, drop.document),
+        ("its keeper", entry.keeper, drop.keeper),
+    ):
+        if not os.path.lexists(path):
+            raise OSError(f"{what} is gone")
+        # The path had no link in it when it was read.
+        is_same_file = os.path.isfile(path) and os.path.realpath(path) == path
+        if not is_same_file or digest_file(0, path).digest != bytes(plan.catalog.digest[document]):
+            raise OSError(f"{what} has changed since it was compared")
+    _check_apart(entry)
+    if drop.reason == "identical" and not same_bytes(entry.original, entry.keeper):  # digests can be forged
+        raise OSError("it differs from its keeper")
+
+
+def _check_apart(entry: Move) -> None:
+    if os.path.samefile(entry.original, entry.keeper) and os.stat(entry.keeper).st_ino:
+        raise OSError("it and its keeper are one file")

@@ -1,0 +1,208 @@
+"""Wholes: things that only work complete, so that no file may be taken out of them."""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from functools import cache
+from typing import NamedTuple
+from urllib.parse import quote
+
+from neardup.readers.stream import FileStream
+
+
+class Whole(NamedTuple):
+    """Each of its rules alone makes one. They are regular expressions for whole names, in lower case."""
+
+    where: str  # is a file of it, as a plan says
+    named: str = ""  # a folder whose path ends so; the choices are separated by spaces
+    holding: tuple[str, ...] = ()  # a folder that has an entry for each word of one of these
+    together: tuple[tuple[str, str], ...] = ()  # two entries of a folder, whose first groups are equal
+    lasts: bool = False  # a file in it is there for good, so that a copy elsewhere may go
+
+
+ANY_FILE = r"(.+)\.\w+"
+PAGE = r"(.+)\.(?:[xs]?html?|php|aspx?)"
+PAGE_FOLDER = (
+    r"(.+)[_.-](?:files|file|filer|dateien|fichiers|bestanden|archivos|arquivos|ficheiros|fitxers|fitxategiak"
+    r"|tiedostot|pliki|soubory|elemei|dosyalar|datoteke|failid|fails|bylos|fajlovi)"
+)
+
+WHOLES = {
+    "version_control": Whole(
+        "in version control data",
+        named=r"\.git \.hg \.svn \.bzr \.jj \.pijul _darcs",
+        holding=(
+            "head objects refs",  # git
+            "entries repository root",  # CVS
+            "format db hooks locks",  # Subversion
+        ),
+    ),
+    "environment": Whole(
+        "in environments and installed packages",
+        named=r"node_modules bower_components (?:site|dist)-packages __pypackages__ lib/python\d\.\d+ "
+        r"\.cargo/registry \.rustup \.m2/repository \.nuget/packages \.gradle \.pnpm-store \.yarn pkg/mod "
+        r"vendor/bundle renv/library nix/store .+\.egg",
+        holding=(
+            r"pyvenv\.cfg",
+            "conda-meta",
+            r".+\.dist-info",
+            r"autoload\.php composer",
+            r"modules\.txt .+\.(?:com|org)",
+            r"manifest\.lock pods\.xcodeproj",
+            "gems specifications",
+            r"\.cargo-checksum\.json",
+        ),
+    ),
+    "application": Whole(
+        "in applications",
+        named=r".+\.(?:app|appex|appdir|framework|xcframework|bundle|plugin|kext|prefpane|vst3) "
+        r".+\.(?:xcodeproj|xcassets) program\sfiles(?:\s\(x86\))? steamapps",
+        holding=(r"unins(?:\d+|t|tall)\.exe .+\.dll", r"resources\.pak locales", r"omni\.ja", "apprun usr"),
+    ),
+    "library": Whole(
+        "in libraries and documents that are folders",
+        named=r".+\.(?:(?:photos?|ap|migratedphoto|lr|music|tv|imovie)library|lrdata|cocatalog) "
+        r".+\.(?:pages|numbers|key|rtfd|scriv|textbundle|dtbase2|enlp|gdb|zarr|vmwarevm|pvm|utm) "
+        r".+\.(?:fcpbundle|logicx|band) itunes\s(?:media|music) video_ts bdmv",
+        holding=(
+            r"metadata\.db",  # calibre
+            r"zotero\.sqlite",
+            r"dicomdir",
+            r"mimetype meta-inf",  # an unpacked e-book
+        ),
+        lasts=True,
+    ),
+    "snapshot": Whole(
+        "in a backup program's snapshots",
+        named=r"backups\.backupdb .+\.(?:sparsebundle|backupbundle) \d{4}-\d\d-\d\d-\d{6}\.backup "
+        r"[.#@]snapshots? \.zfs timeshift(?:-btrfs)?/snapshots.* backintime filehistory windowsimagebackup "
+        r"mobilesync/backup \.stversions (?:hourly|daily|weekly|monthly|yearly|alpha|beta|gamma)\.\d+",
+        holding=(
+            "config data keys snapshots",  # restic
+            r"config data (?:index|hints)\.\d+",  # Borg
+            r"kopia\.repository(?:\.f)?",
+            "rdiff-backup-data",
+            r"duplicity-full\..+",
+            "chunks snapshots",  # Duplicacy
+        ),
+    ),
+    "saved_page": Whole("of saved web pages", together=((PAGE, PAGE_FOLDER),)),
+    "sidecar": Whole(
+        "that have or are a sidecar",
+        together=(
+            (ANY_FILE, r"(.+)\.(?:xmp|aae|thm|lrv|on1|lrc|cue|nfo|[tjp]gw|tfw)"),
+            (r"(.+)", r"(.+\.\w+)\.(?:xmp|pp3|dop|arp|sig|asc|md5|sha\d+|aux\.xml|(?:supp[\w-]*\.)?json)"),
+            (r"(.+)\.(?:mkv|mp4|m4v|avi|mov|webm)", r"(.+?)(?:\.[a-z-]{2,6})?\.(?:srt|vtt|ass|sub|idx)"),
+            (r"img_e?(\d+)\.\w+", r"img_o?(\d+)\.aae"),
+        ),
+        lasts=True,
+    ),
+    "live_photo": Whole(
+        "that are half of a Live Photo",
+        together=((r"(.+)\.(?:hei[cf]|jpe?g)", r"(.+?)(?:_hevc)?\.(?:mov|mp4)"),),
+        lasts=True,
+    ),
+    "file_set": Whole(
+        "that are one of a set, such as a split archive",
+        together=(
+            (r"(.+?)\.(?:part0*1\.rar|rar|zip|001)", r"(.+)\.(?:part\d+\.rar|[rz]\d\d|0\d\d)"),
+            (r"(.+)\.shp", r"(.+)\.(?:shx|dbf|prj|cpg)"),
+            (r"(.+)", r"(.+)-(?:wal|shm|journal)"),  # SQLite
+        ),
+        lasts=True,
+    ),
+}
+
+
+class Wholes:
+    """It looks at the disk, since what shows a whole may be hidden, excluded, or above the PATHs."""
+
+    def __init__(self) -> None:
+        self.of_folder, self._paired = cache(self._of_folder), cache(_paired)
+
+    def of_file(self, path: str) -> str | None:
+        """The kind of whole that it is in. Of several, one that does not last."""
+        folder, name = os.path.split(path)
+        return _weightiest(self.of_folder(folder), self._paired(folder).get(name))
+
+    def _of_folder(self, path: str) -> str | None:
+        if os.path.dirname(path) == path:
+            return None
+        if (above := self.of_file(path)) and not WHOLES[above].lasts:
+            return above
+        return _weightiest(above, next(_kinds_of_folder(path), None))
+
+
+def _weightiest(*kinds: str | None) -> str | None:
+    return min(filter(None, kinds), key=lambda kind: WHOLES[kind].lasts, default=None)
+
+
+def _kinds_of_folder(path: str) -> Iterator[str]:
+    end, names = _folded("/".join(path.split(os.sep)[-2:])), _as_lines(_names_in(path))
+    for kind, whole in WHOLES.items():
+        is_named = whole.named and _whole_line(f"(?:.*/)?(?:{'|'.join(whole.named.split())})").match(end)
+        if is_named or any(
+            all(_whole_line(each).search(names) for each in own.split()) for own in whole.holding
+        ):
+            yield kind
+
+
+def _paired(folder: str) -> dict[str, str]:
+    """The entries that belong together with another, each with its kind."""
+    names, kinds = _names_in(folder), dict[str, str]()
+    lines = _as_lines(names)
+    for kind, main, companion in ((kind, *pair) for kind, whole in WHOLES.items() for pair in whole.together):
+        if not (companions := _by_key(companion, lines)):
+            continue
+        mains = _by_key(main, lines)
+        for key, own in companions.items():
+            partners = mains.get(key, set())
+            if not partners and main == PAGE:  # the page may have been renamed
+                pages = (name for each in mains.values() for name in each)
+                partners = {each for each in pages if _refers_to(folder, names[each], names[min(own)])}
+            if partners and len(together := own | partners) > 1:
+                kinds.update((name, kind) for each in together for name in names[each])
+    return kinds
+
+
+def _by_key(pattern: str, lines: str) -> dict[str, set[str]]:
+    names = defaultdict(set)
+    for found in _whole_line(pattern).finditer(lines):
+        names[found[1]].add(found[0])
+    return names
+
+
+def _refers_to(folder: str, pages: list[str], inner: list[str]) -> bool:
+    name = os.fsencode(inner[0] + "/")
+    path = os.path.join(folder, pages[0])
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with closing(FileStream(path)) as stream:
+                spellings = name, name.replace(b" ", b"%20"), quote(name).encode()
+                return any(each in chunk for chunk in stream.chunks() for each in spellings)
+    return False
+
+
+def _names_in(folder: str) -> dict[str, list[str]]:
+    """By their folded forms."""
+    names = defaultdict(list)
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            names[_folded(name)].append(name)
+    return names
+
+
+def _as_lines(names: dict[str, list[str]]) -> str:
+    return "\n".join(names)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).lower().replace("\n", "/")
+
+
+@cache
+def _whole_line(pattern: str) -> re.Pattern[str]:
+    return re.compile(f"(?m)^(?:{pattern})$")
