@@ -1,11 +1,13 @@
 """The HTML report, in a real browser."""
 
 import os
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
+from support.cleaning import QUARANTINE, tree
 from support.command import dedupe, posix_only, scan
 from support.mail import mbox, message
 from support.pictures import COPIES, saved, scene
@@ -92,6 +94,30 @@ def test_search_sorting_keys_and_ticks(report):
     page.click("#copy")
     assert Path(download.value.path()).read_text() == "d/z\nd/big-copy\n"
     assert page.evaluate("navigator.clipboard.readText()") == "d/z\nd/big-copy\n"
+
+
+@posix_only
+def test_from_the_report_to_clean_and_back(report):
+    write({"a": text(1), "b\n": text(1), "c": edited(1, edits=9), "old/x": text(2), "x/y/z": text(2)}, "d")
+    write({"march.txt": f"{text(3)} 10", "may.txt": f"{text(3)} 12"}, "d")
+    before, page = tree(), report("scan", "d", "-t", "0.6")
+    assert "not marked as old" in page.inner_text("#list")
+    assert "differ mainly in numbers" in page.inner_text("#list")
+    assert page.locator(".axis").all_inner_texts()[:3] == ["Duplicates", "2\n0", "60%\n80%\n100%"]
+    page.click("#tick-all")
+    page.get_by_role("button", name="d/c").click()
+    page.get_by_role("button", name="Keep this one").last.click()
+    assert "your choice" in page.inner_text(".member.open")
+    page.keyboard.type("x")
+    assert "One must stay" in page.inner_text("#doomed")
+    page.keyboard.type("x")
+    with page.expect_download() as download:
+        page.click("#download")
+    download.value.save_as("paths.txt")
+    dedupe(*shlex.split(page.inner_text("#next code"))[1:], "--apply")
+    assert sorted(tree()) == ["c", "march.txt", "may.txt", "x/y/z"]
+    dedupe("undo", QUARANTINE)
+    assert tree() == before
 
 
 @posix_only

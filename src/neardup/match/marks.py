@@ -36,7 +36,7 @@ PATTERNS = {
     Mark.TEMPORARY: r"^~\$?|^\.~|\.(?:te?mp|swp|part|partial|crdownload)$",
     # Syncthing and ownCloud; Dropbox and Nextcloud; OneDrive.
     Mark.CONFLICT: r"[._](?:sync-)?conflict-\d{8}[\w-]*|-(?:desktop|laptop)-[0-9a-z]{7,8}\b"
-    r"|[(\[][^()\[\]]{0,99}(?:confli[ckt]|конфликт|競合|問題のある|冲突|衝突|충돌)[^()\[\]]{0,99}[)\]]",
+    r"|[(\[][^()\[\]]{0,99}(?:[ck]onfli[ckt]|конфликт|競合|問題のある|冲突|衝突|충돌)[^()\[\]]{0,99}[)\]]",
     Mark.BACKUP: r"\.~\d+~$|~$|^#(?=.*#$)|~\d{8}-\d{6}|\.(?:orig|save|wbk|xlk)$|\bback[ -]up\b",
     Mark.COPY: r"[(\[]\d{1,3}[)\]]",
 }
@@ -91,7 +91,7 @@ def stem_of(name: str, *, keeps_dotted: bool = False) -> str:
     """Without its suffix, its version and its marks."""
     name = ANY_PATTERN.sub(" ", _folded(name))
     name = VERSION.sub(lambda found: found[0] if found["dotted"] and keeps_dotted else " ", name)
-    name = re.sub(r"(?<=\S)\.[a-z]\w{0,7}(?:\.(?:bak|old|backup))?\s*$", "", name)
+    name = re.sub(r"(?<=.)\.[a-z]\w{0,7}(?:\.(?:bak|old|backup))?\s*$", "", name)
     words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"^\s*copy\s+of ", "", name))
     return " ".join(word for word in words if word not in OF_FILES and word not in LATER_WORDS)
 

@@ -293,6 +293,12 @@ function open(row, { reveal = false } = {}) {
 
 const canPick = (member, group) => data.kind === "scan" && member !== keeperOf(group);
 
+// April's bill is no copy of March's.
+function likelyCopiesIn(group) {
+  const isAsTheFirst = (member) => member === group.members[0] || member.identical;
+  return copiesIn(group).filter((each) => !group.numbersDiffer || (isAsTheFirst(each) && isAsTheFirst(keeperOf(group))));
+}
+
 // If the new keeper was to go, the old one goes in its place.
 function pick(member, group) {
   const [old, wasTicked, shown] = [keeperOf(group), state.ticked.has(member.id), state.open.member];
@@ -376,7 +382,7 @@ function switchTheme() {
 
 $("sort").append(...Object.keys(SORTS).map((name) => make("option", "", name)));
 for (const id of ["threshold", "search", "sort"]) $(id).addEventListener("input", refresh);
-$("tick-all").addEventListener("click", () => tick(state.groups.flatMap(copiesIn).map((each) => each.id), true));
+$("tick-all").addEventListener("click", () => tick(state.groups.flatMap(likelyCopiesIn).map((each) => each.id), true));
 $("clear").addEventListener("click", () => tick([...state.ticked], false));
 $("copy").addEventListener("click", copyPaths);
 $("download").addEventListener("click", downloadPaths);

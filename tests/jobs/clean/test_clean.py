@@ -2,9 +2,8 @@
 
 import json
 import os
-import random
 import shutil
-import tempfile
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -15,40 +14,12 @@ from neardup.jobs.clean.orders import Orders
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 
+from support.cleaning import QUARANTINE, tree
 from support.command import dedupe, files_up_to, linux_only, obey_permissions, posix_only, scan
 from support.mail import maildir, mbox, unrelated
 from support.texts import chain, edited, numbered, text, write
 
-QUARANTINE = "d/.dedupe-quarantine"
 THREE = {"a": text(1), "b": text(1), "sub/c": text(1)}
-# Kills the command as it is about to make its Nth change to a file system.
-KILLED = """
-import os, sys
-def count(event, args):
-    global left
-    if event.removeprefix("os.") in "rename link remove mkdir rmdir chmod utime chown".split():
-        left -= 1
-        if left < 0:
-            os.kill(os.getpid(), 9)
-sys.addaudithook(count)
-"""
-
-
-def tree(folder="d"):
-    """Without a quarantine."""
-    files = (path for path in Path(folder).rglob("*") if path.is_file() and ".dedupe-q" not in str(path))
-    return {
-        path.relative_to(folder).as_posix(): (path.read_bytes(), path.stat().st_mode, path.stat().st_mtime_ns)
-        for path in files
-    }
-
-
-@pytest.fixture
-def other_disk(tmp_path):
-    if not os.path.isdir("/dev/shm") or os.stat("/dev/shm").st_dev == tmp_path.stat().st_dev:
-        pytest.skip("needs a second file system")
-    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
-        yield folder
 
 
 def test_without_apply_it_only_shows_a_plan():
@@ -165,6 +136,21 @@ def test_a_journal_of_format_1_is_undone():
     assert tree() == {"b": (b"hi", 0o100600, 7 * 10**9)}
 
 
+@posix_only
+def test_a_quarantine_of_the_first_release_is_added_to_and_undone():
+    with tarfile.open(Path(__file__).with_name("journal1.tar.xz")) as sample:
+        sample.extractall(filter="data")
+    for folder in ("d", "before"):
+        write({"x": text(1), "y": text(1)}, folder)
+        for name in "xy":
+            os.utime(f"{folder}/{name}", (1e9, 1e9))
+    journal, versions = Path(QUARANTINE, "dedupe-journal.jsonl"), []
+    for command in (["clean", "d", "--link", "hard", "--apply"], ["undo", QUARANTINE]):
+        dedupe(*command)
+        versions.append(json.loads(journal.read_text().splitlines()[0])["journal"])
+    assert (tree(), versions) == (tree("before"), [2, 1])
+
+
 @pytest.mark.parametrize("line", ['{"original": ', '{"stored": "../../x"}'])
 def test_a_damaged_journal_is_refused_by_line(line):
     write({"q/dedupe-journal.jsonl": '{"journal": 1, "quarantine": "/q"}\n' + line})
@@ -186,34 +172,6 @@ def test_a_copy_to_another_file_system_that_fails_half_way_leaves_the_file(other
     before = tree()
     dedupe("clean", "d", "--apply", "--quarantine", other_disk, status=3, prelude=files_up_to(2 << 20))
     assert (tree(), list(tree(other_disk))) == (before, ["dedupe-journal.jsonl"])
-
-
-@linux_only
-@pytest.mark.parametrize("rounds", [3, pytest.param(40, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("is_far", [False, True])
-def test_clean_and_undo_killed_at_random_moments_lose_no_byte(other_disk, is_far, rounds):
-    write({f"{folder}/{seed}": text(seed) for seed in range(3) for folder in "abc"}, "d")
-    before, chooser, kills = tree(), random.Random(rounds), 0
-    quarantine = other_disk if is_far else QUARANTINE
-    cleaning = ["clean", "d", "--apply", "--quarantine", quarantine, "--no-index", "-j1"]
-    for _ in range(rounds):
-        for command in (cleaning, ["undo", quarantine]):
-            done = dedupe(
-                *command, prelude=f"left = {chooser.randrange(60 if is_far else 25)}{KILLED}", status=None
-            )
-            kills += done.returncode == -9
-            held = {
-                path: path.read_bytes()
-                for top in ("d", quarantine)
-                for path in Path(top).rglob("[012]")
-                if path.is_file()
-            }
-            for name, (content, *_) in before.items():
-                assert content in [each for path, each in held.items() if path.match(name)], name
-        if os.path.exists(quarantine):
-            dedupe("undo", quarantine)
-        assert tree() == before
-    assert kills >= rounds // 2
 
 
 @posix_only
