@@ -46,6 +46,7 @@ MARKED = {
     "not in a download folder": ["Downloads/tax.pdf", "Téléchargements/tax.pdf", "下载/tax.pdf"],
     "not a draft": ["tax_draft.pdf", "Entwürfe/tax.pdf"],
     "not marked as old": ["tax OLD.pdf", "old/tax.pdf"],
+    "not marked as a copy": ["old tax.pdf", "temp files/tax.pdf"],
     "shorter path": [
         "copyright.pdf", "Oldenburg/tax.pdf", "templates/tax.pdf", "drafting.pdf", "tax (2023).pdf",
         "cache.pdf", "conflict of interest.pdf", "コピーライト.pdf", "fee 2.pdf", "bakery/tax.pdf",
@@ -76,6 +77,9 @@ def test_the_latest_version_among_the_members_is_kept():
         ["v10/notes", "v2/notes"],
         ["chapter 2.txt", "chapter 10.txt"],
         ["a_v1", "bb_v2"],
+        ["lease_v3_JS.txt", "lease_v2.txt"],
+        ["memo_final.txt", "memo_v1.txt"],
+        ["Photos/Old Town/Old Bridge.jpg", "Downloads/IMG (1).jpg"],  # a word in a phrase weighs least
         ["offer_v1.txt", "sent to the client.txt"],  # its later versions are in another cluster
     ]
     for seed, names in enumerate(families):

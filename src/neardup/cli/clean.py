@@ -18,7 +18,7 @@ from neardup.reports.output import Output
 from neardup.reports.text import counted, files_and_folders, size
 
 if TYPE_CHECKING:
-    from neardup.jobs.clean.clean import Cleaning, Step
+    from neardup.jobs.clean.cleaning import Cleaning, Step
 
 LINKS = ("reflink", "hard")
 OBJECTIONS = {
@@ -45,7 +45,7 @@ clean_options = section(
     option("--interactive", is_flag=True, envvar=None,
            help="Ask about each cluster, and move what you agree to."),
     option("--only", type=ANY_PATH, metavar="LIST", envvar=None,
-           help="Move just the files in LIST, as an HTML report or --format paths writes it."),
+           help="Move just the files in LIST, as the HTML report or a plan in --format paths has them."),
     option("--link", type=click.Choice(LINKS), is_flag=False, flag_value=LINKS[0], envvar=None,
            help="Replace identical copies by links, and move nothing. Alone, it means reflink."),
     option("--quarantine", type=ANY_PATH, metavar="DIR",
@@ -153,6 +153,7 @@ def _remarks(
     cleaning: "Cleaning", steps: list["Step"], summary: dict[str, Any], verb: str
 ) -> Iterator[tuple[str | None, str]]:
     from neardup.jobs.clean.guard import WHERE
+    from neardup.jobs.clean.wholes import WHOLES
     from neardup.reports.drops import closing_words
 
     quarantine, is_applied = summary["quarantine"], summary["applied"]
@@ -161,9 +162,11 @@ def _remarks(
     yield None, "; ".join([done if steps else f"nothing to {verb}", *closing_words(cleaning.plan, verb)])
     for reason, count in sorted(cleaning.left_alone.items()):
         why = WHERE.get(reason) or f"{OBJECTIONS[reason]}; --force-near moves them too"
-        yield "hint", f"left alone {counted(count, 'matching document')} {why}"
+        example = f" (such as {cleaning.examples[reason]})" if reason in WHOLES else ""
+        yield "hint", f"left alone {counted(count, 'matching document')} {why.replace(';', example + ';', 1)}"
     if steps and is_applied:
         effect = "puts them back" if verb == "move" else "separates them again"
         yield "hint", f"`dedupe undo {shlex.quote(quarantine)}` {effect}"
     elif steps:
-        yield "hint", f"nothing has been changed; --apply {verb}s them"
+        proviso = ", if the file system has reflinks" * (summary["link"] == "reflink")
+        yield "hint", f"nothing has been changed; --apply {verb}s them{proviso}"

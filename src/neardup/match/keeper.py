@@ -15,7 +15,7 @@ from neardup.model.files import Files
 from neardup.model.settings import Keep
 from neardup.sketch.strings import sorted_order
 
-MOST_OF_A_MARK = 31
+MOST_OF_A_MARK = 15
 
 
 class Mark(IntEnum):
@@ -24,17 +24,19 @@ class Mark(IntEnum):
     A file's marks are the sum of these. So one that all members have, as under /tmp, changes no order.
     """
 
-    TRASH = 32**10
-    TEMPORARY = 32**9
-    CACHE = 32**8
-    COMPRESSED = 32**7
-    EARLIER = 32**6
-    DRAFT = 32**5
-    OLD = 32**4
-    CONFLICT = 32**3
-    BACKUP = 32**2
-    DOWNLOAD = 32
-    COPY = 1
+    TRASH = 16**12
+    TEMPORARY = 16**11
+    CACHE = 16**10
+    COMPRESSED = 16**9
+    EARLIER = 16**8
+    DRAFT = 16**7
+    OLD = 16**6
+    CONFLICT = 16**5
+    BACKUP = 16**4
+    DOWNLOAD = 16**3
+    COPY = 16**2
+    EARLIER_FOLDER = 16
+    DOUBTFUL = 1  # "Old Town"
 
 
 WITHOUT = {
@@ -49,6 +51,8 @@ WITHOUT = {
     Mark.BACKUP: "not a backup",
     Mark.DOWNLOAD: "not in a download folder",
     Mark.COPY: "not named as a copy",
+    Mark.EARLIER_FOLDER: "in a later version's folder",
+    Mark.DOUBTFUL: "not marked as a copy",
 }
 PREFERENCES = {"pixels": "most pixels", "length": "most words", "size": "most bytes"}
 

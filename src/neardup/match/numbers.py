@@ -25,11 +25,15 @@ DATES = frozenset((*DATE_WORDS.split(), *CAPITALISED.split(), *CAPITALISED.upper
 WORD = re.compile(rf"[{UNSPACED}]|[^\W_{UNSPACED}]+")
 ASCII_WORD = re.compile("[A-Za-z0-9]+")
 QUANTITY = re.compile(r"\d+[^\W\d]{0,3}")  # 3rd, 12kg
+SEVERAL = 3
 HEXADECIMAL = re.compile(r"[0-9a-f]*\d[0-9a-f]*")
 
 
 def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
-    """Of the words that only one has, more than half are numbers, references or parts of dates."""
+    """Of the words that only one has, more than half are numbers, references or parts of dates.
+
+    Where several numbers were replaced a third will do, since a bill also says what it is for.
+    """
     x, y = _unshared_lines(a, b)
     ours, theirs = Counter(_words(x)), Counter(_words(y))
     surplus, spelling = Counter[str](), {}
@@ -41,8 +45,9 @@ def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
     # A digest or a random id says nothing either way.
     others = {each for each in surplus.keys() - numbers if not HEXADECIMAL.fullmatch(each)}
     of_numbers, of_others = (sum(abs(surplus[each]) for each in own) for own in (numbers, others))
+    replaced = min(sum(max(0, sign * surplus[each]) for each in numbers) for sign in (1, -1))
     if of_numbers or of_others:
-        return of_numbers > of_others
+        return of_numbers * (2 if replaced >= SEVERAL else 1) > of_others
     return sorted(_numbers_in_context(x)) != sorted(_numbers_in_context(y))  # 3/4 and 4/3
 
 

@@ -39,10 +39,12 @@ def marks_in_paths(paths: Strings, cluster: Ints) -> Ints:
     ]
     rivals = _with_rivals(each for _, own in folders for each in own)
     has_rival = np.array([not rivals.isdisjoint(own) for _, own in folders], np.bool_)
-    for row in np.flatnonzero(has_rival[folder]).tolist():
-        versions += [(row, each) for each in folders[folder[row]][1]]
-    for row, later in _later_versions(versions, cluster):
-        marks[row] += Mark.EARLIER * min(later, MOST_OF_A_MARK)
+    of_folders = [
+        (row, each) for row in np.flatnonzero(has_rival[folder]).tolist() for each in folders[folder[row]][1]
+    ]
+    for mark, own in ((Mark.EARLIER, versions), (Mark.EARLIER_FOLDER, of_folders)):
+        for row, later in _later_versions(own, cluster):
+            marks[row] += mark * min(later, MOST_OF_A_MARK)
     return marks
 
 
@@ -56,7 +58,7 @@ def _of_folder(path: str) -> tuple[int, tuple[Version, ...]]:
     above, _, name = path.rpartition(os.sep)
     if not above:
         version = version_of(name)
-        own = (version._replace(stem=version.stem + os.sep),) if version and version.is_named else ()
+        own = (version,) if version and version.is_named else ()
         return sum(marks_of(name, is_folder=True)), own
     parts = [_of_folder(each) for each in path.split(os.sep)]
     return sum(marks for marks, _ in parts), tuple(each for _, own in parts for each in own)

@@ -97,10 +97,10 @@ def differ_in_numbers(scanned: Scanned, membership: Membership) -> Flags:
     return labelled
 
 
-def named_as_versions(catalog: Catalog, a: int, b: int) -> bool:
-    from neardup.match.marks import are_versions
+def named_as_versions(catalog: Catalog, keeper: int, other: int) -> bool:
+    from neardup.match.marks import is_version_of
 
-    return are_versions(*(os.path.basename(catalog.file_of(each).shown) for each in (a, b)))
+    return is_version_of(*(os.path.basename(catalog.file_of(each).shown) for each in (other, keeper)))
 
 
 def _worth_a_look(catalog: Catalog, membership: Membership) -> tuple[Ints, Ints, Ints]:

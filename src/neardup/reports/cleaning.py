@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from neardup.jobs.clean.clean import Cleaning, Step
+from neardup.jobs.clean.cleaning import Cleaning, Step
 from neardup.jobs.clean.folders import FolderCopy
 from neardup.jobs.clean.near import Objection
 from neardup.jobs.clean.orders import Orders
@@ -76,7 +76,7 @@ def left_lines(left: list[tuple[Drop, Objection]]) -> Iterator[table.Line]:
 def _remarks(cleaning: Cleaning, drop: Drop) -> table.Line:
     flags, caution = " and ".join(key for key, is_so in cleaning.flags(drop).items() if is_so), []
     if drop.document in cleaning.cautions:
-        caution = [(f"  ({shown(cleaning.cautions[drop.document].why)})", "red")]
+        caution = [(f"  ({shown(cleaning.cautions[drop.document])})", "red")]
     style = "dim" if drop.reason == "identical" else "red"
     return [(f"  ({flags} than its keeper)", style)] * bool(flags) + caution
 
@@ -84,7 +84,7 @@ def _remarks(cleaning: Cleaning, drop: Drop) -> table.Line:
 def _record(cleaning: Cleaning, step: Step, drop: Drop) -> Record:
     record = drops.record(drop) | {"why_kept": step.why_kept, **cleaning.flags(drop)}
     if caution := cleaning.cautions.get(drop.document):
-        record["caution"] = readable(caution.why)
+        record["caution"] = readable(caution)
     return record | ({"folder": readable(step.folder.shown)} if step.folder else {})
 
 

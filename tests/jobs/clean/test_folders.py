@@ -85,19 +85,22 @@ def test_two_wholes_are_not_copies_of_each_other():
     assert going(plan("e")) == []
     os.rename("e/a", "e/b - Copy")
     assert folders("e") == [("e/b - Copy", "e/b")]
+    for album in "ab":
+        write({"x.jpg": text(6), "x.xmp": text(7)}, f"f/{album}")
+    assert folders("f") == [("f/b", "f/a")]
 
 
 def test_a_folder_stays_if_the_other_one_runs_its_programs():
     for folder in ("d/trip (1)", "d/travel/trip"):
         write({"env/pyvenv.cfg": f"command = python -m venv {os.path.realpath('d/trip (1)')}/env"}, folder)
-    assert "d/trip (1)" not in dict(folders("d"))
+    assert "a" not in [name.rpartition("/")[2] for name in going(plan("d"))]
 
 
 def test_a_path_is_left_as_an_empty_folder():
     before = everything()
-    dedupe("clean", "d/travel/trip", "d/trip (1)", "--apply", "--quarantine", "q")
+    dedupe("clean", "d/travel/trip", "d/trip (1)", "--apply")
     assert os.listdir("d/trip (1)") == []
-    dedupe("undo", "q")
+    dedupe("undo", "d/travel/trip/.dedupe-quarantine")
     assert everything() == before
 
 

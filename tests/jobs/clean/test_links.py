@@ -23,7 +23,8 @@ def files():
 
 
 def test_hard_links_take_the_place_of_identical_copies_until_undo(files):
-    assert "would link 2 files" in dedupe("clean", "d", "--link", "hard").err
+    done = dedupe("clean", "d", "--link", "hard")
+    assert ("would link 2 files" in done.err, done.out.count("its mode 600 becomes")) == (True, 1)
     assert everything() == files
     dedupe("clean", "d", "--link", "hard", "--apply")
     assert [os.path.samefile("d/a", f"d/{name}") for name in ("b", "sub/c", "near")] == [True, True, False]

@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from PIL import ExifTags, Image
 
 from neardup.match.numbers import differ_mainly_in_numbers
 
@@ -18,7 +19,7 @@ from support import formats
 from support.cleaning import going, plan, staying
 from support.command import dedupe, scan
 from support.library import Work, scan_here
-from support.pictures import saved, scene
+from support.pictures import jpeg, saved, scene
 from support.texts import edited, settle, text, write
 
 NUMBERS = "differs mainly in numbers and dates"
@@ -57,6 +58,10 @@ def annotated(words, extra):
     return buffer.getvalue()
 
 
+def drawn(words, extra):
+    return formats.pdf_file(f"9 9 20 {ord(extra[0])} re f BT /F 1 Tf 9 700 Td ({words[:1500]}) Tj ET")
+
+
 def notebook(words, extra):
     return json.dumps({"cells": [{"cell_type": "code", "source": words, "outputs": [{"text": extra}]}]})
 
@@ -72,6 +77,8 @@ EXTRAS = [
     ("pictures", "epub", in_part(formats.epub, "book/cover.jpg", "{}")),
     ("pictures", "rtf", lambda words, extra: rf"{{\rtf1 {words} {{\pict\pngblip {extra.encode().hex()}}}}}"),
     ("pictures", "html", lambda words, extra: f'<p>{words}<img src="data:image/png;base64,{extra}">'),
+    ("pictures", "md", lambda words, extra: f"{words} ![](img/{extra}.png)"),
+    ("charts or diagrams", "pdf", drawn),
     ("comments", "docx", in_part(formats.docx, "word/comments.xml", "<c><w:p><w:t>{}</w:t></w:p></c>")),
     ("comments", "md", lambda words, extra: f"{words} <!-- {extra} -->"),
     ("headers or footers", "docx", in_part(formats.docx, "word/header1.xml", "<w:hdr>{}</w:hdr>")),
@@ -102,6 +109,15 @@ def test_what_only_the_keeper_has_is_no_reason_to_stay():
     assert going(plan("d", "--near")) == ["b.docx"]
 
 
+def test_a_photo_stays_if_only_it_says_when_it_was_taken():
+    (exif := Image.Exif()).get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.DateTimeOriginal] = "2024:03:05 10:00:00"
+    write(
+        {"a.png": saved(scene(1)), "b.jpg": saved(scene(1), "JPEG", exif=exif), "c.jpg": jpeg(scene(1))}, "d"
+    )
+    report = plan("d", "--near", "--images")
+    assert (list(staying(report)), going(report)) == (["b.jpg"], ["c.jpg"])
+
+
 def test_with_code_a_comment_is_a_reason_to_stay():
     code = "".join(f"def f{n}(x):\n    return x + {n}\n" for n in range(9))
     write({"a.py": code, "b.py": code + "# why\n", "c.py": code + "\n"}, "d")
@@ -110,11 +126,14 @@ def test_with_code_a_comment_is_a_reason_to_stay():
 
 
 def test_bills_stay_but_their_own_copies_and_versions_go():
-    write({"march.txt": bill(3), "march (1).txt": bill(5), "q2-april.txt": bill(4)}, "d")
+    write(
+        {"march.txt": bill(3), "march (1).txt": bill(5), "march new.txt": bill(6), "q2-april.txt": bill(4)},
+        "d",
+    )
     write({"saved/again.txt": bill(4), "saved/again.docx": formats.docx([bill(4)])}, "d")
     write({"q2-april draft.txt": bill(7), "quote_v2.txt": bill(1, 2), "quote_v1.txt": bill(2, 2)}, "d")
     report = plan("d", "--near")
-    assert staying(report) == dict.fromkeys(("march (1).txt", "q2-april.txt"), NUMBERS)
+    assert staying(report) == dict.fromkeys(("march (1).txt", "march new.txt", "q2-april.txt"), NUMBERS)
     assert {each["id"][2:]: each["matched"][2:] for each in report["dropped"]} == {
         "saved/again.txt": "q2-april.txt",
         "saved/again.docx": "q2-april.txt",
@@ -148,6 +167,11 @@ def test_a_scan_labels_bills_and_looks_at_few_of_them_and_only_once():
         ("Ann Lee seat 12A code X7K9P2 on 3rd May", "Bo Wu seat 7C code Q2M4Z8 on 9th June", True),
         ("请于三月五日付款", "请于四月六日付款", True),
         ("total 10\nid 3fa9-bc12-77de-a1b2", "total 12\nid 9c0f-11ab-e4e4-0d0d", True),
+        (
+            "1041 3 March: replace kitchen tap and washer 120",
+            "1077 9 April: unblock drain, fit new trap 185",
+            True,
+        ),
         ("you may pay in 3 days", "you must settle in 4 days", False),
         ("saved as utf8", "saved as latin1", False),
         ("one 1\ntwo 2", "Two 2, one 1", False),

@@ -16,6 +16,7 @@ from support.texts import text, write
 WHOLES = {
     "environment": [
         "env/lib/x.py env/pyvenv.cfg", "web/node_modules/x/x.js", "c/lib/x c/conda-meta/history",
+        "package.json node_modules/y",
         "t/x/x.py t/x-1.0.dist-info/RECORD", "vendor/x/x.php vendor/autoload.php vendor/composer/y",
     ],
     "application": ["Mail.APP/Contents/x", "tool/data/x tool/unins000.exe tool/z.dll"],
@@ -24,18 +25,20 @@ WHOLES = {
     "snapshot": ["daily.0/home/x", "Backups.backupdb/mac/x", "r/data/x r/config r/keys/y r/snapshots/y"],
     "saved_page": [
         "page_files/x.js page.html", "Seite.htm Seite-Dateien/y", "long title_files/x.css renamed.html",
+        "css/x.css index.html", "img/x.png index.html css/x.css",
     ],
     "sidecar": [
         "x.jpg x.xmp", "x.CR2 x.CR2.xmp", "IMG_1.JPG IMG_1.AAE", "x.xmp x.nef", "IMG_E12.JPG IMG_O12.AAE",
-        "x.jpg x.jpg.supplemental-metadata.json", "film.mkv film.en.srt",
+        "x.jpg x.jpg.supplemental-metadata.json", "film.mkv film.en.srt", "x(1).jpg x.jpg(1).json",
     ],
     "live_photo": ["IMG_2.HEIC IMG_2.MOV", "IMG_3.mov IMG_3.jpg"],
     "file_set": ["x.part2.rar x.part1.rar", "roads.dbf roads.shp", "x.db x.db-wal"],
     None: [
         "tax_files/x index.html", "x.jpg y.xmp", "x.xmp", "apps/x", "x.txt x.json", "x setup.exe y.dll",
-        "x.jpg x.png",
+        "x.jpg x.png", "travel/x travel-journal/y", "css/unused.css index.html",
     ],
 }  # fmt: skip
+LINKS = """<link href="long%20title_files/x.css?1"><link href='css/x.css'> url(../img/x.png)"""
 
 
 def test_each_kind_of_whole_is_left_and_counted():
@@ -44,13 +47,13 @@ def test_each_kind_of_whole_is_left_and_counted():
     for number, (kind, names) in enumerate(cases):
         copy, *signs = (name.replace("g_t", "g t") for name in names.split())
         write({copy: text(number, 8)}, f"d/in/{number}")
-        write({sign: f'{number} {sign} "long%20title_files/"' for sign in signs}, f"d/in/{number}")
+        write({sign: f"{number} {sign} {LINKS}" for sign in signs}, f"d/in/{number}")
         write({f"d/{number}": text(number, 8)})
         copies[f"in/{number}/{copy}"] = kind
-    report = plan("d", "--hidden", "--raw")
+    report = plan("d", "--hidden", "--raw", "-t", "1")
     assert going(report) == sorted(name for name, kind in copies.items() if not kind)
     assert report["summary"]["left_alone"] == {kind: len(own) for kind, own in WHOLES.items() if kind}
-    assert going(plan("d", "--hidden", "--raw", "--in-bundles")) == sorted(copies)
+    assert going(plan("d", "--hidden", "--raw", "-t", "1", "--in-bundles")) == sorted(copies)
 
 
 def test_a_whole_is_seen_from_inside_and_when_its_sign_is_not_scanned():

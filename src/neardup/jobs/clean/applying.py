@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from neardup.files.comparing import digest_file
-from neardup.jobs.clean.clean import Step
+from neardup.jobs.clean.cleaning import Step
 from neardup.jobs.clean.journal import Journal, Move, open_journal
 from neardup.jobs.clean.linking import NoReflinks, link
 from neardup.jobs.clean.moving import is_folder, move, same_bytes, same_trees, take_on_status
@@ -88,7 +88,10 @@ def _one_by_one(step: Step) -> list[Step]:
 
 def _carry_out(plan: Plan, act: _Act, journal: Journal) -> None:
     original, folder = act.move.original, act.step.folder
-    _check_folder(act.move) if folder else _check_file(plan, act.step.drops[0], act.move)
+    if folder:
+        _check_folder(act.move, journal.folder)
+    else:
+        _check_file(plan, act.step.drops[0], act.move)
     if not act.move.stored:
         link(original, act.move.keeper, is_hard=act.move.kind == "hard")
         return
@@ -100,11 +103,10 @@ def _carry_out(plan: Plan, act: _Act, journal: Journal) -> None:
         take_on_status(original, stored, status)
 
 
-def _check_folder(entry: Move) -> None:
+def _check_folder(entry: Move, quarantine: str) -> None:
     paths = entry.original, entry.keeper
-    if not all(is_folder(path) and os.path.realpath(path) == path for path in paths) or not same_trees(
-        *paths
-    ):
+    are_there = all(is_folder(path) and os.path.realpath(path) == path for path in paths)
+    if not are_there or not same_trees(*paths, leaving_out=quarantine):
         raise OSError(f"it is no longer an identical copy of '{entry.keeper}'")
     _check_apart(entry)
 

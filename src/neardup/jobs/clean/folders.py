@@ -24,6 +24,7 @@ from neardup.sketch.strings import taken
 
 FEWEST_FILES = 2
 PLACES = {Mark.TRASH, Mark.TEMPORARY, Mark.CACHE, Mark.DOWNLOAD}
+NO_EVIDENCE = {kind for kind, whole in WHOLES.items() if not (whole.lasts and whole.together)}
 KNOW_THEIR_PLACE = ("pyvenv.cfg", "activate", "activate.bat")  # they hold an environment's own path
 
 
@@ -54,6 +55,7 @@ class FolderSearch:
         self._inputs, self._guard, self._reasons = inputs, guard, reasons
         tops = guard.roots | set(map(os.path.realpath, inputs.references))
         self._entries = _entries_by_folder(scanned.catalog, tops)
+        self.needed: set[int] = set()  # the documents of folders that their copies cannot do without
 
     def copies(self) -> Iterator[FolderCopy]:
         """The outer ones first, and none inside another."""
@@ -73,7 +75,7 @@ class FolderSearch:
                 if not may_keep(reasons[real], self._catalog.reference[first]):
                     continue
                 with suppress(OSError):
-                    folder = _Candidate(real, documents, list_tree(real))
+                    folder = _Candidate(real, documents, list_tree(real, self._guard.quarantine))
                     keeper = kept.setdefault(_identity(folder), folder)
                     if keeper is not folder and not reasons[real] and self._can_go(folder, keeper):
                         gone.update(documents.values())
@@ -89,23 +91,22 @@ class FolderSearch:
     def _can_go(self, folder: _Candidate, keeper: _Candidate) -> bool:
         catalog = self._catalog
         ours, theirs = np.array([(each, keeper.documents[name]) for name, each in folder.documents.items()]).T
-        is_later = (
-            (ours > theirs) & may_match(catalog.side[ours], catalog.side[theirs]) & ~catalog.reference[ours]
-        )
+        is_later = (ours > theirs) & may_match(catalog.side[ours], catalog.side[theirs])
         reasons = {self._reasons.get(each, "part") for each in ours.tolist()}
-        if not is_later.all() or not reasons.isdisjoint(NOT_FILES):
+        if not is_later.all() or catalog.reference[ours].any() or not reasons.isdisjoint(NOT_FILES):
             return False
         # Two folders with nothing but an environment each are two environments, unless one is called a copy.
         marks = catalog.ranking.marks
-        is_called_a_copy = catalog.reference[theirs[0]] or (
-            marks is not None and marks[ours[0]] > marks[theirs[0]]
-        )
-        if reasons <= WHOLES.keys() and not is_called_a_copy:
+        is_marked = marks is not None and marks[ours[0]] > marks[theirs[0]]
+        if reasons <= NO_EVIDENCE and not is_marked and not catalog.reference[theirs[0]]:
             return False
-        return not self._holds_what_was_left_out(folder) and not _depends_on(keeper, folder.real)
+        if _is_needed_by(keeper, folder.real):
+            self.needed.update(ours.tolist())
+            return False
+        return not self._holds_what_was_left_out(folder)
 
     def _holds_what_was_left_out(self, folder: _Candidate) -> bool:
-        """By the user, that is. Hidden files, empty ones and hard links go along."""
+        """By the user, that is."""
         others = [name for name in folder.tree if name not in folder.documents]
         shown, selection = self._shown(folder), self._selection
         paths = [os.path.join(shown, name) for name in others]
@@ -113,10 +114,7 @@ class FolderSearch:
             return True
         is_narrowed = selection.include or selection.min_size or selection.max_size is not None
         return any(
-            is_narrowed
-            or not (
-                f"{os.sep}." in os.sep + name or not folder.tree[name].size or _is_linked(folder.real, name)
-            )
+            is_narrowed or not _goes_along(folder, name)
             for name in set(files_in(folder.tree)).intersection(others)
         )
 
@@ -177,16 +175,17 @@ def _identity(folder: _Candidate) -> object:
     return tuple(folder.tree.items()), tuple(digests)
 
 
-def _is_linked(folder: str, name: str) -> bool:
-    return os.lstat(os.path.join(folder, name)).st_nlink > 1
+def _goes_along(folder: _Candidate, name: str) -> bool:
+    status = os.lstat(os.path.join(folder.real, name))
+    return f"{os.sep}." in os.sep + name or not status.st_size or status.st_nlink > 1
 
 
-def _depends_on(keeper: _Candidate, other: str) -> bool:
+def _is_needed_by(keeper: _Candidate, folder: str) -> bool:
     """A copy of a Python environment still runs the programs of the one that it was copied from."""
-    for name, held in keeper.tree.items():
-        path = Path(keeper.real, name) if held.target or name.endswith(KNOW_THEIR_PLACE) else None
-        if path and held.target and Path(os.path.normpath(path.parent / held.target)).is_relative_to(other):
-            return True
-        if path and held.size and os.fsencode(other + os.sep) in path.read_bytes():
-            return True
-    return False
+    links = (
+        Path(keeper.real, name).parent / held.target for name, held in keeper.tree.items() if held.target
+    )
+    scripts = (Path(keeper.real, name) for name in files_in(keeper.tree) if name.endswith(KNOW_THEIR_PLACE))
+    return any(Path(os.path.normpath(each)).is_relative_to(folder) for each in links) or any(
+        os.fsencode(folder + os.sep) in each.read_bytes() for each in scripts
+    )

@@ -23,6 +23,7 @@ WHERE = {kind: f"{whole.where}; --in-bundles takes them too" for kind, whole in 
     "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
     "link": "that symbolic links lead to",
     "quarantine": "in a quarantine already",
+    "needed": "in a folder whose copy still runs programs from it",
     "access": "whose owner, attributes, right to run or other hard links a link would lose",
 }
 NOT_FILES = ("mail", "part", "quarantine")
@@ -36,8 +37,12 @@ def may_keep(reason: str | None, is_reference: bool) -> bool:
 class Guard:
     def __init__(self, scanned: Scanned, inputs: Inputs, orders: Orders) -> None:
         self._scanned, self._inputs, self._orders = scanned, inputs, orders
-        self._named, self._wholes = {*inputs.paths, *inputs.listed}, Wholes()
+        self._named, self._wholes = (
+            {*inputs.paths, *inputs.listed},
+            Wholes(scanned.catalog.files.real.names()),
+        )
         self.roots = {os.path.realpath(path) for path in self._named if os.path.isdir(path)}
+        self.quarantine = os.path.realpath(orders.quarantine)
         self._linked = set(map(os.path.realpath, scanned.links))
         self._in_work_tree, self._in_quarantine = _within_one_that_has(".git"), _within_one_that_has(JOURNAL)
         self.is_in_roots = _within(self.roots.__contains__)
@@ -72,7 +77,7 @@ class Guard:
     def _needed(self) -> set[str]:
         """The folders that hold something of this command's, or that a link leads into from outside."""
         settings, inputs = self._scanned.settings, self._inputs
-        own = *settings.selection.own_files, settings.index or ".", ".", self._orders.quarantine
+        own = *settings.selection.own_files, settings.index or ".", ".", self.quarantine
         needed = {
             folder for path in (*own, *inputs.references) for folder in _upwards(os.path.realpath(path))
         }

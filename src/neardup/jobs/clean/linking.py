@@ -51,6 +51,16 @@ def would_change_access(copy: str, keeper: str, *, is_hard: bool) -> bool:
         return False
 
 
+def mode_change(copy: str, keeper: str, *, is_hard: bool) -> str | None:
+    with suppress(OSError):
+        ours, theirs = (stat.S_IMODE(os.stat(each).st_mode) for each in (copy, keeper))
+        if is_hard and ours != theirs:
+            return f"its mode {ours:o} becomes the keeper's {theirs:o}"
+        if ours & ~theirs & stat.S_IXUSR:
+            return "it can be run, and its keeper cannot"
+    return None
+
+
 def _attributes(path: str) -> dict[str, bytes]:
     if sys.platform == "linux":
         with suppress(OSError):

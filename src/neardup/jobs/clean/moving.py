@@ -62,8 +62,8 @@ def same_bytes(a: str, b: str) -> bool:
         return all(chunk == second.read() for chunk in first.chunks()) and not second.read()
 
 
-def same_trees(a: str, b: str) -> bool:
-    if (tree := list_tree(a)) != list_tree(b):
+def same_trees(a: str, b: str, leaving_out: str = "") -> bool:
+    if (tree := list_tree(a)) != list_tree(b, leaving_out):
         return False
     return all(same_bytes(os.path.join(a, name), os.path.join(b, name)) for name in files_in(tree))
 

@@ -53,8 +53,7 @@ def near_drops(
 def objections_to(scanned: Scanned, drops: dict[int, int], copy_kinds: Ints) -> dict[int, Objection]:
     catalog, pairs = scanned.catalog, sorted((keeper, each) for each, keeper in drops.items())
     keepers, documents = np.array(pairs, np.int64).reshape(-1, 2).T
-    is_text = ~np.append(catalog.content_is_picture, True)[catalog.content[documents]]
-    wanted = is_text & (copy_kinds[keepers] != copy_kinds[documents])
+    wanted = copy_kinds[keepers] != copy_kinds[documents]
     if not wanted.any():
         return {}
     keepers, documents = keepers[wanted], documents[wanted]

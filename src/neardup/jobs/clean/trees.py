@@ -14,13 +14,15 @@ class Held(NamedTuple):
 Tree = dict[str, Held]  # by the path within the folder. A folder comes before what it holds.
 
 
-def list_tree(top: str) -> Tree:
+def list_tree(top: str, leaving_out: str = "") -> Tree:
     tree, waiting, device = Tree(), [""], os.lstat(os.path.dirname(top)).st_dev
     for inner in waiting:
         if os.lstat(folder := os.path.join(top, inner)).st_dev != device:
             raise OSError(f"another file system is mounted at '{folder}'")
         for name in sorted(os.listdir(folder)):
-            status = os.lstat(path := os.path.join(folder, name))
+            if (path := os.path.join(folder, name)) == leaving_out:
+                continue
+            status = os.lstat(path)
             if (kind := stat.S_IFMT(status.st_mode)) not in (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK):
                 raise OSError(f"'{path}' is a special file")
             target = os.readlink(path) if kind == stat.S_IFLNK else ""

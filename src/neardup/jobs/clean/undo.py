@@ -61,14 +61,19 @@ def _put_back(entry: Move, stored: str) -> bool:
     if not is_right_kind(stored) or os.path.realpath(stored) != stored:
         raise OSError(f"'{stored}' is not the {entry.kind} that was moved")
     os.makedirs(os.path.dirname(entry.original), exist_ok=True)
-    if os.path.realpath(entry.original) == stored or not _merge(stored, entry.original):
-        raise OSError(f"another file has its name now; it is still at '{stored}'")
+    if os.path.realpath(entry.original) == stored:
+        raise OSError(f"its name is now a link to '{stored}'")
+    if clashes := _merge(stored, entry.original):
+        if clashes == [stored]:
+            raise OSError(f"another file has its name now; it is still at '{stored}'")
+        more = f" and {len(clashes) - 1:,} more" if clashes[1:] else ""
+        raise OSError(f"'{clashes[0]}'{more}, since another file has its name now; the rest is back")
     _restore_status(entry)
     return True
 
 
-def _merge(stored: str, original: str) -> bool:
-    """Is all of it back? A folder that is there again gets what it lacks."""
+def _merge(stored: str, original: str) -> list[str]:
+    """Returns what has to stay. A folder that is there again gets what it lacks."""
     discard(draft_for(original))
     if not os.path.lexists(original):
         move(stored, original)
@@ -76,26 +81,24 @@ def _merge(stored: str, original: str) -> bool:
         os.chmod(stored, stat.S_IRWXU)
         for name in filter(DRAFT.fullmatch, os.listdir(stored)):
             discard(os.path.join(stored, name))
-        are_back = [
-            _merge(os.path.join(stored, each), os.path.join(original, each)) for each in os.listdir(stored)
-        ]
-        if not all(are_back):
-            return False
+        pairs = (
+            (os.path.join(stored, name), os.path.join(original, name)) for name in sorted(os.listdir(stored))
+        )
+        if clashes := [clash for pair in pairs for clash in _merge(*pair)]:
+            return clashes
         os.rmdir(stored)
     elif _are_alike(stored, original):  # a move that was cut off leaves it in both places
         os.remove(stored)
     else:
-        return False
-    return True
+        return [stored]
+    return []
 
 
 def _are_alike(a: str, b: str) -> bool:
     kinds = {stat.S_IFMT(os.lstat(each).st_mode) for each in (a, b)}
-    return (
-        same_bytes(a, b)
-        if kinds == {stat.S_IFREG}
-        else kinds == {stat.S_IFLNK} and os.readlink(a) == os.readlink(b)
-    )
+    if kinds == {stat.S_IFLNK}:
+        return os.readlink(a) == os.readlink(b)
+    return kinds == {stat.S_IFREG} and same_bytes(a, b)
 
 
 def _unlink(entry: Move, observer: Observer) -> bool:

@@ -4,13 +4,13 @@ import os
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import quote
 
-from neardup.readers.stream import FileStream
+from neardup.jobs.clean.pages import PAGE_SUFFIXES, loaded_by
 
 
 class Whole(NamedTuple):
@@ -55,6 +55,7 @@ WHOLES = {
             "gems specifications",
             r"\.cargo-checksum\.json",
         ),
+        together=(("()node_modules", r"()(?:package(?:-lock)?\.json|yarn\.lock|pnpm-lock\.yaml)"),),
     ),
     "application": Whole(
         "in applications",
@@ -97,6 +98,9 @@ WHOLES = {
             (r"(.+)", r"(.+\.\w+)\.(?:xmp|pp3|dop|arp|sig|asc|md5|sha\d+|aux\.xml|(?:supp[\w-]*\.)?json)"),
             (r"(.+)\.(?:mkv|mp4|m4v|avi|mov|webm)", r"(.+?)(?:\.[a-z-]{2,6})?\.(?:srt|vtt|ass|sub|idx)"),
             (r"img_e?(\d+)\.\w+", r"img_o?(\d+)\.aae"),
+            # Google Takeout numbers a second one after the suffix, and cuts long names short.
+            (r"(.+)\(\d+\)\.\w+", r"(.+?)\.\w+(?:\.supp[\w-]*)?\(\d+\)\.json"),
+            (r"(.{46}).*", r"(.{46})\.json"),
         ),
         lasts=True,
     ),
@@ -110,7 +114,7 @@ WHOLES = {
         together=(
             (r"(.+?)\.(?:part0*1\.rar|rar|zip|001)", r"(.+)\.(?:part\d+\.rar|[rz]\d\d|0\d\d)"),
             (r"(.+)\.shp", r"(.+)\.(?:shx|dbf|prj|cpg)"),
-            (r"(.+)", r"(.+)-(?:wal|shm|journal)"),  # SQLite
+            (r"(.+)", r"(.+\.\w+)-(?:wal|shm|journal)"),  # SQLite
         ),
         lasts=True,
     ),
@@ -120,20 +124,54 @@ WHOLES = {
 class Wholes:
     """It looks at the disk, since what shows a whole may be hidden, excluded, or above the PATHs."""
 
-    def __init__(self) -> None:
-        self.of_folder, self._paired = cache(self._of_folder), cache(_paired)
+    def __init__(self, scanned: Iterable[str]) -> None:
+        self._as_a_whole, self._paired = cache(self._kind_as_a_whole), cache(self._pairs_in)
+        self._page_folders = {
+            os.path.dirname(path) for path in scanned if path.lower().endswith(PAGE_SUFFIXES)
+        }
+        self._of_pages: set[str] = set()  # pages, what they load, and the folders between
 
     def of_file(self, path: str) -> str | None:
         """The kind of whole that it is in. Of several, one that does not last."""
-        folder, name = os.path.split(path)
-        return _weightiest(self.of_folder(folder), self._paired(folder).get(name))
+        return _weightiest(self._inherited(path), self._of_a_page(path))
 
-    def _of_folder(self, path: str) -> str | None:
+    def of_folder(self, path: str) -> str | None:
+        return _weightiest(self._as_a_whole(path), self._of_a_page(path))
+
+    def _inherited(self, path: str) -> str | None:
+        folder, name = os.path.split(path)
+        above = self._as_a_whole(folder)
+        return (
+            above if above and not WHOLES[above].lasts else _weightiest(above, self._paired(folder).get(name))
+        )
+
+    def _kind_as_a_whole(self, path: str) -> str | None:
         if os.path.dirname(path) == path:
             return None
-        if (above := self.of_file(path)) and not WHOLES[above].lasts:
+        if (above := self._inherited(path)) and not WHOLES[above].lasts:
             return above
         return _weightiest(above, next(_kinds_of_folder(path), None))
+
+    def _of_a_page(self, path: str) -> str | None:
+        while self._page_folders:
+            self._inherited(os.path.join(self._page_folders.pop(), ""))
+        return "saved_page" if path in self._of_pages else None
+
+    def _pairs_in(self, folder: str) -> dict[str, str]:
+        """Its entries that belong together with another, each with its kind. It notes what its pages load."""
+        names = _names_in(folder)
+        kinds = {name: kind for each, kind in _paired(_as_lines(names)) for name in names[each]}
+        pages = (
+            os.path.join(folder, name)
+            for each in names
+            if each.endswith(PAGE_SUFFIXES)
+            for name in names[each]
+        )
+        for page in filter(os.path.isfile, pages):
+            for path in loaded_by(page):
+                between = set(Path(path).parents).difference(Path(page).parents)
+                self._of_pages.update(map(str, (page, path, *between)))
+        return kinds
 
 
 def _weightiest(*kinds: str | None) -> str | None:
@@ -150,22 +188,12 @@ def _kinds_of_folder(path: str) -> Iterator[str]:
             yield kind
 
 
-def _paired(folder: str) -> dict[str, str]:
-    """The entries that belong together with another, each with its kind."""
-    names, kinds = _names_in(folder), dict[str, str]()
-    lines = _as_lines(names)
+def _paired(names: str) -> Iterator[tuple[str, str]]:
     for kind, main, companion in ((kind, *pair) for kind, whole in WHOLES.items() for pair in whole.together):
-        if not (companions := _by_key(companion, lines)):
-            continue
-        mains = _by_key(main, lines)
-        for key, own in companions.items():
-            partners = mains.get(key, set())
-            if not partners and main == PAGE:  # the page may have been renamed
-                pages = (name for each in mains.values() for name in each)
-                partners = {each for each in pages if _refers_to(folder, names[each], names[min(own)])}
-            if partners and len(together := own | partners) > 1:
-                kinds.update((name, kind) for each in together for name in names[each])
-    return kinds
+        if companions := _by_key(companion, names):
+            mains = _by_key(main, names)
+            sets = (own | mains[key] for key, own in companions.items() if key in mains)
+            yield from ((name, kind) for together in sets if len(together) > 1 for name in together)
 
 
 def _by_key(pattern: str, lines: str) -> dict[str, set[str]]:
@@ -173,17 +201,6 @@ def _by_key(pattern: str, lines: str) -> dict[str, set[str]]:
     for found in _whole_line(pattern).finditer(lines):
         names[found[1]].add(found[0])
     return names
-
-
-def _refers_to(folder: str, pages: list[str], inner: list[str]) -> bool:
-    name = os.fsencode(inner[0] + "/")
-    path = os.path.join(folder, pages[0])
-    with suppress(OSError):
-        if os.path.isfile(path):
-            with closing(FileStream(path)) as stream:
-                spellings = name, name.replace(b" ", b"%20"), quote(name).encode()
-                return any(each in chunk for chunk in stream.chunks() for each in spellings)
-    return False
 
 
 def _names_in(folder: str) -> dict[str, list[str]]:

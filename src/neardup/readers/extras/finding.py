@@ -17,7 +17,8 @@ from neardup.readers.registry import COMPRESSED
 from neardup.readers.stream import FileStream, Stream
 
 IN_PACKAGES = ("Word document", "PowerPoint presentation", "OpenDocument file", "EPUB", "spreadsheet")
-EMBEDDED = re.compile(r"data:[\w/+.-]{1,80};base64,[\w+/=%\r\n]++")
+EMBEDDED = re.compile(r"data:[\w/+.-]{1,80};base64,[\w+/=%\r\n]++|<svg\b(?:(?!<svg\b).)*?</svg>", re.DOTALL)
+LINKED = re.compile(r"""(?i)<img\b[^<>]{0,300}?\bsrc\s*=\s*["']?([^"'<>]++)|!\[[^][]*+\]\(([^()\n]++)\)""")
 # Not those that browsers and editors write by themselves.
 MARKUP_COMMENT = re.compile(
     r"<!--(?!\s*+(?:saved from|\[|<!\[|(?:Start|End)Fragment))((?:(?!<!--).)*?)-->", re.DOTALL
@@ -49,6 +50,8 @@ def _in_stream(stream: Stream, reading: Reading) -> Iterator[Extra]:
             )
     elif reading.format == "PDF":
         yield from import_module("neardup.readers.extras.pdf").in_pdf(stream)
+    elif reading.format == "picture":
+        yield from _in_picture(stream)
     elif reading.format == "RTF":
         yield from _in_rtf(stream.whole())
     elif reading.format == "notebook":
@@ -61,7 +64,20 @@ def _in_stream(stream: Stream, reading: Reading) -> Iterator[Extra]:
         yield from (extra for each in comments_in(stream, reading) for extra in of_text(kinds.COMMENTS, each))
 
 
+def _in_picture(stream: Stream) -> Iterator[Extra]:
+    from PIL import ExifTags, Image
+
+    with stream.random_access() as file:
+        exif = Image.open(file).getexif()
+        place = exif.get_ifd(ExifTags.IFD.GPSInfo)
+        taken = exif.get_ifd(ExifTags.IFD.Exif).get(ExifTags.Base.DateTimeOriginal)
+        for fact in filter(None, (taken, place.get(ExifTags.GPS.GPSLatitude))):
+            yield from of_text(kinds.CAMERA_DATA, str(fact))
+
+
 def _in_markup(source: str) -> Iterator[Extra]:
+    for picture in LINKED.finditer(source):  # by its name, since its folder may be named after the page
+        yield from of_text(kinds.PICTURES, (picture[1] or picture[2]).rpartition("/")[2])
     for picture in EMBEDDED.finditer(source):
         yield from of_text(kinds.PICTURES, picture[0])
     for comment in MARKUP_COMMENT.finditer(source):

@@ -17,6 +17,7 @@ CHANGES = "tracked changes"
 MARGINS = "headers or footers"
 CHARTS = "charts or diagrams"
 FIELDS = "form entries"
+CAMERA_DATA = "a camera's date or place"
 FILES = "embedded files"
 
 

@@ -12,6 +12,8 @@ from neardup.readers.extras.kinds import Extra, of_bytes, of_text
 from neardup.readers.limits import memory_cap
 from neardup.readers.stream import Stream
 
+THICKEST_RULE, RECTANGLE_SEGMENTS = 5, 5  # the first in points
+
 
 def in_pdf(stream: Stream) -> list[Extra]:
     with stream.random_access() as file, memory_cap(), closing(pypdfium2.PdfDocument(file)) as pdf:
@@ -25,11 +27,21 @@ def in_pdf(stream: Stream) -> list[Extra]:
             with closing(pdf[number]) as page:
                 for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
                     found += of_bytes(kinds.PICTURES, [bytes(picture.get_data(decode_simple=True))])
+                for shape in page.get_objects([raw.FPDF_PAGEOBJ_PATH]):
+                    found += _of_shape(shape, page.get_width())
                 for place in range(raw.FPDFPage_GetAnnotCount(page)):
                     annotation = raw.FPDFPage_GetAnnot(page, place)
                     found += _of_annotation(annotation, pdf)
                     raw.FPDFPage_CloseAnnot(annotation)
         return found
+
+
+def _of_shape(shape: pypdfium2.PdfObject, page_width: float) -> Iterator[Extra]:
+    """Of a drawn chart, wherever on the page it is. Rules and backgrounds are only layout."""
+    left, bottom, right, top = shape.get_bounds()
+    width, height, segments = right - left, top - bottom, raw.FPDFPath_CountSegments(shape)
+    if min(width, height) > THICKEST_RULE and (segments > RECTANGLE_SEGMENTS or width < page_width * 2 / 3):
+        yield from of_text(kinds.CHARTS, f"{width:.0f} by {height:.0f} in {segments}")
 
 
 def _of_annotation(annotation: object, pdf: pypdfium2.PdfDocument) -> Iterator[Extra]:
