@@ -82,8 +82,11 @@ class Ranking(NamedTuple):
     def merits_of(self, documents: Ints) -> list[NDArray[Any]]:
         return [each.values[self.file[documents] if each.is_of_files else documents] for each in self.merits]
 
-    def why_kept(self, members: Ints, bounds: Ints) -> NDArray[np.str_]:
-        """For each group, what puts its first member before the other one that has the plainest path."""
+    def why_kept(self, members: Ints, bounds: Ints) -> tuple[list[str], Ints]:
+        """For each group, what puts its first member before the other one that has the plainest path.
+
+        Some reasons, and which of them each group has.
+        """
         keepers, file = members[bounds[:-1]], self.file
         by_path = self.path_rank[file[members]] << 32 | members
         by_path[bounds[:-1]] = np.iinfo(np.int64).max
@@ -94,13 +97,13 @@ class Ranking(NamedTuple):
                 self.merits, self.merits_of(keepers), self.merits_of(rivals), strict=True
             )
         }
-        if (marks := self.marks) is not None:
-            decides |= {why: marks[keepers] // each != marks[rivals] // each for each, why in WITHOUT.items()}
+        if self.marks is not None:
+            differing = self.marks[keepers] ^ self.marks[rivals]
+            decides |= {why: differing >= mark for mark, why in WITHOUT.items()}
         decides["shorter path"] = self.path_length[file[keepers]] != self.path_length[file[rivals]]
         decides["first by name"] = file[keepers] != file[rivals]
         decides["first in its file"] = np.ones(len(keepers), np.bool_)
-        first: Ints = np.argmax(list(decides.values()), axis=0)
-        return np.array(list(decides))[first]
+        return list(decides), np.argmax(list(decides.values()), axis=0)
 
 
 def in_keep_order(

@@ -51,7 +51,7 @@ FINAL, LAST = re.compile(r"(?<![^\W\d_])final(?![^\W\d_])"), 10**9
 NUMBERED = re.compile(r"[ _-]\d{1,2}(?=\.[^.]*$|$)|\.\d{1,2}$")
 # Where words are not spaced, the sign is the end of a run of letters.
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff"
-LETTERS = re.compile(rf"[{UNSPACED}]+|[^\W\d_{UNSPACED}]+")
+LETTERS = rf"[{UNSPACED}]+|[^\W\d_{UNSPACED}]+"  # slow to compile, and most names do without
 LONGEST_UNSPACED = 6
 
 
@@ -73,7 +73,7 @@ class Version(NamedTuple):
 
 def marks_of(name: str, *, is_folder: bool = False) -> set[Mark]:
     name, known = _folded(name), OF_FOLDERS if is_folder else OF_FILES
-    words = LETTERS.findall(name)
+    words = _words(name)
     if not name.isascii():
         ends = range(2, LONGEST_UNSPACED + 1)
         words += [word[-end:] for word in words if re.match(f"[{UNSPACED}]", word) for end in ends]
@@ -131,7 +131,7 @@ def _state(name: str) -> tuple[object, ...]:
 
 
 def _words(name: str) -> list[str]:
-    return LETTERS.findall(_folded(name))
+    return re.findall("[a-z]+" if name.isascii() else LETTERS, _folded(name))
 
 
 def _folded(name: str) -> str:

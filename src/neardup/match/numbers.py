@@ -22,8 +22,7 @@ czerwca lipca sierpnia września października listopada grudnia январь ф
 # With a small letter, these are other words.
 CAPITALISED = "March May Jan Feb Mar Apr Jun Jul Aug Sep Sept Oct Nov Dec Mon Tue Wed Thu Fri Sat Sun AM PM"
 DATES = frozenset((*DATE_WORDS.split(), *CAPITALISED.split(), *CAPITALISED.upper().split()))
-WORD = re.compile(rf"[{UNSPACED}]|[^\W_{UNSPACED}]+")
-ASCII_WORD = re.compile("[A-Za-z0-9]+")
+WORD, ASCII_WORD = rf"[{UNSPACED}]|[^\W_{UNSPACED}]+", "[A-Za-z0-9]+"  # the first is slow to compile
 QUANTITY = re.compile(r"\d+[^\W\d]{0,3}")  # 3rd, 12kg
 SEVERAL = 3
 HEXADECIMAL = re.compile(r"[0-9a-f]*\d[0-9a-f]*")
@@ -63,7 +62,7 @@ def _unshared_lines(a: bytes, b: bytes) -> tuple[bytes, bytes]:
 
 
 def _words(text: bytes) -> Iterator[str]:
-    pattern = ASCII_WORD if text.isascii() else WORD
+    pattern = re.compile(ASCII_WORD if text.isascii() else WORD)
     return map(re.Match.group, pattern.finditer(unicodedata.normalize("NFKC", text.decode(errors="replace"))))
 
 

@@ -66,7 +66,7 @@ class Clusters:
         for page in self.pages(1024):
             members = iter(page.members(np.arange(len(page.size))))
             own = (list(islice(members, count)) for count in np.diff(page.bounds).tolist())
-            remarks = page.why_kept.tolist(), page.numbers_differ.tolist()
+            remarks = map(page.reasons.__getitem__, page.reason.tolist()), page.numbers_differ.tolist()
             yield from map(NamedCluster, page.ids(), page.redundant_bytes.tolist(), own, *remarks)
 
     def pages(self, members: int = MEMBERS_A_PAGE) -> Iterator["Page"]:
@@ -97,10 +97,8 @@ class Page:
     ) -> None:
         self._catalog, self._names, self._documents, self._via = catalog, names, part.document, part.via
         self.first, self.redundant_bytes, self.bounds = first, redundant_bytes, part.bounds
-        self.why_kept, self.numbers_differ = (
-            catalog.ranking.why_kept(part.document, part.bounds),
-            numbers_differ,
-        )
+        self.reasons, self.reason = catalog.ranking.why_kept(part.document, part.bounds)  # for each keeper
+        self.numbers_differ = numbers_differ
         documents, self._keepers = part.document, part.document[part.bounds[:-1]]
         keepers = np.repeat(self._keepers, np.diff(part.bounds))
         self.size, self.keep, self.similarity = catalog.size[documents], keep, part.similarity

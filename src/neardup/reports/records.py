@@ -43,7 +43,7 @@ def _page(page: Page, before: str, after: str) -> str:
     starts = [
         listed([f'{before}{{"id": "{id}", ' for id in page.ids()]),
         worded(page.redundant_bytes, lambda size: f'"redundant_bytes": {size}, '),
-        worded(page.why_kept, lambda why: f'"why_kept": "{why}", '),
+        worded(page.reason, lambda why: f'"why_kept": "{page.reasons[why]}", '),
         worded(page.numbers_differ, lambda differ: '"numbers_differ": true, ' * differ + '"members": ['),
     ]
     members = [

@@ -62,12 +62,12 @@ def _plain_page(page: Page) -> str:
         worded(verdicts, lambda value: (KEEP if value == -2 else _verdict(value, value == -1))[0]),
         worded(_alike_sizes(page.size), _size),
         as_they_are(ids),
-        at_rows(worded(page.why_kept, _why), page.bounds[:-1], len(ids)),
+        at_rows((listed(map(_why, page.reasons))[0], page.reason), page.bounds[:-1], len(ids)),
         always("\n", len(ids)),
     ]
 
     def special(row: int, member: NamedMember) -> str:
-        why = page.why_kept[page.bounds.searchsorted(row)] if page.is_keeper[row] else None
+        why = page.reasons[page.reason[page.bounds.searchsorted(row)]] if page.is_keeper[row] else None
         return "".join(map(_plain, _member(member, why)))
 
     return page_text(page, titles, members, "\n", holding_any(ids, b"["), special)

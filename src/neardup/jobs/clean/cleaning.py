@@ -62,7 +62,8 @@ def _why_kept(catalog: Catalog, groups: list[list[int]]) -> list[str]:
     if not groups:
         return []
     members, bounds = np.concatenate(groups), bounds_of(list(map(len, groups)))
-    reasons = catalog.ranking.why_kept(members, bounds).tolist()
+    reasons, chosen = catalog.ranking.why_kept(members, bounds)
     return [
-        why if own[0] == min(own) else "not in the list" for why, own in zip(reasons, groups, strict=True)
+        reasons[why] if own[0] == min(own) else "not in the list"
+        for why, own in zip(chosen, groups, strict=True)
     ]

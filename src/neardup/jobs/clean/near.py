@@ -8,7 +8,7 @@ import numpy as np
 from neardup.jobs.plan import find_drops
 from neardup.match.marks import stem_of
 from neardup.model.arrays import Flags, Ints, first_equal
-from neardup.pipeline.differences import Difference, differences, named_as_versions
+from neardup.pipeline.differences import Difference, differences
 from neardup.pipeline.scanned import Scanned
 
 
@@ -60,8 +60,6 @@ def objections_to(scanned: Scanned, drops: dict[int, int], copy_kinds: Ints) -> 
     found = differences(catalog, keepers, documents, scanned.rereader, with_extras=True)
     objections = {}
     for keeper, document, difference in zip(keepers.tolist(), documents.tolist(), found, strict=True):
-        if difference.is_in_numbers and named_as_versions(catalog, keeper, document):
-            difference = difference._replace(is_in_numbers=False)
         if objection := _objection(difference):
             objections[document] = Objection(keeper, *objection)
     return objections

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from neardup.jobs.results import ScanResult, Summary
+from neardup.jobs.scan.bills import differ_in_numbers
 from neardup.jobs.scan.news import find_news, mark_reported
 from neardup.match.document_pairs import document_pairs
 from neardup.match.graph import MOST_CONTENTS, closest_pair
@@ -14,7 +15,6 @@ from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.differences import differ_in_numbers
 from neardup.pipeline.method import scan_files
 from neardup.pipeline.pages import Clusters
 from neardup.pipeline.scanned import Scanned
