@@ -1,7 +1,12 @@
+import os
 import re
 import runpy
+import subprocess
+import sys
 
-from support.command import PROJECT
+import pytest
+
+from support.command import PROJECT, posix_only
 
 PAGES = [PROJECT / "README.md", *PROJECT.glob("docs/*.md")]
 
@@ -23,3 +28,18 @@ def test_every_link_leads_to_a_file_and_a_heading():
             page,
             link,
         )
+
+
+@pytest.mark.slow
+@posix_only
+def test_the_guide_to_tidying_shows_real_output():
+    def shell(script):
+        path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
+        env = os.environ | {"NEARDUP": str(PROJECT), "PATH": path}
+        return subprocess.check_output(script, shell=True, env=env, stderr=subprocess.STDOUT, text=True)
+
+    guide = (PROJECT / "docs/documents.md").read_text("utf-8")
+    shell(re.search(r"(?s)```sh\n(.*?)```", guide)[1])
+    runs = re.findall(r"(?ms)^\$ (.*?)\n(.*?)(?=^\$ |^```)", guide)
+    assert len(runs) > 4
+    assert [(command, shell(command)) for command, _ in runs] == runs

@@ -214,4 +214,5 @@ def test_the_sample_corpus():
     assert ["bike-rental-terms (copy).txt", "bike-rental-terms.txt"] in names
     assert ["2026-03-minutes-corrected.md", "2026-03-minutes.html", "2026-03-minutes.md"] in names
     assert ["volunteers.mbox#1", "volunteers.mbox#3"] in names
-    assert len(names) == 4
+    assert ["hall-2026-03.txt", "hall-2026-04.txt"] in names
+    assert len(names) == 5

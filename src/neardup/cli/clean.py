@@ -152,6 +152,7 @@ def _how_many(steps: list["Step"]) -> str:
 def _remarks(
     cleaning: "Cleaning", steps: list["Step"], summary: dict[str, Any], verb: str
 ) -> Iterator[tuple[str | None, str]]:
+    from neardup.jobs.clean.clean import MOST_LOOKS_FOR_A_HINT
     from neardup.jobs.clean.guard import WHERE
     from neardup.jobs.clean.wholes import WHOLES
     from neardup.reports.drops import closing_words
@@ -159,7 +160,11 @@ def _remarks(
     quarantine, is_applied = summary["quarantine"], summary["applied"]
     done = f"{verb.rstrip('e')}ed" if is_applied else f"would {verb}"
     done += f" {_how_many(steps)}, {size(summary['dropped_bytes'])}" + f", to {quarantine}" * (verb == "move")
-    yield None, "; ".join([done if steps else f"nothing to {verb}", *closing_words(cleaning.plan, verb)])
+    hedge = "up to " * (cleaning.plan.more_with_near > MOST_LOOKS_FOR_A_HINT)
+    yield (
+        None,
+        "; ".join([done if steps else f"nothing to {verb}", *closing_words(cleaning.plan, verb, hedge)]),
+    )
     for reason, count in sorted(cleaning.left_alone.items()):
         why = WHERE.get(reason) or f"{OBJECTIONS[reason]}; --force-near moves them too"
         example = f" (such as {cleaning.examples[reason]})" if reason in WHOLES else ""

@@ -96,17 +96,30 @@ class Catalog:
         )
 
     def reordered(self, order: Ints) -> "Catalog":
-        """Document i is then the one that was `order[i]`."""
-        content = self.content[order]
-        first = first_with_number(content - NO_CONTENT)
-        is_first = (first == np.arange(len(first))) & (content != NO_CONTENT)
+        """Document i is then the one that was `order[i]`. Few change their places."""
+        everyone = np.arange(len(order))
+        moved = np.flatnonzero(order != everyone)
+
+        def rearranged(column: Any) -> Any:
+            if np.array_equal(column[moved], values := column[order[moved]]):
+                return column
+            column = column.copy()
+            column[moved] = values
+            return column
+
+        def first_of(groups: Ints) -> Ints:
+            np.minimum.at(first := np.full(len(order) + 1, len(order)), groups, everyone)
+            return first[groups]
+
+        first = first_of(content := rearranged(self.content))
+        is_first = (first == everyone) & (content != NO_CONTENT)
         return replace(
             self,
             ranking=self.ranking.reordered(order),
-            first_copy=first_with_number(self.first_copy[order]),
+            first_copy=first_of(rearranged(self.first_copy)),
             content=np.where(content != NO_CONTENT, np.cumsum(is_first)[first] - 1, NO_CONTENT),
             first_document=np.flatnonzero(is_first),
-            **{name: getattr(self, name)[order] for name in OF_DOCUMENTS},
+            **{name: rearranged(getattr(self, name)) for name in OF_DOCUMENTS},
             **{name: getattr(self, name)[content[is_first]] for name in OF_CONTENTS},
         )
 

@@ -112,7 +112,9 @@ def in_keep_order(
     """The scanned ones among the rows of documents. Marks come in later, once the clusters are known."""
     scanned = scanned[np.argsort(rows["id"][scanned], kind="stable")]
     file, shown = rows["file"][scanned], files.shown
-    lengths = shown.lengths if shown.data.isascii() else lengths_of(shown.names())
+    lengths = shown.lengths
+    if not shown.data.isascii():  # in characters, whatever the locale
+        lengths = lengths_of([each.decode(errors="surrogateescape") for each in shown.tolist()])
     by_name = sorted_order(shown)
     by_path = by_name[np.lexsort((lengths[by_name], files.argument[by_name]))]
     rank = np.empty_like(by_path)

@@ -33,8 +33,7 @@ def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
 
     Where several numbers were replaced a third will do, since a bill also says what it is for.
     """
-    x, y = _unshared_lines(a, b)
-    ours, theirs = Counter(_words(x)), Counter(_words(y))
+    ours, theirs = (Counter(_words(each)) for each in _unshared_lines(a, b))
     surplus, spelling = Counter[str](), {}
     for word, _ in ours.items() ^ theirs.items():
         spelling[word] = word.casefold()
@@ -47,7 +46,7 @@ def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
     replaced = min(sum(max(0, sign * surplus[each]) for each in numbers) for sign in (1, -1))
     if of_numbers or of_others:
         return of_numbers * (2 if replaced >= SEVERAL else 1) > of_others
-    return sorted(_numbers_in_context(x)) != sorted(_numbers_in_context(y))  # 3/4 and 4/3
+    return Counter(_numbers_in_context(a)) != Counter(_numbers_in_context(b))  # 3/4 and 4/3
 
 
 def _unshared_lines(a: bytes, b: bytes) -> tuple[bytes, bytes]:

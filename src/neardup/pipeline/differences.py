@@ -18,6 +18,7 @@ from neardup.model.settings import Sketching
 from neardup.pipeline.rereading import Rereader
 from neardup.readers.decoding import is_plainly_text
 from neardup.readers.limits import WHOLE_BYTES, too_large
+from neardup.readers.markup import without_list_numbers
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 from neardup.readers.stream import FileStream
@@ -81,7 +82,7 @@ def _look(task: LookTask) -> Iterator[tuple[int, Difference]]:
             yield number, Difference(problem=other if isinstance(other, str) else f"its keeper: {keeper}")
         elif keeper and other:
             extras = tuple(sorted({kind for kind, _ in other.extras - keeper.extras}))
-            is_in_numbers = differ_mainly_in_numbers(keeper.text, other.text)
+            is_in_numbers = differ_mainly_in_numbers(*map(without_list_numbers, (keeper.text, other.text)))
             is_another = is_in_numbers and not is_version_of(*map(os.path.basename, reversed(paths)))
             yield number, Difference(is_another, extras)
 

@@ -62,9 +62,9 @@ def summary_record(plan: Plan) -> Record:
     }
 
 
-def closing_words(plan: Plan, verb: str) -> list[str]:
+def closing_words(plan: Plan, verb: str, hedge: str = "") -> list[str]:
     """The end of a summary line."""
-    parts = [f"--near would {verb} {plan.more_with_near:,} more"] * bool(plan.more_with_near)
+    parts = [f"--near would {verb} {hedge}{plan.more_with_near:,} more"] * bool(plan.more_with_near)
     parts += [f"skipped {by_reason(plan.skipped)}"] * bool(plan.skipped)
     return parts + [counted(len(plan.errors), "error")] * bool(plan.errors)
 

@@ -173,6 +173,7 @@ def test_a_scan_labels_bills_and_looks_at_few_of_them_and_only_once():
             True,
         ),
         ("you may pay in 3 days", "you must settle in 4 days", False),
+        ("we met 12 times in\n30 days", "we met\n12 times in 30 days", False),
         ("saved as utf8", "saved as latin1", False),
         ("one 1\ntwo 2", "Two 2, one 1", False),
     ],

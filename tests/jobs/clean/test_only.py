@@ -63,3 +63,9 @@ def test_a_list_of_the_first_release_saved_on_windows():
     write({"list": "d/x\\u000a\r\nd/x\ufffd\r\n\r\nd/y\\u0009\r\n".encode("utf-16")})
     assert "several files" in dedupe("clean", "d", "--only", "list", "--apply", status=3).err
     assert sorted(tree()) == ["a", "y\t", "y\\u0009"]
+
+
+def test_what_a_listed_file_would_have_stayed_for_is_told():
+    write({"a": text(1) + " 10", "b": text(1) + " 12", "node_modules/x": text(2), "y": text(2)}, "d")
+    cautions = [each["caution"] for each in plan("d", "--only", "-", stdin=b"d/b\nd/y\n")["dropped"]]
+    assert cautions == ["differs mainly in numbers and dates", "its keeper is part of a whole"]

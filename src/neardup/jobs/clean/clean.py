@@ -86,13 +86,16 @@ class _Planner:
         scanned, catalog = self._scanned, self._catalog
         listed, problems = find_listed(scanned, self._orders.only or ())
         is_listed: Flags = np.isin(np.arange(len(catalog)), list(listed))
+        may_go, lasting = self._may_go & is_listed & ~catalog.reference, self._may_keep.copy()
         self._may_keep[[each for each, reason in self._reasons.items() if reason not in NOT_FILES]] = True
-        takers = self._may_keep.copy(), self._may_go & is_listed & ~catalog.reference
-        dropped = find_drops(scanned, *takers, kinds, near=False, by_choice=True)
-        if self._orders.link:
-            dropped = self._linkable(dropped)
-        else:
-            dropped = find_drops(scanned, *takers, catalog.attachments, near=True, by_choice=True) | dropped
+        dropped: dict[int, int] = {}
+        for keepers in (self._may_keep, lasting):  # the better choices come later, and win
+            if not self._orders.link:
+                dropped |= find_drops(
+                    scanned, keepers, may_go, catalog.attachments, near=True, by_choice=True
+                )
+            dropped |= find_drops(scanned, keepers, may_go, kinds, near=False, by_choice=True)
+        dropped = self._linkable(dropped) if self._orders.link else dropped
         problems += [
             Problem(listed[each], f"left alone: {self._why_it_stays(each)}")
             for each in listed.keys() - dropped.keys()
@@ -100,7 +103,8 @@ class _Planner:
         scanned.errors += sorted(problems)
         plan = Plan.of(scanned, dropped, kinds)
         objections = {each: own.why for each, own in objections_to(scanned, dropped, kinds).items()}
-        return Cleaning(plan, steps_of(plan, []), objections | self._cautions(dropped))
+        passing = {each: "its keeper is part of a whole" for each, own in dropped.items() if not lasting[own]}
+        return Cleaning(plan, steps_of(plan, []), self._cautions(dropped) | passing | objections)
 
     def _why_it_stays(self, document: int) -> str:
         if self._catalog.reference[document]:

@@ -41,7 +41,7 @@ def _of_shape(shape: pypdfium2.PdfObject, page_width: float) -> Iterator[Extra]:
     left, bottom, right, top = shape.get_bounds()
     width, height, segments = right - left, top - bottom, raw.FPDFPath_CountSegments(shape)
     if min(width, height) > THICKEST_RULE and (segments > RECTANGLE_SEGMENTS or width < page_width * 2 / 3):
-        yield from of_text(kinds.CHARTS, f"{width:.0f} by {height:.0f} in {segments}")
+        yield from of_text(kinds.CHARTS, f"{sorted((round(width), round(height)))} in {segments}")
 
 
 def _of_annotation(annotation: object, pdf: pypdfium2.PdfDocument) -> Iterator[Extra]:
