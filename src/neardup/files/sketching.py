@@ -9,7 +9,7 @@ import numpy as np
 from neardup.files.plain import plain_sketcher, sketch_plain
 from neardup.model.batches import NO_FEATURES, Batch, Entries, Entry
 from neardup.model.columns import Strings
-from neardup.model.documents import Document, File, Notes, Outcome, Part, document_id
+from neardup.model.documents import Document, File, Notes, Outcome, Part, ShortText, document_id
 from neardup.model.settings import Sketching
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
@@ -20,6 +20,7 @@ FILES_A_TASK = 256
 FILE_BYTES_A_TASK = 8 << 20
 DOCUMENTS_A_BATCH = 4096
 SET_BYTES_A_BATCH = 8 << 20
+SHORT_TEXT_BYTES = 32 << 10
 
 # `Runner.run` for a stage that yields batches, or what puts those into shards on the way.
 RunStage = Callable[
@@ -36,6 +37,7 @@ class ReadTask(NamedTuple):
     part: Part | None = None  # of its one source
     may_be_plain: bool = True  # unless the kernel has handed them back already
     size: int = 0  # about as many bytes as it reads
+    texts: bool = False  # short ones come back too
 
 
 def task_alone(source: int, file: File, sketching: Sketching, time_limit: float) -> ReadTask:
@@ -82,9 +84,15 @@ class BatchBuilder:
     def __init__(self, task: ReadTask) -> None:
         self._features = FeatureBuilder(task.sketching, signatures=task.signatures, sets=task.sets)
         self._entries: list[Entry] = []
+        self._wants_texts, self._texts = task.texts, dict[int, ShortText]()
         self.outcomes: list[Outcome] = []
 
     def add(self, source: int, position: int, document: Document) -> None:
+        if self._wants_texts and not (document.label or document.message or document.picture):
+            if isinstance(document.text, bytes):
+                self._note_text(source, document.text, document)
+            else:
+                document.text = self._noting(source, document.text, document)
         # Parsing a message again would cost more than keeping its set.
         self._features.add(document.text, document.guard, with_set=document.message is not None)
         try:
@@ -100,7 +108,18 @@ class BatchBuilder:
         return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
 
     def finish(self) -> Batch:
-        return Batch(Entries.of(self._entries), self._features.finish(), self.outcomes)
+        return Batch(Entries.of(self._entries), self._features.finish(), self.outcomes, texts=self._texts)
+
+    def _noting(self, source: int, chunks: Iterable[bytes], document: Document) -> Iterator[bytes]:
+        start = b""
+        for chunk in chunks:
+            start += chunk[: SHORT_TEXT_BYTES + 1 - len(start)]
+            yield chunk
+        self._note_text(source, start, document)
+
+    def _note_text(self, source: int, text: bytes, document: Document) -> None:
+        if len(text) <= SHORT_TEXT_BYTES:
+            self._texts[source] = ShortText(text, document.pages)
 
 
 def read_batches(run: RunStage, tasks: Iterable[ReadTask], where: Where) -> Iterator[Batch]:

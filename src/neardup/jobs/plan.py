@@ -12,7 +12,7 @@ from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.clusters import exact_similarities
 from neardup.match.redundant import find_redundant
 from neardup.model import steps
-from neardup.model.arrays import Flags, Floats, Ints
+from neardup.model.arrays import Flags, Floats, Ints, run_bounds
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
 from neardup.model.settings import Settings
@@ -103,20 +103,17 @@ def find_drops(
     near: bool,
     by_choice: bool = False,
 ) -> dict[int, int]:
-    """Each with its keeper: an earlier document, or `by_choice` any that is not droppable.
+    """Each with a keeper of its kind: an earlier document, or `by_choice` any that is not droppable.
 
     A document that takes no part neither goes nor lets another go.
     """
-    (_, members), bounds = scanned.membership.sorted_members(), scanned.membership.bounds
-    droppable, dropped = droppable & taking_part & ~scanned.catalog.reference, dict[int, int]()
-    for start, stop in pairwise(bounds.tolist()):
-        if (
-            len(cluster := members[start:stop][taking_part[members[start:stop]]]) > 1
-            and droppable[cluster].any()
-        ):
-            dropped |= find_redundant(
-                scanned.graph, cluster, droppable, kinds, near=near, by_choice=by_choice
-            )
+    cluster, members = scanned.membership.sorted_members()
+    order = np.lexsort((kinds[members], cluster))
+    cluster, members = (each[order[taking_part[members[order]]]] for each in (cluster, members))
+    droppable, dropped = droppable & ~scanned.catalog.reference, dict[int, int]()
+    for start, stop in pairwise(run_bounds(cluster, kinds[members]).tolist()):
+        if stop - start > 1 and droppable[own := members[start:stop]].any():
+            dropped |= find_redundant(scanned.graph, own, droppable, near=near, by_choice=by_choice)
     return dropped
 
 

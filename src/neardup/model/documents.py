@@ -80,6 +80,13 @@ class Written(NamedTuple):
     units: list[str]
 
 
+class ShortText(NamedTuple):
+    """Of a costly file, held in memory so that a closer look need not parse it again."""
+
+    text: bytes
+    pages: list[int] | None
+
+
 class Part(NamedTuple):
     """Some whole messages or rows of a large file: a range of its bytes, or of a Parquet file's rows."""
 

@@ -5,14 +5,17 @@ import re
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from neardup.match.catalog import Catalog
 from neardup.match.marks import is_version_of
 from neardup.match.numbers import differ_mainly_in_numbers
 from neardup.model import steps
 from neardup.model.arrays import Ints
-from neardup.model.documents import Document
+from neardup.model.documents import Document, ShortText, source_of
 from neardup.model.errors import ReadError
 from neardup.model.settings import Sketching
 from neardup.pipeline.rereading import Rereader
@@ -26,6 +29,7 @@ from neardup.runners.runner import Crash
 from neardup.sketch.strings import taken
 
 PLAIN_SUFFIXES = (".txt", ".csv", ".tsv")
+PAGE_NUMBER = re.compile(rb"(?i)\W*+(?:page|seite|p\S{1,2}gina)?\W*+(\d{1,5})(?:\D++(\d{1,5}))?\W*")
 
 
 class Difference(NamedTuple):
@@ -41,6 +45,7 @@ class LookTask(NamedTuple):
     sketching: Sketching
     time_limit: float | None  # None where it is not isolated
     with_extras: bool
+    texts: dict[str, ShortText]  # by path, those that need not be read
 
 
 class _Content(NamedTuple):
@@ -56,12 +61,18 @@ def differences(
     waiting, found = list(zip(range(len(keepers)), *paths, strict=True)), dict[int, Difference]()
     rereader.observer.begin("Looking closer", "files")
     rereader.observer.expect(len(waiting))
+    sources = source_of(catalog.id[np.append(keepers, documents)]).tolist()
+    at_hand = {
+        catalog.files[each].real: rereader.texts[each]
+        for each in sources
+        if each in rereader.texts and not with_extras
+    }
     time_limit = None
     while waiting:
         size = steps.PLAIN_LOOKS if time_limit is None else steps.PARSED_LOOKS
         tasks = (
-            LookTask(waiting[some], rereader.sketching, time_limit, with_extras)
-            for some in steps.over(len(waiting), size)
+            LookTask(pairs, rereader.sketching, time_limit, with_extras, _needed(at_hand, pairs))
+            for pairs in map(waiting.__getitem__, steps.over(len(waiting), size))
         )
         for task, result in rereader.runner.run(_look, tasks, "isolated" if time_limit else "processes"):
             if not isinstance(result, Crash):
@@ -71,6 +82,10 @@ def differences(
             rereader.observer.advance(1)
         waiting, time_limit = [each for each in waiting if each[0] not in found], rereader.time_limit
     return [found[number] for number in range(len(keepers))]
+
+
+def _needed(texts: dict[str, ShortText], pairs: list[tuple[int, str, str]]) -> dict[str, ShortText]:
+    return {path: texts[path] for _, a, b in pairs for path in (a, b) if path in texts}
 
 
 def _look(task: LookTask) -> Iterator[tuple[int, Difference]]:
@@ -89,6 +104,8 @@ def _look(task: LookTask) -> Iterator[tuple[int, Difference]]:
 
 def _see(path: str, task: LookTask) -> _Content | str | None:
     """Or the reason that it cannot be read, or None if it needs isolation."""
+    if path in task.texts:
+        return _Content(_without_page_numbers(*task.texts[path]), frozenset())
     if not task.with_extras and (text := _plain_text(path)) is not None:
         return _Content(text, frozenset())
     reading = reading_of(task.sketching, isolated=task.time_limit is not None)
@@ -116,23 +133,22 @@ def _plain_text(path: str) -> bytes | None:
 
 
 def _text_of(document: Document) -> bytes:
-    """Without page numbers, which a PDF has and the file that it was made from has not."""
     text = bytearray()
     for chunk in document.chunks():
         text += chunk
         if len(text) > WHOLE_BYTES:
             raise ReadError(too_large("its text"))
-    if not document.pages:
-        return bytes(text)
-    lines = bytes(text).split(b"\n")
-    for page, (start, stop) in enumerate(
-        zip(document.pages, [*document.pages[1:], len(lines) + 1], strict=True), 1
-    ):
-        number = re.compile(
-            rb"(?i)\W*(?:page|seite|p\xc3\xa1gina|pagina)?\W*%d(?:\D+%d)?\W*" % (page, len(document.pages))
-        )
-        for line in {start - 1, stop - 2}:
-            lines[line : line + 1] = [
-                b"" if number.fullmatch(each) else each for each in lines[line : line + 1]
-            ]
+    return _without_page_numbers(bytes(text), document.pages)
+
+
+def _without_page_numbers(text: bytes, pages: list[int] | None) -> bytes:
+    """A PDF has them, and the file that it was made from has not."""
+    if not pages:
+        return text
+    lines = text.split(b"\n")
+    for page, (start, stop) in enumerate(pairwise([*pages, len(lines) + 1]), 1):
+        for line in (each for each in (start - 1, stop - 2) if 0 <= each < len(lines)):
+            found = PAGE_NUMBER.fullmatch(lines[line])
+            if found and (int(found[1]), int(found[2] or len(pages))) == (page, len(pages)):
+                lines[line] = b""
     return b"\n".join(lines)

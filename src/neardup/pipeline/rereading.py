@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from neardup.files.sketching import ReadTask, file_batches, read_batches, task_a
 from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Ints, run_bounds, slices
 from neardup.model.batches import Batch, Entry
-from neardup.model.documents import File, document_id, source_of
+from neardup.model.documents import File, ShortText, document_id, source_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Sketching
@@ -40,6 +40,7 @@ class Rereader:
     time_limit: float
     runner: Runner
     observer: Observer
+    texts: Mapping[int, ShortText] = field(default_factory=dict)  # that this run has at hand, by source
 
     def read_rows(self, requests: list[Request]) -> Iterator[Batch]:
         """The quick way, for rows of divided JSON Lines. It passes over all other documents."""

@@ -101,7 +101,12 @@ class FileSource(ABC):
 
     def rereader(self) -> Rereader:
         return Rereader(
-            self.index, self.settings.sketching, self.settings.time_limit, self.runner, self.observer
+            self.index,
+            self.settings.sketching,
+            self.settings.time_limit,
+            self.runner,
+            self.observer,
+            self.updater.texts,
         )
 
     def stored_catalog(self) -> Catalog:

@@ -22,7 +22,7 @@ from neardup.files.sketching import (
 )
 from neardup.model.arrays import NO_INTS, Flags, Ints
 from neardup.model.batches import Batch
-from neardup.model.documents import File, Notes, document_id, source_of
+from neardup.model.documents import File, Notes, ShortText, document_id, source_of
 from neardup.model.files import NO_FILES, NO_STAMP, Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Sketching
@@ -36,6 +36,7 @@ from neardup.store.sources import outcome_of_whole, parts_in
 from neardup.store.spool import Spool
 
 BYTES_A_BATCH, FILE_COST_IN_BYTES = 8 << 20, 6 << 10
+TEXT_BYTES = 16 << 20
 
 
 class Listed(NamedTuple):
@@ -57,6 +58,8 @@ class Updater:
     run_reader: RunStage
     observer: Observer
     spool: Spool = field(default_factory=Spool)  # gets the sets that would be costly to make again
+    texts: dict[int, ShortText] = field(default_factory=dict)  # by source, as many as there is room for
+    _room_for_texts: int = TEXT_BYTES
     files: Files = field(default_factory=lambda: NO_FILES)
     _last_stored: int = 0  # any later source is read in this run
     _read_from: dict[int, int] = field(default_factory=dict)  # for a divided source, the position from which
@@ -187,8 +190,10 @@ class Updater:
         self.index.writer.commit()
         # The largest go first, so that the workers finish together.
         files = sorted(self.files.with_sources(np.array(sources)).items(), key=lambda each: -each[1].size)
+        is_local = not self.index.writer.keeps_sets
         tasks = (
-            task_alone(*each, self.sketching, self.time_limit)._replace(may_be_plain=False) for each in files
+            task_alone(*each, self.sketching, self.time_limit)._replace(may_be_plain=False, texts=is_local)
+            for each in files
         )
         for batch in read_batches(self.run_reader, tasks, "isolated"):
             self._add(batch)
@@ -221,6 +226,9 @@ class Updater:
         self.index.writer.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
             self.spool.add_documents(batch.entries.id, batch.features.sets)
+        if self._room_for_texts > 0:
+            self.texts |= batch.texts
+            self._room_for_texts -= sum(len(each.text) for each in batch.texts.values())
         self._notes.update((each.source, each.notes) for each in batch.outcomes if each.retry and each.notes)
 
     def _finish(self) -> None:

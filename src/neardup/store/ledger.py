@@ -72,7 +72,9 @@ def put_into_shard(folder: WorkFolder, batches: list[Batch]) -> Iterator[Sharded
             "is_message": entries.is_message[rows],
             "no_text": Strings.of([(reason or b"no_words") if wordless else b"" for reason, wordless in why]),
         }
-        yield ShardedBatch(entries.take(slice(-1, None)), NO_FEATURES, batch.outcomes, batch.plain, extents)
+        yield ShardedBatch(
+            entries.take(slice(-1, None)), NO_FEATURES, batch.outcomes, batch.plain, extents=extents
+        )
 
 
 class Ledger(IndexWriter):

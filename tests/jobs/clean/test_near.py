@@ -159,6 +159,16 @@ def test_a_scan_labels_bills_and_looks_at_few_of_them_and_only_once():
     assert scan("d")["clusters"][0]["numbers_differ"]
 
 
+def test_a_scan_parses_no_file_twice_for_its_labels_and_a_later_one_agrees(monkeypatch):
+    write({f"{n}.docx": formats.docx([bill(n)]) for n in (1, 2)}, "d")
+    settle()
+    with monkeypatch.context() as patch:
+        patch.delattr("neardup.pipeline.differences.Source")
+        assert [each.numbers_differ for each in scan_here("d", index="index")[2].clusters] == [True]
+    write({"d/0.docx": formats.docx([bill(0)])})
+    assert [each.numbers_differ for each in scan_here("d", index="index")[2].clusters] == [True]
+
+
 @pytest.mark.parametrize(
     ("a", "b", "verdict"),
     [
