@@ -39,7 +39,7 @@ class FolderCopy(NamedTuple):
     stays_empty: bool  # other programs expect it
 
 
-class _Candidate(NamedTuple):
+class _Surveyed(NamedTuple):
     real: str
     documents: dict[str, int]  # by the path within it
     tree: Tree
@@ -64,7 +64,7 @@ class FolderSearch:
             reasons = {each: self._guard.of_folder(each) for each in folders}
             if all(reasons.values()):
                 continue
-            kept: dict[object, _Candidate] = {}
+            kept: dict[object, _Surveyed] = {}
             for documents, real in sorted(
                 ((dict(self._documents_in(each)), each) for each in folders),
                 key=lambda own: min(own[0].values()),
@@ -75,7 +75,7 @@ class FolderSearch:
                 if not may_keep(reasons[real], self._catalog.reference[first]):
                     continue
                 with suppress(OSError):
-                    folder = _Candidate(real, documents, list_tree(real, self._guard.quarantine))
+                    folder = _Surveyed(real, documents, list_tree(real, self._guard.quarantine))
                     keeper = kept.setdefault(_identity(folder), folder)
                     if keeper is not folder and not reasons[real] and self._can_go(folder, keeper):
                         gone.update(documents.values())
@@ -88,7 +88,7 @@ class FolderSearch:
             else:
                 yield prefix + name, document
 
-    def _can_go(self, folder: _Candidate, keeper: _Candidate) -> bool:
+    def _can_go(self, folder: _Surveyed, keeper: _Surveyed) -> bool:
         catalog = self._catalog
         ours, theirs = np.array([(each, keeper.documents[name]) for name, each in folder.documents.items()]).T
         is_later = (ours > theirs) & may_match(catalog.side[ours], catalog.side[theirs])
@@ -105,7 +105,7 @@ class FolderSearch:
             return False
         return not self._holds_what_was_left_out(folder)
 
-    def _holds_what_was_left_out(self, folder: _Candidate) -> bool:
+    def _holds_what_was_left_out(self, folder: _Surveyed) -> bool:
         """By the user, that is."""
         others = [name for name in folder.tree if name not in folder.documents]
         shown, selection = self._shown(folder), self._selection
@@ -118,7 +118,7 @@ class FolderSearch:
             for name in set(files_in(folder.tree)).intersection(others)
         )
 
-    def _copy(self, folder: _Candidate, keeper: _Candidate) -> FolderCopy:
+    def _copy(self, folder: _Surveyed, keeper: _Surveyed) -> FolderCopy:
         is_place = not PLACES.isdisjoint(marks_of(os.path.basename(folder.real), is_folder=True))
         return FolderCopy(
             self._shown(folder),
@@ -131,7 +131,7 @@ class FolderSearch:
             is_place or folder.real in self._guard.roots,
         )
 
-    def _shown(self, folder: _Candidate) -> str:
+    def _shown(self, folder: _Surveyed) -> str:
         name, document = next(iter(folder.documents.items()))
         shown = self._catalog.file_of(document).shown
         return shown.removesuffix(os.sep + name) if shown.endswith(os.sep + name) else folder.real
@@ -168,19 +168,19 @@ def _of_one_shape(entries: dict[str, dict[str, int | None]], catalog: Catalog) -
     return [groups[each] for each in sorted(groups, key=lambda each: -height[each]) if len(groups[each]) > 1]
 
 
-def _identity(folder: _Candidate) -> object:
+def _identity(folder: _Surveyed) -> object:
     """Equal for folders of one shape that are identical in all else too."""
     unread = (name for name in files_in(folder.tree) if name not in folder.documents)
     digests = (digest_file(0, os.path.join(folder.real, name)).digest or folder.real for name in unread)
     return tuple(folder.tree.items()), tuple(digests)
 
 
-def _goes_along(folder: _Candidate, name: str) -> bool:
+def _goes_along(folder: _Surveyed, name: str) -> bool:
     status = os.lstat(os.path.join(folder.real, name))
     return f"{os.sep}." in os.sep + name or not status.st_size or status.st_nlink > 1
 
 
-def _is_needed_by(keeper: _Candidate, folder: str) -> bool:
+def _is_needed_by(keeper: _Surveyed, folder: str) -> bool:
     """A copy of a Python environment still runs the programs of the one that it was copied from."""
     links = (
         Path(keeper.real, name).parent / held.target for name, held in keeper.tree.items() if held.target
