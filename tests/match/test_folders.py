@@ -1,3 +1,11 @@
+import os
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from neardup.model.columns import Strings
+from neardup.sketch.strings import folders_and_names
+
 from support.command import dedupe, scan
 from support.texts import edited, text, write
 
@@ -27,3 +35,11 @@ def test_three_copies_make_two_pairs_and_a_minority_makes_none():
     write(tree("a", range(8)) | tree("b", range(8)) | tree("c", range(8)) | tree("d", range(4, 16)))
     assert pairs(".") == [("./a", "./b"), ("./a", "./c")]
     assert pairs("d", "--reference", "a", "--reference", "b") == []
+
+
+@given(st.lists(st.text("ab" + os.sep, max_size=6), max_size=6))
+def test_paths_are_split_at_their_last_separators(paths):
+    folders, names = folders_and_names(Strings.of_names(paths))
+    assert list(zip(folders.names(), names.names(), strict=True)) == [
+        each.rpartition(os.sep)[::2] for each in paths
+    ]

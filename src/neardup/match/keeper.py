@@ -103,7 +103,10 @@ class Ranking(NamedTuple):
         decides["shorter path"] = self.path_length[file[keepers]] != self.path_length[file[rivals]]
         decides["first by name"] = file[keepers] != file[rivals]
         decides["first in its file"] = np.ones(len(keepers), np.bool_)
-        return list(decides), np.argmax(list(decides.values()), axis=0)
+        first = np.zeros(len(keepers), np.int64)
+        for place, flags in reversed(list(enumerate(decides.values()))):
+            first[flags] = place
+        return list(decides), first
 
 
 def in_keep_order(

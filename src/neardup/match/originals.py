@@ -19,8 +19,7 @@ def marks_in_paths(paths: Strings, cluster: Ints) -> Ints:
     """For members that are sorted by cluster. Python runs for each folder, and for names that differ."""
     folder_paths, file_names = folders_and_names(paths)
     folder, is_first = DigestNumbers().add(digests_of(folder_paths))
-    folders = [_of_folder(each) for each in folder_paths[is_first].names()]
-    _of_folder.cache_clear()
+    folders = _of_folders(folder_paths[is_first].names())
     marks = np.array([marks for marks, _ in folders], np.int64)[folder]
 
     rows = np.flatnonzero(_differ_in_cluster(DigestNumbers().add(digests_of(file_names))[0], cluster))
@@ -52,16 +51,25 @@ def _if_numbered(name: str, has_plain_sibling: bool) -> set[Mark]:
     return {Mark.COPY} if has_plain_sibling and unnumbered(name) != name else set()
 
 
-@cache
-def _of_folder(path: str) -> tuple[int, tuple[Version, ...]]:
-    """Its marks and versions, and those of the folders above it."""
-    above, _, name = path.rpartition(os.sep)
-    if not above:
+def _of_folders(paths: list[str]) -> list[tuple[int, tuple[Version, ...]]]:
+    """For each, its marks and versions with those of the folders above it."""
+
+    @cache
+    def of_name(name: str) -> tuple[int, tuple[Version, ...]]:
         version = version_of(name)
-        own = (version,) if version and version.is_named else ()
-        return sum(marks_of(name, is_folder=True)), own
-    parts = [_of_folder(each) for each in path.split(os.sep)]
-    return sum(marks for marks, _ in parts), tuple(each for _, own in parts for each in own)
+        return sum(marks_of(name, is_folder=True)), (version,) if version and version.is_named else ()
+
+    known: dict[str, tuple[int, tuple[Version, ...]]] = {"": (0, ())}
+    for path in paths:
+        unknown = []
+        while path not in known:
+            unknown.append(path)
+            path = path.rpartition(os.sep)[0]
+        marks, versions = known[path]
+        for folder in reversed(unknown):
+            own = of_name(folder.rpartition(os.sep)[2])
+            marks, versions = known[folder] = marks + own[0], versions + own[1]
+    return list(map(known.__getitem__, paths))
 
 
 def _differ_in_cluster(values: Ints, cluster: Ints) -> Flags:

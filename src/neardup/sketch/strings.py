@@ -37,8 +37,14 @@ def taken(strings: Strings, rows: Ints) -> Strings:
 
 def folders_and_names(paths: Strings) -> tuple[Strings, Strings]:
     starts, stops = paths.bounds[:-1], paths.bounds[1:]
-    separators = np.append(-1, np.flatnonzero(np.frombuffer(paths.data, np.uint8) == ord(os.sep)))
-    last = separators[np.searchsorted(separators, stops) - 1]
+    # Back from each end, which looks at far fewer bytes than there are.
+    data, last, rows = np.frombuffer(paths.data, np.uint8), stops - 1, np.flatnonzero(stops > starts)
+    at, first = last[rows], starts[rows]
+    while len(rows):
+        if (ends := (data[at] == ord(os.sep)) | (at < first)).any():
+            last[rows[ends]] = at[ends]
+            rows, at, first = rows[~ends], at[~ends], first[~ends]
+        at -= 1
     return (
         pieces_of(paths.data, starts, np.maximum(starts, last)),
         pieces_of(paths.data, np.maximum(starts, last + 1), stops),

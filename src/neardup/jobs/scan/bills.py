@@ -7,7 +7,7 @@ import numpy as np
 
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership
-from neardup.model.arrays import Flags, Ints, first_equal
+from neardup.model.arrays import NO_INTS, Flags, Ints, find, first_equal
 from neardup.pipeline.scanned import MATCHING_VERSION, Scanned
 from neardup.readers.reading import READING_VERSION
 from neardup.sketch.digests import digest_of_all, digests_of
@@ -29,13 +29,13 @@ def differ_in_numbers(scanned: Scanned, membership: Membership) -> Flags:
     files = digests_of(names).view("<u8")[::2] ^ catalog.digest[pairs.ravel()].view("<u8")[::2]
     keys = (mix(files[: len(cluster)]) ^ files[len(cluster) :]).view(np.int64) & ~1
     stored = results.numbers("numbers", version := digest_of_all(MATCHING_VERSION, str(READING_VERSION)))
-    differs, agrees = (np.isin(keys | bit, [] if stored is None else stored) for bit in (1, 0))
+    differs, agrees = (find(NO_INTS if stored is None else stored, keys | bit)[1] for bit in (1, 0))
     if len(new := np.flatnonzero(~differs & ~agrees)):
         from neardup.pipeline.differences import differences
 
         found = differences(catalog, pairs[0, new], pairs[1, new], scanned.rereader, with_extras=False)
         differs[new] = [each.is_in_numbers for each in found]
-        results.keep_numbers("numbers", version, keys | differs)
+        results.keep_numbers("numbers", version, np.sort(keys | differs))
     labelled[cluster[differs]] = True
     return labelled
 
