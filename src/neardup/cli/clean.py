@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import fields
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -14,13 +14,14 @@ from neardup.cli.console import console_for
 from neardup.cli.inputs import read_file_list
 from neardup.cli.options import ANY_PATH, MATCH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
+from neardup.model.settings import LinkKind
 from neardup.reports.output import Output
 from neardup.reports.text import counted, files_and_folders, size
 
 if TYPE_CHECKING:
     from neardup.jobs.clean.cleaning import Cleaning, Step
 
-LINKS = ("reflink", "hard")
+LINKS = get_args(LinkKind)
 OBJECTIONS = {
     "numbers": "that differ mainly in numbers and dates",
     "extras": "that hold something which was not compared",
@@ -153,8 +154,7 @@ def _remarks(
     cleaning: "Cleaning", steps: list["Step"], summary: dict[str, Any], verb: str
 ) -> Iterator[tuple[str | None, str]]:
     from neardup.jobs.clean.clean import MOST_LOOKS_FOR_A_HINT
-    from neardup.jobs.clean.guard import WHERE
-    from neardup.jobs.clean.wholes import WHOLES
+    from neardup.jobs.clean.guard import where
     from neardup.reports.drops import closing_words
 
     quarantine, is_applied = summary["quarantine"], summary["applied"]
@@ -166,9 +166,11 @@ def _remarks(
         "; ".join([done if steps else f"nothing to {verb}", *closing_words(cleaning.plan, verb, hedge)]),
     )
     for reason, count in sorted(cleaning.left_alone.items()):
-        why = WHERE.get(reason) or f"{OBJECTIONS[reason]}; --force-near moves them too"
-        example = f" (such as {cleaning.examples[reason]})" if reason in WHOLES else ""
-        yield "hint", f"left alone {counted(count, 'matching document')} {why.replace(';', example + ';', 1)}"
+        if reason in OBJECTIONS:
+            why = f"{OBJECTIONS[reason]}; --force-near moves them too"
+        else:
+            why = where(reason, cleaning.examples[reason])
+        yield "hint", f"left alone {counted(count, 'matching document')} {why}"
     if steps and is_applied:
         effect = "puts them back" if verb == "move" else "separates them again"
         yield "hint", f"`dedupe undo {shlex.quote(quarantine)}` {effect}"

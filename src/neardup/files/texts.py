@@ -68,22 +68,25 @@ def load_texts(
             yield (task.path, label), result.reason if isinstance(result, Crash) else result[label]
 
 
+def whole_text(document: Document, most_bytes: int) -> bytes:
+    text = bytearray()
+    for chunk in document.chunks():
+        text += chunk
+        if len(text) > most_bytes:
+            raise ReadError(too_large("its text", most_bytes))
+    return bytes(text)
+
+
 def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
     reading = reading_of(task.sketching, locating=True)
     found: dict[str | None, Loaded | str] = {}
 
     def take(document: Document, labels: frozenset[str | None]) -> None:
-        text = bytearray()
-        for chunk in document.chunks():
-            text += chunk
-            if len(text) > task.most_bytes:
-                raise ReadError(too_large("its text", task.most_bytes))
+        text = whole_text(document, task.most_bytes)
         digest = document.origin.fingerprint(has_text=True).digest
         facts = document.no_text, document.guard, document.heading, document.pages, document.written
         found.update(
-            dict.fromkeys(
-                labels, Loaded(b"" if document.picture else bytes(text), digest, *facts, document.picture)
-            )
+            dict.fromkeys(labels, Loaded(b"" if document.picture else text, digest, *facts, document.picture))
         )
 
     with Source(task.path, reading, task.time_limit) as source:

@@ -47,8 +47,7 @@ class Plan:
 
     @classmethod
     def of(cls, scanned: Scanned, dropped: dict[int, int], kinds: Ints, more_with_near: int = 0) -> "Plan":
-        pairs = sorted((keeper, each) for each, keeper in dropped.items())
-        keepers, documents = np.array(pairs, np.int64).reshape(-1, 2).T
+        keepers, documents = by_keeper(dropped)
         return cls(
             scanned.settings,
             scanned.catalog,
@@ -85,6 +84,12 @@ class Plan:
         identical = catalog.first_copy[documents] == catalog.first_copy[self.keepers[some]]
         conditions = [identical, ~self.true_copies[some], catalog.is_message[documents]]
         return np.select(conditions, ["identical", "near", "same_message"], "same_fields")
+
+
+def by_keeper(dropped: dict[int, int]) -> tuple[Ints, Ints]:
+    """The keepers and their documents, sorted by both."""
+    pairs = np.array(sorted((keeper, each) for each, keeper in dropped.items()), np.int64).reshape(-1, 2)
+    return pairs[:, 0], pairs[:, 1]
 
 
 def make_plan(scanned: Scanned, taking_part: Flags, droppable: Flags, *, near: bool) -> Plan:

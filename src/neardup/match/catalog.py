@@ -107,7 +107,7 @@ class Catalog:
             column[moved] = values
             return column
 
-        def first_of(groups: Ints) -> Ints:
+        def first_of(groups: Ints) -> Ints:  # unlike `first_with_number`, it needs no sort
             np.minimum.at(first := np.full(len(order) + 1, len(order)), groups, everyone)
             return first[groups]
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.model.arrays import Ints
+from neardup.model.arrays import Ints, pack, unpack
 from neardup.model.batches import UNKNOWN
 from neardup.model.columns import Rows, lengths_of
 from neardup.model.documents import REFERENCE
@@ -88,9 +88,9 @@ class Ranking(NamedTuple):
         Some reasons, and which of them each group has.
         """
         keepers, file = members[bounds[:-1]], self.file
-        by_path = self.path_rank[file[members]] << 32 | members
+        by_path = pack(self.path_rank[file[members]], members)
         by_path[bounds[:-1]] = np.iinfo(np.int64).max
-        rivals = np.minimum.reduceat(by_path, bounds[:-1]) & 0xFFFFFFFF
+        rivals = unpack(np.minimum.reduceat(by_path, bounds[:-1]))[1]
         decides = {
             each.why: ours != theirs
             for each, ours, theirs in zip(

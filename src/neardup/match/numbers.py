@@ -34,9 +34,8 @@ def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
     Where several numbers were replaced a third will do, since a bill also says what it is for.
     """
     ours, theirs = (Counter(_words(each)) for each in _unshared_lines(a, b))
-    surplus, spelling = Counter[str](), {}
-    for word, _ in ours.items() ^ theirs.items():
-        spelling[word] = word.casefold()
+    spelling = {word: word.casefold() for word, _ in ours.items() ^ theirs.items()}
+    surplus = Counter[str]()
     for word, folded in spelling.items():
         surplus[folded] += ours[word] - theirs[word]
     numbers = {folded for word, folded in spelling.items() if _is_number(word)}
@@ -51,12 +50,8 @@ def differ_mainly_in_numbers(a: bytes, b: bytes) -> bool:
 
 def _unshared_lines(a: bytes, b: bytes) -> tuple[bytes, bytes]:
     ours, theirs = Counter(a.splitlines()), Counter(b.splitlines())
-    lines = sorted({line for line, _ in ours.items() ^ theirs.items()})
-    surplus = [ours[line] - theirs[line] for line in lines]
-    x, y = (
-        b"".join((line + b"\n") * (sign * count) for line, count in zip(lines, surplus, strict=True))
-        for sign in (1, -1)
-    )
+    surplus = {line: ours[line] - theirs[line] for line, _ in ours.items() ^ theirs.items()}
+    x, y = (b"".join((line + b"\n") * (sign * count) for line, count in surplus.items()) for sign in (1, -1))
     return x, y
 
 

@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 from neardup.model.errors import SettingsError
 
 Keep = Literal["original", "first", "oldest", "newest", "longest"]
+LinkKind = Literal["reflink", "hard"]
 SketchKind = Literal["fast", "classic"]
 Unit = Literal["word", "char"]
 

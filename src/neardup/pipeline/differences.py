@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neardup.files.texts import whole_text
 from neardup.match.catalog import Catalog
 from neardup.match.marks import is_version_of
 from neardup.match.numbers import differ_mainly_in_numbers
 from neardup.model import steps
 from neardup.model.arrays import Ints
-from neardup.model.documents import Document, ShortText, source_of
-from neardup.model.errors import ReadError
+from neardup.model.documents import ShortText, source_of
 from neardup.model.settings import Sketching
 from neardup.pipeline.rereading import Rereader
 from neardup.readers.decoding import is_plainly_text
-from neardup.readers.limits import WHOLE_BYTES, too_large
+from neardup.readers.limits import WHOLE_BYTES
 from neardup.readers.markup import without_list_numbers
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
@@ -112,7 +112,7 @@ def _see(path: str, task: LookTask) -> _Content | str | None:
     text, extras = b"", frozenset[tuple[str, bytes]]()
     with Source(path, reading, task.time_limit) as source:
         for document in source.documents():
-            text = _text_of(document)
+            text = _without_page_numbers(whole_text(document, WHOLE_BYTES), document.pages)
             break
         if task.with_extras and not task.sketching.raw:
             from neardup.readers.extras.finding import extras_of
@@ -130,15 +130,6 @@ def _plain_text(path: str) -> bytes | None:
             if is_plainly_text(stream.head) and (text := stream.read()).decode() and stream.ended:
                 return text
     return None
-
-
-def _text_of(document: Document) -> bytes:
-    text = bytearray()
-    for chunk in document.chunks():
-        text += chunk
-        if len(text) > WHOLE_BYTES:
-            raise ReadError(too_large("its text"))
-    return _without_page_numbers(bytes(text), document.pages)
 
 
 def _without_page_numbers(text: bytes, pages: list[int] | None) -> bytes:

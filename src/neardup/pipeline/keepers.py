@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from neardup.files.filters import matches_globs
-from neardup.match.catalog import NO_CONTENT, Catalog
+from neardup.match.catalog import Catalog
 from neardup.match.keeper import MOST_OF_A_MARK, Mark, Merit
 from neardup.model import steps
 from neardup.model.arrays import Flags, Ints, bounds_of, run_bounds, run_starts
@@ -66,7 +66,7 @@ def with_originals_first(
 def _lighter_ones(catalog: Catalog, members: Ints, tier: Ints, rereader: Rereader) -> Ints:
     """For each picture, by how many steps another of its size is less compressed."""
     content, counts = catalog.content[members], np.zeros_like(members)
-    rows = np.flatnonzero((content != NO_CONTENT) & np.append(catalog.content_is_picture, False)[content])
+    rows = np.flatnonzero(np.append(catalog.content_is_picture, False)[content])  # the last is NO_CONTENT's
     groups = [rows[start:stop] for start, stop in pairwise(run_bounds(tier[rows]).tolist())]
     groups = [each for each in groups if np.ptp(catalog.first_copy[members[each]])]
     if not groups:

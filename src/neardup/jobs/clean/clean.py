@@ -7,7 +7,7 @@ import numpy as np
 
 from neardup.jobs.clean.cleaning import Cleaning, steps_of
 from neardup.jobs.clean.folders import FolderCopy, FolderSearch
-from neardup.jobs.clean.guard import NOT_FILES, WHERE, Guard, may_keep
+from neardup.jobs.clean.guard import NOT_FILES, Guard, may_keep, where
 from neardup.jobs.clean.linking import mode_change, would_change_access
 from neardup.jobs.clean.listed import find_listed
 from neardup.jobs.clean.near import Objection, near_drops, objections_to
@@ -110,7 +110,7 @@ class _Planner:
         if self._catalog.reference[document]:
             return "it is a reference"
         if reason := self._reasons[document]:
-            return f"it is among the files {WHERE[reason]}"
+            return f"it is among the files {where(reason)}"
         return f"it is {'identical to' if self._orders.link else 'a match of'} no file that stays"
 
     def _cautions(self, dropped: dict[int, int]) -> dict[int, str]:

@@ -17,7 +17,7 @@ from neardup.readers.mail.splitting import holds_mbox
 from neardup.readers.mail_stores import is_in_store
 from neardup.readers.stream import FileStream
 
-WHERE = {kind: f"{whole.where}; --in-bundles takes them too" for kind, whole in WHOLES.items()} | {
+OTHER_PLACES = {
     "mail": "in mail stores; `dedupe export` writes a store without true copies, or with --near without any",
     "part": "inside other files; for rows, `dedupe export` writes a data set without its duplicates",
     "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
@@ -27,6 +27,14 @@ WHERE = {kind: f"{whole.where}; --in-bundles takes them too" for kind, whole in 
     "access": "whose owner, attributes, right to run or other hard links a link would lose",
 }
 NOT_FILES = ("mail", "part", "quarantine")
+
+
+def where(reason: str, example: str | None = None) -> str:
+    """In words: the files that stay for this reason, and what can be done about it."""
+    if reason not in WHOLES:
+        return OTHER_PLACES[reason]
+    such_as = f" (such as {example})" if example else ""
+    return f"{WHOLES[reason].where}{such_as}; --in-bundles takes them too"
 
 
 def may_keep(reason: str | None, is_reference: bool) -> bool:

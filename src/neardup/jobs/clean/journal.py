@@ -5,16 +5,16 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, get_args
 
 from neardup.files.filters import JOURNAL
 from neardup.jobs.drafts import sync_folder
 from neardup.model.errors import IndexBusyError, IndexFileError, QuarantineError, cause_of
 from neardup.model.observer import Observer
+from neardup.model.settings import LinkKind
 from neardup.store.lock import locked
 
 FORMAT_VERSION = 2
-KINDS_OF_LINKS = ("reflink", "hard")
 DRAFT = JOURNAL + ".tmp"
 OWN_FILES = {JOURNAL, DRAFT, JOURNAL + "-lock"}
 
@@ -84,7 +84,7 @@ class Journal:
         fields = Move._field_defaults | fields
         move = Move(*(kind(fields[name]) for name, kind in Move.__annotations__.items()))
         stored = PurePosixPath(move.stored)
-        if move.kind in KINDS_OF_LINKS:
+        if move.kind in get_args(LinkKind):
             is_sound = not move.stored and bool(bytes.fromhex(move.digest))
         else:
             is_inside = not stored.is_absolute() and ".." not in stored.parts and len(stored.parts) > 1

@@ -7,7 +7,7 @@ import stat
 import sys
 from contextlib import suppress
 
-from neardup.jobs.clean.moving import copy_file, drafted, same_bytes, stamp_of, take_on_status
+from neardup.jobs.clean.moving import copy_file, drafted, for_the_owner, same_bytes, stamp_of, take_on_status
 
 FICLONE = 0x40049409
 NO_REFLINKS = (errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOTTY, errno.EINVAL, errno.ENOSYS, errno.EXDEV)
@@ -73,10 +73,7 @@ def _clone(source: str, new: str) -> None:
         if sys.platform == "linux":
             import fcntl
 
-            with (
-                open(source, "rb") as old,
-                open(os.open(new, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as clone,
-            ):
+            with open(source, "rb") as old, open(new, "xb", opener=for_the_owner) as clone:
                 fcntl.ioctl(clone, getattr(fcntl, "FICLONE", FICLONE), old.fileno())
                 os.fsync(clone)
         elif sys.platform != "darwin":

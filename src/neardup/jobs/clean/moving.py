@@ -70,7 +70,7 @@ def same_trees(a: str, b: str, leaving_out: str = "") -> bool:
 
 def copy_file(old: str, new: str) -> None:
     before = os.stat(old)
-    with closing(FileStream(old)) as source, open(new, "xb", opener=_for_the_owner) as copy:
+    with closing(FileStream(old)) as source, open(new, "xb", opener=for_the_owner) as copy:
         copy.writelines(source.chunks())
         copy.flush()
         os.fsync(copy.fileno())
@@ -121,5 +121,5 @@ def _copy(old: str, new: str) -> None:
     take_on_status(new, old, status)
 
 
-def _for_the_owner(name: str, flags: int) -> int:
+def for_the_owner(name: str, flags: int) -> int:
     return os.open(name, flags, 0o600)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.jobs.plan import find_drops
+from neardup.jobs.plan import by_keeper, find_drops
 from neardup.match.marks import stem_of
 from neardup.model.arrays import Flags, Ints, first_equal
 from neardup.pipeline.differences import Difference, differences
@@ -51,13 +51,12 @@ def near_drops(
 
 
 def objections_to(scanned: Scanned, drops: dict[int, int], copy_kinds: Ints) -> dict[int, Objection]:
-    catalog, pairs = scanned.catalog, sorted((keeper, each) for each, keeper in drops.items())
-    keepers, documents = np.array(pairs, np.int64).reshape(-1, 2).T
+    keepers, documents = by_keeper(drops)
     wanted = copy_kinds[keepers] != copy_kinds[documents]
     if not wanted.any():
         return {}
     keepers, documents = keepers[wanted], documents[wanted]
-    found = differences(catalog, keepers, documents, scanned.rereader, with_extras=True)
+    found = differences(scanned.catalog, keepers, documents, scanned.rereader, with_extras=True)
     objections = {}
     for keeper, document, difference in zip(keepers.tolist(), documents.tolist(), found, strict=True):
         if objection := _objection(difference):

@@ -3,11 +3,10 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from neardup.jobs.clean.journal import is_usable
 from neardup.model.errors import QuarantineError, SettingsError
-from neardup.model.settings import Inputs
+from neardup.model.settings import Inputs, LinkKind
 
 DEFAULT_NAME = ".dedupe-quarantine"
 
@@ -19,7 +18,7 @@ class Orders:
     force_near: bool = False
     in_git: bool = False
     in_bundles: bool = False
-    link: Literal["reflink", "hard"] | None = None
+    link: LinkKind | None = None
     only: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -126,6 +126,7 @@ class Wholes:
 
     def __init__(self, scanned: Iterable[str]) -> None:
         self._as_a_whole, self._paired = cache(self._kind_as_a_whole), cache(self._pairs_in)
+        self._names_in = lru_cache(1)(_names_in)  # the two above ask for one folder in turn
         self._page_folders = {
             os.path.dirname(path) for path in scanned if path.lower().endswith(PAGE_SUFFIXES)
         }
@@ -150,7 +151,7 @@ class Wholes:
             return None
         if (above := self._inherited(path)) and not WHOLES[above].lasts:
             return above
-        return _weightiest(above, next(_kinds_of_folder(path), None))
+        return _weightiest(above, next(_kinds_of_folder(path, _as_lines(self._names_in(path))), None))
 
     def _of_a_page(self, path: str) -> str | None:
         while self._page_folders:
@@ -159,7 +160,7 @@ class Wholes:
 
     def _pairs_in(self, folder: str) -> dict[str, str]:
         """Its entries that belong together with another, each with its kind. It notes what its pages load."""
-        names = _names_in(folder)
+        names = self._names_in(folder)
         kinds = {name: kind for each, kind in _paired(_as_lines(names)) for name in names[each]}
         pages = (
             os.path.join(folder, name)
@@ -178,8 +179,8 @@ def _weightiest(*kinds: str | None) -> str | None:
     return min(filter(None, kinds), key=lambda kind: WHOLES[kind].lasts, default=None)
 
 
-def _kinds_of_folder(path: str) -> Iterator[str]:
-    end, names = _folded("/".join(path.split(os.sep)[-2:])), _as_lines(_names_in(path))
+def _kinds_of_folder(path: str, names: str) -> Iterator[str]:
+    end = _folded("/".join(path.split(os.sep)[-2:]))
     for kind, whole in WHOLES.items():
         is_named = whole.named and _whole_line(f"(?:.*/)?(?:{'|'.join(whole.named.split())})").match(end)
         if is_named or any(
