@@ -8,6 +8,17 @@ from pathlib import Path
 from support.command import dedupe
 
 QUARANTINE = "d/.dedupe-quarantine"
+# Kills the command as it is about to make its Nth change to a file system.
+KILLED = """
+import os, sys
+def count(event, args):
+    global left
+    if event.rpartition(".")[2] in "rename link symlink remove mkdir rmdir chmod utime chown ioctl".split():
+        left -= 1
+        if left < 0:
+            os.kill(os.getpid(), 9)
+sys.addaudithook(count)
+"""
 
 
 def tree(folder="d"):

@@ -51,3 +51,8 @@ def maildir(folder, messages):
 def emlx(data, flags=0):
     plist = f"<?xml version='1.0'?><plist><dict><key>flags</key><integer>{flags}</integer></dict></plist>"
     return b"%d   \n%b%b\n" % (len(data), data, plist.encode())
+
+
+def marked(data, **status):
+    """With fields of a store on top, such as `X_Status="F"`."""
+    return "".join(f"{name.replace('_', '-')}: {value}\n" for name, value in status.items()).encode() + data

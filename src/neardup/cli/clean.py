@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import fields
 from itertools import pairwise
@@ -16,7 +17,7 @@ from neardup.cli.options import ANY_PATH, MATCH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.model.settings import LinkKind
 from neardup.reports.output import Output
-from neardup.reports.text import counted, files_and_folders, size
+from neardup.reports.text import counted, size, things_moved
 
 if TYPE_CHECKING:
     from neardup.jobs.clean.cleaning import Cleaning, Step
@@ -35,6 +36,7 @@ Examples:
   dedupe clean inbox --reference archive --near --interactive
   dedupe clean ~/Documents --only paths.txt --apply   what you ticked in a report
   dedupe clean ~/Videos --link --apply           save the space, and move nothing
+  dedupe clean ~/Maildir --mail --apply          each message once in its folder
   dedupe undo ~/Documents/.dedupe-quarantine     put it all back
 """
 
@@ -51,6 +53,10 @@ clean_options = section(
            help="Replace identical copies by links, and move nothing. Alone, it means reflink."),
     option("--quarantine", type=ANY_PATH, metavar="DIR",
            help="Where they go; .dedupe-quarantine in the first PATH by default. Scans skip it."),
+    option("--mail", is_flag=True, envvar=None,
+           help="Also take copies out of mail stores. The kept one gains their flags."),
+    option("--across-folders", is_flag=True, envvar=None,
+           help="With --mail, also drop a message for its copy in another folder; a filed copy is kept."),
     option("--in-git", is_flag=True, help="Also move files in git work trees."),
     option("--in-bundles", is_flag=True,
            help="Also take files out of environments, bundles, saved pages, snapshots and sidecar pairs."),
@@ -97,7 +103,7 @@ def clean(paths: tuple[str, ...], **options: Any) -> int:
     from neardup.jobs.clean.orders import Orders, choose_quarantine
     from neardup.reports import cleaning as report
 
-    options["quarantine"] = choose_quarantine(options["quarantine"], inputs)
+    options["quarantine"] = choose_quarantine(options["quarantine"], inputs, of_mail=options["mail"])
     options["only"] = None if options["only"] is None else read_file_list(options["only"], "--only")
     orders = Orders(**{each.name: options[each.name] for each in fields(Orders)})
     cleaning, acts = (
@@ -108,7 +114,7 @@ def clean(paths: tuple[str, ...], **options: Any) -> int:
     verb = "link" if orders.link else "move"
     steps = list(_agreed_to(cleaning, verb)) if options["interactive"] else cleaning.steps
     if acts and steps:
-        steps = apply(cleaning.plan, steps, orders, console)
+        steps = apply(cleaning, steps, orders, console)
     summary = report.summary_record(cleaning, steps, orders, applied=acts)
     with reporter.output() as output:
         is_told = options["interactive"] and output.terminal
@@ -127,7 +133,9 @@ def _agreed_to(cleaning: "Cleaning", verb: str) -> Iterator["Step"]:
     for step in cleaning.steps:
         if answer != "a":
             table.write_lines(lines(cleaning, [step]), Output(sys.stderr, sys.stderr.isatty()))
-            answer = _ask(f"{verb.title()} {_how_many([step])}? [y]es, [N]o, [a]ll the rest, [q]uit: ")
+            answer = _ask(
+                f"{verb.title()} {_how_many(cleaning, [step])}? [y]es, [N]o, [a]ll the rest, [q]uit: "
+            )
         if answer == "q":
             return
         if answer != "n":
@@ -145,9 +153,9 @@ def _ask(question: str) -> str:
             return answer[0]
 
 
-def _how_many(steps: list["Step"]) -> str:
-    files = sum(len(step.drops) for step in steps if not step.folder)
-    return files_and_folders(files, sum(bool(step.folder) for step in steps))
+def _how_many(cleaning: "Cleaning", steps: list["Step"]) -> str:
+    are_mail = Counter(cleaning.is_mail(drop) for step in steps if not step.folder for drop in step.drops)
+    return things_moved(are_mail[False], sum(bool(step.folder) for step in steps), are_mail[True])
 
 
 def _remarks(
@@ -155,16 +163,24 @@ def _remarks(
 ) -> Iterator[tuple[str | None, str]]:
     from neardup.jobs.clean.clean import MOST_LOOKS_FOR_A_HINT
     from neardup.jobs.clean.guard import where
-    from neardup.reports.drops import closing_words
+    from neardup.reports.drops import closing_words, resend_warnings
 
     quarantine, is_applied = summary["quarantine"], summary["applied"]
     done = f"{verb.rstrip('e')}ed" if is_applied else f"would {verb}"
-    done += f" {_how_many(steps)}, {size(summary['dropped_bytes'])}" + f", to {quarantine}" * (verb == "move")
-    hedge = "up to " * (cleaning.plan.more_with_near > MOST_LOOKS_FOR_A_HINT)
-    yield (
-        None,
-        "; ".join([done if steps else f"nothing to {verb}", *closing_words(cleaning.plan, verb, hedge)]),
+    done += f" {_how_many(cleaning, steps)}, {size(summary['dropped_bytes'])}" + f", to {quarantine}" * (
+        verb == "move"
     )
+    hedge = "up to " * (cleaning.plan.more_with_near > MOST_LOOKS_FOR_A_HINT)
+    across = cleaning.mail.more_across_folders
+    parts = [
+        done if steps else f"nothing to {verb}",
+        *[f"--across-folders would move {across:,} more"] * bool(across),
+    ]
+    yield None, "; ".join(parts + closing_words(cleaning.plan, verb, hedge))
+    yield from resend_warnings(
+        (drop for step in steps for drop in step.drops if cleaning.is_mail(drop)), cleaning.plan
+    )
+    yield from (("warning", reason) for reason in cleaning.mail.in_use if not is_applied)
     for reason, count in sorted(cleaning.left_alone.items()):
         if reason in OBJECTIONS:
             why = f"{OBJECTIONS[reason]}; --force-near moves them too"

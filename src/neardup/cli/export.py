@@ -27,6 +27,7 @@ EXAMPLES = """\b
 Examples:
   dedupe export ~/Mail/old.mbox -o clean.mbox      each message once
   dedupe export ~/Maildir -o Maildir-clean/        the same, as a Maildir
+  dedupe export ~/Maildir --format mbox -o Mail/   an mbox for each folder
   dedupe export data.jsonl --field text --near -o clean.jsonl --dropped dropped.csv
   dedupe export train.parquet --field text --near --reference test.parquet -o clean.parquet
 """
@@ -85,13 +86,14 @@ def export(paths: tuple[str, ...], **options: Any) -> int:
 
 
 def _remarks(exported: "Exported", target: Target) -> Iterator[tuple[str | None, str]]:
-    from neardup.reports.drops import closing_words, summary_record
+    from neardup.reports.drops import closing_words, resend_warnings, summary_record
 
     plan, left_out = exported.plan, exported.left_out
     noun = "message" if target.format in MAIL_FORMATS else "line" if target.format == "lines" else "row"
     if left_out:
         names = ", ".join(left_out[:FILES_NAMED]) + (", ..." if len(left_out) > FILES_NAMED else "")
         yield "warning", f"left out {counted(len(left_out), 'file')} with no {noun}s to export: {names}"
+    yield from resend_warnings(plan, plan)
     dropped = f"dropped {len(plan):,}"
     if differing := summary_record(plan)["differ_in_other_columns"]:
         dropped += (
@@ -103,3 +105,6 @@ def _remarks(exported: "Exported", target: Target) -> Iterator[tuple[str | None,
         *closing_words(plan, "drop"),
     ]
     yield None, "; ".join(parts)
+    if exported.merged_folders > 1:
+        merged = f"{exported.merged_folders:,} folders are now one"
+        yield "hint", f"{merged}; `--format mbox -o NAME/` writes an mbox for each"

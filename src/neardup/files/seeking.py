@@ -10,7 +10,7 @@ from typing import NamedTuple
 import xxhash
 
 from neardup.model.batches import Batch, Entries, Entry
-from neardup.model.documents import Document, document_id
+from neardup.model.documents import Document, document_id, position_of, source_of
 from neardup.model.errors import ReadError
 from neardup.model.settings import Sketching
 from neardup.readers.mail.recognising import MBOX_START
@@ -77,7 +77,8 @@ class DescribeTask(NamedTuple):
 def describe_sources(task: DescribeTask) -> Iterator[list[Details]]:
     found = []
     for source, path in task.sources:
-        with Source(path, reading_of(task.sketching, skim=True), None) as opened:
+        only = {position_of(id) for id in task.ids if source_of(id) == source}
+        with Source(path, reading_of(task.sketching, skim=True, only=only), None) as opened:
             for position, document in opened.numbered():
                 if (id := document_id(source, position)) in task.ids:
                     found.append(_description(id, document))

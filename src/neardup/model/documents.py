@@ -13,6 +13,7 @@ LAST_POSITION = 2**32 - 1
 REFERENCE = -1
 
 Number = TypeVar("Number", int, "Ints")
+Letters = frozenset[str]  # the flags of a message, as Maildir spells them
 PartFormat = Literal["mbox", "jsonl", "csv", "parquet"]
 
 
@@ -102,6 +103,14 @@ class Part(NamedTuple):
     mark: int = 0  # the length of the file's byte-order mark, which offsets do not count
 
 
+class Filing(NamedTuple):
+    """What a store knows of a message besides its bytes."""
+
+    flags: Letters
+    received: int | None  # seconds since 1970
+    folder: tuple[str, ...] = ()  # within a file that has folders
+
+
 class Piece(NamedTuple):
     """A message or row as its file holds it, even if it cannot be parsed."""
 
@@ -109,6 +118,7 @@ class Piece(NamedTuple):
     label: str | None
     raw: bytes
     context: Any = None  # what else its kind needs to be written again
+    filing: Filing | None = None  # where only the reader can tell it
 
 
 @dataclass(slots=True)

@@ -176,6 +176,7 @@ class Settings:
     sharing: Sharing = field(default_factory=Sharing)
     scheduler: object = None  # an address, "local", or a distributed.Client
     work_dir: str | None = None  # that its workers share
+    filed_first: bool = False  # in keep order, before mail in the inbox and then that in the trash
 
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:

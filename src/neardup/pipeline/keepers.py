@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,8 @@ from neardup.match.catalog import Catalog
 from neardup.match.keeper import MOST_OF_A_MARK, Mark, Merit
 from neardup.model import steps
 from neardup.model.arrays import Flags, Ints, bounds_of, run_bounds, run_starts
+from neardup.model.columns import Rows
+from neardup.model.documents import source_of
 from neardup.model.files import Files
 from neardup.model.settings import Inputs, Matching, Settings
 from neardup.pipeline.rereading import Rereader
@@ -29,6 +32,21 @@ def wishes_of(files: Files, matching: Matching, inputs: Inputs) -> list[Merit]:
     if matching.prefer:
         wishes.append(Merit("matches --prefer", ~matches_globs(matching.prefer, files.shown.names(), inputs)))
     return wishes
+
+
+def filed_first(rows: Rows, files: Files) -> Merit:
+    """From the rows of all documents."""
+    from neardup.readers.mail.folders import folder_of, neglect
+
+    file, is_scanned = files.rows_of(source_of(rows["id"]))
+    messages, values = np.flatnonzero(rows["is_message"] & is_scanned), np.zeros(len(files), np.int64)
+    of_mail, firsts = np.unique(file[messages], return_index=True)
+    paths, of_folder = taken(files.real, of_mail).names(), cache(neglect)
+    holding_many = (rows["number"][messages[firsts]] > 0).tolist()
+    values[of_mail] = [
+        of_folder(folder_of(path, holds_many=many)) for path, many in zip(paths, holding_many, strict=True)
+    ]
+    return Merit("in a better folder", values)
 
 
 def are_files(catalog: Catalog, settings: Settings) -> Flags:

@@ -16,7 +16,7 @@ from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.keepers import are_files, wishes_of, with_originals_first
+from neardup.pipeline.keepers import are_files, filed_first, wishes_of, with_originals_first
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.scanned import Census, Scanned
 from neardup.pipeline.update import Updater
@@ -113,7 +113,9 @@ class FileSource(ABC):
         """Where no file has the fields, the mistake is in the command and not in the files."""
         files, notes = self.updater.files, self.updater.notes()
         wishes = wishes_of(files, matching := self.settings.matching, self.inputs)
-        catalog = Catalog.of(self.index.documents.columns(*COLUMNS), files, matching, wishes)
+        rows = self.index.documents.columns(*COLUMNS)
+        wishes += [filed_first(rows, files)] if self.settings.filed_first else []
+        catalog = Catalog.of(rows, files, matching, wishes)
         lacking = sorted((files[source].shown, source) for source in notes if notes[source].unknown_field)
         if lacking and np.isin(source_of(catalog.id[catalog.labelled]), [each for _, each in lacking]).all():
             path, source = lacking[0]

@@ -12,13 +12,15 @@ MAILDIR_FOLDERS = frozenset(("cur", "new", "tmp"))
 DELIVERED_TO = (os.sep + "cur", os.sep + "new")
 DOCUMENT_NAME = re.compile(r"(?!\d{9}).*\.(?!eml$)[A-Za-z]\w{0,6}")
 INFO = re.compile(r"[:;!]2,([A-Za-z]*)$")  # the colon has stand-ins where file systems forbid it
+INFO_MARK = ";" if os.name == "nt" else ":"
 OF_THE_SERVER = re.compile(r"dovecot.*|courier.*|maildirfolder|maildirsize|subscriptions|\.uidvalidity")
 OF_THUNDERBIRD = re.compile(r".*\.msf|popstate\.dat|msgFilterRules\.dat|filterlog\.html")
 OF_APPLE_MAIL = ("Info.plist", "table_of_contents")
 DELETED_FROM_MH = re.compile(r",\d+")
 BUSY_SECONDS = 3
+RULES = "/msgFilterRules.dat/"  # tells Thunderbird's folder while it has no summaries
 # `not_mail` has nothing to say unless a folder's name ends so, or its names, between slashes, hold a sign.
-STORE_FOLDERS, SIGNS_OF_A_STORE = ("cur", ".mbox"), ("/cur/", ".msf/", "/,")
+STORE_FOLDERS, SIGNS_OF_A_STORE = ("cur", "new", ".mbox"), ("/cur/", ".msf/", "/,", RULES)
 
 _names_by_base: dict[str, dict[str, str]] = {}
 
@@ -33,6 +35,12 @@ def is_mail_folder(path: str) -> bool:
     return os.path.isdir(os.path.join(path, "cur")) or is_maildir(path)
 
 
+def is_served(folder: str) -> bool:
+    """By Dovecot or Courier, to judge from the files that those leave."""
+    signs = ("dovecot-uidlist", "dovecot-uidvalidity", ".imap", "courierimapuiddb")
+    return any(os.path.lexists(os.path.join(folder, name)) for name in signs)
+
+
 def is_in_maildir(path: str) -> bool:
     """Folders called cur and new may also be someone's drafts, but those have suffixes."""
     if not path[: path.rfind(os.sep)].endswith(DELIVERED_TO):
@@ -41,6 +49,17 @@ def is_in_maildir(path: str) -> bool:
     return bool(INFO.search(name)) or (
         not DOCUMENT_NAME.fullmatch(name) and is_maildir(os.path.dirname(folder))
     )
+
+
+def is_of_thunderbird(path: str) -> bool:
+    """In its kind of maildir, whose flags are in the header and not in the name."""
+    return path.rpartition(os.sep)[0].endswith(DELIVERED_TO[0]) and not INFO.search(path)
+
+
+def is_of_mh(path: str) -> bool:
+    """Its name is a number, and it is not a folder that Thunderbird has named for a year."""
+    folder, name = os.path.split(path)
+    return name.isdigit() and not folder.endswith(".sbd") and not os.path.exists(path + ".msf")
 
 
 def is_in_store(path: str) -> bool:
@@ -53,12 +72,12 @@ def not_mail(folder: str, names: Collection[str]) -> dict[str, str]:
     """The entries of a store's folder that a scan skips, each with the reason."""
     joined = "/".join(("", *names, ""))
     skipped: dict[str, str] = {}
-    if os.path.basename(folder) == "cur":
+    if folder.endswith(DELIVERED_TO):
         skipped |= {name: "deleted" for name in names if "T" in flags_of(name)}
     if "/cur/" in joined and is_maildir(folder):
         skipped |= {name: "mail_index" for name in names if OF_THE_SERVER.fullmatch(name)}
         skipped["tmp"] = "unfinished"
-    if ".msf/" in joined:
+    if ".msf/" in joined or RULES in joined:
         skipped |= {name: "mail_index" for name in names if OF_THUNDERBIRD.fullmatch(name)}
     if folder.endswith(".mbox"):
         skipped |= dict.fromkeys(OF_APPLE_MAIL, "mail_index")
@@ -83,6 +102,12 @@ def each_message_once(folder: str) -> list[str]:
 
 def flags_of(name: str) -> str:
     return found[1] if (found := INFO.search(name)) else ""
+
+
+def with_flags(path: str, flags: Collection[str]) -> str:
+    """The path that a Maildir message has once its flags are these."""
+    mark = found[0][0] if (found := INFO.search(path)) else INFO_MARK
+    return f"{lasting_name(path)}{mark}2,{''.join(sorted(flags))}"
 
 
 def lasting_name(path: str) -> str:

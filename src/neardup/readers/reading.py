@@ -1,7 +1,7 @@
 """What a reader is given besides the bytes."""
 
 import errno
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
 
 from neardup.model.documents import Document, Notes, Part, Piece
@@ -11,7 +11,7 @@ from neardup.readers.limits import NESTING, check_expansion
 from neardup.readers.stream import Stream
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
-READING_VERSION = 4
+READING_VERSION = 5
 
 
 class NeedsIsolation(Exception):
@@ -39,6 +39,7 @@ class Reading:
     retry: bool = False  # as after a failure of the system, not of the file, which may pass
     ended_early: bool = False  # an error kept the rest of the file from being read
     part: Part | None = None  # if only this much is to be read
+    only: Container[int] | None = None  # the positions of the messages that are wanted; others may come too
     skim: bool = False  # messages give their headings, in place of their text
     locating: bool = False  # the text is to be shown, or its lines named
     on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows

@@ -76,7 +76,7 @@ BINARY_FORMATS = (
     MBOX,
     MESSAGE,
     Format("Apple Mail message", "emlx", EMLX_START, "", _reads_mail, cheap=True, pieces=True),
-    Format("Outlook store", "pst", rb"!BDN.{4}S[MO]", cheap=True, leads="!bdn"),
+    Format("Outlook store", "pst", rb"!BDN.{4}S[MO]", pieces=True, leads="!bdn"),
 )
 # Told by its first characters.
 TEXT_FORMATS = (

@@ -5,13 +5,14 @@ from itertools import chain
 
 from neardup.jobs.clean.cleaning import Cleaning, Step
 from neardup.jobs.clean.folders import FolderCopy
+from neardup.jobs.clean.mail.changes import GAINED
 from neardup.jobs.clean.near import Objection
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import Drop
 from neardup.reports import drops, json_report, jsonl_report, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record, settings_record
-from neardup.reports.text import counted, percent, readable, shown, size
+from neardup.reports.text import counted, listed, percent, readable, shown, size
 
 
 def write(cleaning: Cleaning, steps: list[Step], summary: Record, format_name: str, output: Output) -> None:
@@ -45,6 +46,7 @@ def summary_record(cleaning: Cleaning, steps: list[Step], orders: Orders, *, app
         "quarantine": orders.quarantine,
         "left_alone": dict(cleaning.left_alone),
         "link": orders.link,
+        **({"more_across_folders": cleaning.mail.more_across_folders} if orders.mail else {}),
     }
 
 
@@ -61,7 +63,8 @@ def lines(cleaning: Cleaning, steps: Iterable[Step]) -> Iterator[table.Line]:
             ]
         else:
             first, *heading = drops.keeper_lines(step.drops[0])
-            yield from ([*first, why], *heading)
+            gains = listed(_gains(cleaning, step.drops))
+            yield from ([*first, why, *[(f"  becomes {gains}", "magenta")] * bool(gains)], *heading)
             yield from (drops.line(drop) + _remarks(cleaning, drop) for drop in step.drops)
         yield []
 
@@ -83,9 +86,16 @@ def _remarks(cleaning: Cleaning, drop: Drop) -> table.Line:
 
 def _record(cleaning: Cleaning, step: Step, drop: Drop) -> Record:
     record = drops.record(drop) | {"why_kept": step.why_kept, **cleaning.flags(drop)}
+    if cleaning.is_mail(drop):
+        record["keeper_gains"] = _gains(cleaning, [drop])
     if caution := cleaning.cautions.get(drop.document):
         record["caution"] = readable(caution)
     return record | ({"folder": readable(step.folder.shown)} if step.folder else {})
+
+
+def _gains(cleaning: Cleaning, dropped: list[Drop]) -> list[str]:
+    gained = cleaning.mail.gains(dropped[0].keeper, [drop.document for drop in dropped])
+    return [word for flag, word in GAINED.items() if flag in gained]
 
 
 def _folder_record(folder: FolderCopy, why_kept: str) -> Record:

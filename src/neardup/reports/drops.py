@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from neardup.jobs.plan import Drop, Plan
+from neardup.readers.mail.fields import address_in
 from neardup.reports import csv_report, json_report, jsonl_report, paths, table
 from neardup.reports.output import Output
 from neardup.reports.records import Record, name_record, settings_record
@@ -67,6 +68,28 @@ def closing_words(plan: Plan, verb: str, hedge: str = "") -> list[str]:
     parts = [f"--near would {verb} {hedge}{plan.more_with_near:,} more"] * bool(plan.more_with_near)
     parts += [f"skipped {by_reason(plan.skipped)}"] * bool(plan.skipped)
     return parts + [counted(len(plan.errors), "error")] * bool(plan.errors)
+
+
+def resend_warnings(drops: Iterable[Drop], plan: Plan) -> Iterator[tuple[str, str]]:
+    """A second try is as a rule the better one, yet keep order puts the first before it."""
+    if plan.true_copies.all() or not plan.catalog.is_message.any():
+        return
+    later = (
+        drop for drop in drops if drop.reason == "near" and _is_resent(drop.name.heading, drop.kept.heading)
+    )
+    resent = [drop.name.id for drop in later if not plan.catalog.reference[drop.keeper]]
+    if resent:
+        yield (
+            "warning",
+            f"--near drops {counted(len(resent), 'later message')} for an earlier one from the same sender, "
+            f"such as {resent[0]}; that may be a correction, which --keep newest keeps",
+        )
+
+
+def _is_resent(ours: dict[str, str] | None, kept: dict[str, str] | None) -> bool:
+    if not ours or not kept:
+        return False
+    return ours["date"] > kept["date"] > "" and address_in(ours["sender"]) == address_in(kept["sender"])
 
 
 def record(drop: Drop) -> Record:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from neardup.jobs.results import QueryResult, Result, ScanResult
 from neardup.model.settings import LOWEST_THRESHOLD
 from neardup.readers.ids import is_picture_name
+from neardup.readers.outlook.library import NEEDS_LIBPFF, UNREAD
 from neardup.reports.text import by_reason, counted, percent, round_down, size
 
 MANY_PICTURES = 5
@@ -21,11 +22,8 @@ def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str
             "hint",
             f"{result.unread_pictures:,} pictures were compared as bytes; --images finds altered copies",
         )
-    if "outlook_pst" in result.summary.bytes_only:
-        yield (
-            "hint",
-            "an Outlook .pst file must be converted first: `readpst -r FILE.pst` makes mbox files of it",
-        )
+    if UNREAD in result.summary.bytes_only:
+        yield "hint", NEEDS_LIBPFF
     elif not result.mark_reported and (advice := _advice_on_no_match(result)):
         yield "hint", advice
 

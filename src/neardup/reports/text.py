@@ -73,11 +73,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def files_and_folders(files: int, folders: int) -> str:
-    parts = [counted(files, "file")] * bool(files or not folders) + [counted(folders, "folder")] * bool(
-        folders
-    )
-    return " and ".join(parts)
+def things_moved(files: int, folders: int, messages: int) -> str:
+    counts = {"file": files, "folder": folders, "message": messages}
+    return listed([counted(count, noun) for noun, count in counts.items() if count]) or "0 files"
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def by_reason(counts: Mapping[str, int]) -> str:

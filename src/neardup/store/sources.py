@@ -16,6 +16,8 @@ from neardup.sketch.sets import distinct
 from neardup.store.database import Database
 from neardup.store.tables import PARTS, SOURCES, notes_from
 
+MISSING = "missing"
+
 
 class StoredSources:
     def __init__(self, database: Database) -> None:
@@ -51,6 +53,10 @@ class StoredSources:
     def is_unfinished(self) -> bool:
         """Whether an update is under way, or was cut short."""
         return bool(self._database.get("unfinished"))
+
+    def lacks(self, library: str) -> bool:
+        """Did a file need it, and it was not installed?"""
+        return bool(self._database.get(f"library {library}") == MISSING)
 
     def mounts(self) -> set[str]:
         """The PATHs that were mount points when they were last scanned."""
@@ -111,4 +117,4 @@ def _version_of(library: str) -> str:
     try:
         return metadata.version(library)
     except metadata.PackageNotFoundError:
-        return "missing"
+        return MISSING

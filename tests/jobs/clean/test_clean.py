@@ -14,7 +14,7 @@ from neardup.jobs.clean.orders import Orders
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 
-from support.cleaning import QUARANTINE, tree
+from support.cleaning import QUARANTINE, everything, tree
 from support.command import dedupe, files_up_to, linux_only, obey_permissions, posix_only, scan
 from support.mail import maildir, mbox, unrelated
 from support.texts import chain, edited, numbered, text, write
@@ -84,7 +84,7 @@ def test_a_file_or_keeper_that_changed_since_the_plan_stops_the_move(changed, mo
     status = os.stat(f"d/{changed}")
     write({changed: text(1)[::-1]}, "d")
     os.utime(f"d/{changed}", ns=(status.st_atime_ns, status.st_mtime_ns))
-    steps = apply(cleaning.plan, cleaning.steps, Orders(QUARANTINE), Observer())
+    steps = apply(cleaning, cleaning.steps, Orders(QUARANTINE), Observer())
     assert [drop.name.id for step in steps for drop in step.drops] == moved
     assert "has changed since it was compared" in cleaning.plan.errors[0].reason
 
@@ -149,6 +149,19 @@ def test_a_quarantine_of_the_first_release_is_added_to_and_undone():
         dedupe(*command)
         versions.append(json.loads(journal.read_text().splitlines()[0])["journal"])
     assert (tree(), versions) == (tree("before"), [2, 1])
+
+
+@posix_only
+def test_a_quarantine_with_a_folder_and_a_link_is_added_to_and_undone():
+    with tarfile.open(Path(__file__).with_name("journal2.tar.xz")) as sample:
+        sample.extractall(filter="data")
+    for folder in ("d", "before"):
+        write({"box": mbox(unrelated(1) * 2)}, folder)
+        os.utime(f"{folder}/box", (1e9, 1e9))
+    dedupe("clean", "d", "--mail", "--apply")
+    assert Path(QUARANTINE, "dedupe-journal.jsonl").read_text().startswith('{"journal": 3')
+    dedupe("undo", QUARANTINE)
+    assert everything() == everything("before")
 
 
 @pytest.mark.parametrize("line", ['{"original": ', '{"stored": "../../x"}'])

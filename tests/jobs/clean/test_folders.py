@@ -116,7 +116,7 @@ def test_the_other_folder_is_complete_until_the_copy_has_gone():
 def test_a_change_since_the_plan_stops_the_move():
     cleaning = plan_cleaning(Inputs(("d",)), Settings(jobs=1), Orders(QUARANTINE), Observer())
     write({"d/trip (1)/.hidden": "H"})
-    assert apply(cleaning.plan, cleaning.steps, Orders(QUARANTINE), Observer()) == []
+    assert apply(cleaning, cleaning.steps, Orders(QUARANTINE), Observer()) == []
     assert "no longer an identical copy" in cleaning.plan.errors[0].reason
 
 

@@ -8,22 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from support.cleaning import QUARANTINE, everything
+from support.cleaning import KILLED, QUARANTINE, everything
 from support.command import dedupe, linux_only
 from support.texts import text, write
 
 pytestmark = linux_only
-# Kills the command as it is about to make its Nth change to a file system.
-KILLED = """
-import os, sys
-def count(event, args):
-    global left
-    if event.rpartition(".")[2] in "rename link symlink remove mkdir rmdir chmod utime chown ioctl".split():
-        left -= 1
-        if left < 0:
-            os.kill(os.getpid(), 9)
-sys.addaudithook(count)
-"""
 ACTIONS = {
     "files": ["d", "--include", "[01]"],
     "folders": ["d"],

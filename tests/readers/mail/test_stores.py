@@ -106,11 +106,6 @@ def test_deleted_messages_of_other_stores_are_skipped_and_counted():
     assert report["summary"]["skipped"] == {"deleted": 4, "mail_index": 2}
 
 
-def test_a_pst_file_gets_a_hint():
-    write({"old.pst": b"!BDN\0\0\0\0SM" + bytes(600)})
-    assert "readpst" in dedupe("scan", ".").err
-
-
 @linux_only
 def test_no_command_changes_a_store_or_its_times():
     maildir("d/M", {"cur/1:2,S": THREE[0], "new/2": THREE[0]})

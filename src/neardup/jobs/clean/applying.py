@@ -3,13 +3,13 @@
 import os
 import stat
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 from neardup.files.comparing import digest_file
-from neardup.jobs.clean.cleaning import Step
+from neardup.jobs.clean.cleaning import Cleaning, Step
 from neardup.jobs.clean.journal import Journal, Move, open_journal
 from neardup.jobs.clean.linking import NoReflinks, link
+from neardup.jobs.clean.mail.applying import MailCleaner
 from neardup.jobs.clean.moving import is_folder, move, same_bytes, same_trees, take_on_status
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import Drop, Plan
@@ -24,62 +24,65 @@ class _Act(NamedTuple):
     move: Move
 
 
-def apply(plan: Plan, steps: list[Step], orders: Orders, observer: Observer) -> list[Step]:
+def apply(cleaning: Cleaning, steps: list[Step], orders: Orders, observer: Observer) -> list[Step]:
     """Returns what was done of them. The rest is added to the plan's errors."""
-    done, failure = set[int](), "not linked" if orders.link else "not moved"
+    plan, mail, done = cleaning.plan, cleaning.mail, set[int]()
+    of_mail = {drop.document: drop.keeper for step in steps for drop in step.drops if cleaning.is_mail(drop)}
     with open_journal(orders.quarantine) as journal:
-        earlier, acts = journal.moves, list(_acts(plan, steps, orders, journal, failure))
-        journal.save(earlier + [each.move for each in acts])
-        observer.begin("Linking" if orders.link else "Moving", "files")
-        observer.expect(len(acts))
-        without_reflinks: set[int] = set()  # devices, so that each is named once
-        for act in acts:
-            try:
-                device = os.stat(os.path.dirname(act.move.original)).st_dev
-                if device not in without_reflinks:
-                    _carry_out(plan, act, journal)
-                    done.update(drop.document for drop in act.step.drops)
-            except NoReflinks as error:
-                without_reflinks.add(device)
-                plan.errors.append(Problem(act.shown, f"{failure}, nor any other file there: {error}"))
-            except OSError as error:
-                plan.errors.append(Problem(act.shown, f"{failure}: {cause_of(error)}"))
-            observer.advance(1)
-        happened = [
-            each.move for each in acts if each.step.drops[0].document in done or journal.holds(each.move)
-        ]
-        if len(happened) < len(acts):
-            journal.save(earlier + happened)
+        if of_files := [step for step in steps if step.drops[0].document not in of_mail]:
+            done |= _apply_to_files(plan, of_files, orders, journal, observer)
+        if of_mail:
+            done |= MailCleaner(plan, mail, of_mail, journal).run(observer)
     steps = [step._replace(drops=[drop for drop in step.drops if drop.document in done]) for step in steps]
     return [step for step in steps if step.drops]
 
 
+def _apply_to_files(
+    plan: Plan, steps: list[Step], orders: Orders, journal: Journal, observer: Observer
+) -> set[int]:
+    done, failure = set[int](), "not linked" if orders.link else "not moved"
+    earlier, acts = journal.moves, list(_acts(plan, steps, orders, journal, failure))
+    journal.save(earlier + [each.move for each in acts])
+    observer.begin("Linking" if orders.link else "Moving", "files")
+    observer.expect(len(acts))
+    without_reflinks: set[int] = set()  # devices, so that each is named once
+    for act in acts:
+        try:
+            device = os.stat(os.path.dirname(act.move.original)).st_dev
+            if device not in without_reflinks:
+                _carry_out(plan, act, journal)
+                done.update(drop.document for drop in act.step.drops)
+        except NoReflinks as error:
+            without_reflinks.add(device)
+            plan.errors.append(Problem(act.shown, f"{failure}, nor any other file there: {error}"))
+        except OSError as error:
+            plan.errors.append(Problem(act.shown, f"{failure}: {cause_of(error)}"))
+        observer.advance(1)
+    happened = [each.move for each in acts if each.step.drops[0].document in done or journal.holds(each.move)]
+    if len(happened) < len(acts):
+        journal.save(earlier + happened)
+    return done
+
+
 def _acts(plan: Plan, steps: list[Step], orders: Orders, journal: Journal, failure: str) -> Iterator[_Act]:
-    """Each run has a numbered folder, which mirrors the tree that its files came from."""
     catalog = plan.catalog
-    used = [*os.listdir(journal.folder), *(each.stored.partition("/")[0] for each in journal.moves)]
-    run = 1 + max((int(name) for name in used if name.isdecimal()), default=0)
     singly = [one for step in steps for one in ([step] if step.folder else _one_by_one(step))]
-    paths = [
-        Path(one.folder.real if one.folder else catalog.file_of(one.drops[0].document).real) for one in singly
-    ]
-    same_drive = len({path.anchor for path in paths}) == 1
-    top = len(Path(os.path.commonpath([path.parent for path in paths])).parts) - 1 if same_drive else 0
+    paths = [one.folder.real if one.folder else catalog.file_of(one.drops[0].document).real for one in singly]
+    places = journal.places_for(paths)
     for step, path in zip(singly, paths, strict=True):
         drop, folder = step.drops[0], step.folder
         shown = folder.shown if folder else drop.name.id
         try:
-            status = path.lstat()
+            status = os.lstat(path)
         except OSError as error:
             plan.errors.append(Problem(shown, f"{failure}: {cause_of(error)}"))
             continue
-        drive = [] if same_drive else ["".join(filter(str.isalnum, path.anchor))]
-        stored = "" if orders.link else "/".join([str(run), *drive, *path.parts[max(top, 1) :]])
+        stored = "" if orders.link else places[path]
         facts = catalog.file_of(drop.keeper).real, drop.size, bytes(catalog.digest[drop.document]).hex()
         facts = (folder.keeper, folder.size, "") if folder else facts
         restored = stat.S_IMODE(status.st_mode), status.st_atime_ns, status.st_mtime_ns
         kind = "folder" if folder else orders.link or "file"
-        yield _Act(step, shown, Move(str(path), stored, *facts, *restored, kind))
+        yield _Act(step, shown, Move(path, stored, *facts, *restored, kind))
 
 
 def _one_by_one(step: Step) -> list[Step]:

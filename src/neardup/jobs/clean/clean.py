@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from neardup.jobs.clean.folders import FolderCopy, FolderSearch
 from neardup.jobs.clean.guard import NOT_FILES, Guard, may_keep, where
 from neardup.jobs.clean.linking import mode_change, would_change_access
 from neardup.jobs.clean.listed import find_listed
+from neardup.jobs.clean.mail.planning import MailPlan, plan_mail
 from neardup.jobs.clean.near import Objection, near_drops, objections_to
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import Plan, find_drops, kinds_of_copies
 from neardup.model.arrays import Flags, Ints, first_equal
 from neardup.model.documents import Problem
+from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.method import scan_files
@@ -24,6 +27,10 @@ MOST_LOOKS_FOR_A_HINT = 200
 
 
 def plan_cleaning(inputs: Inputs, settings: Settings, orders: Orders, observer: Observer) -> Cleaning:
+    if orders.mail:
+        sketching, settings = settings.sketching, replace(settings, filed_first=True)
+        if sketching.raw or sketching.lines or sketching.archives:
+            raise SettingsError("--mail cannot go with --raw, --lines or --archives")
     return scan_files(
         lambda scanned: _Planner(scanned, inputs, orders).cleaning(), inputs, settings, observer
     )
@@ -35,6 +42,7 @@ class _Planner:
         self._guard = Guard(scanned, inputs, orders)
         self._reasons: dict[int, str | None] = {}  # to stay, of each member
         self._may_keep, self._may_go = np.zeros((2, len(scanned.catalog)), np.bool_)
+        self._is_mail = scanned.catalog.is_message & orders.mail  # these have a plan of their own
 
     def cleaning(self) -> Cleaning:
         scanned, catalog, orders = self._scanned, self._catalog, self._orders
@@ -44,23 +52,35 @@ class _Planner:
         kinds = self._kinds_for_links() if orders.link else kinds_of_copies(scanned, self._may_keep)
         if orders.only is not None:
             return self._of_the_list(kinds)
+        mail = self._mail(kinds, self._may_go)
         folders = [] if orders.link else self._folder_copies()
         twins = {each: twin for folder in folders for each, twin in folder.twins.items()}
         self._may_keep[list(twins)] = False
         dropped, objections, more = self._drops(kinds)
         for each, twin in sorted(twins.items()):  # a twin comes earlier, so its own fate is known
             dropped[each] = dropped.get(twin, twin)
-        plan = Plan.of(scanned, dropped, kinds, more)
+        plan = Plan.of(scanned, dropped | mail.dropped, kinds, more + mail.more_with_near)
         refused = Plan.of(scanned, {each: own.keeper for each, own in objections.items()}, kinds)
         left = [(drop, objections[drop.document]) for drop in refused]
         left_alone = self._left_alone(dropped)
         counts = Counter(left_alone.values()) + Counter(own.reason for _, own in left)
         examples = {reason: each for each, reason in sorted(left_alone.items())}
         paths = {reason: catalog.file_of(each).shown for reason, each in examples.items()}
-        return Cleaning(plan, steps_of(plan, folders), self._cautions(dropped), left, counts, paths)
+        return Cleaning(plan, steps_of(plan, folders), self._cautions(dropped), left, counts, paths, mail)
+
+    def _mail(self, kinds: Ints, may_go: Flags) -> MailPlan:
+        """The rest of the plan is then of files alone."""
+        if not self._is_mail.any():
+            return MailPlan()
+        keepers = self._may_go | self._may_keep & self._catalog.reference  # a keeper is changed too
+        mail = plan_mail(self._scanned, self._orders, keepers & self._is_mail, may_go & self._is_mail, kinds)
+        self._may_keep &= ~self._is_mail
+        may_go &= ~self._is_mail
+        return mail
 
     def _folder_copies(self) -> list[FolderCopy]:
-        search = FolderSearch(self._scanned, self._inputs, self._guard, self._reasons)
+        reasons = {each: "mail" if self._is_mail[each] else reason for each, reason in self._reasons.items()}
+        search = FolderSearch(self._scanned, self._inputs, self._guard, reasons)
         folders = list(search.copies())
         for each in search.needed:
             self._reasons[each], self._may_go[each] = self._reasons[each] or "needed", False
@@ -84,10 +104,12 @@ class _Planner:
     def _of_the_list(self, kinds: Ints) -> Cleaning:
         """The user has chosen, so any file that stays will do as a keeper, and objections are only told."""
         scanned, catalog = self._scanned, self._catalog
-        listed, problems = find_listed(scanned, self._orders.only or ())
+        listed, problems = find_listed(scanned, self._orders.only or (), self._is_mail)
         is_listed: Flags = np.isin(np.arange(len(catalog)), list(listed))
-        may_go, lasting = self._may_go & is_listed & ~catalog.reference, self._may_keep.copy()
+        mail = self._mail(kinds, may_go := self._may_go & is_listed & ~catalog.reference)
+        lasting = self._may_keep.copy()
         self._may_keep[[each for each, reason in self._reasons.items() if reason not in NOT_FILES]] = True
+        self._may_keep &= ~self._is_mail
         dropped: dict[int, int] = {}
         for keepers in (self._may_keep, lasting):  # the better choices come later, and win
             if not self._orders.link:
@@ -98,19 +120,21 @@ class _Planner:
         dropped = self._linkable(dropped) if self._orders.link else dropped
         problems += [
             Problem(listed[each], f"left alone: {self._why_it_stays(each)}")
-            for each in listed.keys() - dropped.keys()
+            for each in listed.keys() - dropped.keys() - mail.dropped.keys()
         ]
         scanned.errors += sorted(problems)
-        plan = Plan.of(scanned, dropped, kinds)
+        plan = Plan.of(scanned, dropped | mail.dropped, kinds)
         objections = {each: own.why for each, own in objections_to(scanned, dropped, kinds).items()}
         passing = {each: "its keeper is part of a whole" for each, own in dropped.items() if not lasting[own]}
-        return Cleaning(plan, steps_of(plan, []), self._cautions(dropped) | passing | objections)
+        return Cleaning(plan, steps_of(plan, []), self._cautions(dropped) | passing | objections, mail=mail)
 
     def _why_it_stays(self, document: int) -> str:
         if self._catalog.reference[document]:
             return "it is a reference"
         if reason := self._reasons[document]:
             return f"it is among the files {where(reason)}"
+        if self._is_mail[document] and not self._orders.across_folders:
+            return "it is a match of no message that stays in its folder; see --across-folders"
         return f"it is {'identical to' if self._orders.link else 'a match of'} no file that stays"
 
     def _cautions(self, dropped: dict[int, int]) -> dict[int, str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.jobs.clean.folders import FolderCopy
+from neardup.jobs.clean.mail.planning import MailPlan
 from neardup.jobs.clean.near import Objection
 from neardup.jobs.plan import Drop, Plan
 from neardup.match.catalog import Catalog
@@ -32,6 +33,11 @@ class Cleaning:
     left: list[tuple[Drop, Objection]] = field(default_factory=list)  # near-duplicates that stay
     left_alone: Counter[str] = field(default_factory=Counter)  # members of clusters, by the reason
     examples: dict[str, str] = field(default_factory=dict)  # a path for each reason
+    mail: MailPlan = field(default_factory=MailPlan)
+
+    def is_mail(self, drop: Drop) -> bool:
+        """Does it go as a message, and not as a file?"""
+        return drop.document in self.mail.dropped
 
     def flags(self, drop: Drop) -> dict[str, bool]:
         """How it compares with its keeper."""
@@ -40,7 +46,10 @@ class Cleaning:
         words = (
             [0, 0] if drop.reason == "identical" else catalog.content_length[catalog.content[pair]].tolist()
         )
-        return {"newer": ours > theirs + SAME_TIME_NS, "longer": words[0] > words[1]}
+        return {
+            "newer": ours > theirs + SAME_TIME_NS and not self.is_mail(drop),
+            "longer": words[0] > words[1],
+        }
 
 
 def steps_of(plan: Plan, folders: list[FolderCopy]) -> list[Step]:

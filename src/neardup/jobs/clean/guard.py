@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from neardup.files.filters import JOURNAL
+from neardup.jobs.clean.mail.thunderbird import profile_above
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.clean.wholes import WHOLES, Wholes
 from neardup.model.settings import Inputs
@@ -18,7 +19,8 @@ from neardup.readers.mail_stores import is_in_store
 from neardup.readers.stream import FileStream
 
 OTHER_PLACES = {
-    "mail": "in mail stores; `dedupe export` writes a store without true copies, or with --near without any",
+    "mail": "in mail stores; --mail cleans those too, and `dedupe export` writes a new one",
+    "of_mail": "that belong to a mail program",
     "part": "inside other files; for rows, `dedupe export` writes a data set without its duplicates",
     "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
     "link": "that symbolic links lead to",
@@ -26,7 +28,7 @@ OTHER_PLACES = {
     "needed": "in a folder whose copy still runs programs from it",
     "access": "whose owner, attributes, right to run or other hard links a link would lose",
 }
-NOT_FILES = ("mail", "part", "quarantine")
+NOT_FILES = ("mail", "of_mail", "part", "quarantine")
 
 
 def where(reason: str, example: str | None = None) -> str:
@@ -54,17 +56,25 @@ class Guard:
         self._linked = set(map(os.path.realpath, scanned.links))
         self._in_work_tree, self._in_quarantine = _within_one_that_has(".git"), _within_one_that_has(JOURNAL)
         self.is_in_roots = _within(self.roots.__contains__)
+        self._of_mailbox = cache(
+            lambda path: self._of_place(os.path.dirname(path), self._wholes.of_file, path)
+        )
 
     def of_document(self, document: int) -> str | None:
         catalog = self._scanned.catalog
         file, labelled = catalog.file_of(document), catalog.labelled[document]
-        if catalog.is_message[document] and (labelled or is_in_store(file.real)):
+        folder, is_message = os.path.dirname(file.real), catalog.is_message[document]
+        if self._orders.mail and is_message:
+            if labelled:
+                return self._of_mailbox(file.real)
+        elif is_message and (labelled or is_in_store(file.real)):
             return "mail"
-        if f".mbox{os.sep}" in file.real or (self._scanned.settings.sketching.raw and _is_store(file.real)):
-            return "mail"
-        if labelled:
+        elif f".mbox{os.sep}" in file.real or (self._scanned.settings.sketching.raw and _is_store(file.real)):
+            return "of_mail" if self._orders.mail else "mail"
+        elif labelled:
             return "part"
-        folder = os.path.dirname(file.real)
+        elif self._orders.mail and (profile_above(folder) or _is_dot_lock(file.real)):
+            return "of_mail"
         if reason := self._of_place(folder, self._wholes.of_file, file.real):
             return reason
         # Moving what a link leads to would break the link.
@@ -100,6 +110,10 @@ class Guard:
 
 def _upwards(path: str) -> Iterator[str]:
     return map(str, (Path(path), *Path(path).parents))
+
+
+def _is_dot_lock(path: str) -> bool:
+    return path.endswith(".lock") and _is_store(path.removesuffix(".lock"))
 
 
 def _is_store(path: str) -> bool:

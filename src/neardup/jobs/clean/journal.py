@@ -2,10 +2,11 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from pathlib import PurePosixPath
-from typing import NamedTuple, Self, get_args
+from itertools import chain
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple, Self, get_args
 
 from neardup.files.filters import JOURNAL
 from neardup.jobs.drafts import sync_folder
@@ -14,7 +15,21 @@ from neardup.model.observer import Observer
 from neardup.model.settings import LinkKind
 from neardup.store.lock import locked
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+# The kinds of mail, and the details that each must have.
+OF_MAIL = {
+    "message": (),
+    "flags": ("gained",),
+    "mbox": ("dropped", "gains"),
+    "sequences": ("before", "dropped", "gains"),
+    "summary": ("of",),
+}
+FIRST_FORMAT_WITH = (
+    {"file": 1} | dict.fromkeys(("folder", *get_args(LinkKind)), 2) | dict.fromkeys(OF_MAIL, 3)
+)
+IN_PLACE = ("flags", "mbox", "sequences")  # which may have nothing in the quarantine
+PENDING = ".pending"  # ends the name of what was taken from an mbox, while the mbox may have it too
+STALE = "stale"  # a folder, for the summaries that `undo` has outdated
 DRAFT = JOURNAL + ".tmp"
 OWN_FILES = {JOURNAL, DRAFT, JOURNAL + "-lock"}
 
@@ -28,7 +43,8 @@ class Move(NamedTuple):
     mode: int
     accessed_ns: int
     modified_ns: int
-    kind: str = "file"  # or folder, or a kind of link
+    kind: str = "file"  # or folder, or a kind of link, or one of mail
+    details: dict[str, Any] = {}  # noqa: RUF012
 
 
 class Journal:
@@ -40,17 +56,32 @@ class Journal:
         self.moves: list[Move] = []
 
     def path_of(self, move: Move) -> str:
-        return os.path.join(self.folder, *move.stored.split("/"))
+        return self.path_in(move.stored)
+
+    def path_in(self, stored: str) -> str:
+        return os.path.join(self.folder, *stored.split("/"))
+
+    def places_for(self, originals: Collection[str]) -> dict[str, str]:
+        """In a new numbered folder, which mirrors the tree that they come from."""
+        used = [*os.listdir(self.folder), *(each.stored.partition("/")[0] for each in self.moves)]
+        run = str(1 + max((int(name) for name in used if name.isdecimal()), default=0))
+        paths = list(map(Path, originals))
+        if len({path.anchor for path in paths}) == 1:
+            top = max(1, len(Path(os.path.commonpath([path.parent for path in paths])).parts) - 1)
+            return {str(path): "/".join([run, *path.parts[top:]]) for path in paths}
+        drives = {path.anchor: "".join(filter(str.isalnum, path.anchor)) for path in paths}
+        return {str(path): "/".join([run, drives[path.anchor], *path.parts[1:]]) for path in paths}
 
     def holds(self, move: Move) -> bool:
-        return bool(move.stored) and os.path.lexists(self.path_of(move))
+        ends = ("", PENDING) if move.kind == "mbox" else ("",)
+        return bool(move.stored) and any(os.path.lexists(self.path_of(move) + end) for end in ends)
 
     def save(self, moves: list[Move]) -> None:
-        """In format 1 if that will do, so that every release can undo it."""
-        version = 1 if all(move.kind == "file" for move in moves) else FORMAT_VERSION
-        fields = Move._fields[: -1 if version == 1 else None]
-        lines = [{"journal": version, "quarantine": self.folder}]
-        lines += [dict(zip(fields, move, strict=False)) for move in moves]
+        """In the earliest format that will do, so that as many releases as possible can undo it."""
+        version = max((FIRST_FORMAT_WITH[move.kind] for move in moves), default=1)
+        fields = Move._fields[: len(Move._fields) - FORMAT_VERSION + version]  # each format has added one
+        head = {"journal": version, "quarantine": self.folder}
+        lines = chain([head], (dict(zip(fields, move, strict=False)) for move in moves))
         with open(draft := os.path.join(self.folder, DRAFT), "w", encoding="ascii") as file:
             file.writelines(json.dumps(line) + "\n" for line in lines)
             file.flush()
@@ -88,7 +119,10 @@ class Journal:
             is_sound = not move.stored and bool(bytes.fromhex(move.digest))
         else:
             is_inside = not stored.is_absolute() and ".." not in stored.parts and len(stored.parts) > 1
-            is_sound = is_inside and move.kind in ("file", "folder")
+            is_sound = move.kind in FIRST_FORMAT_WITH and (
+                is_inside if move.stored else move.kind in IN_PLACE
+            )
+            is_sound &= all(name in move.details for name in OF_MAIL.get(move.kind, ()))
         if not is_sound or not os.path.isabs(move.original):
             raise ValueError(move.stored)
         # The folder that was cleaned has been moved or copied, with the quarantine in it.

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from neardup.model.documents import Problem
+from neardup.model.arrays import Flags
+from neardup.model.documents import Problem, position_of
 from neardup.model.errors import SettingsError
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.ids import split_id
@@ -20,11 +21,15 @@ NAMED = {"n": "\n", "r": "\r", "t": "\t"}
 AWKWARD = re.compile("[\ufffd]|" + ESCAPE.pattern)
 
 
-def find_listed(scanned: Scanned, lines: Iterable[str]) -> tuple[dict[int, str], list[Problem]]:
+def find_listed(
+    scanned: Scanned, lines: Iterable[str], is_mail: Flags
+) -> tuple[dict[int, str], list[Problem]]:
     """The members that are listed, each with its line, and a problem for each other line."""
     catalog, members = scanned.catalog, scanned.membership.document
-    members = members[~catalog.labelled[members]]
+    members = members[~catalog.labelled[members] | is_mail[members]]
     paths = taken(catalog.files.real, catalog.file[members]).names()
+    for place in np.flatnonzero(catalog.labelled[members]).tolist():
+        paths[place] += f"#{position_of(catalog.id.item(members[place])) + 1}"
     exact, spelt = dict(zip(paths, members.tolist(), strict=True)), defaultdict(list)
     for path, document in exact.items():
         spelt[_as_spelt(path)].append(document)
@@ -54,7 +59,7 @@ def _trouble(line: str, found: list[int]) -> str:
     if found:
         return "several files' names are written so; rename the one that is to go"
     if split_id(line)[1]:
-        return "it is inside another file; `dedupe export` drops messages and rows"
+        return "it is inside another file; --mail takes messages, and `dedupe export` drops rows"
     if not os.path.lexists(line):
         return "there is no such file; run this in the folder where the report was made"
     if not os.path.isfile(line):

@@ -7,6 +7,7 @@ from pathlib import Path
 from neardup.jobs.clean.journal import is_usable
 from neardup.model.errors import QuarantineError, SettingsError
 from neardup.model.settings import Inputs, LinkKind
+from neardup.readers.mail_stores import is_served
 
 DEFAULT_NAME = ".dedupe-quarantine"
 
@@ -20,16 +21,39 @@ class Orders:
     in_bundles: bool = False
     link: LinkKind | None = None
     only: tuple[str, ...] | None = None
+    mail: bool = False
+    across_folders: bool = False
 
     def __post_init__(self) -> None:
         if self.link and (self.near or self.force_near):
             raise SettingsError("only identical files can be linked, so --link cannot go with --near")
+        if self.link and self.mail:
+            raise SettingsError("mail programs change their files, so --link cannot go with --mail")
+        if self.across_folders and not self.mail:
+            raise SettingsError("--across-folders is about the folders of mail stores, so it needs --mail")
 
 
-def choose_quarantine(named: str | None, inputs: Inputs) -> str:
+def default_quarantine(folder: str) -> str:
+    """Beside a store whose server would show it as a folder of mail."""
+    if os.path.lexists(inside := os.path.join(folder, DEFAULT_NAME)) or not is_served(folder):
+        return inside
+    store = Path(os.path.abspath(folder))
+    while is_served(str(store.parent)) and store != store.parent:
+        store = store.parent
+    return str(store.parent / f".{store.name.lstrip('.')}{DEFAULT_NAME}")
+
+
+def find_quarantine(named: str) -> str:
+    """The usual name also leads to one that lies beside a store."""
+    folder, name = os.path.split(os.path.normpath(named))
+    return default_quarantine(folder) if name == DEFAULT_NAME and not os.path.lexists(named) else named
+
+
+def choose_quarantine(named: str | None, inputs: Inputs, *, of_mail: bool) -> str:
     """By default it is in the first PATH, and so on the same disk, where a move is a rename."""
     first = inputs.paths[0] if inputs.paths else "."
-    folder = os.path.join(first if os.path.isdir(first) else os.path.dirname(first), DEFAULT_NAME)
+    top = first if os.path.isdir(first) else os.path.dirname(first)
+    folder = default_quarantine(top) if of_mail else os.path.join(top, DEFAULT_NAME)
     folder = folder if named is None else named
     if not folder or not is_usable(folder):
         raise QuarantineError(

@@ -7,11 +7,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from neardup.files.comparing import digest_file
-from neardup.jobs.clean.journal import OWN_FILES, Journal, Move, is_usable, open_journal
+from neardup.jobs.clean.journal import OF_MAIL, OWN_FILES, STALE, Journal, Move, is_usable, open_journal
 from neardup.jobs.clean.linking import unshare
+from neardup.jobs.clean.mail.undo import MailUndoer
 from neardup.jobs.clean.moving import DRAFT, discard, draft_for, is_folder, move, same_bytes
 from neardup.model.documents import Problem
-from neardup.model.errors import QuarantineError, cause_of
+from neardup.model.errors import QuarantineError, ReadError, cause_of
 from neardup.model.observer import Observer
 
 
@@ -28,25 +29,38 @@ def undo(quarantine: str, observer: Observer) -> Undone:
         )
     restored, errors, failed = Counter[str](), [], set()
     with open_journal(quarantine) as journal:
+        mail = MailUndoer(journal, _put_back)
         observer.begin("Putting back", "files")
         observer.expect(len(journal.moves))
         for entry in reversed(journal.moves):
             try:
-                discard(draft_for(entry.original))
-                is_done = (
-                    _put_back(entry, journal.path_of(entry)) if entry.stored else _unlink(entry, observer)
-                )
-                restored[entry.kind] += is_done
-            except OSError as error:
+                if entry.kind in OF_MAIL:
+                    restored["message"] += mail.undo(entry)
+                else:
+                    discard(draft_for(entry.original))
+                    stored = journal.path_of(entry)
+                    restored[entry.kind] += (
+                        _put_back(entry, stored) if entry.stored else _unlink(entry, observer)
+                    )
+            except (OSError, ReadError) as error:
                 errors.append(Problem(entry.original, f"not put back: {cause_of(error)}"))
-                failed.add(entry)
+                failed.add(id(entry))
             _tidy(journal, entry)
             observer.advance(1)
         if journal.moves:
             journal.save(
-                [each for each in journal.moves if (journal.holds(each) if each.stored else each in failed)]
+                [
+                    each
+                    for each in journal.moves
+                    if (journal.holds(each) if each.stored else id(each) in failed)
+                ]
             )
-        held = sum(name not in OWN_FILES for _, _, names in os.walk(journal.folder) for name in names)
+        kept = (
+            names
+            for top, _, names in os.walk(journal.folder)
+            if os.path.dirname(top) != journal.path_in(STALE)
+        )
+        held = sum(name not in OWN_FILES for names in kept for name in names)
         return Undone(restored, errors[::-1], held)
 
 

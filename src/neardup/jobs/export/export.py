@@ -12,6 +12,7 @@ import numpy as np
 
 from neardup.jobs.drafts import new_path
 from neardup.jobs.export import mail, rows
+from neardup.jobs.export.filing import Filings
 from neardup.jobs.export.targets import MAIL_FORMATS, Target, Writer
 from neardup.jobs.plan import Plan, make_plan
 from neardup.match.catalog import Catalog
@@ -23,7 +24,9 @@ from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.method import scan_files
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.formats.compressed import ZSTD
+from neardup.readers.mail.folders import folder_of
 from neardup.readers.mail_stores import is_in_maildir, is_maildir
+from neardup.readers.outlook.library import NEEDS_LIBPFF, UNREAD
 from neardup.readers.reading import Reading
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
@@ -34,6 +37,7 @@ class Exported:
     plan: Plan
     written: int = 0
     left_out: list[str] = field(default_factory=list)  # files that hold nothing of the kind that is written
+    merged_folders: int = 0  # of mail, which are now one mbox
 
 
 @contextmanager
@@ -47,23 +51,26 @@ def export(
         raise SettingsError(
             f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
         )
-    with new_path(target.path, folder=target.format == "maildir") as draft:
+    with new_path(target.path, folder=target.is_folder) as draft:
         plan = scan_files(partial(_plan, target=target, near=near), inputs, settings, observer)
         files = {id: file for id, file in plan.catalog.files.items() if file.argument != REFERENCE}
-        copier = _Copier(plan, target)
+        copier, filings = _Copier(plan, target), Filings(inputs.paths)
         observer.begin("Writing", "files")
         observer.expect(len(files))
-        with _open_writer(target, draft, inputs, only_one_file=len(files) == 1) as writer:
+        with _open_writer(target, draft, filings, only_one_file=len(files) == 1) as writer:
             for source in sorted(files, key=lambda source: _order(files[source])):
                 copier.copy(source, files[source], writer)
                 observer.advance(1)
         copier.check_all_were_met()
+        copier.exported.merged_folders = 0 if target.is_folder else len(copier.folders)
         yield copier.exported
 
 
 def _plan(scanned: Scanned, target: Target, near: bool) -> Plan:
     catalog = scanned.catalog
     is_mail = target.format in MAIL_FORMATS
+    if is_mail and UNREAD in scanned.census.bytes_only:
+        raise SettingsError(NEEDS_LIBPFF)
     fits = catalog.is_message & ~_of_outlook(catalog) if is_mail else catalog.labelled & ~catalog.is_message
     if not (fits & ~catalog.reference).any() and (~catalog.reference).any():
         wanted = "no mail that can be written as it is" if is_mail else "no rows"
@@ -75,7 +82,7 @@ def _plan(scanned: Scanned, target: Target, near: bool) -> Plan:
 
 
 def _of_outlook(catalog: Catalog) -> Flags:
-    """An Outlook file does not hold its message in a form that a mailbox could take unchanged."""
+    """A .msg file does not hold its message in a form that a mailbox could take unchanged."""
     sources = [id for id, file in catalog.files.items() if file.real.lower().endswith(".msg")]
     return np.isin(source_of(catalog.id), sources)
 
@@ -96,7 +103,7 @@ class _Copier:
         self._dropped = {drop.name.id for drop in plan}
         involved = np.concatenate((plan.documents, plan.keepers[~catalog.reference[plan.keepers]]))
         self._unmet = dict(zip(catalog.id[involved].tolist(), catalog.digest[involved].tolist(), strict=True))
-        self._known_errors = set(plan.errors)
+        self._known_errors, self.folders = set(plan.errors), set[object]()
 
     def copy(self, source: int, file: File, writer: Writer) -> None:
         pieces = 0
@@ -136,6 +143,9 @@ class _Copier:
             )
 
     def _take(self, piece: Piece, file: File, reading: Reading, writer: Writer) -> None:
+        if self._is_mail:
+            within = piece.filing.folder if piece.filing else ()
+            self.folders.add((folder_of(file.real, holds_many=bool(piece.label)), within))
         if file.shown + (piece.label or "") in self._dropped:
             writer.pass_over(piece, file, reading.encoding)
         else:
@@ -144,9 +154,14 @@ class _Copier:
 
 
 @contextmanager
-def _open_writer(target: Target, draft: str, inputs: Inputs, *, only_one_file: bool) -> Iterator[Writer]:
-    if target.format == "maildir":
-        yield mail.MaildirWriter(draft, inputs.paths)
+def _open_writer(target: Target, draft: str, filings: Filings, *, only_one_file: bool) -> Iterator[Writer]:
+    writer: Writer
+    if target.is_folder:
+        writer = (mail.MaildirWriter if target.format == "maildir" else mail.MboxTreeWriter)(draft, filings)
+        try:
+            yield writer
+        finally:
+            writer.finish()
         return
     mode = 0o600 if target.format == "mbox" else 0o666
     with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
@@ -155,9 +170,8 @@ def _open_writer(target: Target, draft: str, inputs: Inputs, *, only_one_file: b
                 stack.enter_context(_compressor(file, target.compression)) if target.compression else file
             )
             text = rows.TextOutput(out, keeps_encoding=only_one_file)
-            writer: Writer
             if target.format == "mbox":
-                writer = mail.MboxWriter(out)
+                writer = mail.MboxWriter(out, filings)
             elif target.format == "parquet":
                 writer = import_module("neardup.jobs.export.parquet").ParquetWriter(out)
             elif target.format in ("csv", "tsv"):

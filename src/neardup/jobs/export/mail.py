@@ -1,31 +1,33 @@
-"""An mbox or a Maildir. A message's own bytes are not changed; only what the store wraps around them."""
+"""An mbox, a tree of them, or a Maildir. Of a message's own bytes, only the status fields may change."""
 
 import os
 import re
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
+from neardup.jobs.export.filing import Filings, fields_of, has_flags_in_its_name
 from neardup.jobs.export.targets import Encoding
-from neardup.model.documents import File, Piece
-from neardup.readers.mail.fields import address_in, seconds_of
-from neardup.readers.mail.mime import Fields, split_header, with_line_feeds
+from neardup.model.documents import File, Filing, Piece
+from neardup.readers.mail.fields import address_in
+from neardup.readers.mail.flags import STATUS, status_for, status_of, with_status
+from neardup.readers.mail.folders import folder_of, in_utf7
 from neardup.readers.mail.recognising import BEFORE_THE_HEADER, HEADER_START
-from neardup.readers.mail.splitting import DATED, LOOK_AHEAD, Stored
-from neardup.readers.mail_stores import DELIVERED_TO, MAILDIR_FOLDERS
+from neardup.readers.mail.splitting import DATED, Stored, padding_after
+from neardup.readers.mail_stores import INFO_MARK, MAILDIR_FOLDERS
 
 NEEDS_ESCAPE = re.compile(rb"(?m)^(?=>*From )")
-# Maildir's flags, from the letters of Status and X-Status and from the bits of X-Mozilla-Status.
-FLAGS = (("F", b"F", 0x4), ("R", b"A", 0x2), ("S", b"R", 0x1))
+NOT_IN_A_NAME = re.compile(r'[\0-\x1f/\\:*?"<>|]|^\.|(?<=\.)(?=sbd$|msf$)')
+LONGEST_NAME = 60  # characters, so that a few fit into the name of a file
 KEYWORDS = "dovecot-keywords"  # what the lower-case flags of a folder stand for
-INFO_MARK = ";" if os.name == "nt" else ":"
 
 
 class MboxWriter:
     """mboxrd, in which every message can be read back exactly."""
 
-    def __init__(self, out: IO[bytes]) -> None:
-        self._out, self._tail = out, b"\n\n"
+    def __init__(self, out: IO[bytes], filings: Filings) -> None:
+        self._out, self._filings, self._tail = out, filings, b"\n\n"
 
     def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
         stored: Stored | None = piece.context
@@ -33,7 +35,11 @@ class MboxWriter:
             data = piece.raw
         else:
             self.finish()
-            data = piece.raw.lstrip(b"\xef\xbb\xbf\r\n") if stored else _wrapped(piece.raw, file)
+            data = (
+                piece.raw.lstrip(b"\xef\xbb\xbf\r\n")
+                if stored
+                else _wrapped(piece.raw, self._filings.of(piece, file))
+            )
         self._out.write(data)
         self._tail = data[-3:]
 
@@ -41,17 +47,47 @@ class MboxWriter:
         pass
 
     def finish(self) -> None:
-        """End the last message with an empty line."""
-        if not self._tail.endswith((b"\n\n", b"\n\r\n")):
-            self._out.write(b"\n" if self._tail.endswith(b"\n") else b"\n\n")
+        self._out.write(padding_after(self._tail))
+
+
+class MboxTreeWriter:
+    """An mbox for each folder, laid out as Thunderbird does: those below `Work` are in `Work.sbd`."""
+
+    def __init__(self, root: str, filings: Filings) -> None:
+        self._root, self._filings, self._open = root, filings, ExitStack()
+        self._path = ""
+        self._writer: MboxWriter | None = None
+        os.mkdir(root, 0o700)
+
+    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
+        self._writer_for(piece, file).add(piece, file, encoding)
+
+    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
+        self._writer_for(piece, file)
+
+    def finish(self) -> None:
+        self._open.close()
+
+    def _writer_for(self, piece: Piece, file: File) -> MboxWriter:
+        *above, name = map(_as_a_name, self._filings.folder_of(piece, file) or ["Inbox"])
+        path = os.path.join(self._root, *(f"{each}.sbd" for each in above), name)
+        if not self._writer or path != self._path:
+            self.finish()
+            os.makedirs(os.path.dirname(path), 0o700, exist_ok=True)
+            for parent in Path(path).parents[: len(above)]:  # or a mail program would not look below it
+                parent.with_suffix("").touch(0o600)
+            Path(path).touch(0o600)
+            out = self._open.enter_context(Path(path).open("ab"))  # noqa: SIM115
+            self._path, self._writer = path, MboxWriter(out, self._filings)
+            self._open.callback(self._writer.finish)
+        return self._writer
 
 
 class MaildirWriter:
-    """A message from a Maildir keeps its folder, name, flags and time."""
+    """Maildir++, which names a folder by its path, with dots. A message from a Maildir keeps its name."""
 
-    def __init__(self, root: str, paths: tuple[str, ...]) -> None:
-        self._root, self._inputs = root, [Path(os.path.realpath(path)) for path in paths]
-        self._folders: dict[str, str] = {}
+    def __init__(self, root: str, filings: Filings) -> None:
+        self._root, self._filings, self._made = root, filings, set[str]()
         self._count, self._started, self._last = 0, int(time.time()), ""
         self._make(root)
 
@@ -63,18 +99,17 @@ class MaildirWriter:
                 out.write(data)
             return
         self._count += 1
-        folder, name = os.path.split(file.real)
-        modified = file.modified_ns
-        if stored or not folder.endswith(DELIVERED_TO):
-            fields = _fields(data)
-            name = f"{self._started}.M{self._count:09}.dedupe{INFO_MARK}2,{_flags(fields)}"
-            folder = os.path.join(self._root, "cur")
-            modified = (seconds_of(fields.get(b"date", b"")) or 0) * 10**9 or modified
+        maildir, source = self._folder_for(piece, file), Path(file.real)
+        if has_flags_in_its_name(piece, file):
+            folder, name, modified = Path(maildir, source.parent.name), source.name, file.modified_ns
+            if (keywords := source.parent.with_name(KEYWORDS)).is_file() and not Path(
+                maildir, KEYWORDS
+            ).exists():
+                Path(maildir, KEYWORDS).write_bytes(keywords.read_bytes())
         else:
-            folder = os.path.join(self._folder_for(os.path.dirname(folder)), os.path.basename(folder))
-            keywords = os.path.join(os.path.dirname(os.path.dirname(file.real)), KEYWORDS)
-            if os.path.isfile(keywords) and not os.path.exists(ours := Path(folder).with_name(KEYWORDS)):
-                ours.write_bytes(Path(keywords).read_bytes())
+            flags, received, _ = self._filings.of(piece, file)
+            name = f"{self._started}.M{self._count:09}.dedupe{INFO_MARK}2,{''.join(sorted(flags))}"
+            folder, modified = Path(maildir, "cur"), (received or 0) * 10**9
         self._last = os.path.join(folder, name)
         while os.path.lexists(self._last):  # two Maildirs may use one name
             self._last = os.path.join(folder, name := f"{self._count}.{name}")
@@ -83,53 +118,42 @@ class MaildirWriter:
         os.utime(self._last, ns=(modified, modified))
 
     def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        pass
+        self._folder_for(piece, file)
 
     def finish(self) -> None:
         pass
 
-    def _folder_for(self, maildir: str) -> str:
-        """Maildir++ names a folder by its path, with dots."""
-        if maildir not in self._folders:
-            holding = [each for each in self._inputs if Path(maildir).is_relative_to(each)]
-            parts = Path(maildir).relative_to(holding[0]).parts if holding else ()
-            folder = os.path.join(self._root, "".join("." + part.lstrip(".") for part in parts))
-            self._folders[maildir] = self._make(folder)
-        return self._folders[maildir]
+    def _folder_for(self, piece: Piece, file: File) -> str:
+        names = [in_utf7(_as_a_name(each).replace(".", "_")) for each in self._filings.folder_of(piece, file)]
+        if names and has_flags_in_its_name(piece, file):  # spelt as its server spells them
+            names = [
+                part.lstrip(".") for part in self._filings.parts_of(folder_of(file.real, holds_many=False))
+            ]
+        return self._make(os.path.join(self._root, "".join(f".{name}" for name in names)))
 
     def _make(self, folder: str) -> str:
-        for name in ("", *MAILDIR_FOLDERS):
-            os.makedirs(os.path.join(folder, name), 0o700, exist_ok=True)
+        if folder not in self._made:
+            for name in ("", *MAILDIR_FOLDERS):
+                os.makedirs(os.path.join(folder, name), 0o700, exist_ok=True)
+            self._made.add(folder)
         return folder
 
 
-def _wrapped(data: bytes, file: File) -> bytes:
+def _as_a_name(folder: str) -> str:
+    return NOT_IN_A_NAME.sub("_", folder[:LONGEST_NAME]) or "_"
+
+
+def _wrapped(data: bytes, filing: Filing) -> bytes:
     message = BEFORE_THE_HEADER.sub(b"", data, count=1)
     if DATED.match(data):
         separator = data[: data.index(b"\n") + 1]
     else:
-        fields = _fields(message)
-        sender = address_in(fields.get(b"from", b"").decode("latin-1"))
-        date = time.asctime(
-            time.gmtime(seconds_of(fields.get(b"date", b"")) or max(0, file.modified_ns // 10**9))
-        )
-        separator = (
-            f"From {sender if re.fullmatch('[!-~]{1,200}', sender) else 'MAILER-DAEMON'} {date}\n".encode()
-        )
+        sender = address_in(fields_of(message).get(b"from", b"").decode("latin-1"))
+        sender = sender if re.fullmatch("[!-~]{1,200}", sender) else "MAILER-DAEMON"
+        separator = f"From {sender} {time.asctime(time.gmtime(filing.received))}\n".encode()
     if not re.match(HEADER_START, message):  # or no reader would see where it starts
         separator += b"\n"
     message = message if b"\n" in message else message.replace(b"\r", b"\n")
     escaped = NEEDS_ESCAPE.sub(b">", message) if b"From " in message else message
-    return separator + escaped + (b"\n" if escaped.endswith(b"\n") else b"\n\n")
-
-
-def _fields(message: bytes) -> Fields:
-    return split_header(with_line_feeds(message[: 4 * LOOK_AHEAD]))[0]
-
-
-def _flags(fields: Fields) -> str:
-    letters = fields.get(b"status", b"") + fields.get(b"x-status", b"")
-    bits = re.search(rb"[0-9a-fA-F]{4}", fields.get(b"x-mozilla-status", b""))
-    return "".join(
-        flag for flag, letter, bit in FLAGS if letter in letters or (bits and int(bits[0], 16) & bit)
-    )
+    wrapped = separator + escaped + (b"\n" if escaped.endswith(b"\n") else b"\n\n")
+    return with_status(wrapped, status_for(filing.flags, status_of(wrapped), STATUS))

@@ -22,6 +22,10 @@ class Target(NamedTuple):
     format: str
     compression: str = ""  # its suffix
 
+    @property
+    def is_folder(self) -> bool:
+        return self.format == "maildir" or (self.format == "mbox" and not os.path.basename(self.path))
+
 
 class Writer(Protocol):
     def add(self, piece: "Piece", file: "File", encoding: Encoding) -> None:

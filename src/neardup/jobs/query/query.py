@@ -29,6 +29,7 @@ from neardup.pipeline.indexed import on_indexed_files
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.sources import FileSource
 from neardup.readers.ids import no_such_document, split_id
+from neardup.readers.outlook.library import LIBPFF, NEEDS_LIBPFF, UNREAD
 from neardup.runners.local import LocalRunner
 from neardup.sketch.banding import Criteria
 from neardup.sketch.sets import distinct
@@ -91,6 +92,8 @@ def _answer(
     """`scope` has the files to look in, unless that is all of the index."""
     held, index = MemoryStore(settings.sketching, Spool()), rereader.index
     queries, signatures = _read_queries(question, rereader, held, tally)
+    if index.sources.lacks(LIBPFF) or any(each.entry.no_text == UNREAD for each in queries):
+        rereader.observer.warn(NEEDS_LIBPFF)
     by_content, ranked = _likely_contents(
         queries, signatures, question.top, Criteria.of(settings), index, scope
     )

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from neardup.model.documents import Document, Piece
 from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode_whole, is_wide, preview
+from neardup.readers.mail.flags import is_deleted
 from neardup.readers.mail.message import read_message
 from neardup.readers.mail.mime import with_line_feeds
 from neardup.readers.mail.recognising import BEFORE_THE_HEADER, HEADER_START, NOT_MAIL_SUFFIXES, is_header
-from neardup.readers.mail_stores import is_in_maildir
+from neardup.readers.mail_stores import is_in_maildir, is_of_thunderbird
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 
@@ -27,5 +28,8 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if not in_maildir and (not has_header or stream.suffix in NOT_MAIL_SUFFIXES):
         raise NotThisFormat
     data = decode_whole(stream, reading).encode() if wide else stream.whole()
+    if is_of_thunderbird(stream.name) and is_deleted(data):
+        reading.notes.skip("deleted")
+        return
     reading.carry(Piece("mail", None, data))
     yield read_message(BEFORE_THE_HEADER.sub(b"", data, count=1), stream, reading)

@@ -7,16 +7,15 @@ from neardup.model.documents import Document, Piece
 from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, is_wide, preview
 from neardup.readers.limits import too_large
+from neardup.readers.mail.flags import is_deleted
 from neardup.readers.mail.message import read_message
 from neardup.readers.mail.mime import split_header, with_line_feeds
-from neardup.readers.mail.splitting import DATED, LOOK_AHEAD, Stored, holds_mbox, split
+from neardup.readers.mail.splitting import DATED, Stored, holds_mbox, numbered, split
 from neardup.readers.reading import NeedsParts, NotThisFormat, Reading
 from neardup.readers.records import Row
 from neardup.readers.stream import FileStream, Stream
 
-STORE_MARK = re.compile(rb"\nX-(?:Status: *\w*D|Mozilla-Status: *\w{3}[89a-fA-F]|IMAP:)")
 LATER_SEPARATOR = re.compile(rb"\n" + DATED.pattern)
-EXPUNGED = 0x0008
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
@@ -32,11 +31,13 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         if not reading.isolated and isinstance(stream, FileStream):
             raise NeedsParts
     reading.isolate()
-    offset, position = (reading.part.start, reading.part.first - 2) if reading.part else (0, -1)
-    for stored in split(decode(stream, reading) if wide else stream.chunks(), offset):
-        position += stored.kind != "rest"
+    offset = reading.part.start if reading.part else 0
+    chunks = decode(stream, reading) if wide else stream.chunks()
+    for position, stored in numbered(split(chunks, offset), reading.first_row - 1):
+        if reading.only is not None and position not in reading.only:
+            continue
         label = f"#{position + 1}"
-        if reason := "unfinished" if stored.kind == "unfinished" else _reason_to_skip(stored, position):
+        if reason := reason_to_skip(stored, position):
             reading.notes.skip(reason)
             continue
         reading.carry(Piece("mail", label, stored.data, stored))
@@ -51,12 +52,9 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
             yield document
 
 
-def _reason_to_skip(stored: Stored, position: int) -> str | None:
-    if stored.kind != "message" or not STORE_MARK.search(stored.data, 0, LOOK_AHEAD):
-        return None
-    fields, _ = split_header(with_line_feeds(stored._replace(data=stored.data[:LOOK_AHEAD]).message()))
-    if position == 0 and b"x-imap" in fields:
+def reason_to_skip(stored: Stored, position: int) -> str | None:
+    if stored.kind != "message":
+        return "unfinished" if stored.kind == "unfinished" else None
+    if position == 0 and b"x-imap" in split_header(with_line_feeds(stored.message()))[0]:
         return "mail_index"
-    mozilla = re.fullmatch(rb"\s*([0-9a-fA-F]{4})\s*", fields.get(b"x-mozilla-status", b""))
-    is_deleted = b"D" in fields.get(b"x-status", b"") or (mozilla and int(mozilla[1], 16) & EXPUNGED)
-    return "deleted" if is_deleted else None
+    return "deleted" if is_deleted(stored.data) else None

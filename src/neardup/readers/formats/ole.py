@@ -29,11 +29,12 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
 
         yield spreadsheet.document(stream, reading)
     elif "__properties_version1.0" in parts:
-        from neardup.readers.formats import outlook
+        from neardup.readers.outlook.messages import item_document
+        from neardup.readers.outlook.msg import item_in
 
         reading.recognise("Outlook message")
         with stream.random_access() as file:
-            yield outlook.document(olefile.OleFileIO(file), stream, reading)
+            yield item_document(item_in(olefile.OleFileIO(file), reading), stream)
     else:
         yield Document(
             stream, b"", no_text=next((NO_TEXT[part] for part in NO_TEXT if part in parts), "binary")

@@ -1,6 +1,5 @@
 """Finding the messages of an mbox, of any variant, in one pass."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
@@ -8,7 +7,7 @@ from typing import Literal, NamedTuple
 from neardup.readers.limits import WHOLE_BYTES
 from neardup.readers.mail.mime import with_line_feeds
 from neardup.readers.mail.recognising import HEADER_START, NOT_MAIL_SUFFIXES, is_header
-from neardup.readers.mail_stores import is_in_maildir
+from neardup.readers.mail_stores import is_in_maildir, is_of_mh
 from neardup.readers.stream import Stream
 
 SEARCHED_FOR_A_SECOND = 256 << 10
@@ -49,7 +48,7 @@ def holds_mbox(stream: Stream, head: bytes) -> bool:
     if stream.suffix in NOT_MAIL_SUFFIXES or is_in_maildir(stream.name):
         return False
     # An .eml or MH file may keep its separator line. Only a second message makes it an mbox.
-    if stream.suffix == ".eml" or os.path.basename(stream.name).isdigit():
+    if stream.suffix == ".eml" or is_of_mh(stream.name):
         more = stream.peek(SEARCHED_FOR_A_SECOND)
         if b"\nFrom " not in more or sum(each.kind == "message" for each in split([more])) < 2:
             return False
@@ -62,6 +61,19 @@ def holds_mbox(stream: Stream, head: bytes) -> bool:
 def split(chunks: Iterable[bytes], offset: int = 0) -> Iterator[Stored]:
     """The bytes start with a separator."""
     return _Splitter(chunks, offset).messages()
+
+
+def numbered(pieces: Iterable[Stored], first: int = 0) -> Iterator[tuple[int, Stored]]:
+    """Each with the position of its message."""
+    position = first - 1
+    for stored in pieces:
+        position += stored.kind != "rest"
+        yield position, stored
+
+
+def padding_after(data: bytes) -> bytes:
+    """What it lacks of the empty line that ends a message."""
+    return b"" if data.endswith((b"\n\n", b"\n\r\n")) else b"\n" if data.endswith(b"\n") else b"\n\n"
 
 
 def _is_separator(data: bytes | bytearray, at: int, *, after_blank: bool) -> bool:

@@ -1,0 +1,1 @@
+"""`clean --mail`: taking messages out of a store that other programs use."""

@@ -1,0 +1,129 @@
+"""Folders with a file for each message: Maildir, MH and loose ones."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from typing import Any
+
+from neardup.jobs.clean.journal import Move
+from neardup.jobs.clean.mail.changes import CHANGED, Lying, state_in_header, without_gain
+from neardup.jobs.clean.mail.locks import mailbox_locked
+from neardup.jobs.clean.mail.swapping import replace_file
+from neardup.readers.mail import sequences as mh
+from neardup.readers.mail.filing import flag_place
+from neardup.readers.mail.flags import lasting_digest, with_status
+from neardup.readers.mail.folders import folder_of
+from neardup.readers.mail_stores import flags_of, renamed, with_flags
+from neardup.readers.stream import FileStream
+from neardup.sketch.digests import digest_of
+
+SequencesOf = Callable[[str], mh.Sequences]
+
+
+def look_at(path: str, sequences_of: SequencesOf) -> tuple[Lying, bytes]:
+    """Under the name that it has now. Also the digest of its bytes."""
+    with closing(FileStream(path)) as stream:
+        path, data = stream.name, stream.whole()
+    directory, name = os.path.split(path)
+    state: tuple[Any, ...] = frozenset(), None, {}
+    if (place := flag_place(path, data)) == "name":
+        state = frozenset(flags_of(name)), place, {}
+    elif place == "sequences":
+        state = mh.flags_of_number(int(name), sequences_of(directory)), place, {}
+    elif place == "header":
+        state = state_in_header(data)
+    folder = folder_of(path, holds_many=False)
+    return Lying(folder, path, 0, len(data), lasting_digest(data), *state), digest_of(data)
+
+
+def still_lying(message: Lying, sequences_of: SequencesOf, what: str) -> str:
+    """Its path now."""
+    try:
+        now, _ = look_at(message.path, sequences_of)
+    except FileNotFoundError as error:
+        raise OSError(f"{what} is gone") from error
+    if (now.digest, now.flags) != (message.digest, message.flags) or os.path.islink(now.path):
+        raise OSError(f"{what} {CHANGED}")
+    return now.path
+
+
+def give_flags(path: str, record: Mapping[str, Any]) -> str:
+    """Returns its path afterwards."""
+    if "new" in record:
+        replace_file(path, with_status(_bytes_of(path), record["new"]))
+        return path
+    _rename(path, given := with_flags(path, {*flags_of(path), *record["gained"]}))
+    return given
+
+
+def take_back_flags(entry: Move, before_change: Callable[[], None]) -> None:
+    """A message that has been deleted or moved since is the user's doing, and stays so."""
+    path, record = entry.original, entry.details
+    if "new" in record:
+        data = _bytes_of(path) if os.path.isfile(path) else b""
+        if lasting_digest(data) == entry.digest and (as_before := without_gain(data, record)) != data:
+            before_change()
+            replace_file(path, as_before)
+    elif os.path.lexists(given := with_flags(path, {*flags_of(path), *record["gained"]})):
+        if not os.path.lexists(path):
+            _rename(given, path)
+    elif not os.path.lexists(path) and (now := renamed(path)):
+        _rename(now, with_flags(now, set(flags_of(now)) - set(record["gained"])))
+
+
+def edit_sequences(folder: str, edit: Callable[[mh.Sequences], None], wait: float, spelt: str = "") -> None:
+    """The text is `spelt` so, if that says the same."""
+    with mailbox_locked(path := os.path.join(folder, mh.SEQUENCES), wait) as file:
+        edit(sequences := mh.sequences_in(before := file.read().decode("latin-1")))
+        texts = spelt or before, before, mh.sequences_text(sequences)
+        after = next(text for text in texts if _filled(mh.sequences_in(text)) == _filled(sequences))
+        if after != before:
+            if os.name == "nt":
+                file.close()
+            replace_file(path, after.encode("latin-1"))
+    file.close()
+
+
+def restore_sequences(entry: Move, renumbered: Mapping[str, str], wait: float) -> None:
+    """The messages that came back, and the flags that were gained, are again as the old text has them."""
+    folder, before = os.path.dirname(entry.original), mh.sequences_in(entry.details["before"])
+    names_of: dict[int, list[str]] = defaultdict(list)
+    for name, numbers in before.items():
+        for number in numbers:
+            names_of[number].append(name)
+
+    def edit(sequences: mh.Sequences) -> None:
+        for number in entry.details["dropped"]:
+            path = os.path.join(folder, str(number))
+            for name in names_of[number] if os.path.exists(path := renumbered.get(path, path)) else ():
+                sequences.setdefault(name, set()).add(int(os.path.basename(path)))
+        for number, gained in entry.details["gains"]:
+            mh.set_flags(number, frozenset(gained), sequences, are_set=False)
+
+    if os.path.isfile(entry.original):
+        edit_sequences(folder, edit, wait, entry.details["before"])
+
+
+def free_number(path: str) -> str:
+    """MH gives new mail the number after the highest, which may have been that of a dropped message."""
+    folder = os.path.dirname(path)
+    return os.path.join(folder, str(1 + max(int(name) for name in os.listdir(folder) if name.isdecimal())))
+
+
+def _filled(sequences: mh.Sequences) -> mh.Sequences:
+    return {name: numbers for name, numbers in sequences.items() if numbers}
+
+
+def _bytes_of(path: str) -> bytes:
+    with closing(FileStream(path)) as stream:
+        return stream.whole()
+
+
+def _rename(old: str, new: str) -> None:
+    """Not by way of a link, with which a server would see it twice."""
+    if old != new:
+        if os.path.lexists(new):
+            raise FileExistsError(f"'{new}' exists")
+        os.makedirs(os.path.dirname(new), 0o700, exist_ok=True)
+        os.rename(old, new)

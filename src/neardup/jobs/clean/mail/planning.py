@@ -1,0 +1,137 @@
+"""Which messages go, and what their stores say of them and their keepers."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from neardup.jobs.clean.mail import thunderbird
+from neardup.jobs.clean.mail.changes import CHANGED, GAINED, Lying
+from neardup.jobs.clean.mail.files import look_at
+from neardup.jobs.clean.mail.mbox import look_into
+from neardup.jobs.clean.mail.refusals import why_refused
+from neardup.jobs.clean.orders import Orders
+from neardup.jobs.plan import find_drops
+from neardup.match.catalog import Catalog
+from neardup.model.arrays import Flags, Ints, first_equal
+from neardup.model.documents import Letters, Problem, position_of
+from neardup.model.errors import ReadError, cause_of
+from neardup.pipeline.scanned import Scanned
+from neardup.readers.mail.flags import DELETED
+from neardup.readers.mail.folders import folder_of
+from neardup.readers.mail.sequences import sequences_of
+
+
+@dataclass
+class MailPlan:
+    dropped: dict[int, int] = field(default_factory=dict)
+    lying: dict[int, Lying] = field(default_factory=dict)  # of those and their keepers, but for references
+    shown: dict[str, str] = field(default_factory=dict)  # each folder's path as the user would type it
+    digests: dict[str, str] = field(default_factory=dict)  # of each mbox
+    more_with_near: int = 0
+    more_across_folders: int = 0
+    in_use: list[str] = field(default_factory=list)  # why --apply would be refused just now
+
+    def gains(self, keeper: int, documents: Iterable[int]) -> Letters:
+        if not (kept := self.lying.get(keeper)) or not kept.place:
+            return frozenset()
+        return (
+            frozenset(flag for each in documents for flag in self.lying[each].flags & GAINED.keys())
+            - kept.flags
+        )
+
+
+def plan_mail(scanned: Scanned, orders: Orders, may_keep: Flags, may_go: Flags, kinds: Ints) -> MailPlan:
+    """The flags are of the messages that take part. What cannot be done is added to the scan's errors."""
+    catalog, plan = scanned.catalog, MailPlan()
+    folders, paths = _folders(catalog, np.flatnonzero(may_keep | may_go), plan.shown)
+    is_near = orders.near or orders.force_near or orders.only is not None
+
+    def drops(*, near: bool = is_near, across: bool = orders.across_folders) -> dict[int, int]:
+        alike = catalog.attachments if near else kinds
+        alike = alike if across else first_equal(alike, folders)
+        return find_drops(scanned, may_keep, may_go, alike, near=near, by_choice=orders.only is not None)
+
+    refusal: Callable[[int], str | None] = cache(lambda folder: _refusal(*paths[folder]))
+    while True:  # leaving out a store may bring another into play
+        plan.dropped = drops()
+        involved = np.array(sorted({*plan.dropped, *plan.dropped.values()}), np.int64)
+        involved = involved[~catalog.reference[involved]]
+        if not (refused := sorted(filter(refusal, set(folders[involved].tolist())))):
+            break
+        scanned.errors += [
+            Problem(plan.shown[paths[each][0]], f"not cleaned: {refusal(each)}") for each in refused
+        ]
+        is_usable = ~np.isin(folders, refused)
+        may_keep, may_go = may_keep & is_usable, may_go & is_usable
+    if orders.only is None:
+        plan.more_with_near = 0 if is_near else max(0, len(drops(near=True)) - len(plan.dropped))
+        if not orders.across_folders and len(paths) > 1:
+            is_usable = ~np.isin(folders, [*filter(refusal, range(len(paths)))]) | catalog.reference
+            may_keep, may_go = may_keep & is_usable, may_go & is_usable
+            plan.more_across_folders = max(0, len(drops(across=True)) - len(plan.dropped))
+    _look(scanned, involved, plan)
+    for folder in sorted({each.folder for each in plan.lying.values()}):
+        try:
+            with thunderbird.kept_closed(folder):
+                pass
+        except OSError as error:
+            plan.in_use += {cause_of(error)}.difference(plan.in_use)
+    return plan
+
+
+def _folders(catalog: Catalog, documents: Ints, shown: dict[str, str]) -> tuple[Ints, list[tuple[str, str]]]:
+    """A number for the folder of each document, and for each number the folder and one of its files."""
+    numbers, paths, of_files = dict[str, int](), list[tuple[str, str]](), np.full(len(catalog.files), -1)
+    for document in documents[np.unique(catalog.file[documents], return_index=True)[1]].tolist():
+        file, holds_many = catalog.file_of(document), catalog.labelled[document]
+        if (folder := folder_of(file.real, holds_many=holds_many)) not in numbers:
+            numbers[folder], shown[folder] = len(paths), folder_of(file.shown, holds_many=holds_many) or "."
+            paths.append((folder, file.real))
+        of_files[catalog.file[document]] = numbers[folder]
+    return of_files[catalog.file], paths
+
+
+def _refusal(folder: str, path: str) -> str | None:
+    try:
+        return why_refused(folder, path)
+    except OSError as error:
+        return cause_of(error)
+
+
+def _is_trashed(message: Lying) -> bool:
+    return message.place == "name" and DELETED in message.flags
+
+
+def _look(scanned: Scanned, involved: Ints, plan: MailPlan) -> None:
+    """Flags are no part of the index, so the stores are read. A drop that has become doubtful is given up."""
+    catalog, by_file, sequences = scanned.catalog, defaultdict[int, list[int]](list), cache(sequences_of)
+    for document, row in zip(involved.tolist(), catalog.file[involved].tolist(), strict=True):
+        by_file[row].append(document)
+    causes: dict[int, str] = {}
+    for row, documents in by_file.items():
+        path, digests = catalog.file_of(documents[0]).real, catalog.digest[documents].tolist()
+        try:
+            if catalog.labelled[documents[0]]:
+                positions = position_of(catalog.id[documents]).tolist()
+                found, plan.digests[path] = look_into(path, dict(zip(positions, digests, strict=True)))
+                plan.lying |= {
+                    each: found[at] for each, at in zip(documents, positions, strict=True) if at in found
+                }
+            elif (seen := look_at(path, sequences))[1] == digests[0] and not _is_trashed(seen[0]):
+                plan.lying[documents[0]] = seen[0]
+        except (OSError, ReadError) as error:
+            causes[row] = cause_of(error)
+    problems = set()
+    for document, keeper in list(plan.dropped.items()):
+        for each in (document, keeper):
+            if (
+                each not in plan.lying
+                and not catalog.reference[each]
+                and plan.dropped.pop(document, None) is not None
+            ):
+                cause = causes.get(catalog.file.item(each), f"it {CHANGED}")
+                problems.add(Problem(catalog.file_of(each).shown, f"not cleaned in full: {cause}"))
+    scanned.errors += sorted(problems)
