@@ -3,6 +3,7 @@
 import io
 import re
 from codecs import BOM_UTF8
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import xxhash
 
 from neardup.model.batches import Batch, Entries, Entry
-from neardup.model.documents import Document, document_id, position_of, source_of
+from neardup.model.documents import Document, Said, document_id, position_of, source_of
 from neardup.model.errors import ReadError
 from neardup.model.settings import Sketching
 from neardup.readers.mail.recognising import MBOX_START
@@ -66,6 +67,7 @@ class Details(NamedTuple):
     digest: bytes | None  # of its bytes as they are now
     heading: dict[str, str] | None
     values: bytes | None  # a digest of its compared fields
+    said: Said | None = None  # if it was asked for
 
 
 class DescribeTask(NamedTuple):
@@ -74,21 +76,23 @@ class DescribeTask(NamedTuple):
     sketching: Sketching
 
 
-def describe_sources(task: DescribeTask) -> Iterator[list[Details]]:
-    found = []
+def describe_sources(task: DescribeTask, *, skim: bool) -> Iterator[list[Details]]:
+    found, positions = [], defaultdict(set)
+    for id in task.ids:
+        positions[source_of(id)].add(position_of(id))
     for source, path in task.sources:
-        only = {position_of(id) for id in task.ids if source_of(id) == source}
-        with Source(path, reading_of(task.sketching, skim=True, only=only), None) as opened:
+        with Source(path, reading_of(task.sketching, skim=skim, only=positions[source]), None) as opened:
             for position, document in opened.numbered():
                 if (id := document_id(source, position)) in task.ids:
                     found.append(_description(id, document))
     yield found
 
 
-def describe_rows(task: SeekTask) -> Iterator[list[Details]]:
-    yield [_description(entry.id, document) for entry, document in _documents_at(task, skim=True)]
+def describe_rows(task: SeekTask, *, skim: bool) -> Iterator[list[Details]]:
+    yield [_description(entry.id, document) for entry, document in _documents_at(task, skim=skim)]
 
 
 def _description(id: int, document: Document) -> Details:
     values = None if document.values is None else xxhash.xxh3_128_digest(ascii(document.values).encode())
-    return Details(id, document.origin.fingerprint(has_text=True).digest, document.heading, values)
+    heading = document.said.heading.shown() if document.said else document.heading
+    return Details(id, document.origin.fingerprint(has_text=True).digest, heading, values, document.said)

@@ -9,7 +9,7 @@ import numpy as np
 from neardup.files.plain import plain_sketcher, sketch_plain
 from neardup.model.batches import NO_FEATURES, Batch, Entries, Entry
 from neardup.model.columns import Strings
-from neardup.model.documents import Document, File, Notes, Outcome, Part, ShortText, document_id
+from neardup.model.documents import Document, File, Notes, Outcome, Part, Said, ShortText, document_id
 from neardup.model.settings import Sketching
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
@@ -38,6 +38,7 @@ class ReadTask(NamedTuple):
     may_be_plain: bool = True  # unless the kernel has handed them back already
     size: int = 0  # about as many bytes as it reads
     texts: bool = False  # short ones come back too
+    said: bool = False  # and so do short messages
 
 
 def task_alone(source: int, file: File, sketching: Sketching, time_limit: float) -> ReadTask:
@@ -85,6 +86,7 @@ class BatchBuilder:
         self._features = FeatureBuilder(task.sketching, signatures=task.signatures, sets=task.sets)
         self._entries: list[Entry] = []
         self._wants_texts, self._texts = task.texts, dict[int, ShortText]()
+        self._wants_said, self._said = task.said, dict[int, Said]()
         self.outcomes: list[Outcome] = []
 
     def add(self, source: int, position: int, document: Document) -> None:
@@ -100,6 +102,8 @@ class BatchBuilder:
         except Exception:
             self._features.drop_last()
             raise
+        if self._wants_said and document.said and len(document.said.text) <= SHORT_TEXT_BYTES:
+            self._said[document_id(source, position)] = document.said
         key = document.details["key"] if document.details else None
         facts = document.no_text, document.label, key, document.offset, document.message, document.picture
         self._entries.append(Entry(source, position, size, digest, head, *facts))
@@ -108,7 +112,13 @@ class BatchBuilder:
         return len(self._entries) >= DOCUMENTS_A_BATCH or self._features.set_bytes >= SET_BYTES_A_BATCH
 
     def finish(self) -> Batch:
-        return Batch(Entries.of(self._entries), self._features.finish(), self.outcomes, texts=self._texts)
+        return Batch(
+            Entries.of(self._entries),
+            self._features.finish(),
+            self.outcomes,
+            texts=self._texts,
+            said=self._said,
+        )
 
     def _noting(self, source: int, chunks: Iterable[bytes], document: Document) -> Iterator[bytes]:
         start = b""

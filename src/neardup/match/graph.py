@@ -1,7 +1,7 @@
 """Which contents of a catalog match which."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
 
@@ -12,7 +12,7 @@ from neardup.match.crowd import Comparer, CrowdJoin
 from neardup.match.matches import Matches
 from neardup.match.verifier import Verifier
 from neardup.model import steps
-from neardup.model.arrays import Flags, Floats, Ints, bounds_of
+from neardup.model.arrays import NO_INTS, Flags, Floats, Ints, bounds_of, find, run_bounds
 from neardup.model.observer import Observer
 from neardup.model.pairs import Pairs, PairTable, may_match
 from neardup.runners.runner import Runner, share_out
@@ -32,6 +32,7 @@ class Graph:
     criteria: Criteria
     runner: Runner
     observer: Observer
+    guards: tuple[Ints, Ints] = NO_INTS, NO_INTS  # sorted content ids, and theirs; any other has 0
 
     @property
     def threshold(self) -> float:
@@ -50,6 +51,32 @@ class Graph:
             )
         return unlisted
 
+    def guarded(self, contents: Ints, guards: Ints, labels: Ints) -> "Graph":
+        """Only contents with equal guards match now. `labels` has the cluster of each before that."""
+        order = np.argsort(ids := self.catalog.content_id[contents])
+        graph = replace(self, guards=(ids[order], guards[order]))
+        outside_crowd, in_crowd = map(graph.allowed, self.found[:2])
+        # A link that is gone may have stood in for others that were never listed.
+        parted = np.flatnonzero(self.unlisted & np.isin(labels, labels[contents[guards != 0]]))
+        own = graph.guards_of(self.catalog.content_id[parted])
+        order = np.lexsort((own, labels[parted]))
+        groups = np.split(parted[order], run_bounds(labels[parted[order]], own[order])[1:-1])
+        joins = (CrowdJoin.of(self.comparer(each)) for each in groups if len(each) > 1)
+        links = [pairs for join in joins for pairs in join.matches(Observer(), skip_after=0)]
+        in_crowd = PairTable.of(in_crowd, *links).pairs()
+        return replace(graph, found=Matches(outside_crowd, in_crowd, self.found.is_complete))
+
+    def guards_of(self, ids: Ints) -> Ints:
+        places, found = find(self.guards[0], ids)
+        guards: Ints = np.append(self.guards[1], 0)[np.where(found, places, -1)]
+        return guards
+
+    def allowed(self, pairs: Pairs) -> Pairs:
+        """Of content ids."""
+        return (
+            pairs.where(self.guards_of(pairs.a) == self.guards_of(pairs.b)) if len(self.guards[0]) else pairs
+        )
+
     def neighbours(self, content: int) -> list[int]:
         others, bounds = self._adjacency
         listed: list[int] = others[bounds[content] : bounds[content + 1]].tolist()
@@ -60,7 +87,9 @@ class Graph:
         if self.found.is_complete:
             return iter([self.matches])
         join = CrowdJoin.of(self.comparer(np.flatnonzero(self.unlisted)))
-        return map(self._numbered, chain([self.found.outside_crowd], join.matches(observer)))
+        return map(
+            self._numbered, chain([self.found.outside_crowd], map(self.allowed, join.matches(observer)))
+        )
 
     def comparer(self, contents: Ints) -> Comparer:
         ids, sides = self.catalog.content_id[contents], self.catalog.content_side[contents]
@@ -105,6 +134,8 @@ def closest_pair(graph: Graph) -> tuple[int, int, float] | None:
     catalog, store = graph.catalog, graph.verifier.store
     sides, is_text = catalog.content_side, ~catalog.content_is_picture
     wanted = np.triu(may_match(sides[:, None], sides) & is_text & is_text[:, None], 1)
+    if len(graph.guards[0]):  # a lower threshold would not join those that guards have parted
+        wanted &= (guards := graph.guards_of(catalog.content_id))[:, None] == guards
     a, b = np.divmod(np.flatnonzero(wanted), len(sides))
     if len(a) > PAIRS_VERIFIED:
         # Not through the verifier, which would number millions of pairs anew.

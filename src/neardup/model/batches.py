@@ -19,7 +19,16 @@ from neardup.model.arrays import (
     bounds_of,
 )
 from neardup.model.columns import Columns, Strings
-from neardup.model.documents import Message, Outcome, Picture, ShortText, document_id, position_of, source_of
+from neardup.model.documents import (
+    Message,
+    Outcome,
+    Picture,
+    Said,
+    ShortText,
+    document_id,
+    position_of,
+    source_of,
+)
 
 NO_DIGEST = bytes(DIGEST.itemsize)
 UNKNOWN = -1  # a head, an offset or a date
@@ -187,3 +196,4 @@ class Batch:
     outcomes: list[Outcome] = field(default_factory=list)
     plain: Ints = field(default_factory=lambda: NO_INTS)  # the sources that ended with nothing to tell
     texts: dict[int, ShortText] = field(default_factory=dict)  # by source, if they were asked for
+    said: dict[int, Said] = field(default_factory=dict)  # likewise of messages, by id

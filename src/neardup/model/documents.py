@@ -1,5 +1,6 @@
 """What the stages hand to each other: files, the documents in them, and notes on the reading."""
 
+import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -65,6 +66,25 @@ class Message(NamedTuple):
     identity: int  # equal for copies of one message, wherever and however they are stored
     attachments: int  # a digest of them all, or 0
     date: int | None  # seconds since 1970
+
+
+class Heading(NamedTuple):
+    sender: str
+    subject: str
+    date: int | None
+    id: str
+    answers: str | None  # the id of its parent; empty if only the subject shows that it has one
+
+    def shown(self) -> dict[str, str]:
+        date = "" if self.date is None else time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.date))
+        return {"date": date, "sender": self.sender, "subject": self.subject}
+
+
+class Said(NamedTuple):
+    """What is compared of a message, and who says it."""
+
+    heading: Heading
+    text: bytes  # the subject is its first line
 
 
 class Picture(NamedTuple):
@@ -136,6 +156,7 @@ class Document:
     pages: list[int] | None = None  # the line of the text on which each starts
     # The rest is the user's text, which the index must not hold.
     heading: dict[str, str] | None = None  # of a message, when it is read for that
+    said: Said | None = None
     values: object = None  # of a row's compared fields
     written: Written | None = None  # of source code, whose text is its tokens, when it is read for that
 

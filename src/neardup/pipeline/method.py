@@ -11,6 +11,7 @@ from neardup.match.verifier import Verifier
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.file_sets import SourcesChanged
+from neardup.pipeline.guarding import with_guards
 from neardup.pipeline.indexed import on_indexed_files
 from neardup.pipeline.scanned import Scanned
 from neardup.pipeline.sources import DocumentSource, FileSource, check_request
@@ -47,7 +48,7 @@ def cluster_files(job: Callable[[Scanned], Result], files: FileSource, *, cluste
             if clusters and clusters_suffice:
                 return job(files.scanned(clusters, None))
             graph = find_matches(files, Criteria.of(files.settings), files.runner, files.observer)
-            graph = files.originals_first(graph)
+            graph = files.originals_first(with_guards(graph, files.rereader()))
             return job(files.scanned(clusters or find_clusters(graph), graph))
         except SourcesChanged as change:
             files.read_again(change.sources)  # and keep their sets, so that the loop ends

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from neardup.files.sketching import ReadTask, file_batches, read_batches, task_a
 from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Ints, run_bounds, slices
 from neardup.model.batches import Batch, Entry
-from neardup.model.documents import File, ShortText, document_id, source_of
+from neardup.model.documents import File, Said, ShortText, document_id, source_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Sketching
@@ -41,6 +42,7 @@ class Rereader:
     runner: Runner
     observer: Observer
     texts: Mapping[int, ShortText] = field(default_factory=dict)  # that this run has at hand, by source
+    said: Mapping[int, Said] = field(default_factory=dict)  # likewise of messages, by id
 
     def read_rows(self, requests: list[Request]) -> Iterator[Batch]:
         """The quick way, for rows of divided JSON Lines. It passes over all other documents."""
@@ -99,10 +101,15 @@ class Rereader:
         )
 
     def describe(
-        self, digests: Mapping[int, bytes | None], files: Files | Mapping[int, File]
+        self,
+        digests: Mapping[int, bytes | None],
+        files: Files | Mapping[int, File],
+        *,
+        with_texts: bool = False,
     ) -> dict[int, Details]:
         """For each document id whose bytes still have the digest that is given for it."""
-        found: dict[int, Details] = {}
+        at_hand = ((id, self.said[id]) for id in digests.keys() & self.said.keys())
+        found = {id: Details(id, digests[id], said.heading.shown(), None, said) for id, said in at_hand}
 
         def missing() -> dict[int, list[int]]:
             by_source = defaultdict(list)
@@ -110,8 +117,8 @@ class Rereader:
                 by_source[source_of(id)].append(id)
             return by_source
 
-        def run(stage: Callable[[Any], Iterable[list[Details]]], tasks: Iterable[Any]) -> None:
-            for _, results in self.runner.run(stage, tasks):
+        def run(stage: Callable[..., Iterable[list[Details]]], tasks: Iterable[Any]) -> None:
+            for _, results in self.runner.run(partial(stage, skim=not with_texts), tasks):
                 if not isinstance(results, Crash):
                     found.update((each.id, each) for each in results if each.digest == digests[each.id])
 

@@ -107,6 +107,7 @@ class FileSource(ABC):
             self.runner,
             self.observer,
             self.updater.texts,
+            self.updater.said,
         )
 
     def stored_catalog(self) -> Catalog:

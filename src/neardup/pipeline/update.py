@@ -22,7 +22,7 @@ from neardup.files.sketching import (
 )
 from neardup.model.arrays import NO_INTS, Flags, Ints
 from neardup.model.batches import Batch
-from neardup.model.documents import File, Notes, ShortText, document_id, source_of
+from neardup.model.documents import File, Notes, Said, ShortText, document_id, source_of
 from neardup.model.files import NO_FILES, NO_STAMP, Files
 from neardup.model.observer import Observer
 from neardup.model.settings import Sketching
@@ -36,7 +36,7 @@ from neardup.store.sources import outcome_of_whole, parts_in
 from neardup.store.spool import Spool
 
 BYTES_A_BATCH, FILE_COST_IN_BYTES = 8 << 20, 6 << 10
-TEXT_BYTES = 16 << 20
+TEXT_BYTES, HEADING_BYTES = 16 << 20, 700
 
 
 class Listed(NamedTuple):
@@ -59,6 +59,7 @@ class Updater:
     observer: Observer
     spool: Spool = field(default_factory=Spool)  # gets the sets that would be costly to make again
     texts: dict[int, ShortText] = field(default_factory=dict)  # by source, as many as there is room for
+    said: dict[int, Said] = field(default_factory=dict)  # likewise of messages, by id
     _room_for_texts: int = TEXT_BYTES
     files: Files = field(default_factory=lambda: NO_FILES)
     _last_stored: int = 0  # any later source is read in this run
@@ -166,6 +167,7 @@ class Updater:
         """Returns the sources that need a task of their own, and those that may be divided."""
         alone, dividing = list[int](), list[int]()
         task = ReadTask([], self.sketching, sets=self.index.writer.keeps_sets, may_be_plain=False)
+        task = task._replace(said=self._has_room_for(int(files.size.sum())))
         tasks = (
             task._replace(
                 sources=[(source, file.real) for source, file in some.items()], size=int(some.size.sum())
@@ -214,6 +216,7 @@ class Updater:
         task = ReadTask([], self.sketching, self.time_limit, may_be_plain=False)
         whole = {*sources} - {*divisions}
         parts = [(source, part) for source, each in divisions.items() for part in each.new]
+        task = task._replace(said=self._has_room_for(sum(part.stop - part.start for _, part in parts)))
         for batch in read_parts(parts, self.files, task, writer.keeps_sets, self.run_reader, self.observer):
             self._add(batch)
             whole.update(outcome.source for outcome in batch.outcomes if outcome.retry)
@@ -222,13 +225,19 @@ class Updater:
         writer.end_sources([outcome_of_whole(*each) for each in outcomes.items()], self.files, costly=True)
         return sorted(whole)
 
+    def _has_room_for(self, mail_bytes: int) -> bool:
+        """For a good share of their texts, which are about a quarter of the bytes."""
+        return not self.index.writer.keeps_sets and mail_bytes < 8 * self._room_for_texts
+
     def _add(self, batch: Batch, *, costly: bool = True) -> None:
         self.index.writer.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
             self.spool.add_documents(batch.entries.id, batch.features.sets)
         if self._room_for_texts > 0:
             self.texts |= batch.texts
+            self.said |= batch.said
             self._room_for_texts -= sum(len(each.text) for each in batch.texts.values())
+            self._room_for_texts -= sum(len(each.text) + HEADING_BYTES for each in batch.said.values())
         self._notes.update((each.source, each.notes) for each in batch.outcomes if each.retry and each.notes)
 
     def _finish(self) -> None:

@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.files.choice import resolve_roots
+from neardup.files.seeking import Details
 from neardup.files.sketching import read_batches, task_alone
 from neardup.files.templates import with_templates
 from neardup.files.walk import Walk
 from neardup.jobs.query.answers import Answer, Candidate, Checker, Query
 from neardup.jobs.results import QueryResult
 from neardup.match.nearest import above_threshold, best_ranked
+from neardup.match.own_words import guards_of
 from neardup.match.pictures import similarities_to
 from neardup.model.arrays import NO_INTS, Signatures
 from neardup.model.batches import Entry
-from neardup.model.documents import Tally, source_of
+from neardup.model.documents import Said, Tally, source_of
 from neardup.model.errors import SettingsError
 from neardup.model.files import NO_FILES, Files
 from neardup.model.findings import Name, NamedPair
@@ -91,7 +93,7 @@ def _answer(
 ) -> QueryResult:
     """`scope` has the files to look in, unless that is all of the index."""
     held, index = MemoryStore(settings.sketching, Spool()), rereader.index
-    queries, signatures = _read_queries(question, rereader, held, tally)
+    queries, signatures, said = _read_queries(question, rereader, held, tally)
     if index.sources.lacks(LIBPFF) or any(each.entry.no_text == UNREAD for each in queries):
         rereader.observer.warn(NEEDS_LIBPFF)
     by_content, ranked = _likely_contents(
@@ -104,7 +106,10 @@ def _answer(
     ]
     answers, outdated = Checker(rereader, queries, held, tally).check(candidates, scope or NO_FILES)
     best = list(_best_first(queries, answers, question.top, settings.matching.threshold))
-    headings = _headings(best, rereader)
+    described = _described(best, rereader, with_texts=bool(said))
+    if said and not question.top:
+        best = list(_saying_the_same(best, said, described, settings))
+    headings = {id: each.heading for id, each in described.items()}
     names = [_name(query.file.shown, query.entry) for query in queries]
     return QueryResult(
         settings=settings,
@@ -129,12 +134,16 @@ def _answer(
 
 def _read_queries(
     question: Question, rereader: Rereader, held: MemoryStore, tally: Tally
-) -> tuple[list[Query], Signatures]:
-    """The documents of the query, whose contents are added to those held, and the signature of each."""
+) -> tuple[list[Query], Signatures, dict[int, Said]]:
+    """The documents of the query, their signatures, and by number the messages. Their contents are held."""
     inputs, own, observer, read = question.inputs(), Tally(), rereader.observer, []
     walk = Walk(resolve_roots(inputs, "read"), inputs, Selection(), False, own, observer)
     files = [file._replace(shown=question.aliases.get(file.shown, file.shown)) for file in walk]
-    tasks = (task_alone(*each, rereader.sketching, rereader.time_limit) for each in enumerate(files))
+    tasks = (
+        task_alone(*each, rereader.sketching, rereader.time_limit)._replace(said=True)
+        for each in enumerate(files)
+    )
+    said: dict[int, Said] = {}
     for batch in read_batches(rereader.runner.run, tasks, "isolated"):
         rows = zip(
             batch.entries.rows(), held.add_contents(batch).tolist(), batch.features.signatures, strict=True
@@ -142,6 +151,7 @@ def _read_queries(
         read += [
             (Query(files[entry.source], entry, content), signature) for entry, content, signature in rows
         ]
+        said |= batch.said
         own.add_outcomes(batch.outcomes, files)
     wanted = question.wanted_labels()
     read = [each for each in read if wanted.get(each[0].file.real, {None}) & {None, each[0].entry.label}]
@@ -159,7 +169,8 @@ def _read_queries(
     tally.errors += own.errors
     read.sort(key=lambda item: item[0].entry.id)
     signatures = np.array([signature for _, signature in read], "<u2")
-    return [query for query, _ in read], signatures.reshape(-1, rereader.sketching.signature_size)
+    said = {number: said[query.entry.id] for number, (query, _) in enumerate(read) if query.entry.id in said}
+    return [query for query, _ in read], signatures.reshape(-1, rereader.sketching.signature_size), said
 
 
 def _likely_contents(
@@ -230,11 +241,31 @@ def _best_first(
         yield from islice((each for each in others if top or each.similarity >= threshold), top)
 
 
-def _headings(answers: list[Answer], rereader: Rereader) -> dict[int, dict[str, str] | None]:
+def _described(answers: list[Answer], rereader: Rereader, *, with_texts: bool) -> dict[int, Details]:
     mail = [each for each in answers if each.entry.message]
     files = {each.entry.source: each.file for each in mail}
-    described = rereader.describe({each.entry.id: each.entry.digest for each in mail}, files)
-    return {id: each.heading for id, each in described.items()}
+    return rereader.describe(
+        {each.entry.id: each.entry.digest for each in mail}, files, with_texts=with_texts
+    )
+
+
+def _saying_the_same(
+    answers: list[Answer], asked: dict[int, Said], described: dict[int, Details], settings: Settings
+) -> Iterator[Answer]:
+    """A message and what it resembles are taken as a cluster, and parted as a scan would."""
+    for number, group in groupby(answers, key=lambda answer: answer.query):
+        own = [
+            (each, described[each.entry.id].said if each.entry.id in described else None) for each in group
+        ]
+        if number not in asked:
+            yield from (each for each, _ in own)
+            continue
+        texts = {said.text: said for said in (*(said for _, said in own), asked[number]) if said}
+        found = guards_of(
+            [*texts.values()], settings.matching.threshold, keep_quotes=settings.sketching.keep_quotes
+        )
+        guards = dict(zip(texts, found, strict=True))
+        yield from (each for each, said in own if not said or guards[said.text] == guards[asked[number].text])
 
 
 def _name(path: str, entry: Entry) -> Name:

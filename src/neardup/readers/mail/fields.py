@@ -21,6 +21,9 @@ PREFIXES = re.compile(
     r"|\*{3,5}\s?spam\s?\*{3,5}))*+",
     re.IGNORECASE,
 )
+IS_REPLY, IS_FORWARD = (
+    re.compile(rf"\s*(?:\[[^][]*\]\s*)?(?:{words})\s?[:：]", re.IGNORECASE) for words in (REPLY, FORWARD)
+)
 ADDRESS = re.compile(r"<([^<>]++)>|(?<!\S)([^\s<>()\"@]++(?:@| at )[^\s<>(),\"]++)")
 LAST_SECOND = timegm((2999, 1, 1, 0, 0, 0))
 
@@ -74,6 +77,13 @@ def field_text(value: bytes, charset: bytes, reading: Reading) -> str:
 def bare_subject(subject: str) -> str:
     """Without Re:, Fwd: and list tags."""
     return PREFIXES.sub("", subject, count=1).strip()
+
+
+def parent_of(subject: str, ids: str) -> str | None:
+    """The last of the ids that it refers to. A forward refers to what it passes on, but answers nothing."""
+    if ids and not IS_FORWARD.match(subject):
+        return ids[ids.rfind("<") + 1 :].partition(">")[0].strip()
+    return "" if IS_REPLY.match(subject) else None
 
 
 def address_in(sender: str) -> str:

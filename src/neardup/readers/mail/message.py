@@ -1,17 +1,22 @@
 """A message as a document: its subject and its sender's own words."""
 
 import re
-import time
 import unicodedata
 from itertools import islice
-from typing import NamedTuple
 
 import xxhash
 
-from neardup.model.documents import Document, Message, Origin
+from neardup.model.documents import Document, Heading, Message, Origin, Said
 from neardup.readers.mail import mime
 from neardup.readers.mail.body import Body, body_of
-from neardup.readers.mail.fields import FORWARD, address_in, bare_subject, field_text, seconds_of
+from neardup.readers.mail.fields import (
+    IS_FORWARD,
+    address_in,
+    bare_subject,
+    field_text,
+    parent_of,
+    seconds_of,
+)
 from neardup.readers.mail.footers import without_footers
 from neardup.readers.mail.quotes import QUOTED_LINES, without_quotes
 from neardup.readers.reading import Reading
@@ -22,19 +27,7 @@ FEW_WORDS = 20
 WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|\w[^\s{UNSPACED}]*")
 GUARDED = "it is short, so a match needs the same sender, subject, text and attachments"
 CHARSET = re.compile(rb'charset\s*+=\s*+"?([\w.:-]+)', re.IGNORECASE)
-IS_FORWARD = re.compile(rf"\s*(?:\[[^][]*\]\s*)?(?:{FORWARD})\s?[:：]", re.IGNORECASE)
 ESCAPED_FROM = re.compile(rb"\n>+From ")
-
-
-class Heading(NamedTuple):
-    sender: str
-    subject: str
-    date: int | None
-    id: str
-
-    def shown(self) -> dict[str, str]:
-        date = "" if self.date is None else time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.date))
-        return {"date": date, "sender": self.sender, "subject": self.subject}
 
 
 def read_message(data: bytes, origin: Origin, reading: Reading) -> Document:
@@ -73,17 +66,20 @@ def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) 
     shown = heading.shown() if reading.locating else None
     if reading.trace is not None:
         shown = heading.shown() | ({"guard": GUARDED} if guard else {})
-    return Document(origin, text.encode(errors="replace"), guard=guard, message=message, heading=shown)
+    said = Said(heading, text.encode(errors="replace"))
+    return Document(origin, said.text, guard=guard, message=message, heading=shown, said=said)
 
 
 def _heading(fields: mime.Fields, reading: Reading) -> Heading:
     declared = CHARSET.search(fields.get(b"content-type", b""))
     charset = declared[1] if declared else b""
+    subject = field_text(fields.get(b"subject", b""), charset, reading)
     return Heading(
         field_text(fields.get(b"from") or fields.get(b"sender", b""), charset, reading),
-        field_text(fields.get(b"subject", b""), charset, reading),
+        subject,
         seconds_of(fields.get(b"date", b"")),
         b"".join(fields.get(b"message-id", b"").split()).strip(b"<>").decode("latin-1"),
+        parent_of(subject, (fields.get(b"in-reply-to") or fields.get(b"references", b"")).decode("latin-1")),
     )
 
 

@@ -16,7 +16,7 @@ HEADER_BYTES = 1 << 20
 NAME = rb"[!-9;-~]++[ \t]*+:"
 USED_FIELD = re.compile(
     rb"\n(from|sender|subject|date|message-id|content-(?:type|transfer-encoding|disposition)"
-    rb"|in-reply-to|x-apple-content-length|x-imap)"
+    rb"|in-reply-to|references|x-apple-content-length|x-imap)"
     rb"[ \t]*+:(.*+(?:\n[ \t].*+)*+)",
     re.IGNORECASE,
 )

@@ -1,11 +1,11 @@
 """An Outlook item as a document."""
 
-from neardup.model.documents import Document, Origin
+from neardup.model.documents import Document, Heading, Origin
 from neardup.readers.mail import mime
 from neardup.readers.mail.body import Body, body_of
-from neardup.readers.mail.fields import seconds_of
+from neardup.readers.mail.fields import parent_of, seconds_of
 from neardup.readers.mail.html import html_as_text
-from neardup.readers.mail.message import Heading, document_of
+from neardup.readers.mail.message import document_of
 from neardup.readers.outlook.items import CLASS, OutlookItem
 
 SUBJECT, HEADER, BODY, RTF, HTML, MESSAGE_ID, IN_REPLY_TO = 0x37, 0x7D, 0x1000, 0x1009, 0x1013, 0x1035, 0x1042
@@ -34,7 +34,8 @@ def heading_of(item: OutlookItem) -> Heading:
     date = seconds_of(fields.get(b"date", b"")) or item.seconds(SUBMITTED) or item.seconds(DELIVERED)
     subject = item.text(SUBJECT)
     subject = subject[2:] if subject.startswith("\x01") else subject  # a .pst notes the length of "Re: " so
-    return Heading(sender.strip(), " ".join(subject.split()), date, item.text(MESSAGE_ID).strip("<> "))
+    subject, id = " ".join(subject.split()), item.text(MESSAGE_ID).strip("<> ")
+    return Heading(sender.strip(), subject, date, id, parent_of(subject, item.text(IN_REPLY_TO)))
 
 
 def signed_content(item: OutlookItem) -> bytes | None:

@@ -1,0 +1,64 @@
+"""Parting the messages of a cluster that share only borrowed words. The index remembers each verdict."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from neardup.match.graph import Graph
+from neardup.match.own_words import guards_of
+from neardup.model import steps
+from neardup.model.arrays import NO_INTS, Ints, connect, find, run_bounds, slices
+from neardup.pipeline.rereading import Rereader
+from neardup.pipeline.scanned import MATCHING_VERSION
+from neardup.readers.reading import READING_VERSION
+from neardup.sketch.digests import digest_of_all
+from neardup.sketch.twin import mix
+
+
+def with_guards(graph: Graph, rereader: Rereader) -> Graph:
+    """A verdict follows from the cluster's members alone, so a rescan comes to the same."""
+    catalog, labels = graph.catalog, np.arange(len(graph.catalog.content_id), dtype=np.int64)
+    if not catalog.is_message.any():
+        return graph
+    connect(labels, graph.matches.a, graph.matches.b)
+    contents = np.flatnonzero(catalog.is_message[catalog.first_document])
+    contents = contents[np.bincount(labels[contents], minlength=len(labels))[labels[contents]] > 1]
+    if not len(contents := contents[np.argsort(labels[contents], kind="stable")]):
+        return graph
+    documents, bounds = catalog.first_document[contents], run_bounds(labels[contents])
+    ours = mix(catalog.digest[documents].view(np.uint64)[::2].copy())
+    # Each is known by its own bytes and those of all the others.
+    keys = mix(ours ^ np.repeat(np.add.reduceat(ours, bounds[:-1]), np.diff(bounds))).view(np.int64)
+    results, key = (
+        rereader.index.results,
+        digest_of_all(MATCHING_VERSION, f"{READING_VERSION} {graph.threshold}"),
+    )
+    stored_keys, stored = np.split(NO_INTS if (found := results.numbers("guards", key)) is None else found, 2)
+    places, is_known = find(stored_keys, keys)
+    guards = np.zeros(len(keys), np.int64)
+    guards[is_known] = stored[places[is_known]]
+    if unknown := [slice(*ends) for ends in pairwise(bounds.tolist()) if not is_known[ends[0]]]:
+        for cluster, own, is_sure in _judged(graph, documents, unknown, rereader):
+            guards[cluster], is_known[cluster] = own, is_sure
+        order = np.argsort(keys[is_known])
+        results.keep_numbers("guards", key, np.append(keys[is_known][order], guards[is_known][order]))
+    return graph.guarded(contents, guards, labels) if guards.any() else graph
+
+
+def _judged(
+    graph: Graph, documents: Ints, clusters: list[slice], rereader: Rereader
+) -> Iterator[tuple[slice, list[int], bool]]:
+    """Each cluster, its guards, and whether all of its messages could be read."""
+    catalog, keep_quotes = graph.catalog, rereader.sketching.keep_quotes
+    for some in slices(np.array([each.stop - each.start for each in clusters]), steps.OBJECTS):
+        wanted = np.concatenate([documents[each] for each in clusters[some]])
+        digests = dict(zip(catalog.id[wanted].tolist(), catalog.digest[wanted].tolist(), strict=True))
+        described = rereader.describe(digests, catalog.files, with_texts=True)
+        for cluster in clusters[some]:
+            ids = catalog.id[documents[cluster]].tolist()
+            said = {id: each.said for id in ids if (each := described.get(id)) and each.said}
+            guards = dict(
+                zip(said, guards_of([*said.values()], graph.threshold, keep_quotes=keep_quotes), strict=True)
+            )
+            yield cluster, [guards.get(id, 0) for id in ids], len(said) == len(ids)
