@@ -1,9 +1,10 @@
-"""Time a scan of a Maildir beside mail-deduplicate, and `--new` after an append beside a first scan."""
+"""Time a Maildir beside mail-deduplicate, `--new` beside a first scan, and `clean --mail` at two sizes."""
 
 import argparse
 import re
 import shutil
 import tempfile
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -29,11 +30,29 @@ def append(box: Path, messages: list[bytes], start: int, count: int) -> None:
             file.write(SEPARATOR + re.sub(rb"(?m)^(?=>*From )", b">", header + gap + body) + b"\n\n")
 
 
+def time_cleaning(scratch: Path, messages: list[bytes], count: int, repeats: int) -> None:
+    """A fifth of each mbox is copies."""
+
+    def cleaned(original: Path) -> Cost:
+        shutil.rmtree(folder := scratch / "cleaned", ignore_errors=True)
+        folder.mkdir()
+        shutil.copy(original, folder)
+        return measure([*DEDUPE, "clean", "-q", "--no-index", "--mail", "--apply", folder])
+
+    runs = {}
+    for total in (count // 10, count):
+        append(box := scratch / f"{total}.mbox", messages, 0, total - total // 5)
+        append(box, messages, 0, total // 5)
+        runs[f"clean {total:,} messages, {box.stat().st_size / 1e6:.0f} MB"] = partial(cleaned, box)
+    in_turns(runs, repeats)
+
+
 def main(scratch: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds one message a file")
     parser.add_argument("--mdedup", default="mdedup", help="mail-deduplicate's command")
     parser.add_argument("--messages", type=int, default=100_000)
+    parser.add_argument("--cleaned", type=int, default=190_000, help="messages in the larger mbox to clean")
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     files = sorted(path for path in args.folder.rglob("*") if path.is_file())
@@ -61,6 +80,7 @@ def main(scratch: Path) -> None:
 
     name = f"{args.messages:,} messages, {original.stat().st_size / 1e6:.0f} MB"
     in_turns({name: whole, "--new, after 100 more": appended}, args.repeats)
+    time_cleaning(scratch, messages, args.cleaned, args.repeats)
 
 
 if __name__ == "__main__":

@@ -72,7 +72,10 @@ def test_the_kernels_tests_pass_under_the_sanitizers():
     )
     script = f"import neardup.sketch._kernel as k; assert k.__file__ == {built!r}"
     script += "; import pytest, sys; sys.exit(pytest.main())"
-    chosen = [PROJECT / "tests" / each for each in ("sketch", "files", "pipeline/test_parts.py", "api")]
+    chosen = [
+        PROJECT / "tests" / each
+        for each in ("sketch", "files", "pipeline/test_parts.py", "api", "readers/mail/test_short_cuts.py")
+    ]
     # PyArrow's C++ exceptions do not survive a preloaded sanitizer.
     native = "sketch or test_plain or the_kernel or jsonl or test_strings"
     tests = [*chosen, "-k", native, "-q", "-m", "not slow", "-p", "no:cacheprovider", "--capture=sys"]

@@ -11,7 +11,8 @@ from neardup.model.batches import NO_FEATURES, Batch, Entries, Entry
 from neardup.model.columns import Strings
 from neardup.model.documents import Document, File, Notes, Outcome, Part, Said, ShortText, document_id
 from neardup.model.settings import Sketching
-from neardup.readers.registry import reading_of
+from neardup.readers.mail_stores import may_be_a_message
+from neardup.readers.registry import reading_of, reads_mail
 from neardup.readers.source import Source
 from neardup.runners.runner import Crash, Where
 from neardup.sketch.features import FeatureBuilder
@@ -20,7 +21,7 @@ FILES_A_TASK = 256
 FILE_BYTES_A_TASK = 8 << 20
 DOCUMENTS_A_BATCH = 4096
 SET_BYTES_A_BATCH = 8 << 20
-SHORT_TEXT_BYTES = 32 << 10
+SHORT_TEXT_BYTES, SAID_BYTES = 32 << 10, 1 << 20
 
 # `Runner.run` for a stage that yields batches, or what puts those into shards on the way.
 RunStage = Callable[
@@ -38,7 +39,7 @@ class ReadTask(NamedTuple):
     may_be_plain: bool = True  # unless the kernel has handed them back already
     size: int = 0  # about as many bytes as it reads
     texts: bool = False  # short ones come back too
-    said: bool = False  # and so do short messages
+    said: bool = False  # and so does what messages say
 
 
 def task_alone(source: int, file: File, sketching: Sketching, time_limit: float) -> ReadTask:
@@ -69,6 +70,8 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
         batches, handed_back = sketch_plain(sketcher, ids, Strings.of_names(paths))
         yield from batches
         sources = list(compress(sources, handed_back))
+    if not isolated:
+        sources = _past_usual_messages(sources, task.sketching, batch)
     for source, path in sources:
         reading = reading_of(task.sketching, isolated=isolated, part=task.part)
         with Source(path, reading, task.time_limit) as opened:
@@ -81,6 +84,32 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
     yield batch.finish()
 
 
+def _past_usual_messages(
+    sources: list[tuple[int, str]], sketching: Sketching, batch: "BatchBuilder"
+) -> list[tuple[int, str]]:
+    """Returns the others."""
+    if (
+        not reads_mail(sketching)
+        or sketching.archives
+        or not any(may_be_a_message(path) for _, path in sources)
+    ):
+        return sources
+    from neardup.files.messages import usual_message
+
+    reading, others = reading_of(sketching, isolated=False), []
+    for source, path in sources:
+        if document := usual_message(path, reading):
+            batch.add(source, 0, document)
+            if reading.libraries:
+                batch.outcomes.append(Outcome(source, libraries=" ".join(sorted(reading.libraries))))
+            else:
+                batch.plain.append(source)
+        else:
+            others.append((source, path))
+        reading.libraries.clear()
+    return others
+
+
 class BatchBuilder:
     def __init__(self, task: ReadTask) -> None:
         self._features = FeatureBuilder(task.sketching, signatures=task.signatures, sets=task.sets)
@@ -88,6 +117,7 @@ class BatchBuilder:
         self._wants_texts, self._texts = task.texts, dict[int, ShortText]()
         self._wants_said, self._said = task.said, dict[int, Said]()
         self.outcomes: list[Outcome] = []
+        self.plain: list[int] = []
 
     def add(self, source: int, position: int, document: Document) -> None:
         if self._wants_texts and not (document.label or document.message or document.picture):
@@ -102,7 +132,7 @@ class BatchBuilder:
         except Exception:
             self._features.drop_last()
             raise
-        if self._wants_said and document.said and len(document.said.text) <= SHORT_TEXT_BYTES:
+        if self._wants_said and document.said and len(document.said.text) <= SAID_BYTES:
             self._said[document_id(source, position)] = document.said
         key = document.details["key"] if document.details else None
         facts = document.no_text, document.label, key, document.offset, document.message, document.picture
@@ -116,8 +146,9 @@ class BatchBuilder:
             Entries.of(self._entries),
             self._features.finish(),
             self.outcomes,
-            texts=self._texts,
-            said=self._said,
+            np.array(self.plain, np.int64),
+            self._texts,
+            self._said,
         )
 
     def _noting(self, source: int, chunks: Iterable[bytes], document: Document) -> Iterator[bytes]:

@@ -7,6 +7,7 @@ it gets a guard, which it shares only with messages that say the same.
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import compress, count, repeat
 from typing import NamedTuple
 
 from neardup.model.documents import Heading, Said
@@ -36,8 +37,11 @@ class _InOrder(NamedTuple):
 def guards_of(messages: Sequence[Said], threshold: float, *, keep_quotes: bool) -> list[int]:
     """For the distinct texts of one cluster. It is 0 for those that are their own from end to end."""
     headings = [each.heading for each in messages]
-    has_replies = not keep_quotes and any(each.answers is not None for each in headings)
-    if not has_replies and len({address_in(each.sender) for each in headings}) == len(headings):
+    subjects = Counter(bare_subject(each.subject) for each in headings)
+    has_replies = not keep_quotes and any(
+        each.answers or (each.answers == "" and subjects[bare_subject(each.subject)] > 1) for each in headings
+    )
+    if not has_replies and not _are_texts([(each, LONG_TEXT) for each in headings]):  # however they open
         return [0] * len(messages)
     bodies = [each.text.partition(b"\n")[2] for each in messages]
     runs, pairs = ([*shingle_texts(bodies, Sketching(shingle_size=size)).lists()] for size in (RUN, 2))
@@ -65,14 +69,14 @@ class _Tracer:
 
     def trace(self, message: int, words: _InOrder) -> None:
         first_with = self._first_with
-        start = next((at for at, run in enumerate(words.runs) if run in first_with), len(words.runs))
+        start = next(compress(count(), map(first_with.__contains__, words.runs)), len(words.runs))
         if start < len(words.runs):
             _, lender, place = self._traced[message] = _Traced(start, *first_with[words.runs[start]])
             if start and _likeness(words.pairs[:start], self._openings[lender][:place]) < UNLIKE:
                 self._unlike.add(message)
         self._openings[message] = words.pairs[:start]
-        for at, run in enumerate(words.runs[:start]):
-            first_with.setdefault(run, (message, at))
+        places = zip(repeat(message), range(start - 1, -1, -1))  # backwards, so that a first place wins
+        first_with.update(zip(reversed(words.runs[:start]), places, strict=True))
 
     def own_lengths(self) -> dict[int, int]:
         """For those messages that go on in borrowed words."""
@@ -104,22 +108,24 @@ class _Tracer:
         lengths = {}
         for first, others in borrowers.items():
             length = min(place for *_, place in others)
-            if self._are_texts([(first, length), *((message, start) for message, start, _ in others)]):
+            openings = (first, length), *((message, start) for message, start, _ in others)
+            if _are_texts([(self._headings[message], words) for message, words in openings]):
                 lengths[first] = length
         return lengths
 
-    def _are_texts(self, openings: list[tuple[int, int]]) -> bool:
-        """Two openings alone may be a first try and its correction."""
-        by_sender = defaultdict(list)
-        for message, length in openings:
-            heading = self._headings[message]
-            by_sender[address_in(heading.sender)].append((heading.subject, length))
-        return any(
-            sum(length >= TEXT for _, length in own) > 2
-            or len({subject for subject, length in own if length >= SHORT_TEXT}) > 2
-            or len({subject for subject, length in own if length >= LONG_TEXT}) > 1
-            for own in by_sender.values()
-        )
+
+def _are_texts(openings: list[tuple[Heading, int]]) -> bool:
+    """Each has so many words. Two alone may be a first try and its correction."""
+    by_sender = defaultdict(list)
+    for heading, length in openings:
+        by_sender[address_in(heading.sender)].append((heading.subject, length))
+    return any(
+        sum(length >= TEXT for _, length in own) > 2
+        or len({subject for subject, length in own if length >= SHORT_TEXT}) > 2
+        or len({subject for subject, length in own if length >= LONG_TEXT}) > 1
+        for own in by_sender.values()
+        if len(own) > 1
+    )
 
 
 def _guards(

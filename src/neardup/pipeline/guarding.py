@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from neardup.match.graph import Graph
-from neardup.match.own_words import guards_of
 from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Ints, connect, find, run_bounds, slices
 from neardup.pipeline.rereading import Rereader
@@ -18,9 +17,9 @@ from neardup.sketch.twin import mix
 
 def with_guards(graph: Graph, rereader: Rereader) -> Graph:
     """A verdict follows from the cluster's members alone, so a rescan comes to the same."""
-    catalog, labels = graph.catalog, np.arange(len(graph.catalog.content_id), dtype=np.int64)
-    if not catalog.is_message.any():
+    if not (catalog := graph.catalog).is_message.any():
         return graph
+    labels = np.arange(len(catalog.content_id), dtype=np.int64)
     connect(labels, graph.matches.a, graph.matches.b)
     contents = np.flatnonzero(catalog.is_message[catalog.first_document])
     contents = contents[np.bincount(labels[contents], minlength=len(labels))[labels[contents]] > 1]
@@ -50,6 +49,8 @@ def _judged(
     graph: Graph, documents: Ints, clusters: list[slice], rereader: Rereader
 ) -> Iterator[tuple[slice, list[int], bool]]:
     """Each cluster, its guards, and whether all of its messages could be read."""
+    from neardup.match.own_words import guards_of  # with the mail readers, which a plain scan is spared
+
     catalog, keep_quotes = graph.catalog, rereader.sketching.keep_quotes
     for some in slices(np.array([each.stop - each.start for each in clusters]), steps.OBJECTS):
         wanted = np.concatenate([documents[each] for each in clusters[some]])

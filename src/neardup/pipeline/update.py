@@ -183,7 +183,7 @@ class Updater:
             for outcome in costly:
                 may_have_rows = self.sketching.field and files[outcome.source].size >= SMALLEST_DIVIDED
                 (dividing if outcome.needs_parts or may_have_rows else alone).append(outcome.source)
-            self.observer.advance(len(batch.outcomes) - len(costly))
+            self.observer.advance(len(batch.outcomes) + len(batch.plain) - len(costly))
         return alone, dividing
 
     def _read_alone(self, sources: list[int]) -> None:

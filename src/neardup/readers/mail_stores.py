@@ -45,15 +45,21 @@ def is_in_maildir(path: str) -> bool:
     """Folders called cur and new may also be someone's drafts, but those have suffixes."""
     if not path[: path.rfind(os.sep)].endswith(DELIVERED_TO):
         return False
-    folder, name = os.path.split(path)
+    folder, _, name = path.rpartition(os.sep)
     return bool(INFO.search(name)) or (
         not DOCUMENT_NAME.fullmatch(name) and is_maildir(os.path.dirname(folder))
     )
 
 
+def may_be_a_message(path: str) -> bool:
+    """By its name and place."""
+    return is_in_maildir(path) or path.endswith(".eml")
+
+
 def is_of_thunderbird(path: str) -> bool:
     """In its kind of maildir, whose flags are in the header and not in the name."""
-    return path.rpartition(os.sep)[0].endswith(DELIVERED_TO[0]) and not INFO.search(path)
+    folder, _, name = path.rpartition(os.sep)
+    return folder.endswith(DELIVERED_TO[0]) and not INFO.search(name)
 
 
 def is_of_mh(path: str) -> bool:
@@ -73,7 +79,7 @@ def not_mail(folder: str, names: Collection[str]) -> dict[str, str]:
     joined = "/".join(("", *names, ""))
     skipped: dict[str, str] = {}
     if folder.endswith(DELIVERED_TO):
-        skipped |= {name: "deleted" for name in names if "T" in flags_of(name)}
+        skipped |= {name: "deleted" for name in names if "T" in name and "T" in flags_of(name)}
     if "/cur/" in joined and is_maildir(folder):
         skipped |= {name: "mail_index" for name in names if OF_THE_SERVER.fullmatch(name)}
         skipped["tmp"] = "unfinished"

@@ -44,12 +44,12 @@ PART_OF_A_PAGE_LEADS = (
 )
 
 
-def _reads_mail(sketching: Sketching) -> bool:
+def reads_mail(sketching: Sketching) -> bool:
     return not sketching.raw and not sketching.lines
 
 
-MBOX = Format("mbox", "mbox", MBOX_START, ".mbox .mbx", _reads_mail, cheap=True, pieces=True)
-MESSAGE = Format("message", "eml", MESSAGE_START, ".eml", _reads_mail, cheap=True, pieces=True)
+MBOX = Format("mbox", "mbox", MBOX_START, ".mbox .mbx", reads_mail, cheap=True, pieces=True)
+MESSAGE = Format("message", "eml", MESSAGE_START, ".eml", reads_mail, cheap=True, pieces=True)
 JSON = Format(
     "JSON",
     "json_records",
@@ -75,7 +75,7 @@ BINARY_FORMATS = (
     Format("picture", "picture", PICTURE, when=lambda sketching: sketching.images, leads="riff gif8"),
     MBOX,
     MESSAGE,
-    Format("Apple Mail message", "emlx", EMLX_START, "", _reads_mail, cheap=True, pieces=True),
+    Format("Apple Mail message", "emlx", EMLX_START, "", reads_mail, cheap=True, pieces=True),
     Format("Outlook store", "pst", rb"!BDN.{4}S[MO]", pieces=True, leads="!bdn"),
 )
 # Told by its first characters.
@@ -131,7 +131,7 @@ class Readers:
             yield Document(stream, b"", no_text="binary")
             return
         formats = self._text.candidates(start, suffix)
-        if start is not stream.head and _reads_mail(reading.sketching):  # mail that an editor saved as UTF-16
+        if start is not stream.head and reads_mail(reading.sketching):  # mail that an editor saved as UTF-16
             formats = [MBOX, MESSAGE, *formats]
         if not (formats and (yield from _try(formats, stream, reading))):
             reading.recognise("plain text")

@@ -11,7 +11,7 @@ from neardup.readers.mail.filing import flag_place
 from neardup.readers.mail.flags import DELETED, flags_in, status_of
 from neardup.readers.mail.folders import folder_names, folder_of
 from neardup.readers.mail.mime import Fields, split_header, with_line_feeds
-from neardup.readers.mail.recognising import BEFORE_THE_HEADER
+from neardup.readers.mail.recognising import from_the_header
 from neardup.readers.mail.sequences import flags_of_number, has_sequences, sequences_of
 from neardup.readers.mail.splitting import DATE, LOOK_AHEAD
 from neardup.readers.mail_stores import flags_of, is_in_store
@@ -59,4 +59,4 @@ def has_flags_in_its_name(piece: Piece, file: File) -> bool:
 
 
 def fields_of(message: bytes) -> Fields:
-    return split_header(with_line_feeds(BEFORE_THE_HEADER.sub(b"", message[: 4 * LOOK_AHEAD], count=1)))[0]
+    return split_header(with_line_feeds(from_the_header(message[: 4 * LOOK_AHEAD])))[0]

@@ -13,7 +13,7 @@ from neardup.model.documents import File, Filing, Piece
 from neardup.readers.mail.fields import address_in
 from neardup.readers.mail.flags import STATUS, status_for, status_of, with_status
 from neardup.readers.mail.folders import folder_of, in_utf7
-from neardup.readers.mail.recognising import BEFORE_THE_HEADER, HEADER_START
+from neardup.readers.mail.recognising import HEADER_START, from_the_header
 from neardup.readers.mail.splitting import DATED, Stored, padding_after
 from neardup.readers.mail_stores import INFO_MARK, MAILDIR_FOLDERS
 
@@ -144,7 +144,7 @@ def _as_a_name(folder: str) -> str:
 
 
 def _wrapped(data: bytes, filing: Filing) -> bytes:
-    message = BEFORE_THE_HEADER.sub(b"", data, count=1)
+    message = from_the_header(data)
     if DATED.match(data):
         separator = data[: data.index(b"\n") + 1]
     else:

@@ -9,18 +9,20 @@ from neardup.readers.decoding import decode_whole, is_wide, preview
 from neardup.readers.mail.flags import is_deleted
 from neardup.readers.mail.message import read_message
 from neardup.readers.mail.mime import with_line_feeds
-from neardup.readers.mail.recognising import BEFORE_THE_HEADER, HEADER_START, NOT_MAIL_SUFFIXES, is_header
+from neardup.readers.mail.recognising import HEADER_START, NOT_MAIL_SUFFIXES, from_the_header, is_header
 from neardup.readers.mail_stores import is_in_maildir, is_of_thunderbird
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.stream import Stream
 
+STARTS_WITH_A_HEADER = re.compile(HEADER_START)
+
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     wide = is_wide(stream.head)
-    start = BEFORE_THE_HEADER.sub(b"", (wide and preview(stream, reading)) or stream.head, count=1)
+    start = from_the_header((wide and preview(stream, reading)) or stream.head)
     in_maildir = is_in_maildir(stream.name)
     is_expected = in_maildir or stream.suffix == ".eml"
-    has_header = bool(re.match(HEADER_START, start)) if is_expected else is_header(with_line_feeds(start))
+    has_header = bool(STARTS_WITH_A_HEADER.match(start)) if is_expected else is_header(with_line_feeds(start))
     if is_expected and not has_header and preview(stream, reading) is None:
         if in_maildir:
             reading.carry(Piece("mail", None, stream.whole()))
@@ -32,4 +34,4 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         reading.notes.skip("deleted")
         return
     reading.carry(Piece("mail", None, data))
-    yield read_message(BEFORE_THE_HEADER.sub(b"", data, count=1), stream, reading)
+    yield read_message(from_the_header(data), stream, reading)

@@ -64,7 +64,7 @@ class _Reader:
         for child in sorted(part.children, key=lambda child: child.type != b"text/plain"):
             length = sum(len(text.strip()) for text in best)
             other = self.texts(child, wanted=wanted and length < LONGEST_STUB)
-            if _letters(other) > 2 * _letters(best if other else []):
+            if other and (_letters(other) > 2 * _letters(best) if best else any(map(str.strip, other))):
                 best = other
         return best
 
@@ -100,4 +100,4 @@ class _Reader:
 
 
 def _letters(texts: list[str]) -> int:
-    return sum(len(word) for text in texts for word in text.split())
+    return sum(len("".join(text.split())) for text in texts)

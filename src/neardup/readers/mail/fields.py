@@ -5,7 +5,7 @@ import re
 from calendar import timegm
 from contextlib import suppress
 from email.utils import parsedate_tz
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from neardup.readers.charsets import codec_for, declared_in, detect
 from neardup.readers.decoding import SHIFT_TO_CJK
@@ -25,6 +25,11 @@ IS_REPLY, IS_FORWARD = (
     re.compile(rf"\s*(?:\[[^][]*\]\s*)?(?:{words})\s?[:：]", re.IGNORECASE) for words in (REPLY, FORWARD)
 )
 ADDRESS = re.compile(r"<([^<>]++)>|(?<!\S)([^\s<>()\"@]++(?:@| at )[^\s<>(),\"]++)")
+MONTHS = b"Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+USUAL_DATE = re.compile(
+    rb" ?(?:[A-Z][a-z][a-z], ++)?(\d\d?) (%b) (19[89]\d|20\d\d) "
+    rb"(\d\d):(\d\d):(\d\d) ([+-])(\d\d)(\d\d)(?: \(\w++\))?" % b"|".join(MONTHS)
+)
 LAST_SECOND = timegm((2999, 1, 1, 0, 0, 0))
 
 
@@ -34,7 +39,7 @@ def decode_text(data: bytes, label: bytes, reading: Reading) -> str:
     if codec and codec.startswith(("utf-16", "utf-32", "utf-7", "iso2022", "hz")):
         with suppress(UnicodeError):
             return data.decode(codec, "replace")
-    if b"\x1b$" in data and data.isascii() and (shift := SHIFT_TO_CJK.search(data)):
+    if b"\x1b" in data and data.isascii() and (shift := SHIFT_TO_CJK.search(data)):
         return data.decode("iso2022_kr" if shift[1] else "iso2022_jp_ext", "replace")
     if data.isascii():
         return data.decode()
@@ -86,6 +91,7 @@ def parent_of(subject: str, ids: str) -> str | None:
     return "" if IS_REPLY.match(subject) else None
 
 
+@lru_cache(1024)
 def address_in(sender: str) -> str:
     found = ADDRESS.findall(sender)
     address = next((angled for angled, _ in reversed(found) if angled), found[0][1] if found else sender)
@@ -94,6 +100,20 @@ def address_in(sender: str) -> str:
 
 def seconds_of(date: bytes) -> int | None:
     """Since 1970, or None for what is not a date."""
+    if usual := USUAL_DATE.fullmatch(date):
+        day, month, year, hour, minute, second, sign, hours, minutes = usual.groups()
+        days = _first_day(year, month) + int(day) - 1
+        offset = (int(hours) * 60 + int(minutes)) * (1 if sign == b"+" else -1)
+        return ((days * 24 + int(hour)) * 60 + int(minute) - offset) * 60 + int(second)
+    return seconds_of_any(date)
+
+
+@cache
+def _first_day(year: bytes, month: bytes) -> int:
+    return timegm((int(year), MONTHS.index(month) + 1, 1, 0, 0, 0)) // 86400
+
+
+def seconds_of_any(date: bytes) -> int | None:
     with suppress(ValueError, IndexError, OverflowError):
         if parts := parsedate_tz(date[:200].decode("latin-1")):
             year = parts[0] + 1900 * (100 <= parts[0] < 200)  # programs that counted from 1900

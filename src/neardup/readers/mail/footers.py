@@ -31,6 +31,7 @@ FAREWELL = re.compile(
     r"(?:with |all the )?(?:best|kind|warm|many)? ?(?:regards|wishes|thanks)?|thank you|cheers"
     r"|(?:yours )?sincerely|mit freundlichen grüßen|viele grüße|cordialement|saludos|met vriendelijke groet"
 )
+MAY_BE_A_FAREWELL = re.compile(rf"\n\s*+(?=[a-cj-y])(?:{FAREWELL.pattern})[,.!]*+[^\S\n]*+(?:\n|\Z)")
 SENTENCE_END = re.compile(r"\s\w{3,}[.?!]\s*\Z")
 # What a company's gateway puts on top of all mail from outside.
 BANNER = re.compile(
@@ -51,9 +52,10 @@ def without_footers(text: str) -> str:
         text = text[banner.end() - 1 :]
     if "-----BEGIN PGP" in text:
         text = ARMOUR.sub("", text).replace("\n- -", "\n-")
-    start = max(0, len(text.rstrip()) - SEARCHED)
-    end = text[start:].rstrip()
-    lower = end.lower() if len(end.lower()) == len(end) else end.encode("ascii", "replace").decode().lower()
+    start = max(0, len(text := text.rstrip()) - SEARCHED)
+    end = text[start:]
+    if len(lower := end.lower()) != len(end):
+        lower = end.encode("ascii", "replace").decode().lower()
     while (cut := _last_footer(lower, alone=not start)) is not None:
         lower = lower[:cut].rstrip()
     return text[: start + (_farewell_end(lower) or len(lower))]
@@ -81,8 +83,10 @@ def _last_footer(text: str, *, alone: bool) -> int | None:
 
 def _farewell_end(text: str) -> int | None:
     """After "Best regards," come a name and an address: short lines, which are not sentences."""
-    end = len(text)
-    while (start := text.rfind("\n", max(0, len(text) - LONGEST_SIGNATURE["--"]), end)) >= 0:
+    end, earliest = len(text), max(0, len(text) - LONGEST_SIGNATURE["--"])
+    if not MAY_BE_A_FAREWELL.search(text, earliest):
+        return None
+    while (start := text.rfind("\n", earliest, end)) >= 0:
         line = text[start:end].strip()
         if line and FAREWELL.fullmatch(line.rstrip(",.!") or "?"):
             below = text[end:].split("\n")
@@ -99,5 +103,7 @@ def _farewell_end(text: str) -> int | None:
 
 
 def _last(pattern: re.Pattern[str], text: str, within: int) -> re.Match[str] | None:
-    found = [*pattern.finditer(text, max(0, len(text) - within))]
-    return found[-1] if found else None
+    last = None
+    for last in pattern.finditer(text, len(text) - within):  # noqa: B007
+        pass
+    return last

@@ -9,11 +9,16 @@ from collections.abc import Callable
 from html import unescape
 
 from neardup.readers.markup import INLINE
+from neardup.sketch.kernel import COMPILED, kernel
 
+INLINE_NAMES = tuple(name.encode() for name in INLINE)
 UNSEEN = re.compile(
-    r"<(?:!--.*?(?:-->|\Z)|(s(?:cript|tyle|elect)|title)\b.*?(?:</\1\s*>|\Z))", re.I | re.S | re.A
+    r"<(?=[!st])(?:!--(?:[^-]++|-(?!->))*+(?:-->)?"
+    r"|(s(?:cript|tyle|elect)|title)\b(?:[^<]++|<(?!/\1\s*>))*+(?:</\1\s*>)?)",
+    re.I | re.A,
 )
 PREFORMATTED = re.compile(r"(<pre\b.*?(?:</pre>|\Z))", re.I | re.S | re.A)
+SPECIAL = re.compile(r"<(?=[pPbB][rRlL][eEoO])")  # what may be a pre or a blockquote
 PAGE_END = re.compile(r"</html>", re.I | re.A)
 TAG = re.compile(r"</?([a-zA-Z!?][\w:]*+)[^<>]*+>", re.A)
 SIGNATURE = re.compile(r"""<(div|pre)\b[^<>]*?(?:gmail_signature|moz-signature|id=["']?Signature)[^<>]*+>""")
@@ -22,7 +27,7 @@ CITATION = re.compile(
     re.I | re.A,
 )
 ANY_BLOCKQUOTE = re.compile(rf"<(blockquote)\b[^<>]*+>|{CITATION.pattern}", re.I | re.A)
-GAPS = re.compile(r"\n(?: *+\n)++ *+")
+GAPS = re.compile(r"\n *+\n[ \n]*+")
 
 
 class _Breaks(dict[str, str]):
@@ -41,17 +46,28 @@ def html_as_text(source: str, *, is_reply: bool) -> str:
     *pages, appended = PAGE_END.split(source)
     if not pages or "</" in appended:  # otherwise it is plain text, such as a list's footer
         pages, appended = [*pages, appended], ""
-    pieces = PREFORMATTED.split(UNSEEN.sub("", "".join(pages)))
+    source = UNSEEN.sub("", "".join(pages))
+    is_simple = "yahoo_quoted" not in source and not SPECIAL.search(source)
+    pieces = [source] if is_simple else PREFORMATTED.split(source)
     pieces[::2] = (piece.replace("\n", " ") for piece in pieces[::2])
     source = "".join(pieces)
     if "ignature" in source:
         source = _with_elements(source, SIGNATURE, lambda _: "\n\n")
-    source = _with_elements(source, ANY_BLOCKQUOTE if is_reply else CITATION, _quoted)
+    if not is_simple:
+        source = _with_elements(source, ANY_BLOCKQUOTE if is_reply else CITATION, _quoted)
     text = unescape(_without_tags(source).replace("&nbsp;", " ")).replace("\xa0", " ")
     return GAPS.sub("\n\n", text).replace("\n ", "\n").strip() + "\n\n" + appended
 
 
 def _without_tags(source: str) -> str:
+    if not COMPILED:
+        return without_tags_in_python(source)
+    return kernel.strip_tags(source.encode(errors="surrogatepass"), INLINE_NAMES).decode(
+        errors="surrogatepass"
+    )
+
+
+def without_tags_in_python(source: str) -> str:
     pieces = TAG.split(source)
     pieces[1::2] = map(_Breaks().__getitem__, pieces[1::2])
     return "".join(pieces)

@@ -25,6 +25,7 @@ from neardup.sketch.folding import UNSPACED
 FEW_WORDS = 20
 # As a reader would count: an address is one word, and so are two Han characters.
 WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|\w[^\s{UNSPACED}]*")
+ENOUGH_WORDS = re.compile(rf"(?:\W*+\w\S*+){{{FEW_WORDS}}}")  # it counts no more than WORD does
 GUARDED = "it is short, so a match needs the same sender, subject, text and attachments"
 CHARSET = re.compile(rb'charset\s*+=\s*+"?([\w.:-]+)', re.IGNORECASE)
 ESCAPED_FROM = re.compile(rb"\n>+From ")
@@ -35,7 +36,7 @@ def read_message(data: bytes, origin: Origin, reading: Reading) -> Document:
     data = mime.with_line_feeds(data)
     if reading.skim:
         return document_of(_heading(mime.split_header(data)[0], reading), Body(), origin, reading)
-    if b">From " in data:  # an mbox may have added a mark, or its reader taken one off
+    if b">From" in data:  # an mbox may have added a mark, or its reader taken one off
         data = ESCAPED_FROM.sub(b"\nFrom ", data)
     message = mime.parse(data)
     return document_of(_heading(message.fields, reading), body_of(message, reading), origin, reading)
@@ -51,7 +52,7 @@ def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) 
     if forwarded and IS_FORWARD.match(heading.subject):  # what is passed on is as good as attached
         attachments = _digest(attachments, "".join(WORD.findall(forwarded)))
     text, guard = f"{subject}\n{own}", 0
-    if len(list(islice(WORD.finditer(own), FEW_WORDS))) < FEW_WORDS:
+    if _has_few_words(own):
         if not own.strip():
             forwarded = "\n".join([*(without_footers("\n" + each) for each in body.texts), *body.pictures])
         exact = unicodedata.normalize("NFC", "\0".join((subject, " ".join(own.split()))))
@@ -90,6 +91,12 @@ def _own_words(text: str, keep_quotes: bool) -> tuple[str, str]:
         return "".join(own + quote for own, quote in zip(between, quotes, strict=True)), ""
     own, forwarded = without_quotes(text)
     return without_footers(own), forwarded and without_footers(forwarded)
+
+
+def _has_few_words(text: str) -> bool:
+    if ENOUGH_WORDS.match(text):
+        return False
+    return len(list(islice(WORD.finditer(text), FEW_WORDS))) < FEW_WORDS
 
 
 def _digest(*values: object) -> int:

@@ -9,17 +9,18 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from neardup.sketch.kernel import COMPILED, kernel
+
 Fields = dict[bytes, bytes]  # by lower-case name; the first of each, still folded
 
 DEEPEST = 30
 HEADER_BYTES = 1 << 20
 NAME = rb"[!-9;-~]++[ \t]*+:"
-USED_FIELD = re.compile(
-    rb"\n(from|sender|subject|date|message-id|content-(?:type|transfer-encoding|disposition)"
-    rb"|in-reply-to|references|x-apple-content-length|x-imap)"
-    rb"[ \t]*+:(.*+(?:\n[ \t].*+)*+)",
-    re.IGNORECASE,
+USED = (
+    *(b"from", b"sender", b"subject", b"date", b"message-id", b"in-reply-to", b"references", b"x-imap"),
+    *(b"content-type", b"content-transfer-encoding", b"content-disposition", b"x-apple-content-length"),
 )
+USED_FIELD = rb"(?i)\n(%b)[ \t]*+:(.*+(?:\n[ \t].*+)*+)" % b"|".join(USED)
 # A stray line among the fields is forgiven if one of the next two is a field again.
 HEADER = re.compile(rb"(?:(?:.++\n){0,2}?%b.*+(?:\n[ \t].*+)*+(?:\n|\Z))*+" % NAME)
 PARAMETER = re.compile(rb';\s*+([\w-]++)[*\d]*+\s*+=\s*+(?:"([^"]*+)"?|([^;\s]*+))')
@@ -54,10 +55,16 @@ def with_line_feeds(data: bytes) -> bytes:
 
 def split_header(data: bytes) -> tuple[Fields, int]:
     """The fields that we use, and where the body starts. Lines must end with LF."""
+    fields, end = (
+        kernel.header_fields(data, HEADER_BYTES, USED) if COMPILED else header_fields_in_python(data)
+    )
+    return fields, end + data.startswith(b"\n", end)
+
+
+def header_fields_in_python(data: bytes) -> tuple[Fields, int]:
     found = HEADER.match(data, 0, HEADER_BYTES)
     end = found.end() if found else 0
-    fields = {name.lower(): value for name, value in reversed(USED_FIELD.findall(b"\n" + data[:end]))}
-    return fields, end + data.startswith(b"\n", end)
+    return {name.lower(): value for name, value in reversed(re.findall(USED_FIELD, b"\n" + data[:end]))}, end
 
 
 def parse(data: bytes, depth: int = 0) -> MimePart:

@@ -27,7 +27,7 @@ SENT = (
 )
 DATE = r"(?:\d{4}|\d:\d\d|\d[/.-]\d+[/.-]\d)"
 UNMARKED_QUOTE = re.compile(
-    rf"\n[ \t*]*+(?:[-_]{{2,}}+ ?(?i:{ORIGINAL})|Begin forwarded message"
+    rf"\n[ \t*]*+(?![\n\da-z<(\[]|> )(?:[-_]{{2,}}+ ?(?i:{ORIGINAL})|Begin forwarded message"
     # A journey also has a From and a Date, but no subject and no address.
     rf"|(?:{FROM})\s?[:：](?=.*@|(?:.*+\n++){{1,8}}?[ \t*]*+(?:Subject|(?!Date)(?:{SENT}))\s?[:：])"
     rf".*+(?:\n++.++){{0,3}}?\n[\s*]*+(?:{SENT})\s?[:：]"
@@ -56,7 +56,9 @@ def without_quotes(text: str) -> tuple[str, str]:
             kept.append(text[found.start() : at])
         elif (is_outlook and is_top_posted) or not text[at : at + 200].lstrip().startswith(">"):
             forwarded, at = text[found.start() :], len(text)
-    *before_quotes, last = QUOTED_LINES.split("".join([*kept, text[at:]]))
+    if ">" not in (text := "".join([*kept, text[at:]])):
+        return text, forwarded
+    *before_quotes, last = QUOTED_LINES.split(text)
     return "\n".join([*map(_without_attribution, before_quotes), last]), forwarded
 
 

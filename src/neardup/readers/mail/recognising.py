@@ -29,3 +29,9 @@ def is_header(start: bytes) -> bool:
     """Lines must end with LF."""
     header = b"\n" + start.partition(b"\n\n")[0]
     return len({name.lower() for name in ESSENTIAL.findall(header)}) > 1 and bool(OF_A_MAILER.search(header))
+
+
+def from_the_header(data: bytes) -> bytes:
+    """Without a byte-order mark, empty lines and a separator line."""
+    before = BEFORE_THE_HEADER.match(data)
+    return data[before.end() if before else 0 :]

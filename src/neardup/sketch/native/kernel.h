@@ -220,6 +220,11 @@ typedef struct {
 
 void compare_group(Workspace *space, const Recipe *recipe, const Group *group, double *similarities);
 
+/* ---- mail.c ---- */
+
+i64 header_fields(const u8 *data, i64 size, const Span *names, int count, Span *values);
+i64 strip_tags(const u8 *html, i64 size, const Span *inline_tags, int count, u8 *out);
+
 /* ---- json.c and rows.c ---- */
 
 enum { MOST_FIELDS = 16 };

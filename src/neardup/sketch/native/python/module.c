@@ -27,5 +27,6 @@ PyMODINIT_FUNC PyInit__kernel(void) {
     use_simd(0);
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddFunctions(module, file_methods)) Py_CLEAR(module);
+    if (module && PyModule_AddFunctions(module, mail_methods)) Py_CLEAR(module);
     return module;
 }
