@@ -16,7 +16,7 @@ from neardup.model.arrays import Flags, Floats, Ints, run_bounds
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
 from neardup.model.settings import Settings
-from neardup.pipeline.names import Names
+from neardup.pipeline.names import NO_HEADINGS, Headings, Names
 from neardup.pipeline.scanned import Scanned
 from neardup.sketch.sets import distinct
 
@@ -46,12 +46,19 @@ class Plan:
     compared: int  # documents
 
     @classmethod
-    def of(cls, scanned: Scanned, dropped: dict[int, int], kinds: Ints, more_with_near: int = 0) -> "Plan":
+    def of(
+        cls,
+        scanned: Scanned,
+        dropped: dict[int, int],
+        kinds: Ints,
+        more_with_near: int = 0,
+        known: Headings = NO_HEADINGS,
+    ) -> "Plan":
         keepers, documents = by_keeper(dropped)
         return cls(
             scanned.settings,
             scanned.catalog,
-            scanned.names(distinct(np.concatenate((keepers, documents)))),
+            scanned.names(distinct(np.concatenate((keepers, documents))), known=known),
             documents,
             keepers,
             exact_similarities(scanned.graph, keepers, documents),

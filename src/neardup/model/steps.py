@@ -8,6 +8,7 @@ VIEW_PAIRS = 1 << 18  # of pictures
 SHOWN_PAIRS = 200  # whose texts are loaded for a report
 PLAIN_LOOKS, PARSED_LOOKS = 512, 8  # pairs of files that are read again, to see how they differ
 OBJECTS = 4096  # rows that become Python objects
+MESSAGES = 2048  # whose texts are held together
 QUERIES = 256  # compared with a chunk of the index
 HASHES = 8 << 20  # in sets that are loaded together
 SHINGLES = 1 << 19  # being put in order, which takes several numbers for each

@@ -52,7 +52,7 @@ def _judged(
     from neardup.match.own_words import guards_of  # with the mail readers, which a plain scan is spared
 
     catalog, keep_quotes = graph.catalog, rereader.sketching.keep_quotes
-    for some in slices(np.array([each.stop - each.start for each in clusters]), steps.OBJECTS):
+    for some in slices(np.array([each.stop - each.start for each in clusters]), steps.MESSAGES):
         wanted = np.concatenate([documents[each] for each in clusters[some]])
         digests = dict(zip(catalog.id[wanted].tolist(), catalog.digest[wanted].tolist(), strict=True))
         described = rereader.describe(digests, catalog.files, with_texts=True)

@@ -14,6 +14,9 @@ from neardup.model.findings import Name, NamedPair
 from neardup.model.pairs import Pairs
 from neardup.sketch.strings import side_by_side, taken
 
+Headings = Mapping[int, dict[str, str] | None]  # by document id
+NO_HEADINGS: Headings = {}
+
 
 @dataclass
 class Names:
@@ -23,7 +26,7 @@ class Names:
     _place: Ints  # of each document among the labels and keys, or -1
     _labels: list[str]
     _keys: list[str | None]
-    _headings: Mapping[int, dict[str, str] | None]  # by document id
+    _headings: Headings
 
     @cached_property
     def _has_key(self) -> Flags:

@@ -24,7 +24,7 @@ from neardup.store.index import IndexFile
 from neardup.store.sources import parts_in
 
 BYTES_PARSED_FOR_A_SEEK = 2048
-ROWS_A_TASK, ROW_BYTES_A_TASK = 2048, 2 << 20
+ROWS_A_TASK, ROW_BYTES_A_TASK = 512, 2 << 20
 
 
 class Request(NamedTuple):

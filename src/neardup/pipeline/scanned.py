@@ -14,7 +14,7 @@ from neardup.model.arrays import Ints
 from neardup.model.documents import File, Problem
 from neardup.model.settings import Settings
 from neardup.model.version import __version__
-from neardup.pipeline.names import Names
+from neardup.pipeline.names import NO_HEADINGS, Headings, Names
 from neardup.pipeline.rereading import Rereader
 from neardup.sketch.digests import digest_of_all
 from neardup.store.index import IndexFile
@@ -77,10 +77,11 @@ class Scanned:
         digests = dict(zip(catalog.id[documents].tolist(), catalog.digest[documents].tolist(), strict=True))
         return self.rereader.describe(digests, catalog.files)
 
-    def names(self, documents: Ints, *, with_headings: bool = True) -> Names:
+    def names(self, documents: Ints, *, with_headings: bool = True, known: Headings = NO_HEADINGS) -> Names:
         catalog, labelled = self.catalog, documents[self.catalog.labelled[documents]]
-        described = self.describe(documents[catalog.is_message[documents]]) if with_headings else {}
+        wanted = documents[catalog.is_message[documents] & ~np.isin(catalog.id[documents], list(known))]
+        headings = {id: each.heading for id, each in self.describe(wanted).items()} if with_headings else {}
         places = np.full(len(catalog), -1, np.int64)
         places[labelled] = np.arange(len(labelled))
         labels, keys = self.index.documents.labels_and_keys(catalog.id[labelled])
-        return Names(catalog, places, labels, keys, {id: each.heading for id, each in described.items()})
+        return Names(catalog, places, labels, keys, headings | dict(known))

@@ -61,6 +61,7 @@ class Updater:
     texts: dict[int, ShortText] = field(default_factory=dict)  # by source, as many as there is room for
     said: dict[int, Said] = field(default_factory=dict)  # likewise of messages, by id
     _room_for_texts: int = TEXT_BYTES
+    _will_read_mail_again: bool = False  # for its clusters; workers forked later would be far larger
     files: Files = field(default_factory=lambda: NO_FILES)
     _last_stored: int = 0  # any later source is read in this run
     _read_from: dict[int, int] = field(default_factory=dict)  # for a divided source, the position from which
@@ -233,6 +234,7 @@ class Updater:
         self.index.writer.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
             self.spool.add_documents(batch.entries.id, batch.features.sets)
+        self._will_read_mail_again |= not batch.said and bool(batch.entries.is_message.any())
         if self._room_for_texts > 0:
             self.texts |= batch.texts
             self.said |= batch.said
@@ -256,7 +258,8 @@ class Updater:
                 else:
                     self._notes[source] = Notes([error or ""])
             self.observer.advance(len(results))
-        self.runner.close()  # idle workers hold memory
+        if not self._will_read_mail_again:
+            self.runner.close()  # idle workers hold memory
         writer.finish()
         if writer.last_source > self._last_stored or self._read_from:
             kernel.release_free_memory()

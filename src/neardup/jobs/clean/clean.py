@@ -59,7 +59,7 @@ class _Planner:
         dropped, objections, more = self._drops(kinds)
         for each, twin in sorted(twins.items()):  # a twin comes earlier, so its own fate is known
             dropped[each] = dropped.get(twin, twin)
-        plan = Plan.of(scanned, dropped | mail.dropped, kinds, more + mail.more_with_near)
+        plan = Plan.of(scanned, dropped | mail.dropped, kinds, more + mail.more_with_near, mail.headings)
         refused = Plan.of(scanned, {each: own.keeper for each, own in objections.items()}, kinds)
         left = [(drop, objections[drop.document]) for drop in refused]
         left_alone = self._left_alone(dropped)
@@ -123,7 +123,7 @@ class _Planner:
             for each in listed.keys() - dropped.keys() - mail.dropped.keys()
         ]
         scanned.errors += sorted(problems)
-        plan = Plan.of(scanned, dropped | mail.dropped, kinds)
+        plan = Plan.of(scanned, dropped | mail.dropped, kinds, known=mail.headings)
         objections = {each: own.why for each, own in objections_to(scanned, dropped, kinds).items()}
         passing = {each: "its keeper is part of a whole" for each, own in dropped.items() if not lasting[own]}
         return Cleaning(plan, steps_of(plan, []), self._cautions(dropped) | passing | objections, mail=mail)

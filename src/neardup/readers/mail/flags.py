@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import xxhash
 
 from neardup.model.documents import Letters
-from neardup.readers.mail.mime import HEADER, HEADER_BYTES
+from neardup.readers.mail.mime import HEADER_BYTES, header_fields
 from neardup.readers.mail.recognising import BEFORE_THE_HEADER
 
 SEEN, ANSWERED, FLAGGED, DRAFT, PASSED_ON, DELETED = "SRFDPT"
@@ -20,7 +20,7 @@ BLANK_LINE = re.compile(rb"\n\r?\n")
 REST_OF_A_FIELD = rb"[ \t]*+:[ \t]*+([^\r\n]*+(?:\r?\n[ \t][^\r\n]*+)*+)"
 # What mail programs and servers add to a stored message, and change.
 OF_THE_STORE = re.compile(
-    rb"\r?\n(status|content-length|x-(?:status|uid|imapbase|keywords|gmail-labels|mozilla-\w++))"
+    rb"\n(status|content-length|x-(?:status|uid|imapbase|keywords|gmail-labels|mozilla-\w++))"
     + REST_OF_A_FIELD,
     re.IGNORECASE,
 )
@@ -94,7 +94,7 @@ def with_status(data: bytes, status: Status) -> bytes:
 def lasting_digest(data: bytes) -> str:
     """It stays the same when the message is read, flagged or given a UID."""
     end = _header_end(data)
-    digest = xxhash.xxh3_64(OF_THE_STORE.sub(b"", b"\n" + data[:end]))
+    digest = xxhash.xxh3_64(OF_THE_STORE.sub(b"", b"\n" + data[:end].replace(b"\r", b"")))
     digest.update(data[end:].rstrip())
     return digest.hexdigest()
 
@@ -103,8 +103,8 @@ def _header_end(data: bytes) -> int:
     """Before the line end of its last field."""
     before, blank = BEFORE_THE_HEADER.match(data), BLANK_LINE.search(data, 0, HEADER_BYTES)
     start = before.end() if before else 0
-    fields = HEADER.match(data, start, max(start, blank.start() + 1) if blank else HEADER_BYTES)
-    return len(data[: fields.end() if fields else start].removesuffix(b"\n").removesuffix(b"\r"))
+    _, length = header_fields(data[start : blank.start() + 1 if blank else HEADER_BYTES])
+    return len(data[: start + length].removesuffix(b"\n").removesuffix(b"\r"))
 
 
 def _says_the_same(name: str, a: str, b: str) -> bool:

@@ -33,13 +33,17 @@ ESCAPED_FROM = re.compile(rb"\n>+From ")
 
 def read_message(data: bytes, origin: Origin, reading: Reading) -> Document:
     """`data` starts with the header."""
-    data = mime.with_line_feeds(data)
     if reading.skim:
-        return document_of(_heading(mime.split_header(data)[0], reading), Body(), origin, reading)
+        return document_of(heading_in(data, reading), Body(), origin, reading)
+    data = mime.with_line_feeds(data)
     if b">From" in data:  # an mbox may have added a mark, or its reader taken one off
         data = ESCAPED_FROM.sub(b"\nFrom ", data)
     message = mime.parse(data)
     return document_of(_heading(message.fields, reading), body_of(message, reading), origin, reading)
+
+
+def heading_in(data: bytes, reading: Reading) -> Heading:
+    return _heading(mime.split_header(mime.with_line_feeds(data))[0], reading)
 
 
 def document_of(heading: Heading, body: Body, origin: Origin, reading: Reading) -> Document:

@@ -22,7 +22,7 @@ USED = (
 )
 USED_FIELD = rb"(?i)\n(%b)[ \t]*+:(.*+(?:\n[ \t].*+)*+)" % b"|".join(USED)
 # A stray line among the fields is forgiven if one of the next two is a field again.
-HEADER = re.compile(rb"(?:(?:.++\n){0,2}?%b.*+(?:\n[ \t].*+)*+(?:\n|\Z))*+" % NAME)
+HEADER = rb"(?:(?:.++\n){0,2}?%b.*+(?:\n[ \t].*+)*+(?:\n|\Z))*+" % NAME
 PARAMETER = re.compile(rb';\s*+([\w-]++)[*\d]*+\s*+=\s*+(?:"([^"]*+)"?|([^;\s]*+))')
 NOT_BASE64 = re.compile(rb"[^A-Za-z0-9+/]")
 
@@ -55,14 +55,16 @@ def with_line_feeds(data: bytes) -> bytes:
 
 def split_header(data: bytes) -> tuple[Fields, int]:
     """The fields that we use, and where the body starts. Lines must end with LF."""
-    fields, end = (
-        kernel.header_fields(data, HEADER_BYTES, USED) if COMPILED else header_fields_in_python(data)
-    )
+    fields, end = header_fields(data)
     return fields, end + data.startswith(b"\n", end)
 
 
+def header_fields(data: bytes) -> tuple[Fields, int]:
+    return kernel.header_fields(data, HEADER_BYTES, USED) if COMPILED else header_fields_in_python(data)
+
+
 def header_fields_in_python(data: bytes) -> tuple[Fields, int]:
-    found = HEADER.match(data, 0, HEADER_BYTES)
+    found = re.match(HEADER, data[:HEADER_BYTES])
     end = found.end() if found else 0
     return {name.lower(): value for name, value in reversed(re.findall(USED_FIELD, b"\n" + data[:end]))}, end
 

@@ -60,7 +60,7 @@ class MailCleaner:
         entries.sort(key=lambda each: ORDER.index(each.kind))
         journal, earlier, failed, problems = self._journal, self._journal.moves, set(), dict[Problem, None]()
         journal.save(earlier + entries)
-        observer.begin("Cleaning mail", "steps")
+        observer.begin("Cleaning mail", "changes")
         observer.expect(len(acts))
         for act in chain(acts, self._postponed):
             try:

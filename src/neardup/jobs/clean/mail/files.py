@@ -16,13 +16,12 @@ from neardup.readers.mail.flags import lasting_digest, with_status
 from neardup.readers.mail.folders import folder_of
 from neardup.readers.mail_stores import flags_of, renamed, with_flags
 from neardup.readers.stream import FileStream
-from neardup.sketch.digests import digest_of
 
 SequencesOf = Callable[[str], mh.Sequences]
 
 
 def look_at(path: str, sequences_of: SequencesOf) -> tuple[Lying, bytes]:
-    """Under the name that it has now. Also the digest of its bytes."""
+    """Under the name that it has now. Also its bytes."""
     with closing(FileStream(path)) as stream:
         path, data = stream.name, stream.whole()
     directory, name = os.path.split(path)
@@ -34,7 +33,7 @@ def look_at(path: str, sequences_of: SequencesOf) -> tuple[Lying, bytes]:
     elif place == "header":
         state = state_in_header(data)
     folder = folder_of(path, holds_many=False)
-    return Lying(folder, path, 0, len(data), lasting_digest(data), *state), digest_of(data)
+    return Lying(folder, path, 0, len(data), lasting_digest(data), *state), data
 
 
 def still_lying(message: Lying, sequences_of: SequencesOf, what: str) -> str:

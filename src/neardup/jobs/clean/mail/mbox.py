@@ -16,17 +16,15 @@ from neardup.readers.mail.flags import lasting_digest, with_status
 from neardup.readers.mail.splitting import Stored, numbered, split
 from neardup.readers.stream import CHUNK_BYTES, FileStream
 from neardup.readers.untouched import open_untouched
-from neardup.sketch.digests import digest_of
 
 
-def look_into(path: str, digests: Mapping[int, bytes]) -> tuple[dict[int, Lying], str]:
-    """By position, the messages that still have these digests; and a digest of the whole file."""
-    found = {}
+def look_into(path: str, documents: Mapping[int, int], see: Callable[[int, Lying, bytes], None]) -> str:
+    """Shows it each of these documents, which are given by position. Returns a digest of the whole file."""
     with closing(FileStream(path)) as stream:
         for position, stored in numbered(split(stream.chunks())):
-            if position in digests and digest_of(stored.message()) == digests[position]:
-                found[position] = _lying(path, position, stored.data)
-        return found, (stream.fingerprint(has_text=True).digest or b"").hex()
+            if position in documents:
+                see(documents[position], _lying(path, position, stored.data), stored.message())
+        return (stream.fingerprint(has_text=True).digest or b"").hex()
 
 
 def details_of(change: Change, lying: Mapping[int, Lying], *, of_thunderbird: bool) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
+import xxhash
 
 from neardup.jobs.clean.mail import thunderbird
 from neardup.jobs.clean.mail.changes import CHANGED, GAINED, Lying
@@ -16,12 +17,14 @@ from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import find_drops
 from neardup.match.catalog import Catalog
 from neardup.model.arrays import Flags, Ints, first_equal
-from neardup.model.documents import Letters, Problem, position_of
+from neardup.model.documents import Heading, Letters, Problem, position_of
 from neardup.model.errors import ReadError, cause_of
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.mail.flags import DELETED
 from neardup.readers.mail.folders import folder_of
+from neardup.readers.mail.message import heading_in
 from neardup.readers.mail.sequences import sequences_of
+from neardup.readers.registry import reading_of
 
 
 @dataclass
@@ -30,6 +33,7 @@ class MailPlan:
     lying: dict[int, Lying] = field(default_factory=dict)  # of those and their keepers, but for references
     shown: dict[str, str] = field(default_factory=dict)  # each folder's path as the user would type it
     digests: dict[str, str] = field(default_factory=dict)  # of each mbox
+    headings: dict[int, dict[str, str]] = field(default_factory=dict)  # by id
     more_with_near: int = 0
     more_across_folders: int = 0
     in_use: list[str] = field(default_factory=list)  # why --apply would be refused just now
@@ -72,6 +76,7 @@ def plan_mail(scanned: Scanned, orders: Orders, may_keep: Flags, may_go: Flags, 
             is_usable = ~np.isin(folders, [*filter(refusal, range(len(paths)))]) | catalog.reference
             may_keep, may_go = may_keep & is_usable, may_go & is_usable
             plan.more_across_folders = max(0, len(drops(across=True)) - len(plan.dropped))
+    scanned.rereader.runner.close()  # idle workers hold memory
     _look(scanned, involved, plan)
     for folder in sorted({each.folder for each in plan.lying.values()}):
         try:
@@ -101,27 +106,29 @@ def _refusal(folder: str, path: str) -> str | None:
         return cause_of(error)
 
 
-def _is_trashed(message: Lying) -> bool:
-    return message.place == "name" and DELETED in message.flags
-
-
 def _look(scanned: Scanned, involved: Ints, plan: MailPlan) -> None:
     """Flags are no part of the index, so the stores are read. A drop that has become doubtful is given up."""
     catalog, by_file, sequences = scanned.catalog, defaultdict[int, list[int]](list), cache(sequences_of)
     for document, row in zip(involved.tolist(), catalog.file[involved].tolist(), strict=True):
         by_file[row].append(document)
-    causes: dict[int, str] = {}
+    causes, reading = dict[int, str](), reading_of(scanned.settings.sketching)
+    shown = cache(Heading.shown)  # copies share theirs
+
+    def see(document: int, message: Lying, data: bytes) -> None:
+        is_trashed = message.place == "name" and DELETED in message.flags
+        if xxhash.xxh3_128_digest(data) == bytes(catalog.digest[document]) and not is_trashed:
+            plan.lying[document] = message
+            if catalog.labelled[document]:  # spares the report a second reading of a large mbox
+                plan.headings[catalog.id.item(document)] = shown(heading_in(data, reading))
+
     for row, documents in by_file.items():
-        path, digests = catalog.file_of(documents[0]).real, catalog.digest[documents].tolist()
+        path = catalog.file_of(documents[0]).real
         try:
             if catalog.labelled[documents[0]]:
-                positions = position_of(catalog.id[documents]).tolist()
-                found, plan.digests[path] = look_into(path, dict(zip(positions, digests, strict=True)))
-                plan.lying |= {
-                    each: found[at] for each, at in zip(documents, positions, strict=True) if at in found
-                }
-            elif (seen := look_at(path, sequences))[1] == digests[0] and not _is_trashed(seen[0]):
-                plan.lying[documents[0]] = seen[0]
+                by_position = dict(zip(position_of(catalog.id[documents]).tolist(), documents, strict=True))
+                plan.digests[path] = look_into(path, by_position, see)
+            else:
+                see(documents[0], *look_at(path, sequences))
         except (OSError, ReadError) as error:
             causes[row] = cause_of(error)
     problems = set()
