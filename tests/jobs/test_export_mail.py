@@ -27,11 +27,14 @@ def filed(top):
     "files",
     [
         {"box": mbox([marked(A, X_Mozilla_Status="0001", X_Mozilla_Status2="00200000"), A])},
+        {"box": b"\n\n" + mbox([marked(A, X_Mozilla_Status="0009"), A])},
+        {"box": mbox([marked(A, X_Long="x" * 20_000, X_Status="D"), A])},
+        {"Junk": mbox([marked(A, Status="O")]), "Projects": mbox([A])},
         {"cur/1.eml": marked(A, X_Mozilla_Status="0009"), "cur/2.eml": A, "tmp/x": ""},
     ],
-    ids=["mbox", "maildir"],
+    ids=["on the server", "after empty lines", "in a long header", "junk", "maildir"],
 )
-def test_a_copy_that_thunderbird_has_deleted_is_not_the_one_that_is_kept(files):
+def test_a_copy_that_was_deleted_is_not_the_one_that_is_kept(files):
     write(files, "d")
     dedupe("export", "d", "-o", "out.mbox")
     assert Path("out.mbox").read_bytes().partition(b"\n")[2] == A + b"\n"

@@ -42,6 +42,18 @@ def test_a_copy_or_a_correction_of_one_of_them_is_still_found(number, place):
     assert clustered([*TWELVE, corrected, TWELVE[3], note(20, "Yes")]) == sorted([[number + 1, 13], [4, 14]])
 
 
+def test_short_notes_need_unrelated_subjects():
+    notes = ["Yes, Tuesday is fine.", "No, cancel it.", "Please call me."]
+    for subjects, clusters in (("Lunch", "Order", "Car"), []), (("To Al", "To Bo", "To Cy"), [[1, 2, 3]]):
+        assert clustered([note(n, notes[n], subject=each) for n, each in enumerate(subjects)]) == clusters
+
+
+def test_a_cluster_that_is_too_large_to_hold_is_parted_alike():
+    write({"box": mbox([*TWELVE, note(3, text(3, 22) + " more", "again")])})
+    few_at_a_time = "import neardup.model.steps as steps; steps.MESSAGES = 5"
+    assert groups(scan("box", prelude=few_at_a_time)) == [["box#4", "box#13"]]
+
+
 def test_a_signature_may_vary():
     varied = [message(f"{text(n, 22)}\n{BLOCK}\nticket {n}", f"n{n}") for n in range(5)]
     assert clustered(varied) == []
@@ -59,19 +71,30 @@ def test_a_signature_may_vary():
         [message(BLOCK), note(1, "Sorry, here it is again, and this time with the right date in it")],
         [note(1), note(2)],
         [reply(1, text(1)), reply(1, f"Once more: {edited(1)}").replace(b"<r1@", b"<r2@", 1)],
+        [message(text(1), "p"), reply(1, edited(1), sender="ann@example.org")],
         [reply(n, f"{n}x {BLOCK}", None, subject=f"Re: Offer {n}") for n in range(3)],
     ],
-    ids=["greetings", "blanks", "many senders", "a preface", "a new opening", "a reply sent again", "spam"],
+    ids=[
+        "greetings",
+        "blanks",
+        "many senders",
+        "a preface",
+        "a new opening",
+        "a reply sent again",
+        "a correction",
+        "spam",
+    ],
 )
 def test_form_letters_and_resends_still_match(messages):
     assert clustered(messages) == [list(range(1, len(messages) + 1))]
 
 
-@pytest.mark.parametrize("layout", ["{own}\n\n{parent}", "{parent}\n\n{own}"], ids=["above", "below"])
+@pytest.mark.parametrize("layout", ["{own} {a} {b}", "{a} {b} {own}", "{a} {own} {b}"])
 @pytest.mark.parametrize("parent", ["p", None], ids=["by id", "by subject"])
 def test_replies_that_paste_their_parent_match_neither_it_nor_each_other(layout, parent):
+    a, b = (" ".join(half) for half in (BLOCK.split()[:80], BLOCK.split()[80:]))
     answers = ["Yes", "No", text(2, 22), text(3, 8)]
-    replies = [reply(n, layout.format(own=own, parent=BLOCK), parent) for n, own in enumerate(answers)]
+    replies = [reply(n, layout.format(own=own, a=a, b=b), parent) for n, own in enumerate(answers)]
     relayed = replies[2] + b"\nscanned by the gateway\n"
     assert clustered([message(BLOCK, "p"), *replies, relayed]) == [[4, 6]]
     assert clustered(replies) == []

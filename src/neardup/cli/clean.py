@@ -1,5 +1,6 @@
 """`dedupe clean`."""
 
+import os
 import shlex
 import sys
 from collections import Counter
@@ -113,7 +114,7 @@ def clean(paths: tuple[str, ...], **options: Any) -> int:
     console.end_stage()
     verb = "link" if orders.link else "move"
     steps = list(_agreed_to(cleaning, verb)) if options["interactive"] else cleaning.steps
-    if acts and steps:
+    if acts and (steps or (orders.mail and os.path.isdir(orders.quarantine))):  # a swap may be unfinished
         steps = apply(cleaning, steps, orders, console)
     summary = report.summary_record(cleaning, steps, orders, applied=acts)
     with reporter.output() as output:

@@ -17,6 +17,7 @@ from neardup.model.documents import REFERENCE, Tally
 from neardup.model.errors import SettingsError, cause_of
 from neardup.model.files import Files
 from neardup.model.settings import Inputs, Selection
+from neardup.readers.mail_stores import is_in_maildir
 from neardup.readers.urls import is_url
 from neardup.sketch.digests import DigestNumbers, digests_of
 
@@ -142,9 +143,11 @@ class Choice:
         argument.taken += 1
         if reason := reason_in_status(name.status, self.selection):
             self.tally.skipped[reason] += 1
-        elif name.status.st_nlink > 1:
+        elif name.status.st_nlink <= 1 or (self.selection.linked_mail and is_in_maildir(name.real)):
+            return True
+        else:
             argument.hard_links.append(name)
-        return not reason and name.status.st_nlink <= 1
+        return False
 
 
 def reason_in_status(status: os.stat_result, selection: Selection) -> str | None:

@@ -46,6 +46,7 @@ class Selection:
     min_size: int = 0
     max_size: int | None = None
     own_files: tuple[str, ...] = ()  # what this run writes, and must not read
+    linked_mail: bool = False  # each hard link in a Maildir is a message, as a server takes it
 
     def __post_init__(self) -> None:
         if self.max_size is not None and self.min_size > self.max_size:
@@ -176,7 +177,7 @@ class Settings:
     sharing: Sharing = field(default_factory=Sharing)
     scheduler: object = None  # an address, "local", or a distributed.Client
     work_dir: str | None = None  # that its workers share
-    filed_first: bool = False  # in keep order, before mail in the inbox and then that in the trash
+    mail_folders: Literal["trash_last", "filed_first"] | None = None  # their say in keep order
 
     def __post_init__(self) -> None:
         if self.index is not None and self.no_index:

@@ -1,6 +1,7 @@
 """Parting the messages of a cluster that share only borrowed words. The index remembers each verdict."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from neardup.match.graph import Graph
 from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Ints, connect, find, run_bounds, slices
+from neardup.model.documents import Said
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.scanned import MATCHING_VERSION
 from neardup.readers.reading import READING_VERSION
@@ -49,17 +51,32 @@ def _judged(
     graph: Graph, documents: Ints, clusters: list[slice], rereader: Rereader
 ) -> Iterator[tuple[slice, list[int], bool]]:
     """Each cluster, its guards, and whether all of its messages could be read."""
-    from neardup.match.own_words import guards_of  # with the mail readers, which a plain scan is spared
+    from neardup.match.own_words import guards_of, may_borrow  # a scan with no mail is spared its imports
 
-    catalog, keep_quotes = graph.catalog, rereader.sketching.keep_quotes
+    catalog = graph.catalog
+    judge = partial(guards_of, threshold=graph.threshold, keep_quotes=rereader.sketching.keep_quotes)
+
+    def said_in(wanted: Ints) -> dict[int, Said]:
+        ids = catalog.id[wanted].tolist()
+        digests = dict(zip(ids, catalog.digest[wanted].tolist(), strict=True))
+        described = rereader.describe(digests, catalog.files, with_texts=True)
+        read = (
+            (each, described[id].said)
+            for each, id in zip(wanted.tolist(), ids, strict=True)
+            if id in described
+        )
+        return {each: said for each, said in read if said}
+
     for some in slices(np.array([each.stop - each.start for each in clusters]), steps.MESSAGES):
         wanted = np.concatenate([documents[each] for each in clusters[some]])
-        digests = dict(zip(catalog.id[wanted].tolist(), catalog.digest[wanted].tolist(), strict=True))
-        described = rereader.describe(digests, catalog.files, with_texts=True)
+        at_hand = said_in(wanted) if len(wanted) <= steps.MESSAGES else None
         for cluster in clusters[some]:
-            ids = catalog.id[documents[cluster]].tolist()
-            said = {id: each.said for id in ids if (each := described.get(id)) and each.said}
-            guards = dict(
-                zip(said, guards_of([*said.values()], graph.threshold, keep_quotes=keep_quotes), strict=True)
-            )
-            yield cluster, [guards.get(id, 0) for id in ids], len(said) == len(ids)
+            members = documents[cluster]
+            if at_hand is None:  # too many to hold
+                lengths = catalog.content_length[catalog.content[members]]
+                in_order = members[np.lexsort((catalog.digest[members].view(np.uint64)[::2], lengths))]
+                guards = judge(said_in(in_order[each]) for each in steps.over(len(members), steps.MESSAGES))
+            else:
+                said = {each: at_hand[each] for each in members.tolist() if each in at_hand}
+                guards = judge([said]) if may_borrow(said.values()) else dict.fromkeys(said, 0)
+            yield cluster, [guards.get(each, 0) for each in members.tolist()], len(guards) == len(members)

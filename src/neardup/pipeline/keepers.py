@@ -34,9 +34,9 @@ def wishes_of(files: Files, matching: Matching, inputs: Inputs) -> list[Merit]:
     return wishes
 
 
-def filed_first(rows: Rows, files: Files) -> Merit:
+def by_mail_folder(rows: Rows, files: Files, settings: Settings) -> Merit:
     """From the rows of all documents."""
-    from neardup.readers.mail.folders import folder_of, neglect
+    from neardup.readers.mail.folders import IN_THE_TRASH, folder_of, neglect
 
     file, is_scanned = files.rows_of(source_of(rows["id"]))
     messages, values = np.flatnonzero(rows["is_message"] & is_scanned), np.zeros(len(files), np.int64)
@@ -46,7 +46,9 @@ def filed_first(rows: Rows, files: Files) -> Merit:
     values[of_mail] = [
         of_folder(folder_of(path, holds_many=many)) for path, many in zip(paths, holding_many, strict=True)
     ]
-    return Merit("in a better folder", values)
+    return Merit(
+        "in a better folder", values // IN_THE_TRASH if settings.mail_folders == "trash_last" else values
+    )
 
 
 def are_files(catalog: Catalog, settings: Settings) -> Flags:

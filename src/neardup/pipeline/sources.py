@@ -16,7 +16,7 @@ from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
 from neardup.model.settings import Inputs, Settings
-from neardup.pipeline.keepers import are_files, filed_first, wishes_of, with_originals_first
+from neardup.pipeline.keepers import are_files, by_mail_folder, wishes_of, with_originals_first
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.scanned import Census, Scanned
 from neardup.pipeline.update import Updater
@@ -115,7 +115,7 @@ class FileSource(ABC):
         files, notes = self.updater.files, self.updater.notes()
         wishes = wishes_of(files, matching := self.settings.matching, self.inputs)
         rows = self.index.documents.columns(*COLUMNS)
-        wishes += [filed_first(rows, files)] if self.settings.filed_first else []
+        wishes += [by_mail_folder(rows, files, self.settings)] if self.settings.mail_folders else []
         catalog = Catalog.of(rows, files, matching, wishes)
         lacking = sorted((files[source].shown, source) for source in notes if notes[source].unknown_field)
         if lacking and np.isin(source_of(catalog.id[catalog.labelled]), [each for _, each in lacking]).all():

@@ -123,13 +123,18 @@ def lasting_name(path: str) -> str:
     return os.path.join(maildir, "cur", INFO.sub("", name)) if subfolder in ("cur", "new") else path
 
 
-def renamed(path: str) -> str | None:
-    """Where a Maildir message is now, when it is no longer under this name."""
+def renamed(path: str, *, may_be_gone: bool = False) -> str | None:
+    """Where a Maildir message is now, when it is no longer under this name.
+
+    Where many `may_be_gone`, one that the last listing lacked gets no new listing.
+    """
     if not os.path.dirname(path).endswith(DELIVERED_TO):
         return None
     folder, base = os.path.split(lasting_name(path))
     # A mail program renames many at once, and one listing then serves them all.
     name = _names_by_base.get(folder, {}).get(base)
+    if name is None and may_be_gone and folder in _names_by_base:
+        return None
     if name is None or not os.path.lexists(os.path.join(folder, name)):
         _names_by_base.clear()
         with suppress(OSError):

@@ -31,7 +31,7 @@ def apply(cleaning: Cleaning, steps: list[Step], orders: Orders, observer: Obser
     with open_journal(orders.quarantine) as journal:
         if of_files := [step for step in steps if step.drops[0].document not in of_mail]:
             done |= _apply_to_files(plan, of_files, orders, journal, observer)
-        if of_mail:
+        if orders.mail:
             done |= MailCleaner(plan, mail, of_mail, journal).run(observer)
     steps = [step._replace(drops=[drop for drop in step.drops if drop.document in done]) for step in steps]
     return [step for step in steps if step.drops]

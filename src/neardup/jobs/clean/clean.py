@@ -28,7 +28,8 @@ MOST_LOOKS_FOR_A_HINT = 200
 
 def plan_cleaning(inputs: Inputs, settings: Settings, orders: Orders, observer: Observer) -> Cleaning:
     if orders.mail:
-        sketching, settings = settings.sketching, replace(settings, filed_first=True)
+        sketching, selection = settings.sketching, replace(settings.selection, linked_mail=True)
+        settings = replace(settings, selection=selection, mail_folders="filed_first")
         if sketching.raw or sketching.lines or sketching.archives:
             raise SettingsError("--mail cannot go with --raw, --lines or --archives")
     return scan_files(

@@ -7,7 +7,7 @@ from pathlib import Path
 from neardup.jobs.clean.journal import is_usable
 from neardup.model.errors import QuarantineError, SettingsError
 from neardup.model.settings import Inputs, LinkKind
-from neardup.readers.mail_stores import is_served
+from neardup.readers.mail_stores import DELIVERED_TO, is_maildir, is_served
 
 DEFAULT_NAME = ".dedupe-quarantine"
 
@@ -35,6 +35,10 @@ class Orders:
 
 def default_quarantine(folder: str) -> str:
     """Beside a store whose server would show it as a folder of mail."""
+    if os.path.abspath(folder).endswith(DELIVERED_TO) and is_maildir(
+        above := os.path.join(folder, os.pardir)
+    ):
+        folder = os.path.normpath(above)
     if os.path.lexists(inside := os.path.join(folder, DEFAULT_NAME)) or not is_served(folder):
         return inside
     store = Path(os.path.abspath(folder))

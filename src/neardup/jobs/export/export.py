@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from typing import IO
@@ -51,6 +51,8 @@ def export(
         raise SettingsError(
             f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
         )
+    if target.format in MAIL_FORMATS and settings.matching.keep == "original":
+        settings = replace(settings, mail_folders="trash_last")
     with new_path(target.path, folder=target.is_folder) as draft:
         plan = scan_files(partial(_plan, target=target, near=near), inputs, settings, observer)
         files = {id: file for id, file in plan.catalog.files.items() if file.argument != REFERENCE}

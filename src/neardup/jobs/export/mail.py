@@ -69,7 +69,8 @@ class MboxTreeWriter:
         self._open.close()
 
     def _writer_for(self, piece: Piece, file: File) -> MboxWriter:
-        *above, name = map(_as_a_name, self._filings.folder_of(piece, file) or ["Inbox"])
+        top, *below = self._filings.folder_of(piece, file) or ["Inbox"]
+        *above, name = map(_as_a_name, ["Inbox" if top.casefold() == "inbox" else top, *below])
         path = os.path.join(self._root, *(f"{each}.sbd" for each in above), name)
         if not self._writer or path != self._path:
             self.finish()

@@ -261,10 +261,7 @@ def _saying_the_same(
             yield from (each for each, _ in own)
             continue
         texts = {said.text: said for said in (*(said for _, said in own), asked[number]) if said}
-        found = guards_of(
-            [*texts.values()], settings.matching.threshold, keep_quotes=settings.sketching.keep_quotes
-        )
-        guards = dict(zip(texts, found, strict=True))
+        guards = guards_of([texts], settings.matching.threshold, keep_quotes=settings.sketching.keep_quotes)
         yield from (each for each, said in own if not said or guards[said.text] == guards[asked[number].text])
 
 

@@ -27,7 +27,6 @@ OF_THE_STORE = re.compile(
 MAY_BE_DELETED = re.compile(
     rb"X-(?:Status: *\w*D|Mozilla-Status(?:: *\w{3}[89a-fA-F]|2: *\w\w[2367abefABEF]))"
 )
-NEAR_THE_TOP = 16 << 10
 
 Status = Mapping[str, str | None]  # values by the name of the field; None for one that is absent
 
@@ -51,7 +50,9 @@ def flags_in(status: Mapping[str, str]) -> Letters:
 
 
 def is_deleted(data: bytes) -> bool:
-    return bool(MAY_BE_DELETED.search(data, 0, NEAR_THE_TOP)) and DELETED in flags_in(status_of(data))
+    return bool(MAY_BE_DELETED.search(data, *_up_to_a_blank_line(data))) and DELETED in flags_in(
+        status_of(data)
+    )
 
 
 def status_for(flags: Letters, status: Mapping[str, str], dialect: str | None = None) -> Status:
@@ -101,10 +102,15 @@ def lasting_digest(data: bytes) -> str:
 
 def _header_end(data: bytes) -> int:
     """Before the line end of its last field."""
-    before, blank = BEFORE_THE_HEADER.match(data), BLANK_LINE.search(data, 0, HEADER_BYTES)
-    start = before.end() if before else 0
-    _, length = header_fields(data[start : blank.start() + 1 if blank else HEADER_BYTES])
+    start, stop = _up_to_a_blank_line(data)
+    _, length = header_fields(data[start:stop])
     return len(data[: start + length].removesuffix(b"\n").removesuffix(b"\r"))
+
+
+def _up_to_a_blank_line(data: bytes) -> tuple[int, int]:
+    start = before.end() if (before := BEFORE_THE_HEADER.match(data)) else 0
+    blank = BLANK_LINE.search(data, max(0, start - 1), HEADER_BYTES)
+    return start, blank.start() + 1 if blank else HEADER_BYTES
 
 
 def _says_the_same(name: str, a: str, b: str) -> bool:

@@ -6,7 +6,9 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from neardup.readers.mail.sequences import SEQUENCES
 from neardup.readers.mail_stores import DELIVERED_TO
+from neardup.readers.untouched import names_in
 
 SUFFIXES = re.compile(r"(?:\.(?:mbox|mbx|sbd|txt|[po]st))?(?:\.(?:gz|bz2|xz|zst))*\Z", re.IGNORECASE)
 SPOOLS = ("/var/mail", "/var/spool/mail")
@@ -15,6 +17,8 @@ INBOX = re.compile(
     r"|postvak in|caixa de entrada|входящие|收件箱|受信トレイ"
 )
 UNSENT = re.compile(r"drafts?|outbox|unsent messages|entwürfe|brouillons|borradores|bozze|черновики|草稿箱?")
+SET_ASIDE = re.compile(r"\b(?:copy|backup|bak)\b")
+IN_THE_TRASH = 4
 DISCARDED = re.compile(
     r"trash|bin|deleted(?: items| messages)?|junk(?: e-?mail)?|spam|bulk(?: mail)?|papierkorb|corbeille"
     r"|gelöschte \w+|éléments supprimés|indésirables|papelera|correo no deseado|cestino|prullenbak|lixeira"
@@ -51,11 +55,14 @@ def in_utf7(name: str) -> str:
 
 
 def neglect(folder: str) -> int:
-    """Least for a folder that mail is filed in, and most for the trash. It is a sum over the whole path."""
+    """Least for a folder that mail is filed in, and most for the trash."""
     names = [name.casefold() for name in folder_names([*filter(None, folder.split(os.sep))])] or [""]
     is_top = os.path.dirname(folder) in SPOOLS or _has_dot_folders(folder)
-    marks = (4 * bool(DISCARDED.fullmatch(name)) + 2 * bool(UNSENT.fullmatch(name)) for name in names)
-    return sum(marks) + bool(is_top or INBOX.fullmatch(names[-1]))
+    signs = ("cur", "new", SEQUENCES)
+    is_loose = os.path.isdir(folder) and not any(os.path.exists(os.path.join(folder, each)) for each in signs)
+    is_aside = is_loose or UNSENT.fullmatch(names[-1]) or SET_ASIDE.search(names[-1])
+    discarded = sum(bool(DISCARDED.fullmatch(name)) for name in names)
+    return IN_THE_TRASH * discarded + 2 * bool(is_aside) + bool(is_top or INBOX.fullmatch(names[-1]))
 
 
 def _has_dot_folders(folder: str) -> bool:
@@ -63,7 +70,7 @@ def _has_dot_folders(folder: str) -> bool:
     if not os.path.isdir(os.path.join(folder, "cur")):
         return False
     with suppress(OSError):
-        dotted = (name for name in os.listdir(folder) if name[0] == ".")
+        dotted = (name for name in names_in(folder) if name[0] == ".")
         return any(os.path.isdir(os.path.join(folder, name, "cur")) for name in dotted)
     return False
 

@@ -149,6 +149,35 @@ def test_mh_has_its_flags_in_its_sequences_and_may_use_a_number_again():
     assert mailbox.MH("d").get_sequences() == {"unseen": [1, 3, 5], "flagged": [2], "mine": [5]}
 
 
+def test_undo_finds_a_keeper_after_mh_has_packed_its_folder():
+    write({"2": A, "3": A, "4": B, ".mh_sequences": "unseen: 2\nflagged: 3 4\n"}, "d")
+    clean()
+    mailbox.MH("d").pack()
+    undo()
+    assert [Path("d", name).read_bytes() for name in "123"] == [A, B, A]
+    assert mailbox.MH("d").get_sequences() == {"unseen": [1], "flagged": [2, 3]}
+
+
+def test_a_servers_hard_linked_copies_are_two_messages():
+    maildir("d", {"cur/1:2,S": A})
+    os.link("d/cur/1:2,S", "d/cur/2:2,F")
+    before = everything()
+    clean()
+    assert [*tree()] == ["cur/1:2,FS"]
+    undo()
+    assert everything() == before
+
+
+def test_undo_names_what_it_cannot_put_back():
+    write({"d/box": mbox([A, A])})
+    maildir("d/M", {"cur/1:2,": B, "cur/2:2,": B})
+    clean()
+    os.remove(f"{QUARANTINE}/1/d/box")
+    os.rename("d/M", "d/N")
+    said = undo(status=3).err
+    assert ("no longer in the quarantine" in said, "its folder is gone" in said) == (True, True)
+
+
 def test_loose_messages_go_within_their_folder_and_files_as_ever():
     write({"a/1.eml": A, "a/2.eml": marked(A, Status="RO"), "b/1.eml": A, "x": text(1), "y": text(1)}, "d")
     before = everything()

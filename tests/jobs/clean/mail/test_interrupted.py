@@ -9,8 +9,8 @@ import pytest
 
 from support.cleaning import KILLED, QUARANTINE, tree
 from support.command import dedupe, linux_only
-from support.mail import marked, mbox, unrelated
-from support.texts import write
+from support.mail import marked, mbox, message, unrelated
+from support.texts import text, write
 
 pytestmark = linux_only
 A, B = unrelated(2)
@@ -27,7 +27,7 @@ STORES = {
 def bodies_in(*tops):
     """Drafts do not count."""
     paths = {
-        path for top in tops for path in Path(top).rglob("*") if path.is_file() and path.suffix != ".tmp"
+        path for top in tops for path in Path(top).rglob("*") if path.is_file() and ".tmp" not in path.name
     }
     data = b"".join(path.read_bytes() for path in paths)
     return Counter({each: data.count(each.partition(b"\n\n")[2]) for each in (A, B)})
@@ -64,6 +64,37 @@ def kill_at_each(store, quarantine, step):
             if not done.returncode:
                 break
         assert moment > 4
+
+
+def killed_at(name):
+    """As a `prelude`: where a file is about to be renamed or removed whose name has this in it."""
+    return (
+        "import os, sys\ndef hook(event, args):\n"
+        f"    if event in ('os.rename', 'os.remove') and {name!r} in args[0]:\n"
+        "        os.kill(os.getpid(), 9)\nsys.addaudithook(hook)"
+    )
+
+
+def test_a_deleted_twin_does_not_pass_for_a_message_that_is_in_doubt():
+    near = message(text(0, 40) + " more", "other")
+    write({"d/box": (before := mbox([A, marked(near, X_Status="D"), near]))})
+    dedupe("clean", "d", "--mail", "--near", "--apply", prelude=killed_at(".pending"), status=-9)
+    dedupe("undo", QUARANTINE)
+    assert Path("d/box").read_bytes() == before
+
+
+def test_mail_that_lands_in_the_old_file_outlasts_a_kill():
+    write({"d/box": mbox([A, A])})
+    dedupe("clean", "d", "--mail", "--apply", prelude=killed_at(".pending"), status=-9)
+    (old,) = Path("d").glob(".dedupe-*.tmp.*")
+    with old.open("ab") as agent:
+        assert (
+            "still has the old file open"
+            in dedupe("clean", "d", "--mail", "--apply", "--wait", "0", status=3).err
+        )
+        agent.write(mbox([B]))
+    dedupe("clean", "d", "--mail", "--apply")
+    assert {name: data for name, (data, *_) in tree().items()} == {"box": mbox([A, B])}
 
 
 def test_an_mbox_at_some_moments():

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from neardup.jobs.clean.journal import Journal, Move
 from neardup.jobs.clean.mail import files, mbox, thunderbird
 from neardup.jobs.clean.mail.changes import CHANGED, Change, changes_for, entry_for, gain_record
+from neardup.jobs.clean.mail.late import finish_swaps
 from neardup.jobs.clean.mail.locks import LONGEST_WAIT
 from neardup.jobs.clean.mail.planning import MailPlan
 from neardup.jobs.clean.moving import move
@@ -59,7 +60,8 @@ class MailCleaner:
         ]
         entries.sort(key=lambda each: ORDER.index(each.kind))
         journal, earlier, failed, problems = self._journal, self._journal.moves, set(), dict[Problem, None]()
-        journal.save(earlier + entries)
+        if entries:
+            journal.save(earlier + entries)
         observer.begin("Cleaning mail", "changes")
         observer.expect(len(acts))
         for act in chain(acts, self._postponed):
@@ -73,6 +75,7 @@ class MailCleaner:
                 failed.add(id(act.entry))
             observer.advance(1)
         self._plan.errors += problems
+        self._finish_swaps({each.original for each in journal.moves if each.kind == "mbox"})
         happened = [
             each for each in entries if (journal.holds(each) if each.stored else id(each) not in failed)
         ]
@@ -80,6 +83,14 @@ class MailCleaner:
             with suppress(OSError):  # on a full disk; `undo` passes over what never happened
                 journal.save(earlier + happened)
         return self._done
+
+    def _finish_swaps(self, mboxes: set[str]) -> None:
+        """Those of earlier runs too."""
+        for path in sorted(mboxes):
+            try:
+                finish_swaps(path, self._wait)
+            except OSError as error:
+                self._plan.errors.append(Problem(self._mail.shown.get(path, path), cause_of(error)))
 
     def _acts(self, change: Change) -> Iterator[_MailAct]:
         folder, is_mozilla = change.folder, change.folder in self._summaries
@@ -139,7 +150,9 @@ class MailCleaner:
 
     def _drop(self, document: int, entry: Move) -> None:
         message, kept = self._lying[document], self._check_keeper(self._dropped[document])
-        if os.path.samefile(path := files.still_lying(message, self._sequences, "it"), kept):
+        path = files.still_lying(message, self._sequences, "it")
+        (directory, name), (theirs, their_name) = os.path.split(path), os.path.split(kept)
+        if name == their_name and os.path.samefile(directory, theirs):  # two hard links are two messages
             raise OSError("it and its keeper are one file")
         self._set_summary_aside(message.folder)
         move(path, self._place_of(entry.stored), name_is_free=True)
@@ -168,8 +181,11 @@ class MailCleaner:
 
         details = {
             "before": mh.text_in(folder),
-            "dropped": [number[each] for each in drops],
-            "gains": [[number[each], "".join(sorted(gained))] for each, gained in gains.items()],
+            "dropped": [[number[each], self._lying[each].digest] for each in drops],
+            "gains": [
+                [number[each], self._lying[each].digest, "".join(sorted(gained))]
+                for each, gained in gains.items()
+            ],
         }
         path = os.path.join(folder, mh.SEQUENCES)
         return _MailAct(

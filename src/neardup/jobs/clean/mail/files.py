@@ -1,9 +1,9 @@
 """Folders with a file for each message: Maildir, MH and loose ones."""
 
 import os
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from functools import cache
 from typing import Any
 
 from neardup.jobs.clean.journal import Move
@@ -67,13 +67,13 @@ def take_back_flags(entry: Move, before_change: Callable[[], None]) -> None:
     elif os.path.lexists(given := with_flags(path, {*flags_of(path), *record["gained"]})):
         if not os.path.lexists(path):
             _rename(given, path)
-    elif not os.path.lexists(path) and (now := renamed(path)):
+    elif not os.path.lexists(path) and (now := renamed(path, may_be_gone=True)):
         _rename(now, with_flags(now, set(flags_of(now)) - set(record["gained"])))
 
 
 def edit_sequences(folder: str, edit: Callable[[mh.Sequences], None], wait: float, spelt: str = "") -> None:
     """The text is `spelt` so, if that says the same."""
-    with mailbox_locked(path := os.path.join(folder, mh.SEQUENCES), wait) as file:
+    with mailbox_locked(path := os.path.join(folder, mh.SEQUENCES), wait) as file, file:
         edit(sequences := mh.sequences_in(before := file.read().decode("latin-1")))
         texts = spelt or before, before, mh.sequences_text(sequences)
         after = next(text for text in texts if _filled(mh.sequences_in(text)) == _filled(sequences))
@@ -81,33 +81,34 @@ def edit_sequences(folder: str, edit: Callable[[mh.Sequences], None], wait: floa
             if os.name == "nt":
                 file.close()
             replace_file(path, after.encode("latin-1"))
-    file.close()
 
 
 def restore_sequences(entry: Move, renumbered: Mapping[str, str], wait: float) -> None:
     """The messages that came back, and the flags that were gained, are again as the old text has them."""
     folder, before = os.path.dirname(entry.original), mh.sequences_in(entry.details["before"])
-    names_of: dict[int, list[str]] = defaultdict(list)
-    for name, numbers in before.items():
-        for number in numbers:
-            names_of[number].append(name)
+    digest_at = cache(lambda number: _lasting_digest_of(os.path.join(folder, str(number))))
+    by_digest = cache(lambda: {digest_at(number): number for number in reversed(numbers_in(folder))})
 
     def edit(sequences: mh.Sequences) -> None:
-        for number in entry.details["dropped"]:
+        for number, digest in entry.details["dropped"]:
             path = os.path.join(folder, str(number))
-            for name in names_of[number] if os.path.exists(path := renumbered.get(path, path)) else ():
-                sequences.setdefault(name, set()).add(int(os.path.basename(path)))
-        for number, gained in entry.details["gains"]:
-            mh.set_flags(number, frozenset(gained), sequences, are_set=False)
+            if digest_at(now := int(os.path.basename(renumbered.get(path, path)))) == digest:
+                for name in (name for name, numbers in before.items() if number in numbers):
+                    sequences.setdefault(name, set()).add(now)
+        for number, digest, gained in entry.details["gains"]:  # packing or sorting may have moved them
+            if keeper := number if digest_at(number) == digest else by_digest().get(digest):
+                mh.set_flags(keeper, frozenset(gained), sequences, are_set=False)
 
     if os.path.isfile(entry.original):
         edit_sequences(folder, edit, wait, entry.details["before"])
 
 
-def free_number(path: str) -> str:
-    """MH gives new mail the number after the highest, which may have been that of a dropped message."""
-    folder = os.path.dirname(path)
-    return os.path.join(folder, str(1 + max(int(name) for name in os.listdir(folder) if name.isdecimal())))
+def numbers_in(folder: str) -> list[int]:
+    return sorted(int(name) for name in os.listdir(folder) if name.isdecimal())
+
+
+def _lasting_digest_of(path: str) -> str | None:
+    return lasting_digest(_bytes_of(path)) if os.path.isfile(path) else None
 
 
 def _filled(sequences: mh.Sequences) -> mh.Sequences:

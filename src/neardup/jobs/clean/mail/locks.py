@@ -72,6 +72,17 @@ def is_open_elsewhere(file: IO[bytes]) -> bool | None:
     return False
 
 
+def is_stale(lock: str) -> bool:
+    """As Dovecot writes a dot-lock, and we do, it names the process that holds it."""
+    with suppress(OSError), open(lock, errors="replace") as file:
+        process, _, host = file.read(300).strip().partition(":")
+        status = os.fstat(file.fileno())
+        is_dead = process.isdecimal() and host == socket.gethostname() and not is_running(int(process))
+        is_old = time.time() - status.st_mtime > STALE_SECONDS
+        return (is_dead or is_old) and os.path.samestat(status, os.lstat(lock))
+    return False
+
+
 def is_running(process: int) -> bool:
     if sys.platform == "win32":  # where `kill` cannot just ask
         return True
@@ -88,7 +99,11 @@ def _try_both(path: str) -> IO[bytes] | None:
     try:
         descriptor = os.open(lock, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644)
     except FileExistsError:
-        return _try_both(path) if _remove_if_stale(lock) else None
+        if not is_stale(lock):
+            return None
+        with suppress(FileNotFoundError):
+            os.remove(lock)
+        return _try_both(path)
     is_held = False
     try:
         with open(descriptor, "w") as mark:
@@ -101,17 +116,3 @@ def _try_both(path: str) -> IO[bytes] | None:
             if file:
                 file.close()
     return file if is_held else None
-
-
-def _remove_if_stale(lock: str) -> bool:
-    """As Dovecot writes it, and we do, it names the process that holds it."""
-    with suppress(OSError):
-        with open(lock, errors="replace") as file:
-            process, _, host = file.read(300).strip().partition(":")
-            status = os.fstat(file.fileno())
-        is_dead = process.isdecimal() and host == socket.gethostname() and not is_running(int(process))
-        is_stale = is_dead or time.time() - status.st_mtime > STALE_SECONDS
-        if is_stale and os.path.samestat(status, os.lstat(lock)):
-            os.remove(lock)
-            return True
-    return False

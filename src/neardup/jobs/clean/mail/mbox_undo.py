@@ -31,10 +31,11 @@ def put_back(entry: Move, held: str, before_swap: Callable[[], None], wait: floa
     if entry.stored and not _is_complete(entry, source):
         if not is_doubtful:
             raise OSError(f"'{held}' has changed since; its messages can be imported from there")
+        if not os.path.lexists(pending) and os.path.isfile(path) and os.path.getsize(path) < entry.size:
+            raise OSError("what was taken from it is no longer in the quarantine")
         discard(pending)
         return 0
-    if not os.path.lexists(path):
-        os.makedirs(os.path.dirname(path), exist_ok=True)
+    if not os.path.lexists(path):  # some mail programs remove an mbox that is empty
         with synced(path):
             os.chmod(path, entry.mode)
     with open(open_untouched(source), "rb") if entry.stored else BytesIO() as dropped:
@@ -73,7 +74,10 @@ class _Restorer:
         self.returning: list[tuple[int, int, int]] = []  # the old position, the offset and size; last first
 
     def edited(self, file: IO[bytes]) -> Iterator[bytes]:
-        digests = [lasting_digest(each.data) for _, each in messages_in(file) if each.kind != "rest"]
+        messages = ((position, each) for position, each in messages_in(file) if each.kind != "rest")
+        digests = [
+            "" if reason_to_skip(each, position) else lasting_digest(each.data) for position, each in messages
+        ]
         self.returning = self._lacking(Counter(digests))[::-1]
         gains = self._gains_by_position(digests)
         if not self.returning and (self._is_doubtful or not gains):

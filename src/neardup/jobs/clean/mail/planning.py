@@ -115,7 +115,7 @@ def _look(scanned: Scanned, involved: Ints, plan: MailPlan) -> None:
     shown = cache(Heading.shown)  # copies share theirs
 
     def see(document: int, message: Lying, data: bytes) -> None:
-        is_trashed = message.place == "name" and DELETED in message.flags
+        is_trashed = DELETED in message.flags and (message.place == "name" or catalog.labelled[document])
         if xxhash.xxh3_128_digest(data) == bytes(catalog.digest[document]) and not is_trashed:
             plan.lying[document] = message
             if catalog.labelled[document]:  # spares the report a second reading of a large mbox

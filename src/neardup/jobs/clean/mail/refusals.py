@@ -3,9 +3,8 @@
 import os
 from pathlib import Path
 
-from neardup.jobs.clean.mail.swapping import SPARE
+from neardup.jobs.clean.mail.late import kept_for_late_mail
 from neardup.jobs.clean.mail.thunderbird import profile_of, summary_of
-from neardup.jobs.clean.moving import draft_for
 from neardup.readers.mail.parts import is_divisible
 from neardup.readers.stream import suffix_of
 
@@ -29,7 +28,7 @@ def why_refused(folder: str, path: str) -> str | None:
         return f"it is compressed, or has an encoding or line ends that no mail program appends to; {EXPORT}"
     if os.path.exists(os.path.splitext(path)[0] + ".toc"):
         return f"Eudora keeps its flags in a table of contents, which would no longer agree; {EXPORT}"
-    if os.stat(path).st_nlink > 1 + os.path.exists(draft_for(path + SPARE)):
+    if os.stat(path).st_nlink > 1 + len(kept_for_late_mail(path)):
         return "it has several names (hard links), and the others would keep the old file"
     return None
 

@@ -4,17 +4,18 @@ import os
 import re
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import count
 from pathlib import Path
 
 import xxhash
 
 from neardup.jobs.clean.journal import STALE, Journal, Move
 from neardup.jobs.clean.mail import files, mbox_undo, thunderbird
+from neardup.jobs.clean.mail.late import finish_swaps
 from neardup.jobs.clean.mail.locks import LONGEST_WAIT
-from neardup.jobs.clean.mail.swapping import remove_leftovers
 from neardup.jobs.clean.moving import discard, draft_for, move, same_bytes
 from neardup.readers.mail.folders import folder_of
-from neardup.readers.mail_stores import renamed
+from neardup.readers.mail_stores import DELIVERED_TO, renamed
 
 UID_OF_MBSYNC = re.compile(r",U=(\d+)(?=[^/]*$)")
 
@@ -23,6 +24,7 @@ class MailUndoer:
     def __init__(self, journal: Journal, put_back: Callable[[Move, str], bool]) -> None:
         self._journal, self._put_back = journal, put_back
         self._renumbered: dict[str, str] = {}
+        self._numbers_after = cache(lambda folder: count(files.numbers_in(folder)[-1] + 1))
         self._uids_in = cache(_synced_uids)
 
     def undo(self, entry: Move) -> int:
@@ -36,13 +38,15 @@ class MailUndoer:
         outdate = partial(self._set_aside, thunderbird.summary_of(folder), folder)
         with thunderbird.kept_closed(folder):
             if entry.kind in ("mbox", "sequences"):
-                remove_leftovers(path)
+                finish_swaps(path, LONGEST_WAIT)
             else:
                 discard(draft_for(path))
             if entry.kind == "mbox":
-                return mbox_undo.put_back(entry, stored, outdate, LONGEST_WAIT)
+                restored = mbox_undo.put_back(entry, stored, outdate, LONGEST_WAIT)
+                finish_swaps(path, LONGEST_WAIT)
+                return restored
             if entry.kind == "message":
-                return self._message(entry, stored, outdate)
+                return self._message(entry, folder, stored, outdate)
             if entry.kind == "flags":
                 files.take_back_flags(entry, outdate)
             elif entry.kind == "sequences":
@@ -55,21 +59,32 @@ class MailUndoer:
                     self._set_aside(stored, folder)
         return 0
 
-    def _message(self, entry: Move, stored: str, outdate: Callable[[], None]) -> bool:
+    def _message(self, entry: Move, folder: str, stored: str, outdate: Callable[[], None]) -> bool:
         path = entry.original
         if not os.path.lexists(stored):
             discard(draft_for(stored))
-            if os.path.lexists(path) or renamed(path):
+            if os.path.lexists(path) or renamed(path, may_be_gone=True):
                 return False
         else:
+            if os.path.dirname(path).endswith(DELIVERED_TO) and not os.path.isdir(folder):
+                raise OSError("its folder is gone; give that its old name again")
             outdate()
-            if os.path.basename(path).isdecimal() and os.path.lexists(path) and not same_bytes(path, stored):
-                self._renumbered[entry.original] = path = files.free_number(path)
+            if (
+                os.path.basename(path).isdecimal()
+                and os.path.lexists(path)
+                and not _is_cut_off_move(path, stored)
+            ):
+                self._renumbered[entry.original] = path = self._free_number(os.path.dirname(path))
             elif uid := UID_OF_MBSYNC.search(path):
                 known = self._uids_in(folder_of(path, holds_many=False))
                 # It would never send the server a message whose UID it has seen go.
                 path = path if known is None or uid[1] in known else path[: uid.start()] + path[uid.end() :]
         return self._put_back(entry._replace(original=path, kind="file"), stored)
+
+    def _free_number(self, folder: str) -> str:
+        """MH gives new mail the number after the highest, which may have been that of a dropped message."""
+        paths = (os.path.join(folder, str(number)) for number in self._numbers_after(folder))
+        return next(path for path in paths if not os.path.lexists(path))
 
     def _set_aside(self, summary: str, folder: str) -> None:
         if os.path.isfile(summary):
@@ -81,6 +96,10 @@ class MailUndoer:
 
     def _stale(self, folder: str) -> str:
         return os.path.join(self._journal.folder, STALE, xxhash.xxh3_64_hexdigest(os.fsencode(folder)))
+
+
+def _is_cut_off_move(path: str, stored: str) -> bool:
+    return os.stat(path).st_mtime_ns == os.stat(stored).st_mtime_ns and same_bytes(path, stored)
 
 
 def _synced_uids(folder: str) -> set[str] | None:
