@@ -72,6 +72,7 @@ def test_a_signature_may_vary():
         [note(1), note(2)],
         [reply(1, text(1)), reply(1, f"Once more: {edited(1)}").replace(b"<r1@", b"<r2@", 1)],
         [message(text(1), "p"), reply(1, edited(1), sender="ann@example.org")],
+        [message(text(1), subject="Relayed"), reply(1, text(1))],
         [reply(n, f"{n}x {BLOCK}", None, subject=f"Re: Offer {n}") for n in range(3)],
     ],
     ids=[
@@ -82,6 +83,7 @@ def test_a_signature_may_vary():
         "a new opening",
         "a reply sent again",
         "a correction",
+        "relayed",
         "spam",
     ],
 )

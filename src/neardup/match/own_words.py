@@ -73,7 +73,9 @@ class _Thread:
         if ours.answers is None:
             return
         own = [pair for pair, first in zip(pairs, firsts, strict=True) if turns[first] == turn]
-        if 2 * len(own) >= len(pairs):
+        # With no words of its own it is a copy, maybe of another reply.
+        own = own or self.own_words.get(max(firsts, default=0), [])
+        if not own or 2 * len(own) >= len(pairs):
             return
         lender = next(each for each, _ in Counter(firsts).most_common() if turns[each] != turn)
         # Spam has "Re:" too, but before no subject that came earlier.
