@@ -234,7 +234,8 @@ class Updater:
         self.index.writer.add(batch, self.files, costly=costly)
         if len(batch.features.sets.values):
             self.spool.add_documents(batch.entries.id, batch.features.sets)
-        self._will_read_mail_again |= not batch.said and bool(batch.entries.is_message.any())
+        is_at_hand = batch.said and self._room_for_texts > 0
+        self._will_read_mail_again |= not is_at_hand and bool(batch.entries.is_message.any())
         if self._room_for_texts > 0:
             self.texts |= batch.texts
             self.said |= batch.said
