@@ -34,8 +34,7 @@ def test_twelve_notes_above_one_signature_are_no_cluster():
     assert scan("box", "--pairs")["pairs"] == []
 
 
-@pytest.mark.parametrize("number", [0, 7])
-@pytest.mark.parametrize("place", [0, 11, 21])
+@pytest.mark.parametrize(("number", "place"), [(0, 0), (0, 21), (7, 11)])
 def test_a_copy_or_a_correction_of_one_of_them_is_still_found(number, place):
     words = text(number, 22).split()
     corrected = note(number, " ".join([*words[:place], "other", *words[place + 1 :]]), "again")

@@ -123,6 +123,10 @@ def lasting_name(path: str) -> str:
     return os.path.join(maildir, "cur", INFO.sub("", name)) if subfolder in ("cur", "new") else path
 
 
+def path_now(path: str) -> str:
+    return path if os.path.lexists(path) else renamed(path) or path
+
+
 def renamed(path: str, *, may_be_gone: bool = False) -> str | None:
     """Where a Maildir message is now, when it is no longer under this name.
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from neardup.files.filters import JOURNAL
 from neardup.jobs.clean.mail.thunderbird import profile_above
+from neardup.jobs.clean.moving import DRAFT
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.clean.wholes import WHOLES, Wholes
 from neardup.model.settings import Inputs
@@ -65,6 +66,8 @@ class Guard:
         file, labelled = catalog.file_of(document), catalog.labelled[document]
         folder, is_message = os.path.dirname(file.real), catalog.is_message[document]
         if self._orders.mail and is_message:
+            if DRAFT.match(os.path.basename(file.real)):  # left by a kill, and soon removed
+                return "of_mail"
             if labelled:
                 return self._of_mailbox(file.real)
         elif is_message and (labelled or is_in_store(file.real)):

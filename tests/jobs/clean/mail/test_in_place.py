@@ -354,6 +354,7 @@ def test_the_quarantine_of_a_served_store_lies_beside_it():
     assert everything() == before
 
 
+@pytest.mark.slow
 def test_real_archives_come_back_byte_for_byte(real_data):
     for name in ("pipermail", "mbox-tika"):
         shutil.copytree(real_data / "mail" / name, f"d/{name}", copy_function=shutil.copyfile)

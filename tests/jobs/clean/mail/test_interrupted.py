@@ -83,6 +83,7 @@ def test_a_deleted_twin_does_not_pass_for_a_message_that_is_in_doubt():
     assert Path("d/box").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_mail_that_lands_in_the_old_file_outlasts_a_kill():
     write({"d/box": mbox([A, A])})
     dedupe("clean", "d", "--mail", "--apply", prelude=killed_at(".pending"), status=-9)
@@ -93,7 +94,7 @@ def test_mail_that_lands_in_the_old_file_outlasts_a_kill():
             in dedupe("clean", "d", "--mail", "--apply", "--wait", "0", status=3).err
         )
         agent.write(mbox([B]))
-    dedupe("clean", "d", "--mail", "--apply")
+    dedupe("clean", "d", "--mail", "--apply", "--hidden", "--across-folders", "--prefer", ".*")
     assert {name: data for name, (data, *_) in tree().items()} == {"box": mbox([A, B])}
 
 

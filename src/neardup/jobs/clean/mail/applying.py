@@ -20,7 +20,7 @@ from neardup.model.documents import Letters, Problem
 from neardup.model.errors import ReadError, cause_of
 from neardup.model.observer import Observer
 from neardup.readers.mail import sequences as mh
-from neardup.readers.mail_stores import renamed
+from neardup.readers.mail_stores import path_now
 
 # In the journal, which `undo` goes through backwards. A keeper's new name may be that of a dropped message.
 ORDER = ("summary", "sequences", "message", "flags", "mbox")
@@ -35,13 +35,13 @@ class _MailAct(NamedTuple):
 
 class MailCleaner:
     def __init__(self, plan: Plan, mail: MailPlan, dropped: dict[int, int], journal: Journal) -> None:
-        self._plan, self._mail, self._lying, self._journal = plan, mail, mail.lying.copy(), journal
+        self._plan, self._mail, self._located, self._journal = plan, mail, mail.located.copy(), journal
         self._wait, self._sequences = min(plan.settings.wait, LONGEST_WAIT), cache(mh.sequences_of)
-        self._dropped, self._changes = dropped, changes_for(dropped, mail.lying, mail.gains)
+        self._dropped, self._changes = dropped, changes_for(dropped, mail.located, mail.gains)
         summaries = {each.folder: thunderbird.summary_of(each.folder) for each in self._changes}
         self._summaries = {folder: path for folder, path in summaries.items() if os.path.isfile(path)}
         places = journal.places_for(
-            {*(self._lying[each].path for each in dropped), *self._summaries.values()}
+            {*(self._located[each].path for each in dropped), *self._summaries.values()}
         )
         # mbsync and others would take any folder with a `cur` in it for mail, and send it to the server.
         self._stored = {path: re.sub(r"(?<=/)(?=(?:cur|new)/)", "_", each) for path, each in places.items()}
@@ -95,7 +95,7 @@ class MailCleaner:
     def _acts(self, change: Change) -> Iterator[_MailAct]:
         folder, is_mozilla = change.folder, change.folder in self._summaries
         if digest := self._mail.digests.get(folder):
-            details = mbox.details_of(change, self._lying, of_thunderbird=is_mozilla)
+            details = mbox.details_of(change, self._located, of_thunderbird=is_mozilla)
             entry = entry_for(
                 "mbox", folder, self._stored[folder] if change.drops else "", folder, digest, details
             )
@@ -104,7 +104,7 @@ class MailCleaner:
             return
         in_sequences = {}
         for keeper, gained in change.gains.items():
-            message, flags = self._lying[keeper], None
+            message, flags = self._located[keeper], None
             if gained and message.place == "sequences":
                 in_sequences[keeper] = gained
                 continue
@@ -115,19 +115,19 @@ class MailCleaner:
         if in_sequences:
             yield self._of_sequences(folder, in_sequences, [])
         for each, keeper in change.drops.items():
-            path, kept = self._lying[each].path, self._plan.catalog.file_of(keeper).real
-            entry = entry_for("message", path, self._stored[path], kept, self._lying[each].digest)
+            path, kept = self._located[each].path, self._plan.catalog.file_of(keeper).real
+            entry = entry_for("message", path, self._stored[path], kept, self._located[each].digest)
             yield self._act(each, entry, partial(self._drop, each, entry))
-        if numbered := [each for each in change.drops if self._lying[each].place == "sequences"]:
+        if numbered := [each for each in change.drops if self._located[each].place == "sequences"]:
             yield self._of_sequences(folder, {}, numbered)
 
     def _act(self, document: int, entry: Move | None, do: Callable[[], None]) -> _MailAct:
-        return _MailAct(self._lying[document].folder, self._plan.catalog.file_of(document).shown, entry, do)
+        return _MailAct(self._located[document].folder, self._plan.catalog.file_of(document).shown, entry, do)
 
     def _rewrite(self, change: Change, entry: Move) -> None:
         for keeper in set(change.drops.values()) - change.gains.keys():
             self._check_keeper(keeper)
-        planned = [self._lying[each] for each in (*change.drops, *change.gains)]
+        planned = [self._located[each] for each in (*change.drops, *change.gains)]
         before_swap = partial(self._set_summary_aside, change.folder)
         mbox.take_out(entry, self._place_of(entry.stored), planned, before_swap, self._wait)
         self._done.update(change.drops)
@@ -135,8 +135,8 @@ class MailCleaner:
             self._has_gained(keeper, gained)
 
     def _prepare(self, keeper: int, entry: Move | None) -> None:
-        message = self._lying[keeper]
-        path = files.still_lying(message, self._sequences, "it")
+        message = self._located[keeper]
+        path = files.path_if_unchanged(message, self._sequences, "it")
         if entry:
             self._set_summary_aside(message.folder)
             try:
@@ -149,8 +149,8 @@ class MailCleaner:
         self._has_gained(keeper, frozenset(entry.details["gained"] if entry else ""), path)
 
     def _drop(self, document: int, entry: Move) -> None:
-        message, kept = self._lying[document], self._check_keeper(self._dropped[document])
-        path = files.still_lying(message, self._sequences, "it")
+        message, kept = self._located[document], self._check_keeper(self._dropped[document])
+        path = files.path_if_unchanged(message, self._sequences, "it")
         (directory, name), (theirs, their_name) = os.path.split(path), os.path.split(kept)
         if name == their_name and os.path.samefile(directory, theirs):  # two hard links are two messages
             raise OSError("it and its keeper are one file")
@@ -159,16 +159,16 @@ class MailCleaner:
         self._done.add(document)
 
     def _of_sequences(self, folder: str, gains: dict[int, Letters], drops: list[int]) -> _MailAct:
-        number = {each: int(os.path.basename(self._lying[each].path)) for each in (*gains, *drops)}
+        number = {each: int(os.path.basename(self._located[each].path)) for each in (*gains, *drops)}
 
         def edit(sequences: mh.Sequences) -> None:
             for each, gained in gains.items():
-                files.still_lying(self._lying[each], lambda _: sequences, f"message {number[each]}")
+                files.path_if_unchanged(self._located[each], lambda _: sequences, f"message {number[each]}")
                 mh.set_flags(number[each], gained, sequences)
             gone = {
                 number[each]
                 for each in drops
-                if each in self._done and not os.path.lexists(self._lying[each].path)
+                if each in self._done and not os.path.lexists(self._located[each].path)
             }
             for numbers in sequences.values():
                 numbers -= gone
@@ -181,9 +181,9 @@ class MailCleaner:
 
         details = {
             "before": mh.text_in(folder),
-            "dropped": [[number[each], self._lying[each].digest] for each in drops],
+            "dropped": [[number[each], self._located[each].digest] for each in drops],
             "gains": [
-                [number[each], self._lying[each].digest, "".join(sorted(gained))]
+                [number[each], self._located[each].digest, "".join(sorted(gained))]
                 for each, gained in gains.items()
             ],
         }
@@ -193,21 +193,23 @@ class MailCleaner:
         )
 
     def _has_gained(self, keeper: int, gained: Letters, path: str | None = None) -> None:
-        message = self._lying[keeper]
-        self._lying[keeper] = message._replace(flags=message.flags | gained, path=path or message.path)
+        message = self._located[keeper]
+        self._located[keeper] = message._replace(flags=message.flags | gained, path=path or message.path)
         self._ready.add(keeper)
 
     def _check_keeper(self, keeper: int) -> str:
         """Returns its path."""
-        if message := self._lying.get(keeper):
+        if message := self._located.get(keeper):
             if keeper not in self._ready:
                 raise OSError(f"its keeper in '{self._mail.shown[message.folder]}' is in doubt")
             is_in_mbox = message.folder in self._mail.digests
-            return message.path if is_in_mbox else files.still_lying(message, self._sequences, "its keeper")
+            return (
+                message.path
+                if is_in_mbox
+                else files.path_if_unchanged(message, self._sequences, "its keeper")
+            )
         reference = self._plan.catalog.file_of(keeper)
-        status = os.stat(
-            path := reference.real if os.path.lexists(reference.real) else renamed(reference.real) or ""
-        )
+        status = os.stat(path := path_now(reference.real))
         if (status.st_size, status.st_mtime_ns) != (reference.size, reference.modified_ns):
             raise OSError(f"its keeper {CHANGED}")
         return path

@@ -23,13 +23,13 @@ from neardup.readers.mail.flags import (
     status_of,
     with_status,
 )
-from neardup.readers.mail_stores import renamed
+from neardup.readers.mail_stores import path_now
 
 GAINED = {SEEN: "seen", ANSWERED: "answered", FLAGGED: "flagged"}
 CHANGED = "has changed since it was compared"
 
 
-class Lying(NamedTuple):
+class Located(NamedTuple):
     """A message as it lay in its store when the plan was made."""
 
     folder: str
@@ -52,17 +52,17 @@ class Change:
 
 
 def changes_for(
-    dropped: Mapping[int, int], lying: Mapping[int, Lying], gains: Callable[[int, list[int]], Letters]
+    dropped: Mapping[int, int], located: Mapping[int, Located], gains: Callable[[int, list[int]], Letters]
 ) -> list[Change]:
     """In their order. Keepers that other folders depend on come first, in changes that drop nothing."""
     first, second, by_keeper = dict[str, Change](), dict[str, Change](), defaultdict[int, list[int]](list)
     for document, keeper in dropped.items():
-        second.setdefault(folder := lying[document].folder, Change(folder)).drops[document] = keeper
+        second.setdefault(folder := located[document].folder, Change(folder)).drops[document] = keeper
         by_keeper[keeper].append(document)
     for keeper, documents in by_keeper.items():
-        if keeper in lying:
-            folder, gained = lying[keeper].folder, gains(keeper, documents)
-            if (folders := {lying[each].folder for each in documents}) != {folder}:
+        if keeper in located:
+            folder, gained = located[keeper].folder, gains(keeper, documents)
+            if (folders := {located[each].folder for each in documents}) != {folder}:
                 first.setdefault(folder, Change(folder)).gains[keeper], gained = gained, frozenset()
             if folder in folders:
                 second[folder].gains[keeper] = gained
@@ -74,7 +74,7 @@ def entry_for(
 ) -> Move:
     size = mode = accessed = modified = 0
     with suppress(OSError):  # the act will name the cause
-        status = os.stat(path if os.path.lexists(path) else renamed(path) or path)
+        status = os.stat(path_now(path))
         size, mode = status.st_size, stat.S_IMODE(status.st_mode)
         accessed, modified = status.st_atime_ns, status.st_mtime_ns
     return Move(path, stored, keeper, size, digest, mode, accessed, modified, kind, details or {})
@@ -90,7 +90,7 @@ def _shared_state(*fields: tuple[str, str]) -> tuple[Letters, FlagPlace, Mapping
     return flags_in(status := dict(fields)), "header", status
 
 
-def gain_record(message: Lying, gained: Letters, *, of_thunderbird: bool) -> dict[str, Any]:
+def gain_record(message: Located, gained: Letters, *, of_thunderbird: bool) -> dict[str, Any]:
     """For the journal: all that it takes to give the flags and to take them back."""
     record: dict[str, Any] = {"gained": "".join(sorted(gained))}
     if message.place == "header":

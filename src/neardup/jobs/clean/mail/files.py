@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from neardup.jobs.clean.journal import Move
-from neardup.jobs.clean.mail.changes import CHANGED, Lying, state_in_header, without_gain
+from neardup.jobs.clean.mail.changes import CHANGED, Located, state_in_header, without_gain
 from neardup.jobs.clean.mail.locks import mailbox_locked
 from neardup.jobs.clean.mail.swapping import replace_file
 from neardup.readers.mail import sequences as mh
@@ -20,7 +20,7 @@ from neardup.readers.stream import FileStream
 SequencesOf = Callable[[str], mh.Sequences]
 
 
-def look_at(path: str, sequences_of: SequencesOf) -> tuple[Lying, bytes]:
+def look_at(path: str, sequences_of: SequencesOf) -> tuple[Located, bytes]:
     """Under the name that it has now. Also its bytes."""
     with closing(FileStream(path)) as stream:
         path, data = stream.name, stream.whole()
@@ -33,10 +33,10 @@ def look_at(path: str, sequences_of: SequencesOf) -> tuple[Lying, bytes]:
     elif place == "header":
         state = state_in_header(data)
     folder = folder_of(path, holds_many=False)
-    return Lying(folder, path, 0, len(data), lasting_digest(data), *state), data
+    return Located(folder, path, 0, len(data), lasting_digest(data), *state), data
 
 
-def still_lying(message: Lying, sequences_of: SequencesOf, what: str) -> str:
+def path_if_unchanged(message: Located, sequences_of: SequencesOf, what: str) -> str:
     """Its path now."""
     try:
         now, _ = look_at(message.path, sequences_of)

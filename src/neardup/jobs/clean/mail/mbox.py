@@ -8,7 +8,7 @@ from functools import partial
 from typing import IO, Any
 
 from neardup.jobs.clean.journal import PENDING, Move
-from neardup.jobs.clean.mail.changes import CHANGED, Change, Lying, gain_record, state_in_header
+from neardup.jobs.clean.mail.changes import CHANGED, Change, Located, gain_record, state_in_header
 from neardup.jobs.clean.mail.swapping import rewrite_mbox, synced
 from neardup.jobs.clean.moving import discard
 from neardup.jobs.drafts import sync_folder
@@ -18,24 +18,24 @@ from neardup.readers.stream import CHUNK_BYTES, FileStream
 from neardup.readers.untouched import open_untouched
 
 
-def look_into(path: str, documents: Mapping[int, int], see: Callable[[int, Lying, bytes], None]) -> str:
+def look_into(path: str, documents: Mapping[int, int], see: Callable[[int, Located, bytes], None]) -> str:
     """Shows it each of these documents, which are given by position. Returns a digest of the whole file."""
     with closing(FileStream(path)) as stream:
         for position, stored in numbered(split(stream.chunks())):
             if position in documents:
-                see(documents[position], _lying(path, position, stored.data), stored.message())
+                see(documents[position], _located_in_mbox(path, position, stored.data), stored.message())
         return (stream.fingerprint(has_text=True).digest or b"").hex()
 
 
-def details_of(change: Change, lying: Mapping[int, Lying], *, of_thunderbird: bool) -> dict[str, Any]:
+def details_of(change: Change, located: Mapping[int, Located], *, of_thunderbird: bool) -> dict[str, Any]:
     """For the journal. `copies` is how many messages had that digest, so that `undo` can count the lack."""
-    copies = Counter(lying[each].digest for each in {*change.drops, *change.gains})
-    dropped = sorted((lying[each] for each in change.drops), key=lambda message: message.position)
+    copies = Counter(located[each].digest for each in {*change.drops, *change.gains})
+    dropped = sorted((located[each] for each in change.drops), key=lambda message: message.position)
     return {
         "dropped": [[each.position, each.size, copies[each.digest]] for each in dropped],
         "gains": [
-            {"position": lying[each].position, "digest": lying[each].digest}
-            | gain_record(lying[each], gained, of_thunderbird=of_thunderbird)
+            {"position": located[each].position, "digest": located[each].digest}
+            | gain_record(located[each], gained, of_thunderbird=of_thunderbird)
             for each, gained in change.gains.items()
             if gained
         ],
@@ -43,29 +43,25 @@ def details_of(change: Change, lying: Mapping[int, Lying], *, of_thunderbird: bo
 
 
 def take_out(
-    entry: Move, held: str, planned: list[Lying], before_swap: Callable[[], None], wait: float
+    entry: Move, held: str, planned: list[Located], before_swap: Callable[[], None], wait: float
 ) -> None:
     """All of the change or none. Those that go are in `held` before the swap, but under a pending name."""
     expected = {each.position: each for each in planned}
-    sizes = {position: size for position, size, _ in entry.details["dropped"]}
+    going = {position for position, *_ in entry.details["dropped"]}
     gains = {each["position"]: each["new"] for each in entry.details["gains"]}
-
     may_be_swapped = False
 
     def edited(file: IO[bytes]) -> Iterator[bytes]:
         unmet = len(expected)
-        with synced(held + PENDING) if sizes else nullcontext() as dropped:
+        with synced(held + PENDING) if going else nullcontext() as dropped:
             for position, stored in messages_in(file):
                 if (was := expected.get(position)) and stored.kind == "message":
-                    now = _lying(was.path, position, stored.data)
-                    if (now.digest, now.flags, now.size) != (
-                        was.digest,
-                        was.flags,
-                        sizes.get(position, now.size),
-                    ):
+                    now = _located_in_mbox(was.path, position, stored.data)
+                    has_grown = position in going and now.size != was.size  # the journal has its size
+                    if has_grown or (now.digest, now.flags) != (was.digest, was.flags):
                         break
                     unmet -= 1
-                if dropped and position in sizes:
+                if dropped and position in going:
                     dropped.write(stored.data)
                 else:
                     yield with_status(stored.data, gains.get(position, {}))
@@ -78,16 +74,16 @@ def take_out(
         before_swap()
         may_be_swapped = True
 
-    if not sizes and not gains:  # its messages are only keepers, which are to be checked
+    if not going and not gains:  # its messages are only keepers, which are to be checked
         with open(open_untouched(entry.original), "rb") as file:
             deque(edited(file), maxlen=0)
         return
     try:
         rewrite_mbox(entry.original, edited, commit, wait)
     finally:
-        if sizes and not may_be_swapped:
+        if going and not may_be_swapped:
             discard(held + PENDING)
-    if sizes:
+    if going:
         os.rename(held + PENDING, held)
 
 
@@ -96,5 +92,5 @@ def messages_in(file: IO[bytes]) -> Iterator[tuple[int, Stored]]:
     return numbered(split(iter(partial(file.read, CHUNK_BYTES), b"")))
 
 
-def _lying(path: str, position: int, data: bytes) -> Lying:
-    return Lying(path, path, position, len(data), lasting_digest(data), *state_in_header(data))
+def _located_in_mbox(path: str, position: int, data: bytes) -> Located:
+    return Located(path, path, position, len(data), lasting_digest(data), *state_in_header(data))

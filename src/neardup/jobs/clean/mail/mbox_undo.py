@@ -58,9 +58,8 @@ def put_back(entry: Move, held: str, before_swap: Callable[[], None], wait: floa
 
 
 def _is_complete(entry: Move, source: str) -> bool:
-    return os.path.isfile(source) and os.path.getsize(source) == sum(
-        row[1] for row in entry.details["dropped"]
-    )
+    expected = sum(size for _, size, _ in entry.details["dropped"])
+    return os.path.isfile(source) and os.path.getsize(source) == expected
 
 
 class _NothingToDo(Exception):

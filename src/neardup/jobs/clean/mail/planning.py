@@ -9,7 +9,7 @@ import numpy as np
 import xxhash
 
 from neardup.jobs.clean.mail import thunderbird
-from neardup.jobs.clean.mail.changes import CHANGED, GAINED, Lying
+from neardup.jobs.clean.mail.changes import CHANGED, GAINED, Located
 from neardup.jobs.clean.mail.files import look_at
 from neardup.jobs.clean.mail.mbox import look_into
 from neardup.jobs.clean.mail.refusals import why_refused
@@ -30,7 +30,9 @@ from neardup.readers.registry import reading_of
 @dataclass
 class MailPlan:
     dropped: dict[int, int] = field(default_factory=dict)
-    lying: dict[int, Lying] = field(default_factory=dict)  # of those and their keepers, but for references
+    located: dict[int, Located] = field(
+        default_factory=dict
+    )  # of those and their keepers, but for references
     shown: dict[str, str] = field(default_factory=dict)  # each folder's path as the user would type it
     digests: dict[str, str] = field(default_factory=dict)  # of each mbox
     headings: dict[int, dict[str, str]] = field(default_factory=dict)  # by id
@@ -39,16 +41,14 @@ class MailPlan:
     in_use: list[str] = field(default_factory=list)  # why --apply would be refused just now
 
     def gains(self, keeper: int, documents: Iterable[int]) -> Letters:
-        if not (kept := self.lying.get(keeper)) or not kept.place:
+        if not (kept := self.located.get(keeper)) or not kept.place:
             return frozenset()
-        return (
-            frozenset(flag for each in documents for flag in self.lying[each].flags & GAINED.keys())
-            - kept.flags
-        )
+        theirs = {flag for each in documents for flag in self.located[each].flags}
+        return frozenset(theirs & GAINED.keys()) - kept.flags
 
 
 def plan_mail(scanned: Scanned, orders: Orders, may_keep: Flags, may_go: Flags, kinds: Ints) -> MailPlan:
-    """The flags are of the messages that take part. What cannot be done is added to the scan's errors."""
+    """`may_keep` and `may_go` hold only messages. What cannot be done is added to the scan's errors."""
     catalog, plan = scanned.catalog, MailPlan()
     folders, paths = _folders(catalog, np.flatnonzero(may_keep | may_go), plan.shown)
     is_near = orders.near or orders.force_near or orders.only is not None
@@ -78,13 +78,16 @@ def plan_mail(scanned: Scanned, orders: Orders, may_keep: Flags, may_go: Flags, 
             plan.more_across_folders = max(0, len(drops(across=True)) - len(plan.dropped))
     scanned.rereader.runner.close()  # idle workers hold memory
     _look(scanned, involved, plan)
-    for folder in sorted({each.folder for each in plan.lying.values()}):
-        try:
-            with thunderbird.kept_closed(folder):
-                pass
-        except OSError as error:
-            plan.in_use += {cause_of(error)}.difference(plan.in_use)
+    plan.in_use = sorted({*filter(None, map(_why_in_use, {each.folder for each in plan.located.values()}))})
     return plan
+
+
+def _why_in_use(folder: str) -> str | None:
+    try:
+        with thunderbird.kept_closed(folder):
+            return None
+    except OSError as error:
+        return cause_of(error)
 
 
 def _folders(catalog: Catalog, documents: Ints, shown: dict[str, str]) -> tuple[Ints, list[tuple[str, str]]]:
@@ -114,10 +117,10 @@ def _look(scanned: Scanned, involved: Ints, plan: MailPlan) -> None:
     causes, reading = dict[int, str](), reading_of(scanned.settings.sketching)
     shown = cache(Heading.shown)  # copies share theirs
 
-    def see(document: int, message: Lying, data: bytes) -> None:
+    def see(document: int, message: Located, data: bytes) -> None:
         is_trashed = DELETED in message.flags and (message.place == "name" or catalog.labelled[document])
         if xxhash.xxh3_128_digest(data) == bytes(catalog.digest[document]) and not is_trashed:
-            plan.lying[document] = message
+            plan.located[document] = message
             if catalog.labelled[document]:  # spares the report a second reading of a large mbox
                 plan.headings[catalog.id.item(document)] = shown(heading_in(data, reading))
 
@@ -131,14 +134,10 @@ def _look(scanned: Scanned, involved: Ints, plan: MailPlan) -> None:
                 see(documents[0], *look_at(path, sequences))
         except (OSError, ReadError) as error:
             causes[row] = cause_of(error)
-    problems = set()
-    for document, keeper in list(plan.dropped.items()):
-        for each in (document, keeper):
-            if (
-                each not in plan.lying
-                and not catalog.reference[each]
-                and plan.dropped.pop(document, None) is not None
-            ):
-                cause = causes.get(catalog.file.item(each), f"it {CHANGED}")
-                problems.add(Problem(catalog.file_of(each).shown, f"not cleaned in full: {cause}"))
-    scanned.errors += sorted(problems)
+    unseen = {each for each in involved.tolist() if each not in plan.located}
+    plan.dropped = {
+        each: keeper for each, keeper in plan.dropped.items() if unseen.isdisjoint((each, keeper))
+    }
+    for row in sorted(set(catalog.file[list(unseen)].tolist())):
+        shown_file = catalog.file_of(by_file[row][0]).shown
+        scanned.errors.append(Problem(shown_file, f"not cleaned in full: {causes.get(row, f'it {CHANGED}')}"))

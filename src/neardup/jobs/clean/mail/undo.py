@@ -15,7 +15,7 @@ from neardup.jobs.clean.mail.late import finish_swaps
 from neardup.jobs.clean.mail.locks import LONGEST_WAIT
 from neardup.jobs.clean.moving import discard, draft_for, move, same_bytes
 from neardup.readers.mail.folders import folder_of
-from neardup.readers.mail_stores import DELIVERED_TO, renamed
+from neardup.readers.mail_stores import DELIVERED_TO, is_of_mh, renamed
 
 UID_OF_MBSYNC = re.compile(r",U=(\d+)(?=[^/]*$)")
 
@@ -30,11 +30,7 @@ class MailUndoer:
     def undo(self, entry: Move) -> int:
         """Returns how many messages came back."""
         path, stored = entry.original, self._journal.path_of(entry)
-        folder = (
-            entry.keeper
-            if entry.kind in ("summary", "sequences", "mbox")
-            else folder_of(path, holds_many=False)
-        )
+        folder = folder_of(path, holds_many=False) if entry.kind in ("message", "flags") else entry.keeper
         outdate = partial(self._set_aside, thunderbird.summary_of(folder), folder)
         with thunderbird.kept_closed(folder):
             if entry.kind in ("mbox", "sequences"):
@@ -69,14 +65,10 @@ class MailUndoer:
             if os.path.dirname(path).endswith(DELIVERED_TO) and not os.path.isdir(folder):
                 raise OSError("its folder is gone; give that its old name again")
             outdate()
-            if (
-                os.path.basename(path).isdecimal()
-                and os.path.lexists(path)
-                and not _is_cut_off_move(path, stored)
-            ):
+            if is_of_mh(path) and os.path.lexists(path) and not _is_cut_off_move(path, stored):
                 self._renumbered[entry.original] = path = self._free_number(os.path.dirname(path))
             elif uid := UID_OF_MBSYNC.search(path):
-                known = self._uids_in(folder_of(path, holds_many=False))
+                known = self._uids_in(folder)
                 # It would never send the server a message whose UID it has seen go.
                 path = path if known is None or uid[1] in known else path[: uid.start()] + path[uid.end() :]
         return self._put_back(entry._replace(original=path, kind="file"), stored)
@@ -89,10 +81,8 @@ class MailUndoer:
     def _set_aside(self, summary: str, folder: str) -> None:
         if os.path.isfile(summary):
             os.makedirs(self._stale(folder), exist_ok=True)
-            move(
-                summary,
-                os.path.join(self._stale(folder), f"{os.urandom(4).hex()}-{os.path.basename(summary)}"),
-            )
+            name = f"{os.urandom(4).hex()}-{os.path.basename(summary)}"
+            move(summary, os.path.join(self._stale(folder), name))
 
     def _stale(self, folder: str) -> str:
         return os.path.join(self._journal.folder, STALE, xxhash.xxh3_64_hexdigest(os.fsencode(folder)))
