@@ -49,7 +49,7 @@ def export(
         f"{above}{os.sep}1"
     ):
         raise SettingsError(
-            f"'{target.path}' is inside a Maildir, which no command writes to; choose another place"
+            f"'{target.path}' is inside a Maildir, which export never writes to; choose another place"
         )
     if target.format in MAIL_FORMATS and settings.matching.keep == "original":
         settings = replace(settings, mail_folders="trash_last")
