@@ -15,7 +15,7 @@ class Source:
     def __init__(self, path: str, reading: Reading, time_limit: float | None) -> None:
         self._path, self._reading, self._time_limit = path, reading, time_limit
         self._stream: FileStream | None = None
-        self._deadline: ExitStack | None = None
+        self._open = ExitStack()
         self._need: NeedsIsolation | None = None
 
     def __enter__(self) -> Self:
@@ -25,10 +25,10 @@ class Source:
         reading = self._reading
         of_bytes = reading.part if reading.part and reading.part.format != "parquet" else None
         self._stream = FileStream(self._path, *((of_bytes.start, of_bytes.stop) if of_bytes else ()))
+        self._open.callback(self._stream.close)
         if self._time_limit is not None:
             reading.file_size = of_bytes.stop - of_bytes.start if of_bytes else self._stream.full_size()
-            self._deadline = ExitStack()
-            self._deadline.enter_context(
+            self._open.enter_context(
                 deadline(self._time_limit + EXTRA_SECONDS_A_MB * (reading.file_size // MB))
             )
         document = None
@@ -61,9 +61,7 @@ class Source:
         return Outcome(source, reading.notes or None, libraries or None, reading.retry, part=reading.part)
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
-        for opened in (self._deadline, self._stream):
-            if opened:
-                opened.close()
+        self._open.close()
         if not isinstance(error, Exception) or isinstance(error, OutputError):  # neither is the file's fault
             return False
         if isinstance(error, NeedsIsolation):

@@ -118,6 +118,11 @@ def test_a_quote_in_html_is_left_out():
     assert words_read(reply) == f"plans {OWN}"
 
 
+def test_the_class_of_a_quote_is_seen_in_any_case():
+    reply = composed(None, html=f'<p>{OWN}</p><DIV CLASS="YAHOO_QUOTED"><p>{THEIRS}</p></DIV>')
+    assert words_read(reply) == f"plans {OWN}"
+
+
 def test_a_reply_matches_its_parent_only_with_keep_quotes():
     write({"a.eml": message(text(3)), "b.eml": message(f"> {text(3)}\n\n{OWN}", "two", subject="Re: Plans")})
     assert groups(scan(".")) == []

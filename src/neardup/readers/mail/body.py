@@ -64,7 +64,7 @@ class _Reader:
         for child in sorted(part.children, key=lambda child: child.type != b"text/plain"):
             length = sum(len(text.strip()) for text in best)
             other = self.texts(child, wanted=wanted and length < LONGEST_STUB)
-            if other and (_letters(other) > 2 * _letters(best) if best else any(map(str.strip, other))):
+            if _letters(other) > 2 * _letters(best if other else []):
                 best = other
         return best
 

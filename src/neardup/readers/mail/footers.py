@@ -103,7 +103,5 @@ def _farewell_end(text: str) -> int | None:
 
 
 def _last(pattern: re.Pattern[str], text: str, within: int) -> re.Match[str] | None:
-    last = None
-    for last in pattern.finditer(text, len(text) - within):  # noqa: B007
-        pass
-    return last
+    found = [*pattern.finditer(text, max(0, len(text) - within))]
+    return found[-1] if found else None

@@ -18,7 +18,6 @@ UNSEEN = re.compile(
     re.I | re.A,
 )
 PREFORMATTED = re.compile(r"(<pre\b.*?(?:</pre>|\Z))", re.I | re.S | re.A)
-SPECIAL = re.compile(r"<(?=[pPbB][rRlL][eEoO])")  # what may be a pre or a blockquote
 PAGE_END = re.compile(r"</html>", re.I | re.A)
 TAG = re.compile(r"</?([a-zA-Z!?][\w:]*+)[^<>]*+>", re.A)
 SIGNATURE = re.compile(r"""<(div|pre)\b[^<>]*?(?:gmail_signature|moz-signature|id=["']?Signature)[^<>]*+>""")
@@ -46,15 +45,12 @@ def html_as_text(source: str, *, is_reply: bool) -> str:
     *pages, appended = PAGE_END.split(source)
     if not pages or "</" in appended:  # otherwise it is plain text, such as a list's footer
         pages, appended = [*pages, appended], ""
-    source = UNSEEN.sub("", "".join(pages))
-    is_simple = "yahoo_quoted" not in source and not SPECIAL.search(source)
-    pieces = [source] if is_simple else PREFORMATTED.split(source)
+    pieces = PREFORMATTED.split(UNSEEN.sub("", "".join(pages)))
     pieces[::2] = (piece.replace("\n", " ") for piece in pieces[::2])
     source = "".join(pieces)
     if "ignature" in source:
         source = _with_elements(source, SIGNATURE, lambda _: "\n\n")
-    if not is_simple:
-        source = _with_elements(source, ANY_BLOCKQUOTE if is_reply else CITATION, _quoted)
+    source = _with_elements(source, ANY_BLOCKQUOTE if is_reply else CITATION, _quoted)
     text = unescape(_without_tags(source).replace("&nbsp;", " ")).replace("\xa0", " ")
     return GAPS.sub("\n\n", text).replace("\n ", "\n").strip() + "\n\n" + appended
 
