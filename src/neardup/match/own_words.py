@@ -18,7 +18,7 @@ RUN = 20  # words
 IN_RUNS, IN_PAIRS = Sketching(shingle_size=RUN), Sketching(shingle_size=2)
 UNLIKE = 0.2  # of word pairs; the blanks of a form letter leave more in common
 # How many words an opening needs to be a text, and not a greeting or an address.
-FEW_WORDS, SHORT_TEXT, TEXT, LONG_TEXT = 2, 5, 12, 20
+SHORTEST_TEXT, SHORT_TEXT, TEXT, LONG_TEXT = 2, 5, 12, 20
 
 Key = TypeVar("Key")
 WordPairs = list[int]
@@ -146,7 +146,7 @@ def _are_texts(openings: list[tuple[Heading, int]]) -> bool:
         sum(length >= TEXT for _, length in own) > 2
         or len(subjects(own, LONG_TEXT)) > 1
         or len(subjects(own, SHORT_TEXT)) > 2
-        or _are_unrelated(subjects(own, FEW_WORDS))
+        or _are_unrelated(subjects(own, SHORTEST_TEXT))
         for own in by_sender.values()
         if len(own) > 1
     )

@@ -9,7 +9,6 @@ from neardup.files.comparing import digest_file
 from neardup.jobs.clean.cleaning import Cleaning, Step
 from neardup.jobs.clean.journal import Journal, Move, open_journal
 from neardup.jobs.clean.linking import NoReflinks, link
-from neardup.jobs.clean.mail.applying import MailCleaner
 from neardup.jobs.clean.moving import is_folder, move, same_bytes, same_trees, take_on_status
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import Drop, Plan
@@ -32,6 +31,8 @@ def apply(cleaning: Cleaning, steps: list[Step], orders: Orders, observer: Obser
         if of_files := [step for step in steps if step.drops[0].document not in of_mail]:
             done |= _apply_to_files(plan, of_files, orders, journal, observer)
         if orders.mail:
+            from neardup.jobs.clean.mail.applying import MailCleaner  # slow to import
+
             done |= MailCleaner(plan, mail, of_mail, journal).run(observer)
     steps = [step._replace(drops=[drop for drop in step.drops if drop.document in done]) for step in steps]
     return [step for step in steps if step.drops]

@@ -11,7 +11,7 @@ from neardup.jobs.clean.folders import FolderCopy, FolderSearch
 from neardup.jobs.clean.guard import NOT_FILES, Guard, may_keep, where
 from neardup.jobs.clean.linking import mode_change, would_change_access
 from neardup.jobs.clean.listed import find_listed
-from neardup.jobs.clean.mail.planning import MailPlan, plan_mail
+from neardup.jobs.clean.mail.changes import MailPlan
 from neardup.jobs.clean.near import Objection, near_drops, objections_to
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import Plan, find_drops, kinds_of_copies
@@ -73,6 +73,8 @@ class _Planner:
         """The rest of the plan is then of files alone."""
         if not self._is_mail.any():
             return MailPlan()
+        from neardup.jobs.clean.mail.planning import plan_mail  # slow to import, and only --mail needs it
+
         keepers = self._may_go | self._may_keep & self._catalog.reference  # a keeper is changed too
         mail = plan_mail(self._scanned, self._orders, keepers & self._is_mail, may_go & self._is_mail, kinds)
         self._may_keep &= ~self._is_mail

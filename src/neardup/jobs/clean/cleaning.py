@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neardup.jobs.clean.folders import FolderCopy
-from neardup.jobs.clean.mail.planning import MailPlan
+from neardup.jobs.clean.mail.changes import MailPlan
 from neardup.jobs.clean.near import Objection
 from neardup.jobs.plan import Drop, Plan
 from neardup.match.catalog import Catalog

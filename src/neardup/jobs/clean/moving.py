@@ -7,6 +7,7 @@ import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from typing import IO
 
 import xxhash
 
@@ -68,12 +69,19 @@ def same_trees(a: str, b: str, leaving_out: str = "") -> bool:
     return all(same_bytes(os.path.join(a, name), os.path.join(b, name)) for name in files_in(tree))
 
 
+@contextmanager
+def synced(path: str, mode: str = "wb") -> Iterator[IO[bytes]]:
+    """A private file, which is on the disk when the block ends."""
+    with open(path, mode, opener=for_the_owner) as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
 def copy_file(old: str, new: str) -> None:
     before = os.stat(old)
-    with closing(FileStream(old)) as source, open(new, "xb", opener=for_the_owner) as copy:
+    with closing(FileStream(old)) as source, synced(new, "xb") as copy:
         copy.writelines(source.chunks())
-        copy.flush()
-        os.fsync(copy.fileno())
     if not same_bytes(old, new) or stamp_of(os.stat(old)) != stamp_of(before):
         raise OSError("it changed while it was being copied")
     take_on_status(new, old, before)

@@ -17,7 +17,6 @@ from neardup.files.walk import Walk
 from neardup.jobs.query.answers import Answer, Candidate, Checker, Query
 from neardup.jobs.results import QueryResult
 from neardup.match.nearest import above_threshold, best_ranked
-from neardup.match.own_words import guards_of
 from neardup.match.pictures import similarities_to
 from neardup.model.arrays import NO_INTS, Signatures
 from neardup.model.batches import Entry
@@ -253,6 +252,8 @@ def _saying_the_same(
     answers: list[Answer], asked: dict[int, Said], described: dict[int, Details], settings: Settings
 ) -> Iterator[Answer]:
     """A message and what it resembles are taken as a cluster, and parted as a scan would."""
+    from neardup.match.own_words import guards_of  # a query with no mail is spared its imports
+
     for number, group in groupby(answers, key=lambda answer: answer.query):
         own = [
             (each, described[each.entry.id].said if each.entry.id in described else None) for each in group

@@ -7,14 +7,14 @@ from typing import Any
 from neardup.model.documents import Document, Piece
 from neardup.model.errors import ReadError, cause_of
 from neardup.readers.outlook.composing import as_mime, filing_of
-from neardup.readers.outlook.items import ATTACHED_DATA, BINARY, CLASS, OutlookItem
+from neardup.readers.outlook.items import ATTACHED_DATA, BINARY, CLASS, DISPLAY_NAME, OutlookItem
 from neardup.readers.outlook.library import LIBPFF, UNREAD
 from neardup.readers.outlook.messages import ATTACHED_NAME, is_mail, item_document
 from neardup.readers.reading import Reading
 from neardup.readers.records import Row
 from neardup.readers.stream import Stream
 
-TOP_FOLDER, DISPLAY_NAME, METHOD, AS_A_MESSAGE = 0x35E0, 0x3001, 0x3705, 5
+TOP_FOLDER, METHOD, AS_A_MESSAGE = 0x35E0, 0x3705, 5
 TOP_OF_AN_OST = "IPM_SUBTREE"
 OBJECT = 0xD
 

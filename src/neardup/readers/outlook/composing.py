@@ -12,10 +12,10 @@ from neardup.model.documents import Filing
 from neardup.readers.mail.flags import ANSWERED, DRAFT, FLAGGED, PASSED_ON, SEEN
 from neardup.readers.mail.mime import with_line_feeds
 from neardup.readers.outlook import messages
-from neardup.readers.outlook.items import OutlookItem
+from neardup.readers.outlook.items import DISPLAY_NAME, OutlookItem
 
 MESSAGE_FLAGS, LAST_VERB, FLAG_STATUS, REFERENCES = 0xE07, 0x1081, 0x1090, 0x1039
-RECIPIENT_KIND, NAME, ADDRESS, SMTP_ADDRESS = 0xC15, 0x3001, 0x3003, 0x39FE
+RECIPIENT_KIND, ADDRESS, SMTP_ADDRESS = 0xC15, 0x3003, 0x39FE
 SHORT_NAME, CONTENT_ID = 0x3704, 0x3712
 RECIPIENTS = {"To": 1, "Cc": 2, "Bcc": 3}
 FIELD = re.compile(r"(?m)^([!-9;-~]+):.*(?:\n[ \t].*)*")
@@ -54,7 +54,7 @@ def _fields(item: OutlookItem) -> list[str]:
         "From": _address(item, *sender),
         **{
             name: ",\n ".join(
-                _address(each, NAME, SMTP_ADDRESS, ADDRESS)
+                _address(each, DISPLAY_NAME, SMTP_ADDRESS, ADDRESS)
                 for each in item.recipients
                 if each.number(RECIPIENT_KIND) & 0xF == kind
             )
@@ -89,7 +89,9 @@ def _text(kind: str, text: str) -> bytes:
 
 def _attached(item: OutlookItem) -> bytes:
     kind = item.text(messages.ATTACHED_TYPE).strip()
-    name = item.text(messages.ATTACHED_NAME) or item.text(SHORT_NAME) or item.text(NAME) or "attachment"
+    name = (
+        item.text(messages.ATTACHED_NAME) or item.text(SHORT_NAME) or item.text(DISPLAY_NAME) or "attachment"
+    )
     is_plain = re.fullmatch(r"[ !#-\[\]-~]+", name)
     named = f'filename="{name}"' if is_plain else f"filename*={encode_rfc2231(name, 'utf-8')}"
     fields = [

@@ -10,8 +10,9 @@ from neardup.readers.mail.fields import decode_text
 from neardup.readers.reading import Reading
 
 WIDE, NARROW, BINARY = 0x1F, 0x1E, 0x102
-NUMBER, BOOLEAN, TIME = 0x3, 0xB, 0x40
+NUMBER, TIME = 0x3, 0x40
 CLASS, CODE_PAGE, INTERNET_CODE_PAGE, ATTACHED_DATA = 0x1A, 0x3FFD, 0x3FDE, 0x3701
+DISPLAY_NAME = 0x3001  # of a folder, a recipient or an attachment
 SECONDS_FROM_1601 = 11_644_473_600
 DEEPEST = 20  # messages attached to messages
 # Those that Python does not know as cpNNN.

@@ -43,9 +43,9 @@ def signed_content(item: OutlookItem) -> bytes | None:
     if len(item.attachments) != 1:
         return None
     labels = item.text(CLASS) + item.attachments[0].text(ATTACHED_TYPE)
-    content = item.attachments[0].content()
     if "multipartsigned" not in labels.lower().replace("/", ""):
         return None
+    content = item.attachments[0].content()
     return content if mime.parse(mime.with_line_feeds(content)).children else None
 
 

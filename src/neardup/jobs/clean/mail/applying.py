@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 from neardup.jobs.clean.journal import Journal, Move
 from neardup.jobs.clean.mail import files, mbox, thunderbird
-from neardup.jobs.clean.mail.changes import CHANGED, Change, changes_for, entry_for, gain_record
+from neardup.jobs.clean.mail.changes import CHANGED, Change, MailPlan, changes_for, entry_for, gain_record
 from neardup.jobs.clean.mail.late import finish_swaps
 from neardup.jobs.clean.mail.locks import LONGEST_WAIT
-from neardup.jobs.clean.mail.planning import MailPlan
 from neardup.jobs.clean.moving import move
 from neardup.jobs.plan import Plan
 from neardup.model.documents import Letters, Problem
@@ -37,7 +36,7 @@ class MailCleaner:
     def __init__(self, plan: Plan, mail: MailPlan, dropped: dict[int, int], journal: Journal) -> None:
         self._plan, self._mail, self._located, self._journal = plan, mail, mail.located.copy(), journal
         self._wait, self._sequences = min(plan.settings.wait, LONGEST_WAIT), cache(mh.sequences_of)
-        self._dropped, self._changes = dropped, changes_for(dropped, mail.located, mail.gains)
+        self._dropped, self._changes = dropped, changes_for(dropped, mail)
         summaries = {each.folder: thunderbird.summary_of(each.folder) for each in self._changes}
         self._summaries = {folder: path for folder, path in summaries.items() if os.path.isfile(path)}
         places = journal.places_for(

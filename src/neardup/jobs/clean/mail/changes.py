@@ -1,9 +1,9 @@
-"""What is to change in a folder, and the flags that a kept message gains."""
+"""The mail part of a plan, what is to change in each folder, and the flags that a kept message gains."""
 
 import os
 import stat
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -43,6 +43,26 @@ class Located(NamedTuple):
 
 
 @dataclass
+class MailPlan:
+    dropped: dict[int, int] = field(default_factory=dict)
+    located: dict[int, Located] = field(
+        default_factory=dict
+    )  # of those and their keepers, but for references
+    shown: dict[str, str] = field(default_factory=dict)  # each folder's path as the user would type it
+    digests: dict[str, str] = field(default_factory=dict)  # of each mbox
+    headings: dict[int, dict[str, str]] = field(default_factory=dict)  # by id
+    more_with_near: int = 0
+    more_across_folders: int = 0
+    in_use: list[str] = field(default_factory=list)  # why --apply would be refused just now
+
+    def gains(self, keeper: int, documents: Iterable[int]) -> Letters:
+        if not (kept := self.located.get(keeper)) or not kept.place:
+            return frozenset()
+        theirs = {flag for each in documents for flag in self.located[each].flags}
+        return frozenset(theirs & GAINED.keys()) - kept.flags
+
+
+@dataclass
 class Change:
     """To one folder. Messages go by their numbers in the catalog."""
 
@@ -51,17 +71,16 @@ class Change:
     gains: dict[int, Letters] = field(default_factory=dict)  # of each keeper that is to be checked
 
 
-def changes_for(
-    dropped: Mapping[int, int], located: Mapping[int, Located], gains: Callable[[int, list[int]], Letters]
-) -> list[Change]:
+def changes_for(dropped: Mapping[int, int], mail: MailPlan) -> list[Change]:
     """In their order. Keepers that other folders depend on come first, in changes that drop nothing."""
+    located = mail.located
     first, second, by_keeper = dict[str, Change](), dict[str, Change](), defaultdict[int, list[int]](list)
     for document, keeper in dropped.items():
         second.setdefault(folder := located[document].folder, Change(folder)).drops[document] = keeper
         by_keeper[keeper].append(document)
     for keeper, documents in by_keeper.items():
         if keeper in located:
-            folder, gained = located[keeper].folder, gains(keeper, documents)
+            folder, gained = located[keeper].folder, mail.gains(keeper, documents)
             if (folders := {located[each].folder for each in documents}) != {folder}:
                 first.setdefault(folder, Change(folder)).gains[keeper], gained = gained, frozenset()
             if folder in folders:

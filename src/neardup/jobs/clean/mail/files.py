@@ -73,7 +73,7 @@ def take_back_flags(entry: Move, before_change: Callable[[], None]) -> None:
 
 def edit_sequences(folder: str, edit: Callable[[mh.Sequences], None], wait: float, spelt: str = "") -> None:
     """The text is `spelt` so, if that says the same."""
-    with mailbox_locked(path := os.path.join(folder, mh.SEQUENCES), wait) as file, file:
+    with mailbox_locked(path := os.path.join(folder, mh.SEQUENCES), wait) as file:
         edit(sequences := mh.sequences_in(before := file.read().decode("latin-1")))
         texts = spelt or before, before, mh.sequences_text(sequences)
         after = next(text for text in texts if _filled(mh.sequences_in(text)) == _filled(sequences))

@@ -36,7 +36,7 @@ def finish_swaps(path: str, wait: float) -> None:
             _bring_over(kept, path, wait)
         os.remove(kept)
     if any(map(os.path.lexists, drafts)) or is_stale(path + ".lock"):
-        with mailbox_locked(path, wait) as file, file:
+        with mailbox_locked(path, wait):
             for draft in drafts:
                 discard(draft)
 
@@ -67,7 +67,7 @@ def _bring_over(kept: str, path: str, wait: float) -> None:
         old.seek(int(kept.rpartition(".")[2]))
         if not (mail := old.read()):
             return
-    with mailbox_locked(path, wait) as file, file:
+    with mailbox_locked(path, wait) as file:
         file.seek(max(0, (size := file.seek(0, os.SEEK_END)) - 3))
         end = file.read()
         try:

@@ -19,22 +19,16 @@ if sys.platform != "win32":
 
 @contextmanager
 def mailbox_locked(path: str, wait_seconds: float) -> Iterator[IO[bytes]]:
-    """The file stays open after the block, for the caller to close.
-
-    Open it no second time in the block: closing any descriptor of a file ends its fcntl lock.
-    """
+    """Open it no second time in the block: closing any descriptor of a file ends its fcntl lock."""
     give_up_at = time.monotonic() + wait_seconds
     while (file := _try_both(path)) is None:
         if time.monotonic() >= give_up_at:
             raise OSError(f"another program has had it locked for {wait_seconds:g} s")
         time.sleep(random.uniform(0, POLL_SECONDS))  # so as not to keep in step with another's tries
     try:
-        yield file
-    except BaseException:
-        file.close()
-        raise
+        with file:
+            yield file
     finally:
-        release_fcntl(file)
         with suppress(FileNotFoundError):
             os.remove(path + ".lock")
 
@@ -52,11 +46,6 @@ def try_fcntl(file: IO[bytes]) -> bool:
         except (BlockingIOError, PermissionError):
             return False
     return True
-
-
-def release_fcntl(file: IO[bytes]) -> None:
-    if sys.platform != "win32" and not file.closed:
-        fcntl.lockf(file, fcntl.LOCK_UN)
 
 
 def is_open_elsewhere(file: IO[bytes]) -> bool | None:

@@ -9,8 +9,8 @@ from typing import IO, Any
 
 from neardup.jobs.clean.journal import PENDING, Move
 from neardup.jobs.clean.mail.changes import CHANGED, Change, Located, gain_record, state_in_header
-from neardup.jobs.clean.mail.swapping import rewrite_mbox, synced
-from neardup.jobs.clean.moving import discard
+from neardup.jobs.clean.mail.swapping import rewrite_mbox
+from neardup.jobs.clean.moving import discard, synced
 from neardup.jobs.drafts import sync_folder
 from neardup.readers.mail.flags import lasting_digest, with_status
 from neardup.readers.mail.splitting import Stored, numbered, split

@@ -12,8 +12,8 @@ from neardup.files.comparing import digest_file
 from neardup.jobs.clean.journal import PENDING, Move
 from neardup.jobs.clean.mail.changes import without_gain
 from neardup.jobs.clean.mail.mbox import messages_in
-from neardup.jobs.clean.mail.swapping import rewrite_mbox, synced
-from neardup.jobs.clean.moving import discard
+from neardup.jobs.clean.mail.swapping import rewrite_mbox
+from neardup.jobs.clean.moving import discard, synced
 from neardup.readers.formats.mbox import reason_to_skip
 from neardup.readers.mail.flags import lasting_digest
 from neardup.readers.mail.splitting import padding_after

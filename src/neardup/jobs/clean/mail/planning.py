@@ -1,15 +1,14 @@
 """Which messages go, and what their stores say of them and their keepers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 import xxhash
 
 from neardup.jobs.clean.mail import thunderbird
-from neardup.jobs.clean.mail.changes import CHANGED, GAINED, Located
+from neardup.jobs.clean.mail.changes import CHANGED, Located, MailPlan
 from neardup.jobs.clean.mail.files import look_at
 from neardup.jobs.clean.mail.mbox import look_into
 from neardup.jobs.clean.mail.refusals import why_refused
@@ -17,7 +16,7 @@ from neardup.jobs.clean.orders import Orders
 from neardup.jobs.plan import find_drops
 from neardup.match.catalog import Catalog
 from neardup.model.arrays import Flags, Ints, first_equal
-from neardup.model.documents import Heading, Letters, Problem, position_of
+from neardup.model.documents import Heading, Problem, position_of
 from neardup.model.errors import ReadError, cause_of
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.mail.flags import DELETED
@@ -25,26 +24,6 @@ from neardup.readers.mail.folders import folder_of
 from neardup.readers.mail.message import heading_in
 from neardup.readers.mail.sequences import sequences_of
 from neardup.readers.registry import reading_of
-
-
-@dataclass
-class MailPlan:
-    dropped: dict[int, int] = field(default_factory=dict)
-    located: dict[int, Located] = field(
-        default_factory=dict
-    )  # of those and their keepers, but for references
-    shown: dict[str, str] = field(default_factory=dict)  # each folder's path as the user would type it
-    digests: dict[str, str] = field(default_factory=dict)  # of each mbox
-    headings: dict[int, dict[str, str]] = field(default_factory=dict)  # by id
-    more_with_near: int = 0
-    more_across_folders: int = 0
-    in_use: list[str] = field(default_factory=list)  # why --apply would be refused just now
-
-    def gains(self, keeper: int, documents: Iterable[int]) -> Letters:
-        if not (kept := self.located.get(keeper)) or not kept.place:
-            return frozenset()
-        theirs = {flag for each in documents for flag in self.located[each].flags}
-        return frozenset(theirs & GAINED.keys()) - kept.flags
 
 
 def plan_mail(scanned: Scanned, orders: Orders, may_keep: Flags, may_go: Flags, kinds: Ints) -> MailPlan:

@@ -2,8 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import IO
 
@@ -14,21 +14,12 @@ from neardup.jobs.clean.mail.locks import (
     mailbox_locked,
     try_fcntl,
 )
-from neardup.jobs.clean.moving import drafted, for_the_owner, take_on_status
+from neardup.jobs.clean.moving import drafted, synced, take_on_status
 from neardup.jobs.drafts import sync_folder
 from neardup.readers.stream import CHUNK_BYTES
 
 TRIES = 3
 BYTES_BETWEEN_SIGNS_OF_LIFE = 16 << 20
-
-
-@contextmanager
-def synced(path: str) -> Iterator[IO[bytes]]:
-    """A private file, which is on the disk when the block ends."""
-    with open(path, "wb", opener=for_the_owner) as file:
-        yield file
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def replace_file(path: str, data: bytes) -> None:
@@ -56,11 +47,10 @@ def rewrite_mbox(
             tries_left, is_shared = tries_left - 1, is_open_elsewhere(old)
             if not (is_shared and tries_left):
                 before_swap()
-                with old:
-                    (_swap_and_back if is_shared else _swap)(draft, path, old)
+                (_swap_and_back if is_shared else _swap)(draft, path, old)
                 return
-        with old:
-            if not is_let_go(old, RETRY_SECONDS):  # a mail program may keep it open all day
+        with open(path, "rb") as unlocked:
+            if not is_let_go(unlocked, RETRY_SECONDS):  # a mail program may keep it open all day
                 tries_left = 1
 
 
