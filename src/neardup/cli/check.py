@@ -16,7 +16,7 @@ from neardup.model.errors import SettingsError
 from neardup.model.settings import Checking, Inputs
 
 COPIES_FOUND = 1
-FORMATS = ("text", "github", "sarif", "gitlab", "json", "markdown", "html")
+FORMATS = ("text", "github", "sarif", "gitlab", "json", "markdown", "html", "junit")
 
 EXAMPLES = """\b
 Examples:
@@ -54,7 +54,7 @@ class CheckCommand(GroupedCommand):
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="[PATH...]")
 @check_options
 @shared.similarity_options
-@section(shared.MATCH, shared.MIN_WORDS, shared.COMMON, shared.REFERENCE)
+@section(shared.MATCH, shared.MIN_WORDS, shared.EDITED, shared.WITHIN_FILES, shared.COMMON, shared.REFERENCE)
 @shared.selection_options
 @shared.reading_options
 @output_options(formats=FORMATS)

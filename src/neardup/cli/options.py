@@ -107,6 +107,8 @@ MIN_WORDS = option("--min-words", type=int, default=Sharing.min_words, metavar="
                         "tokens with --code.")
 COMMON = option("--common", type=int, default=Sharing.common, show_default=True, metavar="N",
                 help="Text in more than N documents is boilerplate, and no passage.")
+EDITED = option("--edited", is_flag=True, help="Join shared runs across small changes into one passage.")
+WITHIN_FILES = option("--within-files", is_flag=True, help="Also find what one file repeats.")
 
 similarity_options = section(MATCH, THRESHOLD, *SHINGLES)
 clustering_options = section(

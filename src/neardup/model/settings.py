@@ -140,6 +140,8 @@ class Sharing:
 
     min_words: int = 30
     common: int = 50  # text in more documents than this is boilerplate
+    edited: bool = False  # runs are joined across small changes
+    within_files: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.min_words <= MOST_MIN_WORDS:

@@ -37,11 +37,13 @@ class Place(NamedTuple):
     end_line: int
     pages: tuple[int, int] | None
     first_word: int  # counted from 0 in its document
+    words: int  # from there on
 
 
 class Passage(NamedTuple):
     words: int
     places: list[Place]
+    similarity: float = 1.0  # the share of its words that match
 
 
 class Overlap(NamedTuple):
@@ -114,18 +116,19 @@ class Passages:
             rows = ranges(self._bounds[numbers], counts[some])
             document, word = self._document[rows], self._word[rows]
             first = self.documents.starts[document] + word
-            last = first + np.repeat(self._lengths[numbers], counts[some]) - 1
+            lengths = np.repeat(self._lengths[numbers], counts[some])
+            last = first + lengths - 1
             lines = self._corpus.lines_at(np.append(first, last)).reshape(2, -1)
-            places = map(self._place, document.tolist(), word.tolist(), *lines.tolist())
+            places = map(self._place, document.tolist(), word.tolist(), lengths.tolist(), *lines.tolist())
             for length, count in zip(self._lengths[numbers].tolist(), counts[some].tolist(), strict=True):
                 yield Passage(
                     length, sorted(islice(places, count), key=lambda at: (at.document, at.first_word))
                 )
 
-    def _place(self, document: int, word: int, start: int, end: int) -> Place:
+    def _place(self, document: int, word: int, words: int, start: int, end: int) -> Place:
         starts = self.documents.texts[document].pages
         pages = (bisect_right(starts, start), bisect_right(starts, end)) if starts else None
-        return Place(document, self.documents.names[document], start, end, pages, word)
+        return Place(document, self.documents.names[document], start, end, pages, word, words)
 
     def involved(self) -> int:
         return len(distinct(self._document))
