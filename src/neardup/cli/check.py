@@ -38,7 +38,8 @@ check_options = section(
            help="Only copies in files changed since the merge base with REF, of any file in the repository."),
     option("--allow", multiple=True, metavar="GLOB", help="Files that are meant to be copies."),
     option("--all-files", is_flag=True,
-           help="Also check binary, short, licence, lock, generated, vendored and similar files."),
+           help="Also check binary, short, licence, lock, generated and vendored files, and the blocks of "
+                "data files, comments, documentation and parallel tests."),
     option("--baseline", type=ANY_PATH, metavar="FILE",
            help="The accepted copies; .dedupe-baseline.json at the top of the repository by default."),
     option("--update-baseline", is_flag=True, envvar=None, help="Accept all the copies that are there now."),
@@ -73,6 +74,7 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
     source = click.get_current_context().get_parameter_source("since")
     if options["update_baseline"] and source != click.core.ParameterSource.COMMANDLINE:
         options["since"] = None
+    options["passages"] = options["passages"] or options["edited"] or options["within_files"]
     checking = Checking(**{field.name: options[field.name] for field in fields(Checking)})
     if checking.baseline and not checking.update_baseline and not os.path.exists(checking.baseline):
         raise SettingsError(f"there is no baseline '{checking.baseline}'; --update-baseline writes it")
@@ -86,7 +88,7 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
             raise SettingsError(f"the baseline '{result.baseline}' is a symbolic link, so it was not written")
         with open_destination(result.baseline) as stream:
             stream.write(result.new_baseline)
-        result.accepted, result.findings = result.accepted + len(result.findings), []
+        result.findings = []
     console.conclude(result.errors, remarks(result, console.seconds))
     with reporter.output() as output:
         module = {"json": "check.json_report", "html": "page.check"}.get(

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple, cast
@@ -221,6 +221,12 @@ class PathRules:
         if not isinstance(rules := self._inside(folder), Filter):
             return rules
         return (reason, path) if (reason := rules.reason_to_skip(name, path, is_folder=is_folder)) else None
+
+    def reasons(self, by_folder: Mapping[str, list[str]]) -> Iterator[tuple[str, str]]:
+        """The files that are skipped, and why. Hidden ones must be wanted; folders end with a slash."""
+        for folder, paths in by_folder.items():
+            if not isinstance(rules := self._inside(folder[:-1]), Filter) or rules.has_rules:
+                yield from ((path, found[0]) for path in paths if (found := self.reason(path)))
 
     def _rules_inside(self, folder: str) -> Filter | tuple[str, str]:
         if folder and (skipped := self.reason(folder, is_folder=True)):

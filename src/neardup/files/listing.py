@@ -5,6 +5,7 @@ import stat
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,16 @@ from numpy.typing import NDArray
 
 from neardup.model.arrays import Ints, bounds_of
 from neardup.model.columns import Strings
+from neardup.model.documents import Problem, Tally
+from neardup.model.errors import cause_of
 from neardup.model.files import NO_STAMP, STAMP
 from neardup.readers.untouched import names_in
 from neardup.sketch.kernel import kernel
 from neardup.sketch.strings import pieces_of
 
 KIND, LINKS, SIZE, MODIFIED, CHANGED, INODE = COLUMNS = range(6)
-LARGEST = 2**63 - 1
+_FIELDS = attrgetter("st_mode", "st_nlink", "st_size", "st_mtime_ns", "st_ctime_ns", "st_ino")
+KIND_BITS, LARGEST = 0o170000, 2**63 - 1
 IS_NATIVE = hasattr(kernel, "list_folders")
 SECOND_NS = 1_000_000_000
 # A second write within one tick of the file system's clock leaves no trace in the times.
@@ -68,12 +72,35 @@ def _listing(names: bytes, statuses: Ints, counts: Ints, errors: dict[int, OSErr
     return Listing(pieces_of(names, slashes[:-1] + 1, slashes[1:]), rows, bounds, errors, joined)
 
 
+def statuses_of(paths: Sequence[str], tally: Tally) -> Ints:
+    """A row for each, which is all zeros if it is gone or out of reach."""
+    rows = []
+    for path in paths:
+        try:
+            rows.append(_FIELDS(os.lstat(path)))
+        except OSError as error:
+            rows.append((0,) * len(COLUMNS))
+            if not isinstance(error, FileNotFoundError | NotADirectoryError):
+                tally.errors.append(Problem(path, cause_of(error)))
+    try:
+        statuses = np.array(rows, np.int64).reshape(-1, len(COLUMNS))
+    except OverflowError:
+        statuses = np.array([_within_range(*row) for row in rows], np.int64)
+    statuses[:, KIND] &= KIND_BITS
+    return statuses
+
+
 def row_of(status: os.stat_result) -> tuple[int, ...]:
     if stat.S_ISDIR(status.st_mode):
         return stat.S_IFDIR, 0, 0, 0, 0, 0
-    times = (max(-LARGEST, min(each, LARGEST)) for each in (status.st_mtime_ns, status.st_ctime_ns))
-    inode = (status.st_ino + 2**63) % 2**64 - 2**63
-    return stat.S_IFMT(status.st_mode), status.st_nlink, status.st_size, *times, inode
+    return _within_range(*_FIELDS(status))
+
+
+def _within_range(
+    mode: int, links: int, size: int, modified: int, changed: int, inode: int
+) -> tuple[int, ...]:
+    times = (max(-LARGEST, min(each, LARGEST)) for each in (modified, changed))
+    return mode & KIND_BITS, links, size, *times, (inode + 2**63) % 2**64 - 2**63
 
 
 def stamps_of(statuses: Ints) -> NDArray[np.void]:

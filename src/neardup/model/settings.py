@@ -143,6 +143,10 @@ class Sharing:
     edited: bool = False  # runs are joined across small changes
     within_files: bool = False
 
+    @property
+    def shortest_run(self) -> int:
+        return self.min_words
+
     def __post_init__(self) -> None:
         if not 1 <= self.min_words <= MOST_MIN_WORDS:
             raise SettingsError(f"--min-words must be from 1 to {MOST_MIN_WORDS:,}, not {self.min_words}")

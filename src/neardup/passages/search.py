@@ -20,6 +20,7 @@ from neardup.files.walk import Walk
 from neardup.model.arrays import bounds_of
 from neardup.model.documents import REFERENCE, File, Problem, Tally
 from neardup.model.errors import no_room
+from neardup.model.files import Files
 from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings, Sharing
@@ -51,8 +52,10 @@ class PassagesResult:
 
 
 @contextmanager
-def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Iterator[PassagesResult]:
-    """The passages can be read until the block ends."""
+def find_passages(
+    inputs: Inputs, settings: Settings, observer: Observer, chosen: Files | None = None
+) -> Iterator[PassagesResult]:
+    """The passages can be read until the block ends. Files that are chosen already need no walk."""
     inputs.check_sides(settings.matching)
     tally, roots = Tally(), resolve_roots(inputs)
     with with_shelf(settings) as settings, LocalRunner(settings.jobs) as runner, new_corpus() as corpus:
@@ -61,6 +64,11 @@ def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
         )
         observer.begin("Reading", "files")
         files = list(Walk(roots, inputs, settings.selection, settings.matching.across, tally, observer))
+        files += (
+            []
+            if chosen is None
+            else sorted((file for _, file in chosen.items()), key=lambda file: file.shown)
+        )
         with _explained():
             texts = _read(files, inputs, corpus, settings, runner, tally, observer)
             documents = named_in_order(texts, files, across=settings.matching.across)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from neardup.match.graph import MOST_CONTENTS, Graph
 from neardup.match.matches import Matches
 from neardup.model.documents import Tally
 from neardup.model.errors import DamagedIndexError, IndexBusyError, SettingsError, UnfitIndexError, cause_of
+from neardup.model.files import NO_FILES, Files
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
 from neardup.model.settings import Inputs, Settings
@@ -25,13 +27,16 @@ from neardup.pipeline.scanned import MATCHING_VERSION, Census, Scanned
 from neardup.pipeline.sources import FileSource
 from neardup.pipeline.update import Listed, Updater
 from neardup.runners.local import LocalRunner
-from neardup.runners.runner import Result
-from neardup.sketch.digests import digest_of_all
+from neardup.runners.runner import Result, Runner
+from neardup.sketch.digests import digest_of_all, digests_of
 from neardup.store import cache
-from neardup.store.index import open_index
+from neardup.store.index import IndexFile, open_index
 from neardup.store.lock import locked
 from neardup.store.sketches import Sets, SketchStore
 from neardup.store.sources import StoredSources
+
+# Gives more files, which a job has listed itself. It may keep what it learns of them in the index.
+Chooser = Callable[[IndexFile, Runner], Files]
 
 
 @dataclass
@@ -90,6 +95,7 @@ def on_indexed_files(
     observer: Observer,
     *,
     for_query: bool = False,
+    chosen: Chooser | None = None,
 ) -> Result:
     """A query waits for no scan but works on a copy, and drops no entry of a file that still exists."""
     roots = resolve_roots(inputs)
@@ -100,11 +106,10 @@ def on_indexed_files(
         def attempt(file: str | None, copy_of: str | None = None) -> Result:
             # A named index is the user's, so damage must be found before anything is written to it.
             with open_index(file, settings.sketching, copy_of=copy_of, check=is_named) as index:
-                _note_roots(index.sources, roots, listed=bool(inputs.listed))
+                _note_roots(index.sources, roots, listed=bool(inputs.listed or chosen))
                 index.pages.fill(settings.sketching.page_shelf)
-                listed = _listed(
-                    roots, inputs, settings, path, tally := Tally(), observer, for_query=for_query
-                )
+                files, tally = chosen(index, runner) if chosen else None, Tally()
+                listed = _listed(roots, inputs, files, settings, path, tally, observer, for_query=for_query)
                 updater = Updater(
                     listed, index, settings.sketching, settings.time_limit, runner, runner.run, observer
                 )
@@ -134,6 +139,7 @@ def on_indexed_files(
 def _listed(
     roots: list[Root],
     inputs: Inputs,
+    chosen: Files | None,
     settings: Settings,
     index: str | None,
     tally: Tally,
@@ -151,12 +157,15 @@ def _listed(
         if for_query and os.path.lexists(path):
             return False
         # A named index may also serve other folders than today's.
-        covered = (
-            settings.index is None or _is_within(path, folders) or (inputs.listed and _was_deleted(path))
-        )
+        is_listed = inputs.listed or chosen is not None
+        covered = settings.index is None or _is_within(path, folders) or (is_listed and _was_deleted(path))
         return bool(covered) and not _is_within(path, walk.unreadable_folders)
 
-    return Listed(walk.batches, is_gone)
+    def with_chosen(files: Files, threads: int) -> list[Files]:
+        walked = Files.joined([NO_FILES, *walk.batches(threads)])
+        return [walked, files.take(~np.isin(digests_of(files.real), digests_of(walked.real)))]
+
+    return Listed(walk.batches if chosen is None else partial(with_chosen, chosen), is_gone)
 
 
 def _note_roots(stored: StoredSources, roots: list[Root], *, listed: bool) -> None:

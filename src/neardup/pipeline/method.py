@@ -12,7 +12,7 @@ from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.file_sets import SourcesChanged
 from neardup.pipeline.guarding import with_guards
-from neardup.pipeline.indexed import on_indexed_files
+from neardup.pipeline.indexed import Chooser, on_indexed_files
 from neardup.pipeline.scanned import Scanned
 from neardup.pipeline.sources import DocumentSource, FileSource, check_request
 from neardup.runners.runner import Result, Runner
@@ -26,12 +26,17 @@ def scan_files(
     observer: Observer,
     *,
     clusters_suffice: bool = False,
+    chosen: Chooser | None = None,
 ) -> Result:
     """What every command that scans starts with: it opens the store and the runner that the settings name."""
     check_request(inputs, settings, observer)
     if settings.scheduler is None:
         return on_indexed_files(
-            partial(cluster_files, job, clusters_suffice=clusters_suffice), inputs, settings, observer
+            partial(cluster_files, job, clusters_suffice=clusters_suffice),
+            inputs,
+            settings,
+            observer,
+            chosen=chosen,
         )
     from neardup.pipeline.distributed import files_on_cluster  # Dask is an extra, and slow to import
 

@@ -37,6 +37,10 @@ class AcceptedCopy(NamedTuple):
     block: frozenset[bytes]  # fingerprints of what is copied; none for a whole file
     reading: int = READING_VERSION  # of the readers that gave its words
 
+    @property
+    def is_repeat(self) -> bool:
+        return self.copy.path == self.original.path
+
 
 def fingerprints_of(words: Hashes) -> frozenset[bytes]:
     hashes = mix(grams(words, min(BLOCK_GRAM, len(words))))
@@ -142,13 +146,16 @@ class Acceptance:
         self._of: dict[str, list[AcceptedCopy]] = defaultdict(list)  # by the old name of either member
         self._then = {new: old for old, new in now.items()}
         for entry in entries:
-            for member in entry[:2]:
-                self._of[member.path].append(entry)
+            for path in {entry.copy.path, entry.original.path}:
+                self._of[path].append(entry)
         self._copies = {now.get(entry.copy.path) for entry in entries}
         self._used: set[AcceptedCopy] = set()
 
     def knows(self, name: str) -> bool:
         return name in self._then
+
+    def is_present(self, old_name: str) -> bool:
+        return old_name in self._now
 
     def is_copy(self, name: str) -> bool:
         return name in self._copies
@@ -173,6 +180,16 @@ class Acceptance:
         own = [each for each in self._of[self._then[name]] if _is_about(each, block)]
         self._used.update(own)
         return len(own) if all(each.block for each in own) else math.inf
+
+    def use_repeats(self, name: str, block: frozenset[bytes]) -> int:
+        """Likewise, for how many times it may repeat a block of its own."""
+        own = self._of[self._then[name]] if block and name in self._then else []
+        own = [each for each in own if each.is_repeat and _is_about(each, block)]
+        known = frozenset().union(*(each.block or block for each in own))
+        if 2 * len(block & known) < len(block):
+            return 0
+        self._used.update(own)
+        return len(own)
 
     def unused(self) -> Iterator[AcceptedCopy]:
         return (each for each in self._entries if each not in self._used)

@@ -1,46 +1,71 @@
-"""Which files of a repository are checked."""
+"""Which files of a repository are checked, as far as their names and statuses tell."""
 
 import os
 import stat
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
-from neardup.files.choice import Root
+import numpy as np
+
+from neardup.files.choice import Root, files_of, reason_in_size
 from neardup.files.filters import IGNORE_FILE, Filter, PathRules
-from neardup.files.sketching import file_batches
+from neardup.files.listing import INODE, KIND, LINKS, MODIFIED, SIZE, statuses_of
 from neardup.files.walk import Walk
+from neardup.jobs.check.naming import is_under, reasons_in_names
 from neardup.jobs.check.repository import Repository
-from neardup.jobs.check.screening import ScreenTask, reason_in_name, screen_files
-from neardup.model.documents import File, Tally
+from neardup.model.arrays import Ints, first_equal
+from neardup.model.columns import Strings
+from neardup.model.documents import Problem, Tally
+from neardup.model.files import Files
 from neardup.model.observer import Observer
-from neardup.model.settings import Checking, Inputs, Selection, Settings
-from neardup.runners.local import LocalRunner
-from neardup.runners.runner import Crash
-
-
-def is_under(name: str, scope: list[str]) -> bool:
-    return any(folder in (".", name) or name.startswith(folder + "/") for folder in scope)
+from neardup.model.settings import Checking, Inputs, Selection
 
 
 def choose_files(
     repository: Repository,
     scope: list[str],
     checking: Checking,
-    settings: Settings,
+    selection: Selection,
     tally: Tally,
     observer: Observer,
-) -> list[str]:
-    """Their real paths. What is left out is counted in the tally."""
-    selection, root = replace(settings.selection, hidden=True), repository.root
-    skip = PathRules(
-        Filter.for_named_files(selection, root),
-        lambda rules, folder: rules.with_ignore_files(os.path.join(root, folder), {IGNORE_FILE}, tally),
-    )
-    allow = PathRules(
-        Filter.for_named_files(Selection(exclude=checking.allow, hidden=True, no_ignore=True), root)
-    )
-    own = {os.path.realpath(path) for path in (*selection.own_files, checking.baseline_in(repository.root))}
+) -> Files:
+    """Under their real paths. What is left out is counted in the tally."""
+    selection, root = replace(selection, hidden=True), repository.root
+    own = (*selection.own_files, checking.baseline_in(root))
+    names = _names(repository, scope, selection, tally, observer)
+    for path in own:
+        names.pop(repository.name_of(os.path.realpath(path)), None)
+    top = os.path.join(root, "")
+    paths = [top + name.replace("/", os.sep) for name in names]
+    statuses = statuses_of(paths, tally)
+    # Folders here are submodules.
+    is_there = (statuses[:, KIND] != 0) & (statuses[:, KIND] != stat.S_IFDIR)
+    rows = {name: row for row, name in enumerate(names)}
+    reasons: dict[str, str] = {}
+    for name, reason in _by_rules(list(names), repository, checking, selection, tally):
+        reasons.setdefault(name, reason)
+    left_out = {rows[name]: reason for name, reason in reasons.items() if is_there[rows[name]]}
+    left_out = dict(_by_status(statuses, selection)) | left_out
+    is_there[list(left_out)] = False
+    tally.skipped.update(left_out.values())
+    for row in np.flatnonzero(is_there & (statuses[:, KIND] != stat.S_IFREG)).tolist():
+        tally.errors.append(Problem(paths[row], "not a regular file; save its contents to one"))
+        is_there[row] = False
+    linked = np.flatnonzero(is_there & (statuses[:, LINKS] > 1))
+    linked = np.array(sorted(linked.tolist(), key=lambda row: (len(paths[row]), paths[row])), np.int64)
+    again = linked[first_equal(*statuses[linked][:, [INODE, SIZE, MODIFIED]].T) != np.arange(len(linked))]
+    tally.skipped.update(["hard_link"] * len(again))
+    is_there[again] = False
+    real = Strings.of_names(paths)[is_there]
+    return files_of(real, real, statuses[is_there], np.zeros(len(real), np.int64))
+
+
+def _names(
+    repository: Repository, scope: list[str], selection: Selection, tally: Tally, observer: Observer
+) -> dict[str, None]:
     seen = repository.files(ignored_too=selection.no_ignore) if repository.is_git else []
-    names = [name for name in seen if is_under(name, scope)]
+    names = seen if "." in scope else [name for name in seen if is_under(name, scope)]
     # A PATH in which git sees nothing, such as a submodule or an ignored folder, was still asked for.
     for name in scope:
         path = os.path.normpath(os.path.join(repository.root, name))
@@ -49,30 +74,44 @@ def choose_files(
         )
         if not is_seen and not (repository.is_git and name == "."):
             walk = Walk([Root(path, path, 0)], Inputs(), selection, False, tally, observer)
-            names += [repository.name_of(file.shown) for file in walk]
-    marks, files = {} if checking.all_files else repository.marks(names), []
+            names = names + [repository.name_of(file.shown) for file in walk]
+    return dict.fromkeys(name for name in names if name[-1] != "/")  # a slash marks another repository
+
+
+def _by_rules(
+    names: list[str], repository: Repository, checking: Checking, selection: Selection, tally: Tally
+) -> Iterator[tuple[str, str]]:
+    """The first reason given for a name is the one that counts."""
+    root = repository.root
+    skip = PathRules(
+        Filter.for_named_files(selection, root),
+        lambda rules, folder: rules.with_ignore_files(os.path.join(root, folder), {IGNORE_FILE}, tally),
+    )
+    allow = PathRules(
+        Filter.for_named_files(Selection(exclude=checking.allow, hidden=True, no_ignore=True), root)
+    )
+    by_folder: dict[str, list[str]] = {}
     for name in names:
-        path, marked = os.path.normpath(os.path.join(repository.root, name)), marks.get(name, {})
-        if path in own or not os.path.lexists(path) or stat.S_ISDIR((status := os.lstat(path)).st_mode):
-            continue  # a folder here is a submodule
-        by_name = None if checking.all_files else reason_in_name(name)
-        reasons = [
-            *(skip.reason(name) or ())[:1],
-            "allowed" if allow.reason(name) else None,
-            *filter(marked.get, marked),
-        ]
-        reasons += [by_name if marked.get(by_name or "", True) else None]
-        reasons += ["symlink" if stat.S_ISLNK(status.st_mode) else None]
-        if reason := next(filter(None, reasons), None):
-            tally.skipped[reason] += 1
-        else:
-            files.append(File(name, path, 0, status.st_size, 0, None))
-    batches = file_batches(enumerate(files))
-    left_out: dict[int, str] = {}
-    with LocalRunner(settings.jobs) as runner:
-        tasks = (ScreenTask(batch, settings.sketching, checking.all_files) for batch in batches)
-        for _, found in runner.run(screen_files, tasks):
-            left_out |= {} if isinstance(found, Crash) else dict(found)
-    left_out = {at: why for at, why in left_out.items() if marks.get(files[at].shown, {}).get(why, True)}
-    tally.skipped.update(left_out.values())
-    return [file.real for number, file in enumerate(files) if number not in left_out]
+        by_folder.setdefault(name[: name.rfind("/") + 1], []).append(name)
+    yield from skip.reasons(by_folder)
+    yield from ((name, "allowed") for name, _ in (allow.reasons(by_folder) if checking.allow else ()))
+    if not checking.all_files:
+        marks = repository.marks(names)
+        yield from ((name, why) for name, marked in marks.items() for why in marked if marked[why])
+        yield from (each for each in reasons_in_names(by_folder) if marks.get(each[0], {}).get(each[1], True))
+
+    @cache
+    def is_link(folder: str) -> bool:
+        """A tracked folder may have been replaced by one."""
+        above = folder[: folder.rfind("/", 0, -1) + 1]
+        return bool(folder) and (is_link(above) or os.path.islink(os.path.join(root, folder[:-1])))
+
+    yield from ((name, "symlink") for folder in filter(is_link, by_folder) for name in by_folder[folder])
+
+
+def _by_status(statuses: Ints, selection: Selection) -> Iterator[tuple[int, str]]:
+    kinds, sizes = statuses[:, KIND], statuses[:, SIZE]
+    yield from ((row, "symlink") for row in np.flatnonzero(kinds == stat.S_IFLNK).tolist())
+    is_odd = (sizes < max(1, selection.min_size)) | (sizes > (selection.max_size or sizes.max(initial=0)))
+    for row in np.flatnonzero(is_odd & (kinds == stat.S_IFREG)).tolist():
+        yield row, reason_in_size(sizes.item(row), selection) or ""

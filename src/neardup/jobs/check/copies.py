@@ -1,36 +1,18 @@
-"""The copied files and blocks, each with its likeliest original."""
+"""Which holder of a text is its original, and the files that are copies."""
 
-import re
-from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
 
 import numpy as np
 
-from neardup.jobs.check.baseline import Acceptance, fingerprints_of
+from neardup.jobs.check.baseline import Acceptance
 from neardup.jobs.check.findings import Finding, Location
 from neardup.jobs.check.repository import EDITED, UNCHANGED, Repository
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
-from neardup.model.arrays import Flags
-from neardup.model.documents import Written
 from neardup.model.findings import Name
 from neardup.model.pairs import may_match
-from neardup.model.settings import Settings
-from neardup.passages.excerpts import texts_of
-from neardup.passages.findings import Passage, Place
-from neardup.passages.search import PassagesResult
-
-FEW_DISTINCT_WORDS = 8
-IMPORTS = re.compile(
-    r"^[ \t]*+(?:(?:from[ \t]++\S++[ \t]++)?import\b[^({\n]*+(?:\([^()]*+\)?|\{[^{}]*+\}?)?"
-    r"|#[ \t]*+include\b|(?:using|use|package|require)[ \t]++[\w.:\\'\"]++[^ \n]*+$"
-    r"|(?:const|var|let)\b[^=\n]*+=[ \t]*+require\().*+",
-    re.MULTILINE,
-)
-SIGNATURES = re.compile(r"\bdef \w++\((?:[^()]|\([^()]*+\))*+\)[^:\n]*+")
 
 
 class Judge:
@@ -39,17 +21,16 @@ class Judge:
     def __init__(
         self, repository: Repository, changes: Mapping[str, int], acceptance: Acceptance, references: set[str]
     ) -> None:
-        self._repository, self._changes, self._references = repository, changes, references
+        self.repository, self._changes, self.references = repository, changes, references
         self.acceptance = acceptance
-        self.cluster_of: dict[str, int] = {}
+        self.cluster_of: dict[str, int] = {}  # the number of each copied file's cluster
 
     def files(self, graph: Graph, clusters: Iterable[dict[int, Name]]) -> Iterator[tuple[Finding, bool]]:
         """Each finding, and whether it was accepted. A cluster is by document, in keep order."""
         catalog = graph.catalog
-        for number, names in enumerate(clusters):
-            located = {each: self._repository.locate(name) for each, name in names.items()}
-            self.cluster_of |= {each.name: number for each in located.values()}
-            ranks, accepted = self._weigh(list(located.values()), frozenset())
+        for names in clusters:
+            located = {each: self.repository.locate(name) for each, name in names.items()}
+            ranks, accepted = self.weigh(list(located.values()), frozenset())
             first, *others = sorted(located, key=lambda each: ranks[located[each]])
             copies, firsts = np.array(others), np.full(len(others), first)
             direct = exact_similarities(graph, firsts, copies) >= graph.threshold
@@ -66,43 +47,6 @@ class Judge:
                     identical = bool(catalog.first_copy[copy] == catalog.first_copy[original])
                     yield Finding(located[copy], located[original], similarity, identical), is_accepted
 
-    def blocks(self, result: PassagesResult) -> Iterator[tuple[Finding, bool]]:
-        """A block is reported once for each copy, with the longest passage that covers it."""
-        reported: dict[int, list[range]] = defaultdict(list)
-        starts = result.passages.documents.starts
-        for passage in without_noise([*self._between_clusters(result.passages)], result.settings):
-            places = {self._place(place): place for place in passage.places}
-            start = int(starts[passage.places[0].document]) + passage.places[0].first_word
-            block = fingerprints_of(result.corpus.words(start, start + passage.words))
-            ranks, accepted = self._weigh(list(places), block)
-            original, *others = sorted(places, key=ranks.__getitem__)
-            met = {self._cluster(original.name): original.name}
-            for copy in others:
-                place = places[copy]
-                own = range(place.first_word, place.first_word + passage.words)
-                covered = sum(
-                    len(range(max(own.start, each.start), min(own.stop, each.stop)))
-                    for each in reported[place.document]
-                )
-                is_another = met.setdefault(self._cluster(copy.name), copy.name) == copy.name != original.name
-                if is_another and 2 * covered < len(own) and copy.real not in self._references:
-                    reported[place.document].append(own)
-                    yield Finding(copy, original, 1.0, False, passage.words, block), copy in accepted
-
-    def _between_clusters(self, passages: Iterable[Passage]) -> Iterator[Passage]:
-        """What copied files share has been said."""
-        for passage in passages:
-            clusters = (self._cluster(self._place(place).name) for place in passage.places)
-            if any(a != b for a, b in pairwise(clusters)):
-                yield passage
-
-    def _cluster(self, name: str) -> int | str:
-        return self.cluster_of.get(name, name)
-
-    def _place(self, place: Place) -> Location:
-        lines = place.start_line, place.end_line
-        return self._repository.locate(place.name)._replace(lines=lines, first_word=place.first_word)
-
     def is_new(self, location: Location) -> bool:
         return self._novelty(location) > (UNCHANGED, 0)
 
@@ -110,10 +54,10 @@ class Judge:
         change = self._changes.get(location.path, UNCHANGED)
         if change != EDITED or location.name != location.path:
             return change, 0
-        lines = self._repository.new_lines(location)
+        lines = self.repository.new_lines(location)
         return EDITED if lines or not location.lines else UNCHANGED, lines
 
-    def _weigh(
+    def weigh(
         self, locations: list[Location], block: frozenset[bytes]
     ) -> tuple[dict[Location, tuple[object, ...]], set[Location]]:
         """Their ranks, lowest for the likeliest original, and those that the baseline accepts as copies."""
@@ -122,8 +66,8 @@ class Judge:
         groups = {name: group for name, group in groups.items() if sizes[group] > 1}
         ranks: dict[Location, tuple[object, ...]] = {
             each: (
-                each.real not in self._references,
-                self._repository.since is not None and self.is_new(each),
+                each.real not in self.references,
+                self.repository.since is not None and self.is_new(each),
                 self.acceptance.is_copy(each.name) if each.name in groups else 2,
                 self._novelty(each),
                 not self.acceptance.knows(each.name),
@@ -131,37 +75,11 @@ class Judge:
             for each in locations
         }
         firsts: dict[str, str] = {}
-        accepted, pastes = set(), Counter[str]()
+        accepted, met = set(), Counter[str]()
         for each in sorted(locations, key=ranks.__getitem__):
+            met[each.name] += 1
             if each.name in groups and firsts.setdefault(groups[each.name], each.name) != each.name:
-                pastes[each.name] += 1
-                if pastes[each.name] <= self.acceptance.use(each.name, block):
-                    accepted.add(each)
+                accepted |= {each} if met[each.name] <= self.acceptance.use(each.name, block) else set()
+            elif 1 < met[each.name] <= 1 + self.acceptance.use_repeats(each.name, block):
+                accepted.add(each)
         return ranks, accepted
-
-
-def without_noise(passages: list[Passage], settings: Settings) -> list[Passage]:
-    """Some come out alike without anybody copying them: imports, overridden signatures, rows of zeros."""
-    least, noise = settings.sharing.min_words, set()
-    for written, numbers in texts_of([passage.places[0] for passage in passages], settings):
-        in_import, in_signature = _within(IMPORTS, written), _within(SIGNATURES, written)
-        for number in numbers:
-            first, count = passages[number].places[0].first_word, passages[number].words
-            some = slice(first, first + count)
-            own = count - in_import[some].sum()
-            if (
-                own < least
-                or own - in_signature[some].sum() < least / 2
-                or len(set(written.units[some])) < min(FEW_DISTINCT_WORDS, least)
-            ):
-                noise.add(number)
-    return [passage for number, passage in enumerate(passages) if number not in noise]
-
-
-def _within(pattern: re.Pattern[str], written: Written) -> Flags:
-    flags = np.zeros(len(written.spans), np.bool_)
-    for found in pattern.finditer(written.text):
-        flags[bisect_left(written.spans, (found.start(),)) : bisect_left(written.spans, (found.end(),))] = (
-            True
-        )
-    return flags

@@ -14,6 +14,20 @@ class Location(NamedTuple):
     real: str
     lines: tuple[int, int] | None = None  # None for all of it
     first_word: int = 0
+    words: int = 0  # of a block, from there on
+
+    @property
+    def span(self) -> range:
+        return range(self.first_word, self.first_word + self.words)
+
+
+class CopiedFolder(NamedTuple):
+    """Both paths end with a slash, but that of the top is empty."""
+
+    path: str
+    original: str
+    copies: int  # how many of its files are
+    files: int
 
 
 class Finding(NamedTuple):
@@ -23,6 +37,13 @@ class Finding(NamedTuple):
     identical: bool = False
     words: int | None = None  # of a block
     block: frozenset[bytes] = frozenset()  # its fingerprints
+    folded: tuple["Finding", ...] = ()  # more copies of this block, or the other findings of this folder
+    folder: CopiedFolder | None = None
+
+    @property
+    def places(self) -> list[Location]:
+        """All that it speaks of, the original first."""
+        return [self.original, self.copy, *(each.copy for each in self.folded)]
 
 
 @dataclass
@@ -37,3 +58,5 @@ class CheckResult:
     documents: int
     skipped: dict[str, int]
     errors: list[Problem]
+    blocks_left_out: dict[str, int]  # by reason
+    suggested_allow: list[str]  # the setting that would accept most findings, if they lie in fixtures

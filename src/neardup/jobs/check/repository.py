@@ -48,6 +48,13 @@ class Repository:
     def name_of(self, real: str) -> str:
         return os.path.relpath(real, self.root).replace(os.sep, "/")
 
+    def names_of(self, real: Sequence[str]) -> list[str]:
+        top = os.path.join(self.root, "")
+        return [
+            each[len(top) :].replace(os.sep, "/") if each.startswith(top) else self.name_of(each)
+            for each in real
+        ]
+
     def locate(self, name: Name) -> Location:
         if name.path not in self._files:
             real = os.path.realpath(name.path)

@@ -1,40 +1,38 @@
-"""The files whose copies no maintainer wants to hear of."""
+"""The files whose content shows that no maintainer wants to hear of their copies."""
 
 import re
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from neardup.files.sketching import file_batches
+from neardup.jobs.check.naming import PROGRAM
+from neardup.model.arrays import find
+from neardup.model.columns import Strings
 from neardup.model.errors import ReadError
-from neardup.model.settings import Sketching
+from neardup.model.files import NO_STAMP, Files
+from neardup.model.settings import Settings, Sketching
 from neardup.readers.decoding import decode, preview
 from neardup.readers.licences import without_notices
-from neardup.readers.reading import Reading
+from neardup.readers.reading import READING_VERSION, Reading
 from neardup.readers.registry import reading_of
 from neardup.readers.stream import FileStream
+from neardup.runners.runner import Crash, Runner
+from neardup.sketch.digests import digest_of_all, digests_of
 from neardup.sketch.folding import fold
+from neardup.sketch.shingles import SPACES_AND_LOWER_CASE
+from neardup.store.index import IndexFile
 
+SCREENING_VERSION = 1  # raise it when a file would get another verdict: those in an index lapse
+REASONS, UNKNOWN = ("", "binary", "short", "minified", "generated", "licence", "exempt"), -1
 FEW_LINES, WORDS_IN_FEW_LINES, FEW_WORDS = 7, 60, 20
 MINIFIED_LINE_BYTES = 250
 HEADER_LINES = 12
 
-BY_NAME = {
-    "lock_file": r"(?:.*/)?(?:[^/]*[.-]lock(?:\.(?:json|ya?ml|toml|hcl)|file|b)?|pylock\.[^/]*toml"
-    r"|npm-shrinkwrap\.json|go(?:\.work)?\.sum|(?:Package|Cartfile)\.resolved)",
-    "licence": r"(?:.*/)?(?:(?:[\w.]*[-_.])?(?:(?:un)?licen[cs]es?|copying|copyright|notices?|patents)"
-    r"(?:[-_.][\w.-]*?)?|licen[cs]es/.*)",
-    "vendored": r"(?:.*/)?(?:_?vendor(?:ed)?|third[-_]?party|3rd[-_]?party|node_modules|bower_components"
-    r"|site-packages)/.*|(?:.*/)?(?:gradlew|mvnw)(?:\.bat|\.cmd)?",
-    "translation": r".*\.(?:pot?|xlf|xliff)|(?:.*/)?LC_MESSAGES/.*",
-    "ignore_file": r"(?:.*/)?\.\w+ignore",
-    "minified": r".*[.-]min\.(?:[cm]?js|css)|.*\.(?:js|css)\.map",
-    "generated": r".*(?:_pb2(?:_grpc)?\.pyi?|\.pb\.(?:go|cc|h)|[._](?:generated|designer)\.\w+|\.snap)"
-    r"|(?:.*/)?(?:PKG-INFO|[^/]+\.(?:egg|dist)-info/.*)",
-}
-NAMED = {reason: re.compile(pattern, re.IGNORECASE | re.DOTALL) for reason, pattern in BY_NAME.items()}
-PROGRAM = re.compile(r"\.(?:pyi?|[jt]sx?|go|rs|java|kt|rb|php|cs|cpp|cc|[ch]|sh|swift)$")
-WORD = re.compile(rb"[0-9A-Za-z\x80-\xff]+")
 PACKED = re.compile(r"\.(?:[cm]?js|css|json|svg)$")
 COMMENT = rb"(?:#|//|/\*|<!--|--|;|%|\*|\.\.|\"\"\"|'''|\{#|(?i:rem))"
 # Not within a string, nor where a document quotes it.
@@ -59,20 +57,39 @@ class ScreenTask(NamedTuple):
     all_files: bool
 
 
-def reason_in_name(name: str) -> str | None:
-    for reason, pattern in NAMED.items():
-        if pattern.fullmatch(name) and not (reason == "licence" and PROGRAM.search(name)):
-            return reason
-    return None
+def screen(
+    files: Files, index: IndexFile | None, settings: Settings, runner: Runner, *, all_files: bool
+) -> dict[int, str]:
+    """The rows of those to leave out, each with the reason. An index spares reading them a second time."""
+    sketching, verdicts = settings.sketching, np.full(len(files), UNKNOWN)
+    stamps = Strings(files.stamp.tobytes(), np.arange(len(files) + 1) * files.stamp.itemsize)
+    keys = digests_of(files.real).view("<i8")[::2] ^ digests_of(stamps).view("<i8")[::2]
+    rules = digest_of_all(f"{SCREENING_VERSION} {READING_VERSION} {all_files}")
+    if index and (stored := index.results.numbers("screened", rules)) is not None:
+        known, their_verdicts = stored.reshape(2, -1)
+        places, found = find(known, keys)
+        verdicts[found] = their_verdicts[places[found]]
+    unknown = np.flatnonzero(verdicts == UNKNOWN)
+    some = replace(files.take(unknown), source=unknown)
+    tasks = (ScreenTask(batch, sketching, all_files) for batch in file_batches(some.items()))
+    for _, judged in runner.run(_screen_files, tasks):
+        for row, reason in () if isinstance(judged, Crash) else judged:
+            verdicts[row] = REASONS.index(reason)
+    if index and len(unknown):
+        rows = np.flatnonzero((files.stamp != np.void(NO_STAMP)) & (verdicts != UNKNOWN))
+        rows = rows[np.argsort(keys[rows])]
+        index.results.keep_numbers("screened", rules, np.append(keys[rows], verdicts[rows]))
+    return {row: REASONS[verdicts[row]] for row in np.flatnonzero(verdicts > 0).tolist()}
 
 
-def screen_files(task: ScreenTask) -> Iterator[list[tuple[int, str]]]:
-    """Those to leave out, each with the reason. One that cannot be read stays in, to be reported."""
+def _screen_files(task: ScreenTask) -> Iterator[list[tuple[int, str]]]:
+    """One that cannot be read has no verdict and stays in, to be reported."""
     found = []
     for number, path in task.files:
         with suppress(OSError, ReadError), closing(FileStream(path)) as stream:
-            if reason := _reason_in_content(stream, reading_of(task.sketching), task.all_files):
-                found.append((number, reason))
+            found.append(
+                (number, _reason_in_content(stream, reading_of(task.sketching), task.all_files) or "")
+            )
     yield found
 
 
@@ -95,14 +112,19 @@ def _reason_in_content(stream: FileStream, reading: Reading, all_files: bool) ->
 
 def _reason_in_text(text: bytes, path: str) -> str | None:
     own = without_notices(text)
-    lines = [line for line in own[: 64 << 10].splitlines() if line.strip()]
-    words = len(list(islice(WORD.finditer(fold(b" ".join(lines))), WORDS_IN_FEW_LINES + 1)))
+    is_packed = PACKED.search(path)
+    for size in (64 << 10,) if is_packed else (2 << 10, 64 << 10):  # the start mostly settles it
+        lines = list(filter(bytes.strip, own[:size].splitlines()))
+        words = len(fold(own[:size]).translate(SPACES_AND_LOWER_CASE).split(None, WORDS_IN_FEW_LINES))
+        if words > WORDS_IN_FEW_LINES and len(lines) > HEADER_LINES:
+            break
     if words <= (WORDS_IN_FEW_LINES if len(lines) <= FEW_LINES else FEW_WORDS):
         return "short"
-    if PACKED.search(path) and sum(map(len, lines)) > MINIFIED_LINE_BYTES * len(lines):
+    if is_packed and sum(map(len, lines)) > MINIFIED_LINE_BYTES * len(lines):
         return "minified"
     header = [*text[:4000].splitlines()[:HEADER_LINES], *lines[:HEADER_LINES]]
-    if any(
+    lower = b"\n".join(header).lower()
+    if (b"generated" in lower or b"do not" in lower) and any(
         re.match(rb"\s*(?:" + COMMENT + rb"|generated|this file)", each, re.I) and GENERATED.search(each)
         for each in header
     ):

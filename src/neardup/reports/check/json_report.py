@@ -1,6 +1,6 @@
 """The findings for a program."""
 
-from neardup.jobs.check.findings import CheckResult, Location
+from neardup.jobs.check.findings import CheckResult, CopiedFolder, Location
 from neardup.model.findings import Name
 from neardup.reports.check.wording import as_json, message
 from neardup.reports.json_report import SCHEMA
@@ -19,6 +19,8 @@ def write(result: CheckResult, output: Output) -> None:
             "identical": each.identical,
             "words": each.words,
             "message": message(each, result),
+            "places": list(map(_location, each.places)),
+            "folder": each.folder and _folder(each.folder),
         }
         for each in result.findings
     ]
@@ -26,12 +28,13 @@ def write(result: CheckResult, output: Output) -> None:
     report = {
         "schema": SCHEMA,
         "settings": settings_record(result.settings),
-        "summary": counts | {"skipped": result.skipped},
+        "summary": counts | {"skipped": result.skipped, "blocks_left_out": result.blocks_left_out},
         "findings": findings,
         "stale": [
             {"copy": readable(each.copy.path), "original": readable(each.original.path)}
             for each in result.stale
         ],
+        "suggested_allow": list(map(readable, result.suggested_allow)),
         "errors": list(map(error_record, result.errors)),
     }
     output.stream.write(as_json(report))
@@ -40,3 +43,8 @@ def write(result: CheckResult, output: Output) -> None:
 def _location(location: Location) -> Record:
     first, last = location.lines or (1, None)
     return name_record(Name(location.name, location.path)) | {"start_line": first, "end_line": last}
+
+
+def _folder(folder: CopiedFolder) -> Record:
+    path, original = (readable(each.rstrip("/") or ".") for each in (folder.path, folder.original))
+    return {"path": path, "original": original, "copies": folder.copies, "files": folder.files}

@@ -10,17 +10,17 @@ from neardup.jobs.check.findings import CheckResult, Finding, Location
 from neardup.model.version import __version__
 from neardup.readers.charsets import as_text
 from neardup.readers.stream import FileStream
-from neardup.reports.check.wording import RULES, as_json, fingerprints, message, rule_of, with_lines
+from neardup.reports.check.wording import RULES, as_json, fingerprints, from_the_top, message, rule_of
 from neardup.reports.output import Output
 from neardup.reports.records import Record
 from neardup.reports.text import shown
 
 SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
-MOST_RESULTS = 25_000  # GitHub refuses more
+MOST_RESULTS, MOST_RELATED = 25_000, 100  # GitHub refuses more results, and shows no more locations
 MEASURED_BYTES = 8 << 20
 DESCRIPTIONS = {
     "copied-file": "This file is the same as another, or nearly so.",
-    "copied-block": "These lines are also in another file.",
+    "copied-block": "These lines are also in another place.",
 }
 HELP = (
     "Keep one and reuse it. To accept the copy, run `dedupe check --update-baseline` and commit the baseline."
@@ -56,13 +56,21 @@ def write(result: CheckResult, output: Output) -> None:
 
 
 def _result(finding: Finding, fingerprint: str, result: CheckResult) -> Record:
-    name = re.sub(r"[][\\]", r"\\\g<0>", with_lines(shown(finding.original.name), finding.original))
+    related = [finding.original, *(each.copy for each in finding.folded[: MOST_RELATED - 1])]
+
+    def linked(location: Location) -> str:
+        name = re.sub(r"[][\\]", r"\\\g<0>", from_the_top(location))
+        return f"[{name}]({related.index(location) + 1})" if location in related else name
+
     return {
         "ruleId": rule_of(finding),
         "level": "error",
-        "message": _message(message(finding, result, f"[{name}](1)")),
+        "message": _message(message(finding, result, linked)),
         "locations": [_location(finding.copy)],
-        "relatedLocations": [{"id": 1, **_location(finding.original), "message": {"text": "the original"}}],
+        "relatedLocations": [
+            {"id": number, **_location(each), "message": {"text": "a copy" if number > 1 else "the original"}}
+            for number, each in enumerate(related, 1)
+        ],
         "partialFingerprints": {"dedupeCopy/v1": fingerprint},
     }
 

@@ -7,8 +7,6 @@ from neardup.reports.output import Output
 
 def write(result: CheckResult, output: Output) -> None:
     for each in result.findings:
-        original = with_lines(from_here(each.original), each.original)
-        output.stream.write(
-            f"{from_here(each.copy)}:{first_line(each.copy)}: {message(each, result, original)}\n"
-        )
+        text = message(each, result, lambda location: with_lines(from_here(location), location))
+        output.stream.write(f"{from_here(each.copy)}:{first_line(each.copy)}: {text}\n")
     output.stream.write(f"{advice(result)}\n" * bool(result.findings))

@@ -4,17 +4,17 @@ import json
 import os
 import shlex
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import xxhash
 
 from neardup.jobs.check.findings import CheckResult, Finding, Location
-from neardup.jobs.check.screening import BY_NAME
+from neardup.jobs.check.naming import BY_NAME
 from neardup.reports.text import by_reason, counted, percent, shown
 
 RULES = {"copied-file": "Copied file", "copied-block": "Copied block"}
-ON_REQUEST = {"binary", "short", *BY_NAME}
-STALE_NAMED = 5
+ON_REQUEST = {"binary", "short", "data", *BY_NAME}
+STALE_NAMED, PLACES_NAMED = 5, 3
 
 
 def rule_of(finding: Finding) -> str:
@@ -35,14 +35,31 @@ def with_lines(name: str, location: Location) -> str:
     return name + (":{}-{}".format(*location.lines) if location.lines else "")
 
 
-def message(finding: Finding, result: CheckResult, original: str | None = None) -> str:
-    """`original` is how to name that; by default, from the top of the repository."""
-    original = original or with_lines(shown(finding.original.name), finding.original)
-    if finding.copy.lines:
-        size = counted(finding.words or 0, result.settings.sketching.word_name)
-        return "lines {}-{} are copied from {} ({}, 100% similar)".format(*finding.copy.lines, original, size)
+def from_the_top(location: Location) -> str:
+    return with_lines(shown(location.name), location)
+
+
+def message(finding: Finding, result: CheckResult, named: Callable[[Location], str] = from_the_top) -> str:
+    if folder := finding.folder:
+        copy, original = (
+            named(_folder_of(each, path)).rstrip("/") + "/"
+            for each, path in ((finding.copy, folder.path), (finding.original, folder.original))
+        )
+        return f"the folder {copy} is a copy of {original} ({folder.copies:,} of its {folder.files:,} files)"
     likeness = f"{percent(finding.similarity)} similar"
-    return f"copy of {original} ({'identical, ' * finding.identical}{likeness})"
+    if not finding.copy.lines:
+        return f"copy of {named(finding.original)} ({'identical, ' * finding.identical}{likeness})"
+    size = counted(finding.words or 0, result.settings.sketching.word_name)
+    others = [named(each.copy) for each in finding.folded[:PLACES_NAMED]]
+    more = f" and {len(finding.folded) - PLACES_NAMED:,} more" * (len(finding.folded) > PLACES_NAMED)
+    also = f"; {len(finding.places):,} places, with {', '.join(others)}{more}" * bool(others)
+    first, last = finding.copy.lines
+    return f"lines {first}-{last} are copied from {named(finding.original)} ({size}, {likeness}){also}"
+
+
+def _folder_of(file: Location, folder: str) -> Location:
+    real = file.real[: len(file.real) - len(file.path) + len(folder)] or "."
+    return Location(folder or ".", folder or ".", real)
 
 
 def fingerprints(findings: list[Finding]) -> Iterator[str]:
@@ -58,11 +75,10 @@ def advice(result: CheckResult) -> str:
     checking, count = result.checking, len(result.findings)
     if not count:
         return f"No {'new ' * bool(result.accepted or checking.since)}copies."
-    flags = [
-        f"--{name}"
-        for name, on in (("passages", checking.passages), ("code", result.settings.sketching.code))
-        if on
-    ]
+    sharing = result.settings.sharing
+    given = {"passages": checking.passages, "code": result.settings.sketching.code, "edited": sharing.edited}
+    given |= {"within-files": sharing.within_files, "all-files": checking.all_files}
+    flags = [f"--{name}" for name, on in given.items() if on]
     flags += ["--baseline", shlex.quote(checking.baseline)] if checking.baseline else []
     command = " ".join(["dedupe check", *flags, "--update-baseline"])
     return (
@@ -79,10 +95,31 @@ def remarks(result: CheckResult, seconds: float) -> Iterator[tuple[str | None, s
         yield "warning", f"the baseline has {entries}, which --update-baseline drops: {named}"
     parts = [f"checked {counted(result.documents, 'document')}"]
     parts += [f"{result.accepted:,} accepted in the baseline"] * bool(result.accepted)
-    if result.skipped:
-        way_back = " (see --all-files)" * any(reason in ON_REQUEST for reason in result.skipped)
-        parts.append(f"left out {by_reason(result.skipped)}{way_back}")
+    if omissions := left_out(result):
+        can_return = ON_REQUEST & result.skipped.keys() or result.blocks_left_out.keys() - {"imports"}
+        parts.append(
+            f"left out {omissions}"
+            + " (see --all-files)" * bool(can_return and not result.checking.all_files)
+        )
     yield None, "; ".join([*parts, f"{seconds:.1f} s"])
+    if result.suggested_allow and not result.checking.update_baseline:
+        yield (
+            "hint",
+            f"most lie in fixtures or examples; to accept those, put in dedupe.toml: {allow_setting(result)}",
+        )
+
+
+def left_out(result: CheckResult) -> str:
+    files = {reason: count for reason, count in result.skipped.items() if reason != "data"}
+    parts = [by_reason(files)] * bool(files)
+    parts += [f"the blocks of {counted(data, 'data file')}"] if (data := result.skipped.get("data")) else []
+    if blocks := result.blocks_left_out:
+        parts.append(f"{counted(sum(blocks.values()), 'shared run')} ({by_reason(blocks)})")
+    return ", and ".join(parts)
+
+
+def allow_setting(result: CheckResult) -> str:
+    return f"allow = {json.dumps(result.suggested_allow, ensure_ascii=False)}"
 
 
 def as_json(value: object) -> str:

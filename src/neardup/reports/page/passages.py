@@ -12,7 +12,7 @@ COMPARED_A_PASSAGE = 10
 
 def write(result: PassagesResult, output: Output) -> None:
     groups, wanted = [], []
-    for words, places in while_room((each, len(each.places)) for each in result.passages):
+    for words, places, _ in while_room((each, len(each.places)) for each in result.passages):
         records = [member_record(each.name, output, at=span_of(each)) for each in places[:MOST_MEMBERS]]
         groups.append({"words": words, "members": records})
         spans = [(each.first_word, each.first_word + words) for each in places[: 1 + COMPARED_A_PASSAGE]]

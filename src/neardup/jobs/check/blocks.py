@@ -1,0 +1,89 @@
+"""The copied blocks, each with its likeliest original."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+
+from neardup.jobs.check.baseline import fingerprints_of
+from neardup.jobs.check.copies import Judge
+from neardup.jobs.check.findings import Finding, Location
+from neardup.jobs.check.noise.roles import Role
+from neardup.jobs.check.noise.sifting import sift
+from neardup.model.arrays import Hashes
+from neardup.passages.findings import Passage, Place
+from neardup.passages.search import PassagesResult
+
+
+class Blocks:
+    def __init__(self, judge: Judge, result: PassagesResult) -> None:
+        self._judge, self._result = judge, result
+        documents = result.passages.documents
+        self._located = [judge.repository.locate(name) for name in documents.names]
+        self._starts = dict(
+            zip((each.name for each in self._located), documents.starts.tolist(), strict=True)
+        )
+        self._reported: dict[str, list[range]] = defaultdict(list)
+        self.left_out = Counter[str]()
+
+    def findings(self, roles: Mapping[str, Role], *, all_files: bool) -> Iterator[tuple[Finding, bool]]:
+        """Each with whether it was accepted. A copy is reported once, with the longest passage over it."""
+        passages = [each for each in self._result.passages if self._is_news(each.places)]
+        for passage, reasons in zip(
+            passages, sift(passages, roles, self._result, all_files=all_files), strict=True
+        ):
+            pasted = [place for place, reason in zip(passage.places, reasons, strict=True) if not reason]
+            if self._is_news(pasted):
+                yield from self._copies(passage, pasted)
+            elif self._is_blamed(passage.places):
+                self.left_out[next(filter(None, reasons))] += 1
+            known = [at for at in passage.places if self._judge.acceptance.knows(self._locate(at).name)]
+            if len(pasted) < len(passage.places) and self._is_news(known):
+                # What a baseline accepted is not stale, and still covers the shorter passages within it.
+                for _ in self._copies(passage, known, accepted_only=True):
+                    pass
+
+    def words_at(self, location: Location) -> Hashes:
+        start = self._starts[location.name] + location.first_word
+        return self._result.corpus.words(start, start + location.words)
+
+    def _copies(
+        self, passage: Passage, places: list[Place], *, accepted_only: bool = False
+    ) -> Iterator[tuple[Finding, bool]]:
+        locations, within = list(map(self._locate, places)), self._result.settings.sharing.within_files
+        block = fingerprints_of(self.words_at(self._locate(passage.places[0])))
+        ranks, accepted = self._judge.weigh(locations, block)
+        original, *others = sorted(locations, key=ranks.__getitem__)
+        met = {self._cluster(original.name): original.name}
+        for copy in others:
+            is_another = met.setdefault(self._cluster(copy.name), copy.name) == copy.name
+            is_wanted = copy.real not in self._judge.references and (copy in accepted or not accepted_only)
+            if (
+                is_another
+                and is_wanted
+                and (within or copy.name != original.name)
+                and not self._is_said(copy)
+            ):
+                self._reported[copy.name].append(copy.span)
+                yield Finding(copy, original, passage.similarity, False, copy.words, block), copy in accepted
+
+    def _is_said(self, copy: Location) -> bool:
+        return 2 * sum(overlap(copy.span, each) for each in self._reported[copy.name]) >= copy.words
+
+    def _is_news(self, places: list[Place]) -> bool:
+        """What copied files share has been said."""
+        names = [self._located[place.document].name for place in places]
+        repeats = self._result.settings.sharing.within_files and len(set(names)) < len(names)
+        return repeats or len(set(map(self._cluster, names))) > 1
+
+    def _is_blamed(self, places: list[Place]) -> bool:
+        return self._judge.repository.since is None or any(map(self._judge.is_new, map(self._locate, places)))
+
+    def _cluster(self, name: str) -> int | str:
+        return self._judge.cluster_of.get(name, name)
+
+    def _locate(self, place: Place) -> Location:
+        lines = place.start_line, place.end_line
+        return Location(*self._located[place.document][:3], lines, place.first_word, place.words)
+
+
+def overlap(a: range, b: range) -> int:
+    return max(0, min(a.stop, b.stop) - max(a.start, b.start))

@@ -1,0 +1,138 @@
+"""Findings that tell one story become one finding. Baselines know nothing of this."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+
+import numpy as np
+
+from neardup.jobs.check.blocks import overlap
+from neardup.jobs.check.findings import CopiedFolder, Finding, Location
+from neardup.match.alignment import common_length
+from neardup.model.arrays import Hashes, connect
+
+GAP_IN_LEAST_LENGTHS = 2  # a stretch between two edits may be too short to be a run itself
+FILES_OF_A_FOLDER = 3
+NEIGHBOURS_TRIED = 50
+
+WordsAt = Callable[[Location], Hashes]
+
+
+def place_of(finding: Finding) -> tuple[str, tuple[int, int], str]:
+    return finding.copy.name, finding.copy.lines or (0, 0), finding.original.name
+
+
+def with_neighbours_joined(blocks: Iterable[Finding], least: int, words_at: WordsAt) -> Iterator[Finding]:
+    """Runs that follow each other, in the copy and in its original, are one edited block."""
+    ordered = sorted(blocks, key=lambda each: (each.copy.name, each.original.name, each.copy.first_word))
+    for _, own in groupby(ordered, key=lambda each: (each.copy.name, each.original.name)):
+        chains: list[list[Finding]] = []
+        for each in own:
+            if chains and _follows(chains[-1], each, GAP_IN_LEAST_LENGTHS * least):
+                chains[-1].append(each)
+            else:
+                chains.append([each])
+        yield from (_joined(chain, words_at) if chain[1:] else chain[0] for chain in chains)
+
+
+def _follows(chain: list[Finding], later: Finding, longest_gap: int) -> bool:
+    first, last = chain[0], chain[-1]
+    if later.copy.name == later.original.name and overlap(
+        _through(first.copy, later.copy).span, _through(first.original, later.original).span
+    ):
+        return False
+    return all(
+        -min(a.words, b.words) / 2 < b.first_word - a.span.stop <= longest_gap
+        for a, b in ((last.copy, later.copy), (last.original, later.original))
+    )
+
+
+def _through(first: Location, last: Location) -> Location:
+    assert first.lines
+    assert last.lines
+    return first._replace(lines=(first.lines[0], last.lines[1]), words=last.span.stop - first.first_word)
+
+
+def _joined(chain: list[Finding], words_at: WordsAt) -> Finding:
+    copy, original = _through(chain[0].copy, chain[-1].copy), _through(chain[0].original, chain[-1].original)
+    similarity = common_length(words_at(copy), words_at(original)) / max(copy.words, original.words)
+    block = frozenset().union(*(each.block for each in chain))
+    return Finding(copy, original, similarity, False, copy.words, block)
+
+
+def with_places_gathered(blocks: Iterable[Finding]) -> Iterator[Finding]:
+    """Findings that have much the same stretch of one document in common are about one block."""
+    findings = sorted(blocks, key=place_of)
+    places = sorted(
+        (at.name, at.first_word, at.words, n) for n, each in enumerate(findings) for at in each[:2]
+    )
+    links = [
+        (number, other)
+        for row, (name, start, words, number) in enumerate(places)
+        for its_name, its_start, its_words, other in places[row + 1 : row + NEIGHBOURS_TRIED]
+        if its_name == name and 3 * min(start + words - its_start, its_words) >= 2 * max(words, its_words)
+    ]
+    labels, groups = np.arange(len(findings)), defaultdict[int, list[Finding]](list)
+    connect(labels, *np.array(links, np.int64).reshape(-1, 2).T)
+    for label, each in zip(labels.tolist(), findings, strict=True):
+        groups[label].append(each)
+    for group in groups.values():
+        copies = {each.copy.name for each in group}
+        lead = min(group, key=lambda each: each.original.name in copies)
+        yield lead._replace(folded=tuple(each for each in group if each is not lead))
+
+
+def copied_folders(files: list[Finding], paths: Iterable[str]) -> tuple[list[Finding], list[Finding]]:
+    """One finding for each, and the copied files that lie in none. `paths` are of all the checked files."""
+    copies = defaultdict[tuple[str, str], set[str]](set)
+    for each in files:
+        for pair in _folders_in_step(each.copy.path, each.original.path):
+            copies[pair].add(each.copy.path)
+    counts = {pair: len(own) for pair, own in copies.items() if len(own) >= FILES_OF_A_FOLDER}
+    sizes = Counter(folder for path in (paths if counts else ()) for folder in _folders_of(path))
+    likeliest_last = sorted(counts, key=lambda pair: (counts[pair], pair))
+    originals = {
+        folder: other for folder, other in likeliest_last if 2 * counts[folder, other] > sizes[folder]
+    }
+    inside, rest = _by_folder(sorted(files, key=place_of), originals)
+    folders = []
+    for folder, (first, *others) in inside.items():
+        count = len({each.copy.path for each in inside[folder]})
+        facts = CopiedFolder(folder, originals[folder], count, sizes[folder])
+        folders.append(first._replace(folded=tuple(others), folder=facts))
+    return folders, rest
+
+
+def without_blocks_of(folders: list[Finding], blocks: list[Finding]) -> tuple[list[Finding], list[Finding]]:
+    """A copied folder takes in the blocks that its other files have from its original."""
+    facts = [each.folder for each in folders if each.folder]
+    inside, rest = _by_folder(blocks, {each.path: each.original for each in facts})
+    more = (inside.get(each.path, ()) for each in facts)
+    return [each._replace(folded=(*each.folded, *own)) for each, own in zip(folders, more, strict=True)], rest
+
+
+def _by_folder(
+    findings: list[Finding], originals: dict[str, str]
+) -> tuple[dict[str, list[Finding]], list[Finding]]:
+    """By the outermost folder that holds the copy, and whose original holds the original."""
+    inside, rest = defaultdict[str, list[Finding]](list), list[Finding]()
+    for each in findings:
+        folders = (
+            folder
+            for folder in _folders_of(each.copy.path)
+            if folder in originals and each.original.path.startswith(originals[folder])
+        )
+        (inside[outermost] if (outermost := next(folders, None)) else rest).append(each)
+    return inside, rest
+
+
+def _folders_of(path: str) -> Iterator[str]:
+    """Outermost first, each with a slash at its end."""
+    return (path[: at + 1] for at, each in enumerate(path) if each == "/")
+
+
+def _folders_in_step(copy: str, original: str) -> Iterator[tuple[str, str]]:
+    """The pairs of folders within which both have the same path."""
+    for folder in _folders_of(copy):
+        if f"/{original}".endswith(copy[len(folder) - 1 :]):
+            yield folder, original[: len(original) - len(copy) + len(folder)]

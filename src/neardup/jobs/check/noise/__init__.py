@@ -1,0 +1,1 @@
+"""Telling a pasted block from text that came out alike. docs/ci.md states the rules."""

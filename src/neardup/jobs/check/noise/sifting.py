@@ -1,0 +1,142 @@
+"""Reading the places of the passages again, to give each its verdict."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.files.texts import whole_text
+from neardup.jobs.check.noise.outline import Outline
+from neardup.jobs.check.noise.roles import Role
+from neardup.jobs.check.noise.syntax import PROSE, SYNTAX_OF, Syntax
+from neardup.jobs.check.noise.verdicts import Excerpt, Standard, reason_to_leave_out
+from neardup.model.arrays import run_bounds, slices
+from neardup.model.findings import Name
+from neardup.model.settings import Sketching
+from neardup.passages.corpus import Corpus
+from neardup.passages.findings import Passage, Place
+from neardup.passages.search import PassagesResult
+from neardup.readers.registry import reading_of
+from neardup.readers.source import Source
+from neardup.readers.stream import suffix_of
+from neardup.runners.local import LocalRunner
+from neardup.runners.runner import Crash
+from neardup.sketch.shingles import with_line_feeds
+
+MOST_BYTES = 8_000_000  # of a text; the blocks of a larger one are all reported
+WORDS_A_TASK, WORDS_TO_OPEN_A_FILE = 100_000, 1000
+RUST_TESTS = re.compile(rb"#\[cfg\((?:all\()?test\b.*\s*+(?:pub )?mod \w+ \{")
+
+
+class Holder(NamedTuple):
+    """A document with places to be judged."""
+
+    name: Name
+    role: Role
+    start: int  # in the corpus
+    places: list[Place]
+
+
+class SiftTask(NamedTuple):
+    holders: list[Holder]
+    corpus: Corpus
+    sketching: Sketching
+    standard: Standard
+
+
+def sift(
+    passages: Sequence[Passage], roles: Mapping[str, Role], result: PassagesResult, *, all_files: bool
+) -> list[list[str | None]]:
+    """For each place of each passage, the reason to leave it out, if there is one. Roles are by path."""
+    settings, wanted = result.settings, defaultdict[int, set[Place]](set)
+    stand_ins = [_stand_ins(each.places, roles) for each in passages]
+    for place in (place for own in stand_ins for place in own):
+        wanted[place.document].add(place)
+    names, starts = result.passages.documents.names, result.passages.documents.starts
+    holders = [
+        Holder(names[each], roles[names[each].path], int(starts[each]), list(places))
+        for each, places in sorted(wanted.items())
+    ]
+    costs = np.array([WORDS_TO_OPEN_A_FILE + sum(at.words for at in each.places) for each in holders])
+    standard = Standard(settings.sharing.min_words, settings.sketching.code, all_files)
+    tasks = (
+        SiftTask(holders[some], result.corpus, settings.sketching, standard)
+        for some in slices(costs, WORDS_A_TASK)
+    )
+    reasons: dict[Place, str | None] = {}
+    with LocalRunner(settings.jobs) as runner:
+        for task, found in runner.run(_judge, tasks):
+            places = (place for each in task.holders for place in each.places)
+            reasons |= {} if isinstance(found, Crash) else dict(zip(places, found, strict=True))
+    return [list(map(reasons.get, own)) for own in stand_ins]
+
+
+def _stand_ins(places: list[Place], roles: Mapping[str, Role]) -> list[Place]:
+    """The places have the same words, so one speaks for those of its kind. Tests must be seen one by one."""
+    firsts: dict[tuple[Role, str], Place] = {}
+    kinds = [(roles[each.name.path], suffix_of(each.name.path)) for each in places]
+    return [
+        place if kind[0] is Role.TEST or kind[1] == ".rs" else firsts.setdefault(kind, place)
+        for place, kind in zip(places, kinds, strict=True)
+    ]
+
+
+def _judge(task: SiftTask) -> Iterator[list[str | None]]:
+    yield [reason for holder in task.holders for reason in _reasons(holder, task)]
+
+
+def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
+    name, role, start, places = holder
+    if role is Role.HISTORY:
+        return ["documentation"] * len(places)
+    syntax = PROSE if role is Role.DOCUMENTATION else SYNTAX_OF.get(suffix_of(name.path))
+    syntax = None if name.label else syntax
+    if (
+        text := _text_of(
+            name, Sketching(raw=True, encoding=task.sketching.encoding) if syntax else task.sketching
+        )
+    ) is None:
+        return [None] * len(places)
+    tests = RUST_TESTS.search(text) if name.path.endswith(".rs") else None
+    tests_from = text.count(b"\n", 0, tests.start()) if tests else len(text)
+    outline_around = _outliner(text, syntax)
+    reasons = []
+    for place in places:
+        first = start + place.first_word
+        outline, first_line = outline_around(place.start_line, place.end_line)
+        words = task.corpus.words(first, first + place.words).tolist()
+        lines = task.corpus.lines_at(np.arange(first, first + place.words)) - first_line
+        bounds = run_bounds(lines).tolist()
+        by_line = {lines.item(a): words[a:b] for a, b in pairwise(bounds)}
+        excerpt = Excerpt(outline, Role.TEST if place.start_line > tests_from else role, by_line)
+        is_as_read = lines[0] >= 0 and lines[-1] < len(outline.lines)  # a reader may have made other lines
+        reasons.append(reason_to_leave_out(excerpt, task.standard) if is_as_read else None)
+    return reasons
+
+
+def _outliner(text: bytes, syntax: Syntax | None) -> Callable[[int, int], tuple[Outline, int]]:
+    """From a first and last line to an outline that has them, and the number of its first line."""
+    outline_of = cache(lambda start, stop: Outline(text[start:stop], syntax))
+    if not (syntax and syntax.flat):
+        return lambda *_: (outline_of(0, len(text)), 1)
+    ends = np.append(-1, np.flatnonzero(np.frombuffer(text + b"\n", np.uint8) == ord("\n")))
+
+    def around(first: int, last: int) -> tuple[Outline, int]:
+        before, after = ends.take([first - 1, last - 1], mode="clip").tolist()
+        start, stop = text.rfind(b"\n}", 0, max(before, 0)) + 1, text.find(b"\n}", max(after, 0))
+        return outline_of(start, len(text) if stop < 0 else stop + 3), int(ends.searchsorted(start))
+
+    return around
+
+
+def _text_of(name: Name, sketching: Sketching) -> bytes | None:
+    with Source(name.path, reading_of(replace(sketching, code=False), locating=True), None) as source:
+        for document in source.documents():
+            if document.label == name.label:
+                return with_line_feeds(whole_text(document, MOST_BYTES))
+    return None

@@ -1,0 +1,114 @@
+"""Is one place of a shared run a pasted block? If not, why not?"""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from neardup.jobs.check.noise.outline import Function, Outline
+from neardup.jobs.check.noise.roles import Role
+
+FEW_DISTINCT_WORDS = 8
+QUOTED_WORDS_A_LINE = 8  # so many count beside its code, as a message does; more are data
+MOST_OF_A_FUNCTION = 0.8
+# Times --min-words, for text that is mostly alike without being pasted.
+LONG_TEST, LONG_STRETCH = 2, 4
+WORD, NAME = re.compile(rb"[0-9A-Za-z\x80-\xff]+"), re.compile(rb"[A-Za-z\x80-\xff](?<![0-9].)(?<![0-9]x.)")
+DECLARATION = re.compile(rb"[^(]*[,;{]\s*")
+
+
+class Standard(NamedTuple):
+    """What a block must come up to."""
+
+    least: int  # words
+    tokens: bool  # --code
+    all_files: bool
+
+
+class Excerpt(NamedTuple):
+    outline: Outline
+    role: Role
+    words: dict[int, list[int]]  # of the run, by the outline's lines
+
+
+def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
+    outline, role, words = excerpt
+    least = standard.least
+    counts = {line: len(own) for line, own in words.items() if line not in outline.imports}
+    if sum(counts.values()) < least:
+        return "imports"
+    if _outside_signatures(counts, outline) < least / 2:
+        return "declarations"
+    if len({word for own in words.values() for word in own}) < min(FEW_DISTINCT_WORDS, least):
+        return "repetition"
+    if standard.all_files or role is Role.OTHER:
+        return None
+    if role is Role.DOCUMENTATION:
+        prose = sum(min(count, len(WORD.findall(outline.lines[line]))) for line, count in counts.items())
+        return "documentation" if prose < LONG_STRETCH * least else None
+    counts = counts if standard.tokens else _of_code(counts, outline)
+    if sum(counts.values()) < least:
+        return "comments_and_strings"
+    if standard.tokens:  # with their names alike, all lists of fields are alike
+        counts = {line: count for line, count in counts.items() if not _declares(line, outline)}
+    if sum(counts.values()) < least or _outside_signatures(counts, outline) < least / 2:
+        return "declarations"
+    if sum({tuple(words[line]): count for line, count in counts.items()}.values()) < least / 2:
+        return "repetition"
+    if role is Role.TEST:
+        return None if _is_pasted_among_tests(counts, excerpt, standard) else "parallel_tests"
+    return None if _in_one_piece(counts, excerpt) >= least else "fragments"
+
+
+def _outside_signatures(counts: dict[int, int], outline: Outline) -> int:
+    return sum(count for line, count in counts.items() if line not in outline.signatures)
+
+
+def _of_code(counts: dict[int, int], outline: Outline) -> dict[int, int]:
+    return {
+        line: min(count, len(WORD.findall(code)) + QUOTED_WORDS_A_LINE)
+        for line, count in counts.items()
+        if NAME.search(code := outline.lines[line])
+    }
+
+
+def _declares(line: int, outline: Outline) -> bool:
+    return line not in outline.function_at and bool(DECLARATION.fullmatch(outline.lines[line]))
+
+
+def _is_whole(function: Function, excerpt: Excerpt) -> bool:
+    """Or nearly: a paste often gets another name, or another last line."""
+    first, last, lines = min(excerpt.words), max(excerpt.words), excerpt.outline.lines
+    if first <= function.body and function.last <= last:
+        return True
+    body = [line for line in range(function.body, function.last + 1) if NAME.search(lines[line])]
+    return sum(first <= line <= last for line in body) >= MOST_OF_A_FUNCTION * len(body) > 0
+
+
+def _by_function(counts: dict[int, int], outline: Outline) -> Counter[Function | None]:
+    totals = Counter[Function | None]()
+    for line, count in counts.items():
+        totals[outline.function_at.get(line)] += count
+    return totals
+
+
+def _in_one_piece(counts: dict[int, int], excerpt: Excerpt) -> int:
+    """Neighbouring functions often end alike and start alike, so only one of the loose ends counts."""
+    outline = excerpt.outline
+    totals = _by_function(counts, outline)
+    bodies = _by_function({line: n for line, n in counts.items() if line not in outline.signatures}, outline)
+    loose = [each for each in totals if each and not _is_whole(each, excerpt)]
+    whole = sum((totals if each else bodies)[each] for each in totals if each not in loose)
+    return whole + max((bodies[each] for each in loose), default=0)
+
+
+def _is_pasted_among_tests(counts: dict[int, int], excerpt: Excerpt, standard: Standard) -> bool:
+    """Parallel tests share the steps around what each tries. A pasted function is the same to its end."""
+    totals = _by_function(counts, excerpt.outline)
+    whole = {each: count for each, count in totals.items() if each and _is_whole(each, excerpt)}
+    if sum(count for each, count in whole.items() if not each.is_test) >= standard.least:
+        return True
+    # Names and literals are all that sets one test apart from the next, so tokens cannot tell.
+    return not standard.tokens and (
+        max(whole.values(), default=0) >= LONG_TEST * standard.least
+        or totals.total() >= LONG_STRETCH * standard.least
+    )
