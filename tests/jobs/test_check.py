@@ -225,7 +225,7 @@ def test_sarif_fits_its_schema(real_data):
 
 
 def test_gitlab_fingerprints_differ_and_outlast_a_shift():
-    commit({"a": ONE + BLOCK, "b": TWO + BLOCK, "c": lines(3) + BLOCK})
+    commit({"a": ONE + BLOCK, "b": TWO + BLOCK, "c": lines(3) + ONE[:700]})
     first = json.loads(dedupe("check", "--passages", "--format", "gitlab", status=1).out)
     commit({"b": "\n" + TWO + BLOCK})
     second = json.loads(dedupe("check", "--passages", "--format", "gitlab", status=1).out)

@@ -22,14 +22,16 @@ BY_NAME = {
     "ignore_file": (r"\.\w+ignore", None),
     "minified": (r".*[.-]min\.(?:[cm]?js|css)|.*\.(?:js|css)\.map", None),
     "generated": (
-        r".*(?:_pb2(?:_grpc)?\.pyi?|\.pb\.(?:go|cc|h)|[._](?:generated|designer)\.\w+|\.snap)|PKG-INFO",
-        r"[^/]+\.(?:egg|dist)-info",
+        r".*(?:_pb2(?:_grpc)?\.pyi?|\.pb\.(?:go|cc|h)|[._](?:generated|designer)\.\w+|\.snap|\.golden)"
+        r"|.*\.snapshot(?:\.\w+)?|PKG-INFO|config\.(?:guess|sub|rpath)|ltmain\.sh|install-sh|depcomp|ylwrap",
+        r"[^/]+\.(?:egg|dist)-info|__snapshots__",
     ),
 }
 # Every path that one of those fits has one of these in it, and few others do.
 SIGN = re.compile(
     r"lock|shrinkwrap|\.sum|\.resolved|licen|copy|notice|patents|gradlew|mvnw|vendor|party|_modules|bower_"
-    r"|site-pack|\.po|\.xl|lc_mess|ignore|min\.|\.map|_pb2|\.pb\.|generated|designer|\.snap|-info"
+    r"|site-pack|\.po|\.xl|lc_mess|ignore|min\.|\.map|_pb2|\.pb\.|generated|designer|snap|-info"
+    r"|golden|config\.|ltmain|install-sh|depcomp|ylwrap"
 )
 PROGRAM = re.compile(r"\.(?:pyi?|[jt]sx?|go|rs|java|kt|rb|php|cs|cpp|cc|[ch]|sh|swift)$")
 PATTERNS = {

@@ -41,6 +41,7 @@ EXEMPTION = re.compile(
 )
 GENERATED = re.compile(
     rb"@generated\b|\bdo not (?:edit|modify)\b|\b(?:auto-?|(?:automatically|machine)[ -])generated\b"
+    rb"|\b(?:parser,? made|scanner generated) by"
     rb"|^\W*(?:code |file |this (?:file|code|module) (?:is|was|has been) )?"
     rb"generated (?:by|from|with|auto|file)",
     re.IGNORECASE | re.MULTILINE,
@@ -124,7 +125,7 @@ def _reason_in_text(text: bytes, path: str) -> str | None:
         return "minified"
     header = [*text[:4000].splitlines()[:HEADER_LINES], *lines[:HEADER_LINES]]
     lower = b"\n".join(header).lower()
-    if (b"generated" in lower or b"do not" in lower) and any(
+    if (b"generated" in lower or b"do not" in lower or b"made by" in lower) and any(
         re.match(rb"\s*(?:" + COMMENT + rb"|generated|this file)", each, re.I) and GENERATED.search(each)
         for each in header
     ):

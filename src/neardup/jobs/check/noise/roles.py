@@ -25,7 +25,9 @@ DATA_SUFFIX = re.compile(
     r"|golden|trace|diff|patch|pem|crt|key|asc|hex|srt|vtt|ics|vcf|eml|mbox|arff|fasta|pdb|gpx|kml|ttl)"
 )
 PROSE_SUFFIX = re.compile(r"\.(?:md|markdown|mdx|rst|txt|adoc|asciidoc|org|tex|texi|pod|rdoc|html?|[1-9])")
-PROSE_NAME = re.compile(r"(?i:readme|install|contributing|authors|faq|todo)")
+BUILD_NAME = re.compile(
+    r"(?:GNU)?[Mm]akefile(?:\..*)?|.*\.(?:mk|am|gypi?|bazel)|CMakeLists\.txt|meson\.build|BUILD|K(?:build|config).*"
+)
 HISTORY_NAME = re.compile(r"(?i:change-?log|changes|history|news|release[-_]?notes)(?:[-_.].*)?")
 TEST_NAME = re.compile(
     r"(?:^|/)_*(?i:(?:\w+[-_.])?(?:tests?|specs?|bench(?:es|marks?)?)|testing|testsuite)_*/"
@@ -59,13 +61,14 @@ def suggested_allow(findings: list[list[str]], allow: Sequence[str]) -> list[str
 
 
 def _role_of(path: str) -> Role:
+    path = path.removesuffix(".in")  # a template of the file so named
     name, suffix = path.rpartition("/")[2], suffix_of(path)
     if suffix in SYNTAX_OF:
         return Role.TEST if TEST_NAME.search(path) else Role.SOURCE
-    if DATA_SUFFIX.fullmatch(suffix) or FIXTURE_FOLDER.match(path):
+    if DATA_SUFFIX.fullmatch(suffix) or BUILD_NAME.fullmatch(name) or FIXTURE_FOLDER.match(path):
         return Role.DATA
     if HISTORY_NAME.fullmatch(name):
         return Role.HISTORY
-    if PROSE_NAME.fullmatch(name) or (PROSE_SUFFIX.fullmatch(suffix) and name != "CMakeLists.txt"):
+    if not suffix or PROSE_SUFFIX.fullmatch(suffix):  # unless it turns out to be a script
         return Role.DOCUMENTATION
     return Role.TEST if TEST_NAME.search(path) else Role.OTHER

@@ -54,7 +54,9 @@ def sift(
 ) -> list[list[str | None]]:
     """For each place of each passage, the reason to leave it out, if there is one. Roles are by path."""
     settings, wanted = result.settings, defaultdict[int, set[Place]](set)
-    stand_ins = [_stand_ins(each.places, roles) for each in passages]
+    stand_ins = [
+        _stand_ins(each.places, roles) if settings.sketching.code else each.places for each in passages
+    ]
     for place in (place for own in stand_ins for place in own):
         wanted[place.document].add(place)
     names, starts = result.passages.documents.names, result.passages.documents.starts
@@ -77,7 +79,7 @@ def sift(
 
 
 def _stand_ins(places: list[Place], roles: Mapping[str, Role]) -> list[Place]:
-    """The places have the same words, so one speaks for those of its kind. Tests must be seen one by one."""
+    """The places have the same tokens, so one speaks for those of its kind. Tests must be seen one by one."""
     firsts: dict[tuple[Role, str], Place] = {}
     kinds = [(roles[each.name.path], suffix_of(each.name.path)) for each in places]
     return [
@@ -92,16 +94,18 @@ def _judge(task: SiftTask) -> Iterator[list[str | None]]:
 
 def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
     name, role, start, places = holder
-    if role is Role.HISTORY:
+    if role is Role.HISTORY and not task.standard.all_files:
         return ["documentation"] * len(places)
     syntax = PROSE if role is Role.DOCUMENTATION else SYNTAX_OF.get(suffix_of(name.path))
-    syntax = None if name.label else syntax
+    syntax = None if name.label or task.standard.all_files else syntax
     if (
         text := _text_of(
             name, Sketching(raw=True, encoding=task.sketching.encoding) if syntax else task.sketching
         )
     ) is None:
         return [None] * len(places)
+    if syntax is PROSE and text.startswith(b"#!"):
+        role, syntax = Role.SOURCE, SYNTAX_OF[".py" if re.match(rb".*(?:python|ruby)", text) else ".sh"]
     tests = RUST_TESTS.search(text) if name.path.endswith(".rs") else None
     tests_from = text.count(b"\n", 0, tests.start()) if tests else len(text)
     outline_around = _outliner(text, syntax)

@@ -13,7 +13,8 @@ MOST_OF_A_FUNCTION = 0.8
 # Times --min-words, for text that is mostly alike without being pasted.
 LONG_TEST, LONG_STRETCH = 2, 4
 WORD, NAME = re.compile(rb"[0-9A-Za-z\x80-\xff]+"), re.compile(rb"[A-Za-z\x80-\xff](?<![0-9].)(?<![0-9]x.)")
-DECLARATION = re.compile(rb"[^(]*[,;{]\s*")
+FIELD = re.compile(rb"[^(]*[,;{]\s*+")
+VARIABLE = re.compile(rb"\s*+(?!return|goto|throw|else)\w++[ \t*]++\w[][\w \t*,]*+;\s*+")
 
 
 class Standard(NamedTuple):
@@ -48,8 +49,7 @@ def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
     counts = counts if standard.tokens else _of_code(counts, outline)
     if sum(counts.values()) < least:
         return "comments_and_strings"
-    if standard.tokens:  # with their names alike, all lists of fields are alike
-        counts = {line: count for line, count in counts.items() if not _declares(line, outline)}
+    counts = {line: count for line, count in counts.items() if not _declares(line, outline, standard)}
     if sum(counts.values()) < least or _outside_signatures(counts, outline) < least / 2:
         return "declarations"
     if sum({tuple(words[line]): count for line, count in counts.items()}.values()) < least / 2:
@@ -71,8 +71,11 @@ def _of_code(counts: dict[int, int], outline: Outline) -> dict[int, int]:
     }
 
 
-def _declares(line: int, outline: Outline) -> bool:
-    return line not in outline.function_at and bool(DECLARATION.fullmatch(outline.lines[line]))
+def _declares(line: int, outline: Outline, standard: Standard) -> bool:
+    """Many functions open with the same variables, and with names alike, all lists of fields are alike."""
+    if line in outline.function_at:
+        return bool(VARIABLE.fullmatch(outline.lines[line]))
+    return standard.tokens and bool(FIELD.fullmatch(outline.lines[line]))
 
 
 def _is_whole(function: Function, excerpt: Excerpt) -> bool:
