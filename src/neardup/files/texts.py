@@ -78,7 +78,7 @@ def whole_text(document: Document, most_bytes: int) -> bytes:
 
 
 def _read(task: TextsTask) -> Iterator[dict[str | None, Loaded | str]]:
-    reading = reading_of(task.sketching, locating=True)
+    reading = reading_of(task.sketching, locating=True, showing=True)
     found: dict[str | None, Loaded | str] = {}
 
     def take(document: Document, labels: frozenset[str | None]) -> None:

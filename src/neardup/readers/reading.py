@@ -57,6 +57,7 @@ class Reading:
     only: Container[int] | None = None  # the positions of the messages that are wanted; others may come too
     skim: bool = False  # messages give their headings, in place of their text
     locating: bool = False  # the text is to be shown, or its lines named
+    showing: bool = False  # source code also gives `Document.written`, which is costly
     on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows
     scans: list[Scans] | None = None  # if it is read only to list these; documents then have no text
     margins: set[str] = field(default_factory=set)  # the headers and footers that were left out of pages

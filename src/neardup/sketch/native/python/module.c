@@ -28,5 +28,6 @@ PyMODINIT_FUNC PyInit__kernel(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddFunctions(module, file_methods)) Py_CLEAR(module);
     if (module && PyModule_AddFunctions(module, mail_methods)) Py_CLEAR(module);
+    if (module && PyModule_AddFunctions(module, code_methods)) Py_CLEAR(module);
     return module;
 }

@@ -1,0 +1,62 @@
+"""Which language is a file in? Pygments is slow to ask, so the usual answers are here."""
+
+import os
+import re
+
+from neardup.readers.decoding import preview
+from neardup.readers.reading import Reading
+from neardup.readers.source_code.languages import GRAMMARS
+from neardup.readers.stream import Stream
+
+SUFFIXES = {
+    "C": ".c .h",
+    "C++": ".cc .cpp .cxx .c++ .cp .cppm .ixx .hh .hpp .hxx .h++ .inl .ipp .tcc .tpp .ino",
+    "Objective-C": ".m .mm",
+    "CUDA": ".cu .cuh",
+    "C#": ".cs .csx",
+    "Java": ".java",
+    "JavaScript": ".js .jsx .mjs .cjs .jsm",
+    "TypeScript": ".ts .mts .cts",
+    "TSX": ".tsx",
+    "Go": ".go",
+    "Rust": ".rs",
+    "Python": ".py .pyi .pyw .bzl",
+    # Pygments has several lexers for each of these.
+    "SQL": ".sql",
+    "Perl": ".pl",
+    "S": ".r",
+    None: """.txt .md .markdown .mdx .rst .adoc .tex .json .jsonl .yaml .yml .toml .ini .cfg .conf .properties
+    .csv .tsv .xml .svg .css .scss .less .po .pot .lock .log .diff .patch .mk .cmake .in .am .map .snap
+    Makefile makefile GNUmakefile Kconfig Kbuild Dockerfile README LICENSE LICENCE COPYING NOTICE AUTHORS
+    CHANGELOG ChangeLog NEWS TODO MAINTAINERS CODEOWNERS PKG-INFO .gitignore .gitattributes .editorconfig""",
+}
+USUAL = {each: language for language, own in SUFFIXES.items() for each in own.split()}
+INTERPRETER = re.compile(rb"#!\s*(?:\S*/)?(?:env\s+(?:-\S+\s+)*)?([a-z]+)")
+ALIASES = {name.lower(): name for name in GRAMMARS} | {
+    **dict.fromkeys(("py", "pypy", "python3", "ipython", "ipython3"), "Python"),
+    **dict.fromkeys(("js", "jsx", "node", "nodejs", "bun"), "JavaScript"),
+    **dict.fromkeys(("ts", "deno"), "TypeScript"),
+    "cpp": "C++",
+    "csharp": "C#",
+}
+
+
+def language_of(stream: Stream, reading: Reading) -> str | None:
+    """None if it is no program."""
+    suffix = stream.suffix
+    if not suffix and (script := INTERPRETER.match(preview(stream, reading) or b"")):
+        return language_named(script[1].decode())
+    if (name := suffix or os.path.basename(stream.name)) in USUAL:
+        return USUAL[name]
+    from neardup.readers.source_code.others import language_of_file
+
+    return language_of_file("x" + suffix if suffix else name)
+
+
+def language_named(name: str) -> str | None:
+    """From what an interpreter or a notebook calls it."""
+    if language := ALIASES.get(name.lower()):
+        return language
+    from neardup.readers.source_code.others import language_called
+
+    return language_called(name)

@@ -1,0 +1,119 @@
+"""Which tokens are dropped, and which keep their spelling. The twin of sketch/native/code_refining.c."""
+
+from neardup.readers.source_code.grammar import Role, Trait
+from neardup.readers.source_code.tokens import BLANK_TOKEN, LITERAL, NAME, SPELT, Token
+
+TABLE_LITERALS = 10
+DEPTHS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
+OF_HEAD, DROPPED, OF_ARMS = 1, 2, 4  # what is known of an open bracket
+
+
+def part_docstrings(tokens: list[Token], source: str) -> tuple[list[Token], list[Token]]:
+    """The code, and the strings that are statements of their own."""
+    code: list[Token] = []
+    docstrings: list[Token] = []
+    depth = 0
+    for token, following in zip(tokens, [*tokens[1:], Token(0, 0, SPELT, Role.FIRST)], strict=False):
+        depth = max(0, depth + DEPTHS.get(token.mark, 0))
+        is_alone = token.mark == LITERAL and not depth and token.roles & following.roles & Role.FIRST
+        (docstrings if is_alone and source[token.stop - 1] in "'\"" else code).append(token)
+    return code, docstrings
+
+
+def spell_imports(tokens: list[Token], traits: int) -> None:
+    """And the lines of a preprocessor. Otherwise all lists of imports and definitions would be alike."""
+    at = 0
+    while at < len(tokens):
+        token, at = tokens[at], at + 1
+        is_first = token.roles & Role.FIRST
+        if token.mark == "#" and is_first and traits & Trait.DIRECTIVES:
+            _spell(token)
+            while at < len(tokens) and not tokens[at].roles & Role.FIRST:
+                _spell(tokens[at])
+                at += 1
+        elif token.roles & Role.IMPORTING or (token.roles & Role.LEADING_IMPORT and is_first):
+            if not (token.roles & Role.HEAD and _mark_at(tokens, at) == "("):
+                at = _spell_import(tokens, at, traits)
+        elif token.roles & Role.MODULE:
+            module = at + (_mark_at(tokens, at) == "(")
+            if _mark_at(tokens, module) == LITERAL:
+                _spell(tokens[module])
+
+
+def _spell_import(tokens: list[Token], at: int, traits: int) -> int:
+    """Returns the place after the statement."""
+    depth = 0
+    while at < len(tokens) and (depth or not tokens[at].roles & Role.FIRST):
+        token = tokens[at]
+        depth += DEPTHS.get(token.mark, 0)
+        is_foreign = token.roles & (Role.KEYWORD | Role.IN_IMPORT) == Role.KEYWORD
+        if depth < 0 or token.mark in (";", "=") or is_foreign:
+            break
+        names_module = traits & Trait.IMPORTS_NAMES and not tokens[at - 1].roles & Role.ALIAS
+        if token.mark == LITERAL or (token.mark == NAME and names_module):
+            _spell(token)
+        at += 1
+    return at
+
+
+def _mark_at(tokens: list[Token], at: int) -> str | None:
+    return tokens[at].mark if at < len(tokens) else None
+
+
+def _spell(token: Token) -> None:
+    token.mark, token.roles = SPELT, Role.KEYWORD | token.roles & Role.FIRST
+
+
+def without_optional(tokens: list[Token], traits: int) -> list[Token]:
+    """Without what a style may add: the braces of a body, semicolons, last commas and breaks in a literal.
+
+    A body loses its braces however many statements it has, since only a parser could count them.
+    """
+    kept, brackets, before, last = [BLANK_TOKEN], [0], BLANK_TOKEN, BLANK_TOKEN
+    for token in tokens:
+        mark, is_dropped = token.mark, token.roles & Role.OPTIONAL
+        if mark == LITERAL == last.mark:
+            kept[-1].stop, is_dropped = token.stop, True
+        elif (depth := DEPTHS.get(mark, 0)) > 0:
+            brackets.append(_bracket(mark, before, last, traits))
+            is_dropped = brackets[-1] & DROPPED
+        elif depth:
+            if kept[-1].mark == ",":
+                kept.pop()
+            bracket = brackets.pop() if len(brackets) > 1 else 0
+            token.roles |= Role.BODY if bracket & OF_HEAD else 0
+            is_dropped = bracket & DROPPED and mark == "}"
+        elif mark == ">" and last.mark in ("=", "-") and last.stop == token.start:
+            token.roles |= Role.BODY
+            if traits & Trait.ARMS and last.mark == "=" and len(brackets) > 1:
+                brackets[-1] |= OF_ARMS
+        elif mark == ":" == last.mark:
+            token.roles &= ~Role.BODY
+        elif mark == ",":
+            is_dropped = brackets[-1] & OF_ARMS
+        if not is_dropped:
+            kept.append(token)
+        before, last = last, token
+    return kept[1:]
+
+
+def _bracket(mark: str, before: Token, last: Token, traits: int) -> int:
+    if mark == "(":
+        starts_statement = before.mark in (";", "{", "}") or before.roles & Role.BODY
+        may_be_loop = traits & Trait.LOOP_MACROS and last.mark == NAME and starts_statement
+        return OF_HEAD if last.roles & Role.HEAD or may_be_loop else 0
+    return DROPPED if mark == "{" and last.roles & Role.BODY else 0
+
+
+def spell_tables(tokens: list[Token]) -> None:
+    """Many literals with no keyword or call among them are data, which only its values tell apart."""
+    literals: list[Token] = []
+    last = BLANK_TOKEN
+    for token in [*tokens, Token(0, 0, SPELT, Role.KEYWORD)]:
+        if token.mark == LITERAL:
+            literals.append(token)
+        elif token.roles & Role.KEYWORD or (token.mark == "(" and last.mark == NAME):
+            for each in literals if len(literals) >= TABLE_LITERALS else ():
+                each.mark = SPELT
+            literals = []
+        last = token
