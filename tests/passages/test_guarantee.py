@@ -18,7 +18,7 @@ from support.texts import write
 def tiny_blocks(monkeypatch):
     for module in ("corpus", "joins"):
         monkeypatch.setattr(f"neardup.passages.{module}.BLOCK_WORDS", 64)
-    monkeypatch.setattr("neardup.passages.search.WORDS_A_PARTITION", 200)
+    monkeypatch.setattr("neardup.passages.stages.WORDS_A_PARTITION", 200)
     monkeypatch.setattr("neardup.passages.findings.PLACES_IN_HAND", 4)
 
 

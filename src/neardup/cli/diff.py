@@ -25,7 +25,7 @@ Examples:
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
 @click.argument("a", type=ANY_PATH)
 @click.argument("b", type=ANY_PATH)
-@section(shared.MATCH, *shared.SHINGLES, shared.MIN_WORDS)
+@section(shared.MATCH, *shared.SHINGLES, shared.MIN_WORDS, shared.EDITED)
 @shared.reading_options
 @shared.images_option
 @output_options(formats=("table", "json", "html"))

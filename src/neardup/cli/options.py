@@ -11,6 +11,7 @@ from neardup.cli.inputs import read_file_list
 from neardup.cli.values import Encoding, Size, Threshold
 from neardup.model.settings import (
     CODE_DEFAULTS,
+    EDITED_MIN_WORDS,
     Inputs,
     Keep,
     Matching,
@@ -103,8 +104,8 @@ REFERENCE = option("--reference", multiple=True, type=ANY_PATH, metavar="PATH",
                    help="Also compare against PATH. Its files are originals, never matched together.")
 ACROSS = option("--across", is_flag=True, help="Only match files from different PATH arguments.")
 MIN_WORDS = option("--min-words", type=int, default=Sharing.min_words, metavar="N",
-                   help=f"The shortest passage: {Sharing.min_words} words, or {CODE_DEFAULTS['min_words']} "
-                        "tokens with --code.")
+                   help=f"The shortest passage: {Sharing.min_words} words, {EDITED_MIN_WORDS} with --edited, "
+                        f"or {CODE_DEFAULTS['min_words']} tokens with --code.")
 COMMON = option("--common", type=int, default=Sharing.common, show_default=True, metavar="N",
                 help="Text in more than N documents is boilerplate, and no passage.")
 EDITED = option("--edited", is_flag=True, help="Join shared runs across small changes into one passage.")

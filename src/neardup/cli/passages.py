@@ -12,14 +12,23 @@ from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 EXAMPLES = """\b
 Examples:
   dedupe passages ./reports                     what was pasted from one into another?
-  dedupe passages answers --reference sources --min-words 10
+  dedupe passages answers --reference sources --edited
+  dedupe passages src --code --within-files
   dedupe passages submissions --code --template starter.py
 """
 
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
-@section(shared.MATCH, shared.MIN_WORDS, shared.COMMON, shared.REFERENCE, shared.ACROSS)
+@section(
+    shared.MATCH,
+    shared.MIN_WORDS,
+    shared.EDITED,
+    shared.WITHIN_FILES,
+    shared.COMMON,
+    shared.REFERENCE,
+    shared.ACROSS,
+)
 @shared.selection_options
 @shared.list_option
 @shared.reading_options

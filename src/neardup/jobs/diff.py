@@ -17,8 +17,9 @@ from neardup.model.findings import Name
 from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 from neardup.passages.corpus import CorpusWriter
+from neardup.passages.engine import search
 from neardup.passages.findings import Passages
-from neardup.passages.search import named_in_order, new_corpus, search
+from neardup.passages.search import named_in_order, new_corpus
 from neardup.readers.ids import split_id
 from neardup.readers.records import Row
 from neardup.runners.local import LocalRunner
@@ -83,7 +84,7 @@ def diff(
         documents = named_in_order(writer.texts, files, across=False)
         if settings.sketching.template_shingles and settings.sketching.shingle_unit == "word":
             corpus.blank_template(settings.sketching)
-        runs = search(corpus, documents, settings.sharing, runner, Observer()).listed()
+        runs = search(corpus, documents, settings, runner, Observer()).listed
         runner.close()
         identical = a.digest == b.digest
         similarity, a_in_b, b_in_a = [1.0] * 3 if identical else _measures(a, b, settings)

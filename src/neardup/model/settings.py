@@ -19,6 +19,7 @@ LARGEST_SIGNATURE = 10_000
 MOST_MIN_WORDS = 100_000
 # Tokens repeat far more than words do. docs/benchmarks.md has the figures behind these.
 CODE_DEFAULTS = {"shingle_size": 12, "min_words": 100}
+EDITED_MIN_WORDS = 12  # tokens need as many as without edits
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,7 @@ class Sharing:
     common: int = 50  # text in more documents than this is boilerplate
     edited: bool = False  # runs are joined across small changes
     within_files: bool = False
+    min_run: int | None = None  # the exact runs that are always found, if that is not `min_words`
 
     def __post_init__(self) -> None:
         if not 1 <= self.min_words <= MOST_MIN_WORDS:
@@ -212,6 +214,8 @@ def settings_of(given: Mapping[str, Any]) -> Settings:
     values.setdefault(
         "signature_size", max(Sketching.signature_size, values.get("bands", 0) * values.get("rows", 0))
     )
+    if values.get("edited") and not values.get("code") and "min_words" not in values:
+        values |= {"min_words": EDITED_MIN_WORDS, "min_run": Sharing.min_words}
     values = (
         (CODE_DEFAULTS if values.get("code") else {}) | {"templates": values.get("template", ())} | values
     )

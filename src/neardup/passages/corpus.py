@@ -4,14 +4,16 @@ A word's position is its place in that file. Each document comes between two wor
 shared run goes past an end.
 """
 
+import mmap
 import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neardup.model.arrays import Hashes, Ints, find, run_bounds
 from neardup.model.documents import Document, Outcome
@@ -24,8 +26,9 @@ from neardup.sketch.shingles import grams, words_with_lines
 from neardup.sketch.twin import mix
 
 BLOCK_WORDS = 1 << 19
-WORDS, LINES = ".words", ".lines"
+WORDS, LINES, LAYOUT = ".words", ".lines", ".documents.npy"
 WORD_TYPE, LINE_TYPE = np.dtype(np.uint64), np.dtype(np.uint32)
+LOOKS_A_MAP = 512
 NO_LINE = np.zeros(1, np.int64)
 
 
@@ -64,6 +67,24 @@ class Corpus:
             lines[some] = block[positions[some] - first]
         return lines
 
+    def save_layout(self, starts: Ints, sides: Ints) -> None:
+        np.save(self.stem + LAYOUT, [starts, sides])
+
+    def layout(self) -> Ints:
+        """The starts of the documents, in order, and their sides."""
+        return np.asarray(np.load(self.stem + LAYOUT, mmap_mode="r"))
+
+    def documents_at(self, positions: Ints) -> tuple[Ints, Ints]:
+        """Their numbers in the layout, and their sides."""
+        starts, sides = self.layout()
+        documents = np.searchsorted(starts, positions, "right") - 1
+        return documents, sides[documents]
+
+    def for_each_word(self, start: int, count: int, values: NDArray[Any]) -> NDArray[Any]:
+        """From a value for each document of the layout."""
+        bounds = np.append(self.layout()[0] - 1, start + count).clip(start, start + count)
+        return np.repeat(values, np.diff(bounds))
+
     def take_in(self, other: "Corpus") -> None:
         for suffix in (WORDS, LINES):
             with open(other.stem + suffix, "rb") as theirs, open(self.stem + suffix, "ab") as ours:
@@ -82,9 +103,32 @@ class Corpus:
                 positions, ends = np.arange(start, start + len(words)), np.full(len(words), covered_until)
                 ends[hits] = start + hits + size
                 covered_until = (ends := np.maximum.accumulate(ends))[-1]
-                words[positions < ends] = mix(~positions[positions < ends].astype(np.uint64))
+                words[positions < ends] = unique_words(positions[positions < ends])
                 file.seek(start * WORD_TYPE.itemsize)
                 file.write(words.data)
+
+
+def unique_words(positions: Ints) -> Hashes:
+    return mix(~positions.astype(np.uint64))
+
+
+class WordMap:
+    """All the words, for looks here and there. They are mapped anew now and then, to let go of the pages."""
+
+    def __init__(self, corpus: Corpus) -> None:
+        self._path, self._looks_left = corpus.stem + WORDS, 0
+
+    def get(self) -> Hashes:
+        self._looks_left -= 1
+        return self._words if self._looks_left >= 0 else self.afresh()
+
+    def afresh(self) -> Hashes:
+        with open(self._path, "rb") as file:
+            self._words: Hashes = np.frombuffer(
+                mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), WORD_TYPE
+            )
+        self._looks_left = LOOKS_A_MAP
+        return self._words
 
 
 class CorpusWriter:

@@ -27,7 +27,8 @@ def excerpts(passages: Sequence[Passage], most_words: int, settings: Settings) -
     found = {}
     for written, numbers in texts_of([passage.places[0] for passage in passages], settings):
         for number in numbers:
-            first, count = passages[number].places[0].first_word, min(passages[number].words, most_words)
+            place = passages[number].places[0]
+            first, count = place.first_word, min(place.words, most_words)
             if spans := written.spans[first : first + count]:
                 found[number] = written.text[spans[0][0] : spans[-1][1]]
     return found

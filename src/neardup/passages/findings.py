@@ -10,7 +10,6 @@ import numpy as np
 
 from neardup.model.arrays import (
     NO_INTS,
-    Flags,
     Ints,
     bounds_of,
     pack,
@@ -21,9 +20,8 @@ from neardup.model.arrays import (
     unpack,
 )
 from neardup.model.findings import Name
-from neardup.model.settings import Sharing
 from neardup.passages.corpus import Corpus, Text
-from neardup.passages.joins import Runs
+from neardup.passages.runs import Runs
 from neardup.sketch.sets import distinct
 
 PAIRS_LISTED = 1000
@@ -38,12 +36,17 @@ class Place(NamedTuple):
     pages: tuple[int, int] | None
     first_word: int  # counted from 0 in its document
     words: int  # from there on
+    matching_words: int  # with the passage's first place; for that one, the fewest of the others
 
 
 class Passage(NamedTuple):
-    words: int
+    words: int  # of its longest place
     places: list[Place]
     similarity: float = 1.0  # the share of its words that match
+
+    @property
+    def matching_words(self) -> int:
+        return self.places[0].matching_words
 
 
 class Overlap(NamedTuple):
@@ -66,24 +69,6 @@ class Documents(NamedTuple):
     sides: Ints
 
 
-class Intervals(NamedTuple):
-    """Ranges of positions, in order, that do not touch."""
-
-    starts: Ints
-    stops: Ints
-
-    @classmethod
-    def covering(cls, starts: Ints, stops: Ints) -> "Intervals":
-        starts, stops = np.sort(starts), np.sort(stops)
-        gaps = np.flatnonzero(starts[1:] > stops[:-1])
-        return cls(np.append(starts[:1], starts[gaps + 1]), np.append(stops[gaps], stops[-1:]))
-
-    def words_before(self, positions: Ints) -> Ints:
-        count = np.searchsorted(self.starts, positions)
-        beyond = np.maximum(np.append(0, self.stops)[count] - positions, 0)
-        return np.asarray(bounds_of(self.stops - self.starts)[count] - beyond)
-
-
 @dataclass
 class Passages:
     """Longest first. Objects are made as they are asked for, so millions cost little memory."""
@@ -95,6 +80,7 @@ class Passages:
     _document: Ints  # of each place
     _word: Ints
     _order: Ints
+    _edits: Ints | None
 
     @classmethod
     def of(cls, runs: Runs, documents: Documents, corpus: Corpus) -> "Passages":
@@ -102,9 +88,11 @@ class Passages:
         document = by_start[np.searchsorted(documents.starts[by_start], runs.positions, "right") - 1]
         word = runs.positions - documents.starts[document]
         firsts = np.minimum.reduceat(pack(document, word), bounds[:-1]) if len(runs.lengths) else NO_INTS
-        return cls(
-            documents, corpus, runs.lengths, bounds, document, word, np.lexsort((firsts, -runs.lengths))
-        )
+        order = np.lexsort((firsts, -runs.lengths))
+        if runs.edits is not None and len(order):  # only edited ones can be alike in both
+            rest = np.add.reduceat(pack(document, word + runs.words()), bounds[:-1])
+            order = np.lexsort((rest, firsts, -runs.lengths))
+        return cls(documents, corpus, runs.lengths, bounds, document, word, order, runs.edits)
 
     def __len__(self) -> int:
         return len(self._order)
@@ -117,18 +105,17 @@ class Passages:
             document, word = self._document[rows], self._word[rows]
             first = self.documents.starts[document] + word
             lengths = np.repeat(self._lengths[numbers], counts[some])
-            last = first + lengths - 1
-            lines = self._corpus.lines_at(np.append(first, last)).reshape(2, -1)
-            places = map(self._place, document.tolist(), word.tolist(), lengths.tolist(), *lines.tolist())
+            words, matching = (lengths, lengths) if self._edits is None else self._edits[rows].T
+            lines = self._corpus.lines_at(np.append(first, first + words - 1)).reshape(2, -1)
+            places = map(self._place, *(each.tolist() for each in (document, word, words, matching, *lines)))
             for length, count in zip(self._lengths[numbers].tolist(), counts[some].tolist(), strict=True):
-                yield Passage(
-                    length, sorted(islice(places, count), key=lambda at: (at.document, at.first_word))
-                )
+                own = sorted(islice(places, count), key=lambda at: (at.document, at.first_word))
+                yield Passage(length, own, own[0].matching_words / length)
 
-    def _place(self, document: int, word: int, words: int, start: int, end: int) -> Place:
+    def _place(self, document: int, word: int, words: int, matching: int, start: int, end: int) -> Place:
         starts = self.documents.texts[document].pages
         pages = (bisect_right(starts, start), bisect_right(starts, end)) if starts else None
-        return Place(document, self.documents.names[document], start, end, pages, word, words)
+        return Place(document, self.documents.names[document], start, end, pages, word, words, matching)
 
     def involved(self) -> int:
         return len(distinct(self._document))
@@ -167,47 +154,8 @@ class Passages:
             pair, row = pair[order], row[order]
             # Each pair gets a range of numbers to itself, so that one running maximum serves them all.
             starts = pack(np.cumsum(run_starts(pair)), self._word[row])
-            stops = np.maximum.accumulate(starts + self._lengths[passage[row]])
+            words = self._lengths[passage[row]] if self._edits is None else self._edits[row, 0]
+            stops = np.maximum.accumulate(starts + words)
             added = stops - np.maximum(starts, np.append(0, stops[:-1]))
             firsts = run_bounds(pair)
             yield *unpack(pair[firsts[:-1]]), np.diff(bounds_of(added)[firsts])
-
-
-class Sorter:
-    """Sets the boilerplate apart as the runs come in."""
-
-    def __init__(self, sharing: Sharing, examples: int) -> None:
-        self._sharing, self._examples = sharing, examples
-        self._listed: list[Runs] = []
-        self.common = Runs(*[NO_INTS] * 4)  # the most widespread
-        self.boilerplate = Intervals(NO_INTS, NO_INTS)
-
-    def add(self, runs: Runs) -> None:
-        is_common = runs.documents > self._sharing.common
-        self._listed.append(_chosen(runs, ~is_common))
-        common = _joined([self.common, _chosen(runs, is_common)])
-        stops = common.positions + np.repeat(common.lengths, common.counts)
-        starts = np.append(self.boilerplate.starts, common.positions)
-        self.boilerplate = Intervals.covering(starts, np.append(self.boilerplate.stops, stops))
-        weights = common.lengths * common.documents
-        self.common = _chosen(common, weights >= np.sort(weights)[-self._examples :].min(initial=2**62))
-
-    def listed(self) -> Runs:
-        """Boilerplate and the few words beside it that two documents share by chance are no passage."""
-        parts = []
-        while self._listed:
-            runs = self._listed.pop()
-            lengths, before = np.repeat(runs.lengths, runs.counts), self.boilerplate.words_before
-            own = lengths - before(runs.positions + lengths) + before(runs.positions)
-            enough = bounds_of(own >= self._sharing.min_words)[bounds_of(runs.counts)]
-            parts.append(_chosen(runs, np.diff(enough) > 0))
-        return _joined(parts)
-
-
-def _chosen(runs: Runs, wanted: Flags) -> Runs:
-    positions = runs.positions[np.repeat(wanted, runs.counts)]
-    return Runs(runs.lengths[wanted], runs.counts[wanted], runs.documents[wanted], positions)
-
-
-def _joined(parts: list[Runs]) -> Runs:
-    return Runs(*(np.concatenate([NO_INTS, *(part[field] for part in parts)]) for field in range(4)))

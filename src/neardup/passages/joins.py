@@ -4,46 +4,24 @@ The first is on fingerprints, and the second on each run of the least length tha
 Both drop a group whose members all follow the same words: it lies inside a passage that starts earlier.
 """
 
-import os
 from array import array
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.model.arrays import Hashes, Ints, bounds_of, run_bounds, run_starts
-from neardup.model.settings import Sharing
-from neardup.passages.corpus import BLOCK_WORDS, Corpus
-from neardup.passages.repeats import Extender, Start
+from neardup.model.arrays import Hashes, Ints, run_bounds, run_starts
+from neardup.passages.corpus import BLOCK_WORDS
+from neardup.passages.repeats import Extender, Start, WithinExtender
+from neardup.passages.runs import Runs
+from neardup.passages.stages import JoinTask, Shelved, shelved
 from neardup.sketch.shingles import grams, winnow
 from neardup.sketch.twin import mix
 
 ROW = np.dtype([("key", np.uint64), ("before", np.uint64), ("position", np.int64)])
-SIDES_FILE = ".documents.npy"
-
-Shelved = list[tuple[int, bytes]]  # bytes to append to numbered files
-
-
-class JoinTask(NamedTuple):
-    corpus: Corpus
-    sharing: Sharing
-    partitions: int
-    number: int  # of a block or a partition
-
-    def path(self, kind: str) -> str:
-        return f"{self.corpus.stem}.{kind}{self.number}"
-
-
-class Runs(NamedTuple):
-    """Passage i has the next `counts[i]` positions."""
-
-    lengths: Ints
-    counts: Ints
-    documents: Ints  # how many distinct ones
-    positions: Ints
 
 
 def list_fingerprints(task: JoinTask) -> Iterator[Shelved]:
@@ -57,25 +35,25 @@ def join_fingerprints(task: JoinTask) -> Iterator[Shelved]:
     """The positions of those that were found, for each block with a window that may have chosen one."""
     positions = _diverse_groups(task, "fingerprints")[0]["position"]
     block = positions // BLOCK_WORDS
-    earlier = np.maximum(positions - task.sharing.min_words, 0) // BLOCK_WORDS
+    earlier = np.maximum(positions - task.min_words, 0) // BLOCK_WORDS
     both = np.concatenate((positions, positions[earlier != block]))
-    yield _shelved(both, np.concatenate((block, earlier[earlier != block])))
+    yield shelved(both, np.concatenate((block, earlier[earlier != block])))
 
 
 def list_runs(task: JoinTask) -> Iterator[Shelved]:
-    if len(found := _take(task.path("found"), np.dtype(np.int64))):
+    if len(found := task.take("found", np.dtype(np.int64))):
         block = _Block.of(task)
-        is_found = np.zeros(len(block.grams) + task.sharing.min_words, np.bool_)
+        is_found = np.zeros(len(block.grams) + task.min_words, np.bool_)
         is_found[np.minimum(found - block.start, len(is_found) - 1)] = True
         starts = block.lead + np.flatnonzero(is_found[block.chosen])
-        keys = grams(block.words, task.sharing.min_words)[starts]
+        keys = grams(block.words, task.min_words)[starts]
         yield _partitioned(keys, block.words[starts - 1], block.start + starts, task.partitions)
 
 
 def join_runs(task: JoinTask) -> Iterator[Runs]:
     rows, sides, bounds = _diverse_groups(task, "runs")
     lengths, counts, positions = array("q"), array("q"), array("q")
-    with closing(Extender(task.corpus, task.sharing.min_words)) as extender:
+    with closing((WithinExtender if task.within else Extender)(task.corpus, task.min_words)) as extender:
         for start, stop in pairwise(bounds.tolist()):
             facts = rows["position"][start:stop], rows["before"][start:stop], sides[start:stop]
             starts = sorted(map(Start, *(each.tolist() for each in facts)))
@@ -84,9 +62,8 @@ def join_runs(task: JoinTask) -> Iterator[Runs]:
                 counts.append(len(places))
                 positions.extend(places)
     if lengths:
-        flat, sizes = np.array(positions), np.array(counts)
-        is_new = run_starts(np.repeat(np.arange(len(sizes)), sizes), _documents_at(task.corpus, flat)[0])
-        yield Runs(np.array(lengths), sizes, np.diff(bounds_of(is_new)[bounds_of(sizes)]), flat)
+        flat = np.array(positions)
+        yield Runs.of(np.array(lengths), np.array(counts), flat, task.corpus.documents_at(flat)[0])
 
 
 class _Block(NamedTuple):
@@ -101,7 +78,7 @@ class _Block(NamedTuple):
 
     @classmethod
     def of(cls, task: JoinTask) -> "_Block":
-        min_words, first = task.sharing.min_words, task.number * BLOCK_WORDS
+        min_words, first = task.min_words, task.number * BLOCK_WORDS
         # A gram is no shorter than a window, so the gram before it reaches back past any window's start.
         lead = min(first, size := min_words // 2 + 1)
         hashes = grams(words := task.corpus.words(first - lead, first + BLOCK_WORDS + min_words - 1), size)
@@ -113,21 +90,15 @@ class _Block(NamedTuple):
 def _partitioned(keys: Hashes, before: Hashes, positions: Ints, partitions: int) -> Shelved:
     rows = np.empty(len(keys), ROW)
     rows["key"], rows["before"], rows["position"] = keys, before, positions
-    return _shelved(rows, (mix(keys) % np.uint64(partitions)).astype(np.uint16))
-
-
-def _shelved(rows: NDArray[np.generic], shelves: NDArray[np.integer]) -> Shelved:
-    order = np.argsort(shelves, kind="stable")
-    rows, shelves = rows[order], shelves[order]
-    return [(int(shelves[a]), rows[a:b].tobytes()) for a, b in pairwise(run_bounds(shelves).tolist())]
+    return shelved(rows, (mix(keys) % np.uint64(partitions)).astype(np.uint16))
 
 
 def _diverse_groups(task: JoinTask, kind: str) -> tuple[NDArray[np.void], Ints, Ints]:
     """The rows of groups with more than one side and more than one thing before, their sides, and bounds."""
-    rows = _take(task.path(kind), ROW)
+    rows = task.take(kind, ROW)
     rows = rows[np.argsort(rows["key"])]
     rows = rows[_varies(rows["key"], rows["before"])]
-    sides = _documents_at(task.corpus, rows["position"])[1]
+    sides = rows["position"] if task.within else task.corpus.documents_at(rows["position"])[1]
     wanted = _varies(rows["key"], sides)
     return rows[wanted], sides[wanted], run_bounds(rows["key"][wanted])
 
@@ -139,17 +110,3 @@ def _varies(keys: Hashes, values: NDArray[np.integer]) -> Ints:
     varied = np.zeros(len(keys), np.bool_)
     varied[group[run_starts(values) & ~starts]] = True
     return np.flatnonzero(varied[group])
-
-
-def _documents_at(corpus: Corpus, positions: Ints) -> tuple[Ints, Ints]:
-    starts, sides = np.load(corpus.stem + SIDES_FILE, mmap_mode="r")
-    documents = np.searchsorted(starts, positions, "right") - 1
-    return documents, sides[documents]
-
-
-def _take(path: str, kind: np.dtype[Any]) -> NDArray[Any]:
-    if not os.path.exists(path):
-        return np.empty(0, kind)
-    rows = np.fromfile(path, kind)
-    os.remove(path)
-    return rows

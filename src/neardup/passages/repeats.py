@@ -51,10 +51,7 @@ class Extender:
                     continue
             if length >= self._min_words and _part_here(starts, following):
                 yield length, _positions(starts, length, stretches)
-            branches = defaultdict(list)
-            for start, word in zip(starts, following, strict=True):
-                branches[word].append(start)
-            waiting += [(each, length + 1, stretches) for each in branches.values() if _are_diverse(each)]
+            waiting += [(each, length + 1, stretches) for each in _branches(starts, following)]
 
     def _shared(self, positions: list[int], length: int) -> tuple[int, list[bytes]]:
         """How many words they all share, and the next word of each."""
@@ -94,6 +91,34 @@ class Extender:
             return os.pread(self._file.fileno(), size, offset)
         self._file.seek(offset)
         return self._file.read(size)
+
+
+class WithinExtender(Extender):
+    """For places of one document, which must not overlap."""
+
+    def passages(self, starts: list[Start]) -> Iterator[tuple[int, list[int]]]:
+        waiting = [(starts, 0, self._min_words)]  # what they are known to share, and the least that is new
+        while waiting:
+            starts, known, least = waiting.pop()
+            positions = [start.position for start in starts]
+            length, following = self._shared(positions, known)
+            steps = [b - a for a, b in pairwise(positions)]
+            if (step := min(steps)) < length:  # back to back: the passage is one turn
+                if step >= least:
+                    yield step, positions
+                firsts = [starts[0], *(b for b, each in zip(starts[1:], steps, strict=True) if each > step)]
+                waiting += [(firsts, length, max(least, step + 1))] * _are_diverse(firsts)
+                continue
+            if length >= least and _part_here(starts, following):
+                yield length, positions
+            waiting += [(each, length + 1, max(least, length + 1)) for each in _branches(starts, following)]
+
+
+def _branches(starts: list[Start], following: list[bytes]) -> Iterator[list[Start]]:
+    branches = defaultdict(list)
+    for start, word in zip(starts, following, strict=True):
+        branches[word].append(start)
+    return filter(_are_diverse, branches.values())
 
 
 def _are_diverse(starts: list[Start]) -> bool:

@@ -3,12 +3,11 @@
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -22,15 +21,12 @@ from neardup.model.documents import REFERENCE, File, Problem, Tally
 from neardup.model.errors import no_room
 from neardup.model.findings import Name
 from neardup.model.observer import Observer
-from neardup.model.settings import Inputs, Settings, Sharing
-from neardup.passages import joins
+from neardup.model.settings import Inputs, Settings
 from neardup.passages.corpus import Corpus, CorpusWriter, Text, WordsTask, read_words
-from neardup.passages.findings import Documents, Overlap, Passages, Sorter
+from neardup.passages.engine import search
+from neardup.passages.findings import Documents, Overlap, Passages
 from neardup.runners.local import LocalRunner
 from neardup.runners.runner import Crash
-
-WORDS_A_PARTITION = 1 << 20
-BOILERPLATE_EXAMPLES = 10
 
 
 @dataclass
@@ -60,19 +56,19 @@ def find_passages(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
             replace(settings, sketching=replace(settings.sketching, shingle_unit="word")), runner
         )
         observer.begin("Reading", "files")
-        files = list(Walk(roots, inputs, settings.selection, settings.matching.across, tally, observer))
+        walk = Walk(roots, inputs, settings.selection, settings.matching.across, tally, observer)
+        files = sorted(walk, key=lambda file: (file.argument, file.shown))
         with _explained():
             texts = _read(files, inputs, corpus, settings, runner, tally, observer)
             documents = named_in_order(texts, files, across=settings.matching.across)
             if settings.sketching.template_shingles:
                 corpus.blank_template(settings.sketching)
-            sorter = search(corpus, documents, settings.sharing, runner, observer)
+            listed, common, boilerplate = search(corpus, documents, settings, runner, observer)
         runner.close()
-        boilerplate = sorter.boilerplate
         yield PassagesResult(
             settings,
-            Passages.of(sorter.listed(), documents, corpus),
-            Passages.of(sorter.common, documents, corpus),
+            Passages.of(listed, documents, corpus),
+            Passages.of(common, documents, corpus),
             int((boilerplate.stops - boilerplate.starts).sum()),
             len(np.unique(np.searchsorted(np.sort(documents.starts), boilerplate.starts, "right"))),
             corpus,
@@ -107,39 +103,6 @@ def named_in_order(texts: list[Text], files: list[File], *, across: bool) -> Doc
     )
 
 
-def search(
-    corpus: Corpus, documents: Documents, sharing: Sharing, runner: LocalRunner, observer: Observer
-) -> Sorter:
-    by_start = np.argsort(documents.starts)
-    np.save(corpus.stem + joins.SIDES_FILE, [documents.starts[by_start], documents.sides[by_start]])
-    blocks, partitions = len(corpus.blocks()), min(len(corpus) // WORDS_A_PARTITION + 1, 1 << 16)
-
-    def run(title: str, stage: Callable[[joins.JoinTask], Iterable[Any]], tasks: int) -> Iterator[Any]:
-        observer.begin(title, "parts")
-        observer.expect(tasks)
-        for task, result in runner.run(
-            stage, (joins.JoinTask(corpus, sharing, partitions, n) for n in range(tasks))
-        ):
-            if isinstance(result, Crash):
-                raise MemoryError
-            yield task, result
-            observer.advance(1)
-
-    for title, stage, tasks, kind in (
-        ("Winnowing", joins.list_fingerprints, blocks, "fingerprints"),
-        ("Joining", joins.join_fingerprints, partitions, "found"),
-        ("Confirming", joins.list_runs, blocks, "runs"),
-    ):
-        for task, shelved in run(title, stage, tasks):
-            for number, data in shelved:
-                with open(task._replace(number=number).path(kind), "ab") as shelf:
-                    shelf.write(data)
-    sorter = Sorter(sharing, BOILERPLATE_EXAMPLES)
-    for _, runs in run("Extending", joins.join_runs, partitions):
-        sorter.add(runs)
-    return sorter
-
-
 def _read(
     files: list[File],
     inputs: Inputs,
@@ -156,7 +119,7 @@ def _read(
 
     def run(batches: Iterable[list[tuple[int, str]]], time_limit: float | None) -> list[int]:
         """Returns the sources that need a task of their own."""
-        alone = []
+        alone, done = [], []
         tasks = (WordsTask(batch, settings.sketching, next(parts), time_limit) for batch in batches)
         for task, result in runner.run(read_words, tasks, "processes" if time_limit is None else "isolated"):
             if isinstance(result, Crash):
@@ -164,13 +127,16 @@ def _read(
                 if time_limit is not None:
                     tally.errors.append(Problem(files[alone[-1]].shown, result.reason))
                 continue
-            corpus.take_in(task.corpus)
-            texts.extend(result[0])
+            done.append((task.sources[0][0], task.corpus, result[0]))
             tally.add_outcomes(result[1], files)
             for outcome in result[1]:
                 alone += [outcome.source] * outcome.needs_isolation
                 observer.advance(not outcome.needs_isolation)
-        return alone
+        # Which places are lined up depends on their order, so that must not depend on the workers.
+        for _, part, own in sorted(done, key=lambda each: each[0]):
+            corpus.take_in(part)
+            texts.extend(own)
+        return sorted(alone)
 
     alone = run(file_batches(enumerate(files)), None)
     if settings.sketching.ocr and alone:

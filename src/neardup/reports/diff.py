@@ -9,7 +9,7 @@ from neardup.match.alignment import Stretch
 from neardup.model.documents import Written
 from neardup.reports import json_report, table
 from neardup.reports.output import Output
-from neardup.reports.passages import passage_record
+from neardup.reports.passages import edited_lines, passage_records, sharing_record
 from neardup.reports.records import name_record, settings_record
 from neardup.reports.table import Line
 from neardup.reports.text import counted, escaped, percent, readable, shown
@@ -25,7 +25,7 @@ def write(result: DiffResult, format_name: str, output: Output, estimates: dict[
     if format_name == "json":
         a, b = result.names
         head = {
-            "settings": settings_record(result.settings) | {"min_words": result.settings.sharing.min_words},
+            "settings": settings_record(result.settings) | sharing_record(result.settings.sharing),
             "a": readable(a.id),
             "b": readable(b.id),
             "documents": [name_record(a), name_record(b)],
@@ -33,7 +33,9 @@ def write(result: DiffResult, format_name: str, output: Output, estimates: dict[
             **{key: getattr(result, key) for key in ("similarity", "a_in_b", "b_in_a")},
             **({"estimates": estimates} if estimates else {}),
         }
-        json_report.write_object(head, "passages", map(passage_record, result.passages), [], output)
+        json_report.write_object(
+            head, "passages", passage_records(result.passages, result.settings.sharing), [], output
+        )
     else:
         table.write_lines(_lines(result, output, estimates), output)
 
@@ -97,6 +99,7 @@ def _lines(result: DiffResult, output: Output, estimates: dict[str, float]) -> I
             (f"  {fact or f'{percent(share)} of it is in the {other}'}", "dim"),
         ]
         yield from table.heading(name, indent=2)
+    yield from edited_lines(result.passages, result.settings, short=output.short)
     if not result.identical and any(not each.equal for each in result.stretches):
         yield []
         short = output.short

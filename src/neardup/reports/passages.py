@@ -1,11 +1,11 @@
 """The report of `dedupe passages`."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from itertools import islice
 
+from neardup.model.settings import Settings, Sharing
 from neardup.passages.excerpts import excerpts
-from neardup.passages.findings import Overlap, Passage, Place
+from neardup.passages.findings import Overlap, Passage, Passages, Place
 from neardup.passages.search import PassagesResult
 from neardup.reports import csv_report, json_report, jsonl_report, table
 from neardup.reports.output import Output
@@ -14,29 +14,67 @@ from neardup.reports.table import FIRST_FINDINGS, FIRST_MEMBERS, Line
 from neardup.reports.text import by_reason, counted, percent, readable, shortened, shown
 
 COLUMNS = ["passage", "words", "id", "path", "start_line", "end_line", "start_page", "end_page"]
+EDITED_COLUMNS = ["similarity", "place_words", "matching_words"]
 EXCERPT_WORDS = 24
 BOILERPLATE_SHOWN = 3
 
 
 def write(result: PassagesResult, format_name: str, output: Output) -> None:
-    records = map(passage_record, result.passages)
+    sharing = result.settings.sharing
+    records = passage_records(result.passages, sharing)
     if format_name == "json":
         json_report.write_object(_overview(result), "passages", records, result.errors, output)
     elif format_name == "jsonl":
         jsonl_report.write_records(records, output)
     elif format_name == "csv":
         rows = (
-            {"passage": number, "words": record["words"], **place}
+            {
+                **record,
+                **place,
+                "passage": number,
+                "words": record["words"],
+                "place_words": place.get("words"),
+            }
             for number, record in enumerate(records, 1)
             for place in record["places"]
         )
-        csv_report.write_rows(rows, COLUMNS, output)
+        csv_report.write_rows(rows, COLUMNS + EDITED_COLUMNS * sharing.edited, output)
     else:
         table.write_lines(_lines(result, short=output.short), output)
 
 
-def passage_record(passage: Passage) -> Record:
-    return {"words": passage.words, "places": list(map(_place_record, passage.places))}
+def passage_records(passages: Passages, sharing: Sharing) -> Iterator[Record]:
+    for passage in passages:
+        record: Record = {"words": passage.words}
+        places = list(map(_place_record, passage.places))
+        if sharing.edited:
+            record |= {"matching_words": passage.matching_words, "similarity": passage.similarity}
+            for own, place in zip(places, passage.places, strict=True):
+                own |= {"words": place.words, "matching_words": place.matching_words}
+        yield record | {"places": places}
+
+
+def sharing_record(sharing: Sharing) -> Record:
+    flags = {"edited": sharing.edited, "within_files": sharing.within_files}
+    return {"min_words": sharing.min_words} | {name: True for name, is_on in flags.items() if is_on}
+
+
+def edited_lines(passages: Passages, settings: Settings, *, short: bool) -> Iterator[Line]:
+    """The passages of two documents, one on each line."""
+    if not settings.sharing.edited:
+        return
+    unit, listed = settings.sketching.word_name, FIRST_FINDINGS // 2 if short else len(passages)
+    yield []
+    none = f"No shared passage of {counted(settings.sharing.min_words, unit)}"
+    yield [(counted(len(passages), "shared passage") if len(passages) else none, "bold")]
+    for passage in islice(passages, listed):
+        places = "  ".join(map(where, passage.places[:FIRST_MEMBERS])) + " ..." * (
+            len(passage.places) > FIRST_MEMBERS
+        )
+        size = f" of {counted(passage.words, unit)} match  "
+        yield [(f"  {percent(passage.similarity):>6}", "yellow"), (size, "dim"), (places, "")]
+    if len(passages) > listed:
+        yield table.more(counted(len(passages) - listed, "more passage"))
 
 
 def where(place: Place) -> str:
@@ -75,7 +113,8 @@ def _place_record(place: Place) -> Record:
 
 def _overview(result: PassagesResult) -> Record:
     overlaps, pairs = result.overlaps
-    settings = settings_record(result.settings) | asdict(result.settings.sharing)
+    sharing = result.settings.sharing
+    settings = settings_record(result.settings) | sharing_record(sharing) | {"common": sharing.common}
     return {
         "settings": {key: value for key, value in settings.items() if key not in ("threshold", "keep")},
         "summary": {
@@ -143,7 +182,8 @@ def _lines(result: PassagesResult, *, short: bool) -> Iterator[Line]:
             yield [(f"  ... and {counted(pairs - len(listed), 'more pair')}", "dim")]
         yield []
     for number, passage in enumerate(first if short else result.passages):
-        facts = f"  {counted(passage.words, unit)}, {counted(len(passage.places), 'place')}"
+        share = f", {percent(passage.similarity)} matching" * result.settings.sharing.edited
+        facts = f"  {counted(passage.words, unit)}{share}, {counted(len(passage.places), 'place')}"
         yield [(f"Passage {number + 1}", "bold"), (facts, "dim")]
         yield from quotation(len(widespread) + number)
         for place in passage.places[: FIRST_MEMBERS if short else None]:

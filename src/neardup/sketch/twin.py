@@ -21,6 +21,7 @@ from neardup.model.arrays import (
     ranges,
     run_starts,
 )
+from neardup.sketch.edits_twin import count_changes, reach, score_seeds  # noqa: F401
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 SHINGLE_BASE = np.uint64(0xD1342543DE82EF95)

@@ -4,6 +4,7 @@ from neardup.jobs.diff import DiffResult
 from neardup.reports.output import Output
 from neardup.reports.page.document import member_record, write_page
 from neardup.reports.page.excerpts import Wanted, show
+from neardup.reports.page.passages import passage_groups
 from neardup.reports.text import percent
 
 MOST_WORDS = 1_000_000
@@ -20,5 +21,8 @@ def write(result: DiffResult, output: Output) -> None:
         "of the second is in the first": result.b_in_a,
     }
     totals = [[label, percent(value)] for label, value in measures.items()]
-    data = {"kind": "diff", "totals": totals, "groups": [{"members": [first, second]}]}
+    passages = (
+        passage_groups(result.passages, result.settings, output) if result.settings.sharing.edited else []
+    )
+    data = {"kind": "diff", "totals": totals, "groups": [{"members": [first, second]}, *passages]}
     write_page(data, result.settings, [], output)

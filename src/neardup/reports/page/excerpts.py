@@ -67,7 +67,10 @@ def show(wanted: Wanted, a: Loaded, b: Loaded, first_words: Written, most_words:
             added += len(record["picture"])
     if a.text and b.text:
         texts = first_words, b.words()
-        if wanted.shared:
+        if wanted.shared and (stretches := _edits(texts, wanted.shared)):
+            found = _differences(texts, stretches, most_words, marks_equal=True)
+            wanted.second["blocks"], wanted.second["cut"] = found
+        elif wanted.shared:
             wanted.second["blocks"] = list(_around(texts, wanted.shared))
         else:
             stretches = align(texts[0].units, texts[1].units)
@@ -100,7 +103,7 @@ class _TwoColumns:
 
 
 def _differences(
-    texts: tuple[Written, Written], stretches: list[Stretch], most: int
+    texts: tuple[Written, Written], stretches: list[Stretch], most: int, *, marks_equal: bool = False
 ) -> tuple[list[Block], bool]:
     """Also whether it was cut short."""
     sides, blocks = _TwoColumns(texts), list[Block]()
@@ -111,14 +114,25 @@ def _differences(
         hidden = ends[1] - ends[0] - before - after
         folds = equal and hidden > CONTEXT_WORDS
         for side, (start, stop) in enumerate(spans):
-            sides.add(side, start, start + before if folds else min(stop, start + most), marked=not equal)
+            sides.add(
+                side, start, start + before if folds else min(stop, start + most), marked=equal == marks_equal
+            )
         if folds:
             blocks += [*sides.take(), hidden]
             for side, (_, stop) in enumerate(spans):
-                sides.add(side, stop - after, stop, marked=False)
+                sides.add(side, stop - after, stop, marked=marks_equal)
         if sides.words >= most:
             return blocks + sides.take(), True
     return blocks + sides.take(), False
+
+
+def _edits(texts: tuple[Written, Written], shared: tuple[Span, Span]) -> list[Stretch]:
+    """How the two places of a passage line up, unless they are equal."""
+    (a, a_stop), (b, b_stop) = shared
+    x, y = texts[0].units[a:a_stop], texts[1].units[b:b_stop]
+    return [
+        Stretch(equal, a + i, a + k, b + j, b + n) for equal, i, k, j, n in ([] if x == y else align(x, y))
+    ]
 
 
 def _around(texts: tuple[Written, Written], shared: tuple[Span, Span]) -> Iterator[Block]:

@@ -1,26 +1,20 @@
 """The page for `dedupe passages`."""
 
+from neardup.model.settings import Settings
+from neardup.passages.findings import Passages
 from neardup.passages.search import PassagesResult
 from neardup.reports.output import Output
 from neardup.reports.page.document import MOST_MEMBERS, member_record, while_room, write_page
 from neardup.reports.page.excerpts import Wanted, embed
 from neardup.reports.passages import overlap_record, span_of
+from neardup.reports.records import Record
 from neardup.reports.text import by_reason, counted
 
 COMPARED_A_PASSAGE = 10
 
 
 def write(result: PassagesResult, output: Output) -> None:
-    groups, wanted = [], []
-    for words, places in while_room((each, len(each.places)) for each in result.passages):
-        records = [member_record(each.name, output, at=span_of(each)) for each in places[:MOST_MEMBERS]]
-        groups.append({"words": words, "members": records})
-        spans = [(each.first_word, each.first_word + words) for each in places[: 1 + COMPARED_A_PASSAGE]]
-        wanted += [
-            Wanted(records[0], records[at], (places[0].name, places[at].name), (spans[0], spans[at]))
-            for at in range(1, len(spans))
-        ]
-    embed([] if output.no_text else wanted, result.settings)
+    groups = passage_groups(result.passages, result.settings, output)
     boilerplate = f"{counted(result.boilerplate_words, 'word')} of {result.boilerplate_documents:,} documents"
     notes = [f"Boilerplate, not listed: {boilerplate}."] * bool(result.boilerplate_words)
     data = {
@@ -32,3 +26,18 @@ def write(result: PassagesResult, output: Output) -> None:
         "unlisted": len(result.passages) - len(groups),
     }
     write_page(data, result.settings, result.errors, output)
+
+
+def passage_groups(passages: Passages, settings: Settings, output: Output) -> list[Record]:
+    groups, wanted = [], []
+    for words, places, similarity in while_room((each, len(each.places)) for each in passages):
+        records = [member_record(each.name, output, at=span_of(each)) for each in places[:MOST_MEMBERS]]
+        share = {"matching": similarity} if settings.sharing.edited else {}
+        groups.append({"words": words, **share, "members": records})
+        spans = [(each.first_word, each.first_word + each.words) for each in places[: 1 + COMPARED_A_PASSAGE]]
+        wanted += [
+            Wanted(records[0], records[at], (places[0].name, places[at].name), (spans[0], spans[at]))
+            for at in range(1, len(spans))
+        ]
+    embed([] if output.no_text else wanted, settings)
+    return groups

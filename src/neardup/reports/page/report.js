@@ -219,7 +219,7 @@ function drawMember(member, group) {
 
 function drawGroup(group) {
   const facts = group.words
-    ? `${counted(group.words, "word")}, ${counted(group.members.length, "place")}`
+    ? `${counted(group.words, "word")}, ${group.matching ? `${percent(group.matching)} matching, ` : ""}${counted(group.members.length, "place")}`
     : counted(group.members.length, "document") + (redundant(group) ? `, ${size(redundant(group))} redundant` : "");
   const label = group.numbersDiffer && make("span", "warning", " · they differ mainly in numbers and dates");
   const element = make("div", "group", make("h3", "", facts, label));

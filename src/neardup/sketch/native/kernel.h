@@ -147,6 +147,15 @@ i64 word_boundary(const u8 *text, i64 from, i64 size);
 i64 shingle(const u64 *words, i64 count, i64 size, u64 *out);
 void winnow(const u64 *hashes, i64 count, i64 window, i64 *out);
 
+/* ---- edits.c. `space` has room for twice the most changes, and five more. ---- */
+
+typedef struct { const u64 *a, *b; i64 a_room, b_room, step; } Sides;
+typedef struct { long long penalty, drop, assured, most_changes; } Scoring;
+typedef struct { long long a_words, b_words, changes, score; } Reach;
+
+Reach reach(const Sides *sides, const Scoring *scoring, i64 enough, i64 *space);
+i64 count_changes(const Sides *sides, i64 most, i64 *space);
+
 /* ---- sets.c ---- */
 
 enum { SPREAD_LIMIT = 1 << 15 };

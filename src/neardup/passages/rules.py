@@ -1,0 +1,30 @@
+"""The numbers that say what a small change is, for words and for the tokens of source code."""
+
+from typing import NamedTuple
+
+from neardup.passages.tables import TOKEN_TABLES, WORD_TABLES, TableRule
+
+MATCH = 4  # the score of a pair of matching words
+ASSURED_WORDS = 20  # up to this worth, no line-up is given up because another is ahead
+MOST_CHANGES = 20_000  # in one passage, since counting them exactly takes their square
+
+
+class Rule(NamedTuple):
+    seed: int  # so many words in a row start a line-up
+    penalty: int  # for each unmatched word, on either side
+    gap: int  # the unmatched words that a line-up is sure to cross
+    tables: TableRule
+
+    def score(self, words: int, changes: int) -> int:
+        """Of a line-up with so many words on both sides together."""
+        return MATCH * (words - changes) // 2 - self.penalty * changes
+
+    def scoring(self, min_words: int) -> tuple[int, int, int, int]:
+        """As the kernel takes it, for what lies on one side of a seed."""
+        assured = MATCH * (min(min_words, ASSURED_WORDS) - self.seed)
+        return self.penalty, self.penalty * self.gap, assured, MOST_CHANGES // 2
+
+
+def rule_for(min_words: int, *, code: bool) -> Rule:
+    rule = Rule(16, 6, 30, TOKEN_TABLES) if code else Rule(4, 1, 20, WORD_TABLES)
+    return rule._replace(seed=min(rule.seed, min_words))

@@ -1,0 +1,85 @@
+"""Which words lie in tables: text so repetitive that any part of it resembles any other."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neardup.model.arrays import Flags, Hashes, Ints, bounds_of
+from neardup.passages.corpus import Corpus
+from neardup.sketch.shingles import grams
+from neardup.sketch.twin import mix
+
+# A phrase is an echo if its document has it so many more times, on average so many windows apart or less.
+ECHOES = ((8, 2), (50, 20))
+ECHO_SHARE = 0.75  # of a window's words
+VARIETY_WINDOW = 48
+PLACE_BITS = np.uint64(22)  # enough for a block and its margins
+
+
+class TableRule(NamedTuple):
+    phrase: int
+    window: int
+    few_words: int  # distinct ones, in a VARIETY_WINDOW
+
+    @property
+    def margin(self) -> int:
+        return max(times * apart + 2 for times, apart in ECHOES) * self.window
+
+
+WORD_TABLES, TOKEN_TABLES = TableRule(3, 30, 12), TableRule(12, 100, 5)
+
+
+def marked_words(corpus: Corpus, start: int, stop: int, rule: TableRule) -> tuple[Hashes, Flags]:
+    """These words, each made peculiar to its document, and which of them lie in a table."""
+    first = max(0, start - rule.margin)
+    words = corpus.words(first, stop + rule.margin)
+    words ^= mix(corpus.for_each_word(first, len(words), corpus.layout()[0]).astype(np.uint64))
+    tables = _in_echoes(words, rule) | _in_few_words(words, rule.few_words)
+    return words[start - first : stop - first], tables[start - first : stop - first]
+
+
+def _in_echoes(words: Hashes, rule: TableRule) -> Flags:
+    keys, places = _in_order(grams(words, rule.phrase))
+    is_echo = np.zeros(len(words), np.bool_)
+    for times, apart in ECHOES:
+        near = (keys[times:] == keys[:-times]) & (
+            places[times:] - places[:-times] <= times * apart * rule.window
+        )
+        is_echo[places[_spread(near, times + 1, len(places))]] = True
+    is_echo = _spread(is_echo, rule.phrase, len(words))
+    return is_echo & _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
+
+
+def _in_few_words(words: Hashes, few: int) -> Flags:
+    keys, places = _in_order(words)
+    again = np.flatnonzero((keys[1:] == keys[:-1]) & (np.diff(places) < VARIETY_WINDOW))
+    earlier, later = places[again], places[again + 1]
+    # A word is a repeat in each window that holds the one before it too.
+    change = np.bincount(np.maximum(later - VARIETY_WINDOW + 1, 0), minlength=len(words) + 1)
+    change[earlier + 1] -= 1
+    is_repeated = np.zeros(len(words), np.bool_)
+    is_repeated[earlier] = is_repeated[later] = True
+    return is_repeated & _spread(np.cumsum(change) >= VARIETY_WINDOW - few, VARIETY_WINDOW, len(words))
+
+
+def _in_order(hashes: Hashes) -> tuple[Hashes, Ints]:
+    """Sorted, with their places. Sorting both in one number is many times faster than sorting by a key."""
+    packed = np.sort(mix(hashes) << PLACE_BITS | np.arange(len(hashes), dtype=np.uint64))
+    keys = packed >> PLACE_BITS
+    return keys, (packed ^ keys << PLACE_BITS).view(np.int64)
+
+
+def _sums(flags: Flags, window: int) -> Ints:
+    totals = bounds_of(flags)
+    return np.asarray(totals[window:] - totals[:-window])
+
+
+def _spread(starts: Flags, width: int, size: int) -> Flags:
+    """Which of `size` items lie in the `width` from one of these on?"""
+    flags, covered = np.zeros(size, np.bool_), 1
+    flags[: len(starts)] = starts[:size]
+    while covered < width:
+        step = min(covered, width - covered)
+        flags[step:] = flags[step:] | flags[:-step]
+        covered += step
+    return flags

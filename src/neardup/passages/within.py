@@ -1,0 +1,48 @@
+"""What one document repeats.
+
+It is looked for in a copy of the corpus in which no two documents have a word in common, and in which each
+word of a table or a reference is one that nothing else has.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from neardup.model.arrays import bounds_of
+from neardup.model.documents import REFERENCE
+from neardup.passages.corpus import BLOCK_WORDS, WORD_TYPE, WORDS, Corpus, unique_words
+from neardup.passages.runs import Runs
+from neardup.passages.stages import JoinTask
+from neardup.passages.tables import marked_words
+
+
+def corpus_apart(corpus: Corpus) -> Corpus:
+    """Empty, until `write_apart` has had each block."""
+    apart = Corpus(corpus.stem + "-apart")
+    apart.save_layout(*corpus.layout())
+    with open(apart.stem + WORDS, "wb") as file:
+        file.truncate(len(corpus) * WORD_TYPE.itemsize)
+    return apart
+
+
+def write_apart(task: JoinTask) -> Iterator[None]:
+    corpus, start = task.corpus, task.number * BLOCK_WORDS
+    words, is_blank = marked_words(corpus, start, start + BLOCK_WORDS, task.rule.tables)
+    is_blank |= corpus.for_each_word(start, len(words), corpus.layout()[1] == REFERENCE)
+    words[is_blank] = unique_words(start + np.flatnonzero(is_blank))
+    with open(corpus.stem + "-apart" + WORDS, "r+b") as file:
+        file.seek(start * WORD_TYPE.itemsize)
+        file.write(words.data)
+    yield None
+
+
+def without_overlaps(runs: Runs) -> Runs:
+    """Of exact runs that are laid end to end in repetitive text, the last can overlap the one before."""
+    stops, bounds = runs.positions + runs.words(), bounds_of(runs.counts)
+    is_clear = np.append(True, runs.positions[1:] >= stops[:-1])[: len(stops)]
+    is_clear[bounds[:-1]] = True
+    for place in np.flatnonzero(~is_clear).tolist():
+        if is_clear[place - 1]:
+            free_from = stops[place - 1]
+        is_clear[place] = runs.positions[place] >= free_from
+    return runs._replace(counts=runs.count_of(is_clear), positions=runs.positions[is_clear])
