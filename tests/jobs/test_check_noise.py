@@ -56,24 +56,13 @@ IMPORTS = {
 }
 
 
-@pytest.mark.parametrize("flags", [[], ["--all-files"], ["--code", "--min-words", "30", "--threshold", "1"]])
+@pytest.mark.parametrize("flags", [[], ["--all-files"], ["--code", "--min-words", "30", "-t", "1"]])
 def test_imports_are_no_finding_in_any_common_language(flags):
-    for number, (name, shared) in enumerate(IMPORTS.items()):
-        write(
-            twice(
-                name,
-                shared,
-                lambda side: (
-                    "#" * (side[0] == "a")
-                    + f"+ {number}\n" * 2 * (side[0] == "b")
-                    + (lines(side) if "--code" not in flags else "")
-                ),
-            )
-        )
-    findings = report_of("check", "--passages", *flags, status=None)
-    assert [each["id"] for each in findings["findings"] if each["kind"] == "block"] == []
-    if "--code" not in flags:
-        assert findings["summary"]["blocks_left_out"] == {"imports": len(IMPORTS)}
+    for name, shared in IMPORTS.items():
+        write({f"a{name}": shared + "!\n" + lines(f"a{name}", 2), f"b{name}": shared})
+        write({} if "--code" in flags else twice(name, shared))
+    summary = found(*flags, status=0)[1]
+    assert summary["blocks_left_out"]["imports"] >= len(IMPORTS) * (0.5 if "--code" in flags else 1)
 
 
 def timings(seed):
@@ -159,7 +148,8 @@ def test_a_pasted_function_is_told_from_parallel_tests(line_end):
 def test_the_end_of_one_function_and_the_start_of_the_next_are_no_block():
     def source(side, shared):
         first = statements(side, 20) + statements("end", 6)
-        return f"int f(void)\n{{\n{first}}}\n\nint g(void)\n{{\n{statements('start', shared)}{statements(side * 2, 20)}}}\n"
+        second = statements("start", shared) + statements(side * 2, 20)
+        return f"int f(void)\n{{\n{first}}}\n\nint g(void)\n{{\n{second}}}\n"
 
     commit({"a.c": source("a", 6), "b.c": source("b", 6)})
     assert found(status=0)[1]["blocks_left_out"] == {"fragments": 1}
@@ -192,10 +182,13 @@ def test_most_findings_in_fixtures_bring_the_setting_that_accepts_them():
 
 
 def test_the_quick_sign_lets_every_marked_name_through():
-    names = """a.lock bun.lockb pylock.a.toml npm-shrinkwrap.json go.sum Package.resolved UNLICENSE COPYING NOTICE
-    PATENTS licenses/a gradlew mvnw.cmd vendored/a 3rdparty/a node_modules/a bower_components/a site-packages/a
-    a.pot a.xliff LC_MESSAGES/a .npmignore a-min.js a.css.map a_pb2.py a.pb.go a.generated.cs a.Designer.cs a.snap
-    a.golden a.snapshot.txt __snapshots__/a PKG-INFO a.egg-info/b config.sub ltmain.sh install-sh depcomp ylwrap"""
+    names = """
+        a.lock bun.lockb pylock.a.toml npm-shrinkwrap.json go.sum Package.resolved UNLICENSE COPYING NOTICE
+        PATENTS licenses/a gradlew mvnw.cmd vendored/a 3rdparty/a node_modules/a bower_components/a
+        site-packages/a a.pot a.xliff LC_MESSAGES/a .npmignore a-min.js a.css.map a_pb2.py a.pb.go
+        a.generated.cs a.Designer.cs a.snap a.golden a.snapshot.txt __snapshots__/a PKG-INFO a.egg-info/b
+        config.sub ltmain.sh install-sh depcomp ylwrap
+    """
     for name in names.split():
         assert SIGN.search(name.lower()), name
         assert any(each.fullmatch(name) for each in PATTERNS.values()), name

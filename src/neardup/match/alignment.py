@@ -117,7 +117,3 @@ def _longest_rise(values: list[int]) -> list[int]:
     while previous[places[-1]] >= 0:
         places.append(previous[places[-1]])
     return places[::-1]
-
-
-def common_length(x: Hashes, y: Hashes) -> int:
-    return sum(length for _, _, length in _blocks(x, y, 0, 0, DEEPEST))

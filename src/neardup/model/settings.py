@@ -145,10 +145,6 @@ class Sharing:
     within_files: bool = False
     min_run: int | None = None  # the exact runs that are always found, if that is not `min_words`
 
-    @property
-    def shortest_run(self) -> int:
-        return self.min_words
-
     def __post_init__(self) -> None:
         if not 1 <= self.min_words <= MOST_MIN_WORDS:
             raise SettingsError(f"--min-words must be from 1 to {MOST_MIN_WORDS:,}, not {self.min_words}")

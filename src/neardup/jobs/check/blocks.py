@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from neardup.jobs.check.baseline import fingerprints_of
 from neardup.jobs.check.copies import Judge
 from neardup.jobs.check.findings import Finding, Location
@@ -11,6 +13,7 @@ from neardup.jobs.check.noise.sifting import sift
 from neardup.model.arrays import Hashes
 from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
+from neardup.sketch.kernel import kernel
 
 
 class Blocks:
@@ -41,7 +44,13 @@ class Blocks:
                 for _ in self._copies(passage, known, accepted_only=True):
                     pass
 
-    def words_at(self, location: Location) -> Hashes:
+    def likeness(self, a: Location, b: Location) -> float:
+        """The share of the longer one's words that match the other's, in order."""
+        both = np.append(self._words_at(a), self._words_at(b))
+        changes = kernel.count_changes(both, 0, a.words, a.words, b.words, len(both))
+        return (len(both) - changes) // 2 / max(a.words, b.words)
+
+    def _words_at(self, location: Location) -> Hashes:
         start = self._starts[location.name] + location.first_word
         return self._result.corpus.words(start, start + location.words)
 
@@ -49,7 +58,7 @@ class Blocks:
         self, passage: Passage, places: list[Place], *, accepted_only: bool = False
     ) -> Iterator[tuple[Finding, bool]]:
         locations, within = list(map(self._locate, places)), self._result.settings.sharing.within_files
-        block = fingerprints_of(self.words_at(self._locate(passage.places[0])))
+        block = fingerprints_of(self._words_at(self._locate(passage.places[0])))
         ranks, accepted = self._judge.weigh(locations, block)
         original, *others = sorted(locations, key=ranks.__getitem__)
         met = {self._cluster(original.name): original.name}
@@ -63,7 +72,8 @@ class Blocks:
                 and not self._is_said(copy)
             ):
                 self._reported[copy.name].append(copy.span)
-                yield Finding(copy, original, passage.similarity, False, copy.words, block), copy in accepted
+                similarity = 1.0 if passage.similarity == 1 else self.likeness(copy, original)
+                yield Finding(copy, original, similarity, False, copy.words, block), copy in accepted
 
     def _is_said(self, copy: Location) -> bool:
         return 2 * sum(overlap(copy.span, each) for each in self._reported[copy.name]) >= copy.words

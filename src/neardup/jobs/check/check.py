@@ -62,7 +62,12 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
     selection = replace(settings.selection, include=(), exclude=())
     matching = replace(settings.matching, keep="first")  # baselines rest on which one is the original
-    inner = replace(settings, selection=selection, matching=matching, no_index=settings.index is None)
+    # The short passages that --edited finds in prose are too short to fail a check.
+    least = settings.sharing.min_run or settings.sharing.min_words
+    sharing = replace(settings.sharing, min_words=least, min_run=None)
+    inner = replace(
+        settings, selection=selection, matching=matching, sharing=sharing, no_index=settings.index is None
+    )
     case = Case(checking, inner, repository, scope, changes, baseline.load(path))
     listed = choose_files(repository, case.compared, checking, settings.selection, case.tally, observer)
 
@@ -184,7 +189,7 @@ def _find_blocks(
             )
         failing = (each for each, is_accepted in found if not is_accepted)
         return found, list(
-            folding.with_neighbours_joined(failing, settings.sharing.min_words, blocks.words_at)
+            folding.with_neighbours_joined(failing, settings.sharing.min_words, blocks.likeness)
         )
 
 

@@ -8,21 +8,20 @@ import numpy as np
 
 from neardup.jobs.check.blocks import overlap
 from neardup.jobs.check.findings import CopiedFolder, Finding, Location
-from neardup.match.alignment import common_length
-from neardup.model.arrays import Hashes, connect
+from neardup.model.arrays import connect
 
 GAP_IN_LEAST_LENGTHS = 2  # a stretch between two edits may be too short to be a run itself
 FILES_OF_A_FOLDER = 3
 NEIGHBOURS_TRIED = 50
 
-WordsAt = Callable[[Location], Hashes]
+Likeness = Callable[[Location, Location], float]
 
 
 def place_of(finding: Finding) -> tuple[str, tuple[int, int], str]:
     return finding.copy.name, finding.copy.lines or (0, 0), finding.original.name
 
 
-def with_neighbours_joined(blocks: Iterable[Finding], least: int, words_at: WordsAt) -> Iterator[Finding]:
+def with_neighbours_joined(blocks: Iterable[Finding], least: int, likeness: Likeness) -> Iterator[Finding]:
     """Runs that follow each other, in the copy and in its original, are one edited block."""
     ordered = sorted(blocks, key=lambda each: (each.copy.name, each.original.name, each.copy.first_word))
     for _, own in groupby(ordered, key=lambda each: (each.copy.name, each.original.name)):
@@ -32,7 +31,7 @@ def with_neighbours_joined(blocks: Iterable[Finding], least: int, words_at: Word
                 chains[-1].append(each)
             else:
                 chains.append([each])
-        yield from (_joined(chain, words_at) if chain[1:] else chain[0] for chain in chains)
+        yield from (_joined(chain, likeness) if chain[1:] else chain[0] for chain in chains)
 
 
 def _follows(chain: list[Finding], later: Finding, longest_gap: int) -> bool:
@@ -53,11 +52,10 @@ def _through(first: Location, last: Location) -> Location:
     return first._replace(lines=(first.lines[0], last.lines[1]), words=last.span.stop - first.first_word)
 
 
-def _joined(chain: list[Finding], words_at: WordsAt) -> Finding:
+def _joined(chain: list[Finding], likeness: Likeness) -> Finding:
     copy, original = _through(chain[0].copy, chain[-1].copy), _through(chain[0].original, chain[-1].original)
-    similarity = common_length(words_at(copy), words_at(original)) / max(copy.words, original.words)
     block = frozenset().union(*(each.block for each in chain))
-    return Finding(copy, original, similarity, False, copy.words, block)
+    return Finding(copy, original, likeness(copy, original), False, copy.words, block)
 
 
 def with_places_gathered(blocks: Iterable[Finding]) -> Iterator[Finding]:

@@ -11,6 +11,7 @@ from neardup.model.arrays import NO_HASHES, Flags, Hashes, Ints, find
 from neardup.model.documents import source_of
 from neardup.model.files import Files
 from neardup.model.settings import LONGEST_SHINGLE, Settings
+from neardup.passages.rules import rule_for
 from neardup.runners.local import LocalRunner
 from neardup.runners.runner import Crash
 
@@ -28,7 +29,8 @@ def near_changes(files: Files, is_changed: Flags, settings: Settings) -> Files:
     if not is_changed.any() or files.size[is_changed].sum() > min(MOST_CHANGED_BYTES, files.size.sum() // 4):
         return files if is_changed.any() else files.take(is_changed)
     files = replace(files, source=np.arange(len(files)))
-    size = min(settings.sharing.shortest_run, LONGEST_SHINGLE)
+    least, code = settings.sharing.min_words, settings.sketching.code
+    size = min(rule_for(least, code=code).seed if settings.sharing.edited else least, LONGEST_SHINGLE)
     sketching = replace(settings.sketching, shingle_size=size, shingle_unit="word", template_shingles=b"")
     plain = ReadTask([], sketching, signatures=False, sets=True, as_template=True)
 

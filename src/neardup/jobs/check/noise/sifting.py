@@ -32,6 +32,8 @@ MOST_BYTES = 8_000_000  # of a text; the blocks of a larger one are all reported
 WORDS_A_TASK, WORDS_TO_OPEN_A_FILE = 100_000, 1000
 RUST_TESTS = re.compile(rb"#\[cfg\((?:all\()?test\b.*\s*+(?:pub )?mod \w+ \{")
 
+Key = tuple[int, int, int]  # of a place
+
 
 class Holder(NamedTuple):
     """A document with places to be judged."""
@@ -53,15 +55,15 @@ def sift(
     passages: Sequence[Passage], roles: Mapping[str, Role], result: PassagesResult, *, all_files: bool
 ) -> list[list[str | None]]:
     """For each place of each passage, the reason to leave it out, if there is one. Roles are by path."""
-    settings, wanted = result.settings, defaultdict[int, set[Place]](set)
+    settings, wanted = result.settings, defaultdict[int, dict[Key, Place]](dict)
     stand_ins = [
         _stand_ins(each.places, roles) if settings.sketching.code else each.places for each in passages
     ]
     for place in (place for own in stand_ins for place in own):
-        wanted[place.document].add(place)
+        wanted[place.document][_key(place)] = place
     names, starts = result.passages.documents.names, result.passages.documents.starts
     holders = [
-        Holder(names[each], roles[names[each].path], int(starts[each]), list(places))
+        Holder(names[each], roles[names[each].path], int(starts[each]), list(places.values()))
         for each, places in sorted(wanted.items())
     ]
     costs = np.array([WORDS_TO_OPEN_A_FILE + sum(at.words for at in each.places) for each in holders])
@@ -70,12 +72,16 @@ def sift(
         SiftTask(holders[some], result.corpus, settings.sketching, standard)
         for some in slices(costs, WORDS_A_TASK)
     )
-    reasons: dict[Place, str | None] = {}
+    reasons: dict[Key, str | None] = {}
     with LocalRunner(settings.jobs) as runner:
         for task, found in runner.run(_judge, tasks):
-            places = (place for each in task.holders for place in each.places)
+            places = (_key(place) for each in task.holders for place in each.places)
             reasons |= {} if isinstance(found, Crash) else dict(zip(places, found, strict=True))
-    return [list(map(reasons.get, own)) for own in stand_ins]
+    return [[reasons.get(_key(place)) for place in own] for own in stand_ins]
+
+
+def _key(place: Place) -> Key:
+    return place.document, place.first_word, place.words
 
 
 def _stand_ins(places: list[Place], roles: Mapping[str, Role]) -> list[Place]:
