@@ -76,6 +76,16 @@ def test_a_copied_folder_is_one_line():
     assert findings(status=0) == []
 
 
+def test_many_alike_fixtures_are_one_line_and_the_hint_counts_them_all():
+    write({f"tests/specs/{n}.{suffix}": lines(n) for n in range(5) for suffix in ("in", "out")})
+    write({"a.py": lines("a"), "b.py": lines("a"), "c.py": lines("a")})
+    done = dedupe("check", status=1)
+    assert done.out.splitlines()[2:-1] == [
+        "tests/specs/0.out:1: the folder tests/specs/ holds copies of its own files (5 of its 10 files)"
+    ]
+    assert 'allow = ["tests/specs/"]' in done.err
+
+
 def test_a_few_copies_do_not_make_a_folder_a_copy():
     copies = {f"{n}.py": lines(n) for n in range(3)}
     write(copies, "a")

@@ -74,11 +74,12 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     judge, members, files, found = _find_files(case, listed, inputs.references, observer)
     failing = [each for each, is_accepted in found if not is_accepted]
     folders, failing = folding.copied_folders(failing, members.paths)
+    fixtures, failing = folding.alike_fixtures(failing, members.paths)
     if checking.passages:
         blocks, joined = _find_blocks(case, judge, files, members, observer)
         folders, joined = folding.without_blocks_of(folders, joined)
         found, failing = found + blocks, [*failing, *folding.with_places_gathered(joined)]
-    failing = sorted(folders + failing, key=folding.place_of)
+    failing = sorted(folders + fixtures + failing, key=folding.place_of)
 
     untouched = [each for each in case.entries if not _was_looked_for(each, case, judge, members)]
     copies = [
@@ -99,7 +100,9 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
         dict(sorted(case.tally.skipped.items())),
         [Problem(os.path.relpath(each.path), each.reason) for each in case.tally.errors],
         dict(sorted(case.blocks_left_out.items())),
-        suggested_allow([[at.path for at in each.places] for each in failing], checking.allow),
+        suggested_allow(
+            [(at.copy.path, at.original.path) for each in failing for at in each.parts], checking.allow
+        ),
     )
 
 

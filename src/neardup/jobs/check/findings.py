@@ -25,7 +25,7 @@ class CopiedFolder(NamedTuple):
     """Both paths end with a slash, but that of the top is empty."""
 
     path: str
-    original: str
+    original: str  # the same, for a folder of fixtures that are copies of each other
     copies: int  # how many of its files are
     files: int
 
@@ -41,9 +41,13 @@ class Finding(NamedTuple):
     folder: CopiedFolder | None = None
 
     @property
+    def parts(self) -> list["Finding"]:
+        return [self, *self.folded]
+
+    @property
     def places(self) -> list[Location]:
         """All that it speaks of, the original first."""
-        return [self.original, self.copy, *(each.copy for each in self.folded)]
+        return [self.original, *(each.copy for each in self.parts)]
 
 
 @dataclass

@@ -8,10 +8,11 @@ import numpy as np
 
 from neardup.jobs.check.blocks import overlap
 from neardup.jobs.check.findings import CopiedFolder, Finding, Location
+from neardup.jobs.check.noise.roles import fixture_folder_of
 from neardup.model.arrays import connect
 
 GAP_IN_LEAST_LENGTHS = 2  # a stretch between two edits may be too short to be a run itself
-FILES_OF_A_FOLDER = 3
+FILES_OF_A_FOLDER, MANY_FIXTURES = 3, 5
 NEIGHBOURS_TRIED = 50
 
 Likeness = Callable[[Location, Location], float]
@@ -87,18 +88,25 @@ def copied_folders(files: list[Finding], paths: Iterable[str]) -> tuple[list[Fin
         for pair in _folders_in_step(each.copy.path, each.original.path):
             copies[pair].add(each.copy.path)
     counts = {pair: len(own) for pair, own in copies.items() if len(own) >= FILES_OF_A_FOLDER}
-    sizes = Counter(folder for path in (paths if counts else ()) for folder in _folders_of(path))
+    sizes = _sizes(paths if counts else ())
     likeliest_last = sorted(counts, key=lambda pair: (counts[pair], pair))
     originals = {
         folder: other for folder, other in likeliest_last if 2 * counts[folder, other] > sizes[folder]
     }
     inside, rest = _by_folder(sorted(files, key=place_of), originals)
-    folders = []
-    for folder, (first, *others) in inside.items():
-        count = len({each.copy.path for each in inside[folder]})
-        facts = CopiedFolder(folder, originals[folder], count, sizes[folder])
-        folders.append(first._replace(folded=tuple(others), folder=facts))
-    return folders, rest
+    return [_as_one(own, folder, originals[folder], sizes[folder]) for folder, own in inside.items()], rest
+
+
+def alike_fixtures(files: list[Finding], paths: Iterable[str]) -> tuple[list[Finding], list[Finding]]:
+    """Likewise for each folder of fixtures with many copies of its own files, which would drown the rest."""
+    inside, rest = defaultdict[str, list[Finding]](list), list[Finding]()
+    for each in sorted(files, key=place_of):
+        folder = fixture_folder_of(each.copy.path)
+        (inside[folder] if folder and each.original.path.startswith(folder) else rest).append(each)
+    rest += [each for own in inside.values() if len(own) < MANY_FIXTURES for each in own]
+    crowded = {folder: own for folder, own in inside.items() if len(own) >= MANY_FIXTURES}
+    sizes = _sizes(paths if crowded else ())
+    return [_as_one(own, folder, folder, sizes[folder]) for folder, own in crowded.items()], rest
 
 
 def without_blocks_of(folders: list[Finding], blocks: list[Finding]) -> tuple[list[Finding], list[Finding]]:
@@ -122,6 +130,15 @@ def _by_folder(
         )
         (inside[outermost] if (outermost := next(folders, None)) else rest).append(each)
     return inside, rest
+
+
+def _as_one(files: list[Finding], folder: str, original: str, size: int) -> Finding:
+    facts = CopiedFolder(folder, original, len({each.copy.path for each in files}), size)
+    return files[0]._replace(folded=tuple(files[1:]), folder=facts)
+
+
+def _sizes(paths: Iterable[str]) -> Counter[str]:
+    return Counter(folder for path in paths for folder in _folders_of(path))
 
 
 def _folders_of(path: str) -> Iterator[str]:

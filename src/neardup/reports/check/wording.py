@@ -45,7 +45,8 @@ def message(finding: Finding, result: CheckResult, named: Callable[[Location], s
             named(_folder_of(each, path)).rstrip("/") + "/"
             for each, path in ((finding.copy, folder.path), (finding.original, folder.original))
         )
-        return f"the folder {copy} is a copy of {original} ({folder.copies:,} of its {folder.files:,} files)"
+        fact = "holds copies of its own files" if copy == original else f"is a copy of {original}"
+        return f"the folder {copy} {fact} ({folder.copies:,} of its {folder.files:,} files)"
     likeness = f"{percent(finding.similarity)} similar"
     if not finding.copy.lines:
         return f"copy of {named(finding.original)} ({'identical, ' * finding.identical}{likeness})"

@@ -12,8 +12,7 @@ from neardup.reports.records import Record
 def write(result: CheckResult, output: Output) -> None:
     groups, wanted, listed = [], [], 0
     for finding in while_room((each, 2 + len(each.folded)) for each in result.findings):
-        parts = [finding, *finding.folded]
-        for own in [[each] for each in parts] if finding.folder else [parts[:MOST_MEMBERS]]:
+        for own in [[each] for each in finding.parts] if finding.folder else [finding.parts[:MOST_MEMBERS]]:
             records = [_record(own[0].original, output)]
             for each in own:
                 records.append(

@@ -29,35 +29,48 @@ BUILD_NAME = re.compile(
     r"(?:GNU)?[Mm]akefile(?:\..*)?|.*\.(?:mk|am|gypi?|bazel)|CMakeLists\.txt|meson\.build|BUILD|K(?:build|config).*"
 )
 HISTORY_NAME = re.compile(r"(?i:change-?log|changes|history|news|release[-_]?notes)(?:[-_.].*)?")
+TEST_FOLDER = re.compile(r"(?:^|/)_*(?i:(?:\w+[-_.])?tests?|spec|bench(?:es|marks?)?|testing|testsuite)_*/")
 TEST_NAME = re.compile(
-    r"(?:^|/)_*(?i:(?:\w+[-_.])?(?:tests?|specs?|bench(?:es|marks?)?)|testing|testsuite)_*/"
-    r"|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
+    rf"{TEST_FOLDER.pattern}|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
     r"|(?:[-_.](?:unit)?(?:tests?|spec)|[a-z0-9](?:Tests?|TestCase|Spec))\.\w+$"
 )
-FIXTURES = r"_*(?:[\w.]+[-_])?(?:fixtures?|test[-_]?(?:data|files|cases)|golden|snapshots?|corpus|mocks)_*"
-IN_TESTS = r"(?:tests?|specs?)/(?:[^/]+/)*?(?:data|resources|assets|files|inputs|expected|cases|syntax-tests)"
-EXAMPLES = r"_*(?:examples?|samples?|demos?|tutorials?)"
-FIXTURE_FOLDER = re.compile(rf"(?:[^/]+/)*?(?:{FIXTURES}|{IN_TESTS})/", re.IGNORECASE)
-SAMPLE_FOLDER = re.compile(rf"(?:[^/]+/)*?(?:{FIXTURES}|{IN_TESTS}|{EXAMPLES})/", re.IGNORECASE)
+FIXTURES = (
+    r"_*(?:[\w.]+[-_])?(?:fixtures?|(?:test|sample)[-_]?(?:data|files|cases)|golden|snapshots?|corpus)_*"
+)
+FIXTURE_FOLDER = re.compile(rf"(?:[^/]+/)*?(?:{FIXTURES}|tests?/(?:data|resources|files))/", re.IGNORECASE)
+EXAMPLE_FOLDER = re.compile(r"(?:[^/]+/)*?_*(?:examples?|samples?|demos?|tutorials?)/", re.IGNORECASE)
+WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:tests?|spec)_*/[^/]+/", re.IGNORECASE)
+FEW_SOURCES, DOCUMENTS_A_SOURCE = 10, 4
 
 
 def roles_of(paths: Sequence[str], scope: list[str]) -> list[Role]:
-    """Where documents outnumber source files within the scope, they are the work, not its documentation."""
+    """Where the scope has little source code, its documents are the work, not the documentation of it."""
     roles = list(map(_role_of, paths))
     counts = Counter(role for path, role in zip(paths, roles, strict=True) if is_under(path, scope))
-    if counts[Role.SOURCE] + counts[Role.TEST] > counts[Role.DOCUMENTATION]:
+    sources = counts[Role.SOURCE] + counts[Role.TEST]
+    if sources * (DOCUMENTS_A_SOURCE if sources >= FEW_SOURCES else 1) > counts[Role.DOCUMENTATION]:
         return roles
     return [Role.OTHER if role is Role.DOCUMENTATION else role for role in roles]
 
 
-def suggested_allow(findings: list[list[str]], allow: Sequence[str]) -> list[str]:
-    """If most findings have at most one of their paths outside fixtures and examples, the globs for those."""
-    folders = [[found and found[0] for found in map(SAMPLE_FOLDER.match, paths)] for paths in findings]
-    settled = [own for own in folders if own.count(None) <= 1]
-    if 2 * len(settled) <= len(findings):
+def fixture_folder_of(path: str) -> str | None:
+    """The outermost, with a slash at its end. Among tests, all that is not source code is a fixture."""
+    found = FIXTURE_FOLDER.match(path) or (suffix_of(path) not in SYNTAX_OF and WITHIN_TESTS.match(path))
+    return found[0] if found else None
+
+
+def suggested_allow(pairs: list[tuple[str, str]], allow: Sequence[str]) -> list[str]:
+    """If most copies or their originals lie in fixtures or examples, the globs that accept those."""
+    folders = [_sample_folder_of(copy) or _sample_folder_of(original) for copy, original in pairs]
+    if 2 * folders.count(None) >= len(folders):
         return []
-    wanted = sorted({folder for own in settled for folder in own if folder})
-    return [*allow, *(re.sub(r"[][*?{}!\\]", r"\\\g<0>", folder) for folder in wanted)]
+    wanted = sorted(set(filter(None, folders)))
+    outermost = (each for each in wanted if not any(each.startswith(at) for at in wanted if at != each))
+    return [*allow, *(re.sub(r"[][*?{}!\\]", r"\\\g<0>", folder) for folder in outermost)]
+
+
+def _sample_folder_of(path: str) -> str | None:
+    return found[0] if (found := EXAMPLE_FOLDER.match(path)) else fixture_folder_of(path)
 
 
 def _role_of(path: str) -> Role:
@@ -65,10 +78,10 @@ def _role_of(path: str) -> Role:
     name, suffix = path.rpartition("/")[2], suffix_of(path)
     if suffix in SYNTAX_OF:
         return Role.TEST if TEST_NAME.search(path) else Role.SOURCE
-    if DATA_SUFFIX.fullmatch(suffix) or BUILD_NAME.fullmatch(name) or FIXTURE_FOLDER.match(path):
+    if DATA_SUFFIX.fullmatch(suffix) or BUILD_NAME.fullmatch(name) or fixture_folder_of(path):
         return Role.DATA
     if HISTORY_NAME.fullmatch(name):
         return Role.HISTORY
     if not suffix or PROSE_SUFFIX.fullmatch(suffix):  # unless it turns out to be a script
-        return Role.DOCUMENTATION
+        return Role.DATA if TEST_FOLDER.search(path) else Role.DOCUMENTATION
     return Role.TEST if TEST_NAME.search(path) else Role.OTHER
