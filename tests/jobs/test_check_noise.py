@@ -7,7 +7,7 @@ import pytest
 
 from neardup.jobs.check.naming import PATTERNS, SIGN
 from neardup.jobs.check.noise.outline import Outline
-from neardup.jobs.check.noise.syntax import PROSE, SYNTAX_OF
+from neardup.jobs.check.noise.syntax import SYNTAX_OF
 
 from support.command import dedupe, report_of
 from support.repository import commit
@@ -77,11 +77,12 @@ NOISE = {
         twice("3.py", f'EXPECTED = """\n{lines("fixture", 5)}"""\n'),
         twice("4.js", f"const page = '{text('page', 50)}';\n"),
     ],
-    "declarations": [twice("5.h", each_line("int {}(int {}, char *{});", "prototypes"))],
-    "documentation": [
-        twice("6.md", lines("guide", 5), lines),
-        twice("/CHANGES.md", lines("news", 15), lines),
+    "declarations": [
+        twice("5.h", each_line("int {}(int {}, char *{});", "prototypes")),
+        twice("8.php", each_line("  new Option('{}', {}, '{}'),", "options")),
+        twice("9.java", each_line("  this.{0} = {0};", "fields", 20)),
     ],
+    "documentation": [twice("6.md", lines("guide", 15), lines)],
     "repetition": [
         twice("7.py", each_line("{}({}, {})", "row", 1).replace("\n", "; x(y, z, u, v, w)\n") * 9)
     ],
@@ -108,8 +109,6 @@ def test_prose_is_checked_closely_where_it_is_the_work():
     commit(twice(".md", lines("guide", 5), lines) | {f"src/{n}.c": statements(n) for n in range(3)})
     assert found(status=0)[0] == set()
     assert found("a.md", "b.md")[0] == {"b.md"}
-    commit(twice(".md", lines("guide", 13), lines))
-    assert found()[0] == {"b.md"}
 
 
 def test_a_script_with_no_suffix_is_source_code():
@@ -186,8 +185,8 @@ def test_the_quick_sign_lets_every_marked_name_through():
         a.lock bun.lockb pylock.a.toml npm-shrinkwrap.json go.sum Package.resolved UNLICENSE COPYING NOTICE
         PATENTS licenses/a gradlew mvnw.cmd vendored/a 3rdparty/a node_modules/a bower_components/a
         site-packages/a a.pot a.xliff LC_MESSAGES/a .npmignore a-min.js a.css.map a_pb2.py a.pb.go
-        a.generated.cs a.Designer.cs a.snap a.golden a.snapshot.txt __snapshots__/a PKG-INFO a.egg-info/b
-        config.sub ltmain.sh install-sh depcomp ylwrap
+        a.generated.cs a.Designer.cs a.snap a.golden NEWS ChangeLog.md whatsnew-4.2.rst release-notes/a
+        a.snapshot.txt __snapshots__/a PKG-INFO a.egg-info/b config.sub ltmain.sh install-sh depcomp ylwrap
     """
     for name in names.split():
         assert SIGN.search(name.lower()), name
@@ -200,7 +199,7 @@ def test_any_bytes_have_an_outline_with_all_their_lines():
     pieces += ["\n", "\n", "\n  ", " ", '"""']
     for seed in range(200):
         source = " ".join(random.Random(seed).choices(pieces, k=80)).encode()
-        for syntax in {None, PROSE, *SYNTAX_OF.values()}:
+        for syntax in {None, *SYNTAX_OF.values()}:
             outline = Outline(source, syntax)
             assert len(outline.lines) == source.count(b"\n") + 1
             assert max([0, *outline.function_at, *outline.imports, *outline.signatures]) < len(outline.lines)

@@ -8,7 +8,7 @@ import numpy as np
 
 from neardup.jobs.check.blocks import overlap
 from neardup.jobs.check.findings import CopiedFolder, Finding, Location
-from neardup.jobs.check.noise.roles import fixture_folder_of
+from neardup.jobs.check.noise.roles import sample_folder_of
 from neardup.model.arrays import connect
 
 GAP_IN_LEAST_LENGTHS = 2  # a stretch between two edits may be too short to be a run itself
@@ -98,10 +98,10 @@ def copied_folders(files: list[Finding], paths: Iterable[str]) -> tuple[list[Fin
 
 
 def alike_fixtures(files: list[Finding], paths: Iterable[str]) -> tuple[list[Finding], list[Finding]]:
-    """Likewise for each folder of fixtures with many copies of its own files, which would drown the rest."""
+    """Likewise for each folder of fixtures or examples with many copies, which would drown the rest."""
     inside, rest = defaultdict[str, list[Finding]](list), list[Finding]()
     for each in sorted(files, key=place_of):
-        folder = fixture_folder_of(each.copy.path)
+        folder = sample_folder_of(each.copy.path)
         (inside[folder] if folder and each.original.path.startswith(folder) else rest).append(each)
     rest += [each for own in inside.values() if len(own) < MANY_FIXTURES for each in own]
     crowded = {folder: own for folder, own in inside.items() if len(own) >= MANY_FIXTURES}

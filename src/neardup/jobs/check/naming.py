@@ -18,6 +18,11 @@ BY_NAME = {
         r"(?:gradlew|mvnw)(?:\.bat|\.cmd)?",
         r"_?vendor(?:ed)?|third[-_]?party|3rd[-_]?party|node_modules|bower_components|site-packages",
     ),
+    "changelog": (
+        r"(?:change-?log|(?-i:CHANGES|Changes|HISTORY|History|NEWS)|release[-_]?notes|whats-?new)(?:[-_]?v?\d[\w.-]*)?"
+        r"(?:\.(?:md|rst|txt|adoc|html))?",
+        r"release[-_]?notes",
+    ),
     "translation": (r".*\.(?:pot?|xlf|xliff)", "LC_MESSAGES"),
     "ignore_file": (r"\.\w+ignore", None),
     "minified": (r".*[.-]min\.(?:[cm]?js|css)|.*\.(?:js|css)\.map", None),
@@ -31,7 +36,7 @@ BY_NAME = {
 SIGN = re.compile(
     r"lock|shrinkwrap|\.sum|\.resolved|licen|copy|notice|patents|gradlew|mvnw|vendor|party|_modules|bower_"
     r"|site-pack|\.po|\.xl|lc_mess|ignore|min\.|\.map|_pb2|\.pb\.|generated|designer|snap|-info"
-    r"|golden|config\.|ltmain|install-sh|depcomp|ylwrap"
+    r"|golden|config\.|ltmain|install-sh|depcomp|ylwrap|change|history|new|release"
 )
 PROGRAM = re.compile(r"\.(?:pyi?|[jt]sx?|go|rs|java|kt|rb|php|cs|cpp|cc|[ch]|sh|swift)$")
 PATTERNS = {

@@ -71,7 +71,8 @@ def _pattern(pattern: bytes, flags: int = 0) -> re.Pattern[bytes]:
 
 
 def _line_ends(found: re.Match[bytes]) -> bytes:
-    return b"\n" * found[0].count(b"\n")
+    """A string leaves a quotation mark behind."""
+    return b'"' * (found[0][0] in b"\"'") + b"\n" * found[0].count(b"\n")
 
 
 def _is_definition(head: re.Match[bytes]) -> bool:

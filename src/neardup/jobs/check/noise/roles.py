@@ -14,7 +14,6 @@ class Role(Enum):
     SOURCE = "source"
     TEST = "test"
     DOCUMENTATION = "documentation"
-    HISTORY = "history"
     DATA = "data"
     OTHER = "other"
 
@@ -28,7 +27,6 @@ PROSE_SUFFIX = re.compile(r"\.(?:md|markdown|mdx|rst|txt|adoc|asciidoc|org|tex|t
 BUILD_NAME = re.compile(
     r"(?:GNU)?[Mm]akefile(?:\..*)?|.*\.(?:mk|am|gypi?|bazel)|CMakeLists\.txt|meson\.build|BUILD|K(?:build|config).*"
 )
-HISTORY_NAME = re.compile(r"(?i:change-?log|changes|history|news|release[-_]?notes)(?:[-_.].*)?")
 TEST_FOLDER = re.compile(r"(?:^|/)_*(?i:(?:\w+[-_.])?tests?|spec|bench(?:es|marks?)?|testing|testsuite)_*/")
 TEST_NAME = re.compile(
     rf"{TEST_FOLDER.pattern}|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
@@ -53,7 +51,7 @@ def roles_of(paths: Sequence[str], scope: list[str]) -> list[Role]:
     return [Role.OTHER if role is Role.DOCUMENTATION else role for role in roles]
 
 
-def fixture_folder_of(path: str) -> str | None:
+def _fixture_folder_of(path: str) -> str | None:
     """The outermost, with a slash at its end. Among tests, all that is not source code is a fixture."""
     found = FIXTURE_FOLDER.match(path) or (suffix_of(path) not in SYNTAX_OF and WITHIN_TESTS.match(path))
     return found[0] if found else None
@@ -61,7 +59,7 @@ def fixture_folder_of(path: str) -> str | None:
 
 def suggested_allow(pairs: list[tuple[str, str]], allow: Sequence[str]) -> list[str]:
     """If most copies or their originals lie in fixtures or examples, the globs that accept those."""
-    folders = [_sample_folder_of(copy) or _sample_folder_of(original) for copy, original in pairs]
+    folders = [sample_folder_of(copy) or sample_folder_of(original) for copy, original in pairs]
     if 2 * folders.count(None) >= len(folders):
         return []
     wanted = sorted(set(filter(None, folders)))
@@ -69,8 +67,9 @@ def suggested_allow(pairs: list[tuple[str, str]], allow: Sequence[str]) -> list[
     return [*allow, *(re.sub(r"[][*?{}!\\]", r"\\\g<0>", folder) for folder in outermost)]
 
 
-def _sample_folder_of(path: str) -> str | None:
-    return found[0] if (found := EXAMPLE_FOLDER.match(path)) else fixture_folder_of(path)
+def sample_folder_of(path: str) -> str | None:
+    """Of examples or of fixtures."""
+    return found[0] if (found := EXAMPLE_FOLDER.match(path)) else _fixture_folder_of(path)
 
 
 def _role_of(path: str) -> Role:
@@ -78,10 +77,8 @@ def _role_of(path: str) -> Role:
     name, suffix = path.rpartition("/")[2], suffix_of(path)
     if suffix in SYNTAX_OF:
         return Role.TEST if TEST_NAME.search(path) else Role.SOURCE
-    if DATA_SUFFIX.fullmatch(suffix) or BUILD_NAME.fullmatch(name) or fixture_folder_of(path):
+    if DATA_SUFFIX.fullmatch(suffix) or BUILD_NAME.fullmatch(name) or _fixture_folder_of(path):
         return Role.DATA
-    if HISTORY_NAME.fullmatch(name):
-        return Role.HISTORY
     if not suffix or PROSE_SUFFIX.fullmatch(suffix):  # unless it turns out to be a script
         return Role.DATA if TEST_FOLDER.search(path) else Role.DOCUMENTATION
     return Role.TEST if TEST_NAME.search(path) else Role.OTHER

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -13,7 +14,7 @@ import numpy as np
 from neardup.files.texts import whole_text
 from neardup.jobs.check.noise.outline import Outline
 from neardup.jobs.check.noise.roles import Role
-from neardup.jobs.check.noise.syntax import PROSE, SYNTAX_OF, Syntax
+from neardup.jobs.check.noise.syntax import SYNTAX_OF, Syntax
 from neardup.jobs.check.noise.verdicts import Excerpt, Standard, reason_to_leave_out
 from neardup.model.arrays import run_bounds, slices
 from neardup.model.findings import Name
@@ -23,7 +24,7 @@ from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
 from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
-from neardup.readers.stream import suffix_of
+from neardup.readers.stream import FileStream, suffix_of
 from neardup.runners.local import LocalRunner
 from neardup.runners.runner import Crash
 from neardup.sketch.shingles import with_line_feeds
@@ -100,18 +101,16 @@ def _judge(task: SiftTask) -> Iterator[list[str | None]]:
 
 def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
     name, role, start, places = holder
-    if role is Role.HISTORY and not task.standard.all_files:
-        return ["documentation"] * len(places)
-    syntax = PROSE if role is Role.DOCUMENTATION else SYNTAX_OF.get(suffix_of(name.path))
-    syntax = None if name.label or task.standard.all_files else syntax
-    if (
-        text := _text_of(
-            name, Sketching(raw=True, encoding=task.sketching.encoding) if syntax else task.sketching
-        )
-    ) is None:
+    syntax = SYNTAX_OF.get(suffix_of(name.path))
+    if name.label or task.standard.all_files:
+        syntax = None
+    elif role is Role.DOCUMENTATION:
+        if suffix_of(name.path) or not (syntax := _syntax_of_script(name.path)):
+            return ["documentation"] * len(places)
+        role = Role.SOURCE
+    as_saved = Sketching(raw=True, encoding=task.sketching.encoding)
+    if (text := _text_of(name, as_saved if syntax else task.sketching)) is None:
         return [None] * len(places)
-    if syntax is PROSE and text.startswith(b"#!"):
-        role, syntax = Role.SOURCE, SYNTAX_OF[".py" if re.match(rb".*(?:python|ruby)", text) else ".sh"]
     tests = RUST_TESTS.search(text) if name.path.endswith(".rs") else None
     tests_from = text.count(b"\n", 0, tests.start()) if tests else len(text)
     outline_around = _outliner(text, syntax)
@@ -127,6 +126,13 @@ def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
         is_as_read = lines[0] >= 0 and lines[-1] < len(outline.lines)  # a reader may have made other lines
         reasons.append(reason_to_leave_out(excerpt, task.standard) if is_as_read else None)
     return reasons
+
+
+def _syntax_of_script(path: str) -> Syntax | None:
+    with suppress(OSError), closing(FileStream(path)) as stream:
+        if stream.head.startswith(b"#!"):
+            return SYNTAX_OF[".py" if re.match(rb".*(?:python|ruby)", stream.head) else ".sh"]
+    return None
 
 
 def _outliner(text: bytes, syntax: Syntax | None) -> Callable[[int, int], tuple[Outline, int]]:

@@ -26,8 +26,6 @@ CHARACTER = rb"'(?:\\.|[^'\\\n])'"
 HERE_DOCUMENT = rb"<<[<~-]?['\"]?(?P<tag>[A-Z]{3,}+).*?(?:\n[ \t]*+(?P=tag)\b|\Z)"
 RAW_IN_C = rb'"(?<=R")(?P<tag>\w*+)\(.*?(?:\)(?P=tag)"|\Z)'
 RAW_IN_RUST = rb'r(?<!\wr)(?P<tag>#*+)".*?(?:"(?P=tag)|\Z)'
-PROSE = Syntax(rb"```.*?(?:```|\Z)|<(?:pre|script|style)\b.*?(?:</(?:pre|script|style)>|\Z)|<[^<>]*+>"
-               rb"|\w++://\S*+|^(?:\t|  ++|\.\. )[^\n]*+")  # fmt: skip
 
 _LANGUAGES = {
     "c h cc cpp cxx hh hpp hxx inl cu cuh m mm": Syntax(

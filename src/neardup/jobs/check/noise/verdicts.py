@@ -10,11 +10,17 @@ from neardup.jobs.check.noise.roles import Role
 FEW_DISTINCT_WORDS = 8
 QUOTED_WORDS_A_LINE = 8  # so many count beside its code, as a message does; more are data
 MOST_OF_A_FUNCTION = 0.8
-# Times --min-words, for text that is mostly alike without being pasted.
-LONG_TEST, LONG_STRETCH = 2, 4
+LONG_TEST = 2  # times --min-words
 WORD, NAME = re.compile(rb"[0-9A-Za-z\x80-\xff]+"), re.compile(rb"[A-Za-z\x80-\xff](?<![0-9].)(?<![0-9]x.)")
 FIELD = re.compile(rb"[^(]*[,;{]\s*+")
-VARIABLE = re.compile(rb"\s*+(?!return|goto|throw|else)\w++[ \t*]++\w[][\w \t*,]*+;\s*+")
+_ROUTINE_LINES = (
+    rb"(?!return|goto|throw|else)\w++(?:[ \t*]++[][$\w]++){1,3}(?:,[ *]*+\w++)*+;",  # a variable or a field
+    rb"(?:public|protected|private|static|final) [^(]*+;|@[\w.]++(?:\(.*\))?",
+    rb"(?:\$?this|self)(?:\.|->)_?(\w+) = \$?\1;?|return (?:\$?this|self)(?:\.|->)\w++;?",
+    rb"case [\w.\" ]*+:|break;",
+    rb'[^"]*+".*,',  # a row of a table, or of a list of options
+)
+ROUTINE = re.compile(rb"\s*+(?:" + b"|".join(_ROUTINE_LINES) + rb")\s*+")
 
 
 class Standard(NamedTuple):
@@ -43,9 +49,6 @@ def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
         return "repetition"
     if standard.all_files or role is Role.OTHER:
         return None
-    if role is Role.DOCUMENTATION:
-        prose = sum(min(count, len(WORD.findall(outline.lines[line]))) for line, count in counts.items())
-        return "documentation" if prose < LONG_STRETCH * least else None
     counts = counts if standard.tokens else _of_code(counts, outline)
     if sum(counts.values()) < least:
         return "comments_and_strings"
@@ -72,10 +75,9 @@ def _of_code(counts: dict[int, int], outline: Outline) -> dict[int, int]:
 
 
 def _declares(line: int, outline: Outline, standard: Standard) -> bool:
-    """Many functions open with the same variables, and with names alike, all lists of fields are alike."""
-    if line in outline.function_at:
-        return bool(VARIABLE.fullmatch(outline.lines[line]))
-    return standard.tokens and bool(FIELD.fullmatch(outline.lines[line]))
+    """Or does as little. With their names alike, all lists of fields are alike too."""
+    is_field = standard.tokens and line not in outline.function_at and FIELD.fullmatch(outline.lines[line])
+    return bool(is_field or ROUTINE.fullmatch(outline.lines[line]))
 
 
 def _is_whole(function: Function, excerpt: Excerpt) -> bool:
@@ -100,7 +102,10 @@ def _in_one_piece(counts: dict[int, int], excerpt: Excerpt) -> int:
     totals = _by_function(counts, outline)
     bodies = _by_function({line: n for line, n in counts.items() if line not in outline.signatures}, outline)
     loose = [each for each in totals if each and not _is_whole(each, excerpt)]
-    whole = sum((totals if each else bodies)[each] for each in totals if each not in loose)
+    # A signature counts half, or every function that only passes its arguments on would be a block.
+    whole = sum(
+        bodies[each] + (totals[each] - bodies[each]) // 2 * bool(each) for each in totals if each not in loose
+    )
     return whole + max((bodies[each] for each in loose), default=0)
 
 
@@ -111,7 +116,4 @@ def _is_pasted_among_tests(counts: dict[int, int], excerpt: Excerpt, standard: S
     if sum(count for each, count in whole.items() if not each.is_test) >= standard.least:
         return True
     # Names and literals are all that sets one test apart from the next, so tokens cannot tell.
-    return not standard.tokens and (
-        max(whole.values(), default=0) >= LONG_TEST * standard.least
-        or totals.total() >= LONG_STRETCH * standard.least
-    )
+    return not standard.tokens and max(whole.values(), default=0) >= LONG_TEST * standard.least
