@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from neardup.files.git_settings import GitSettings, git_folders
 from neardup.files.globs import Rule, Rules, parse, rules_of
 from neardup.model.arrays import Flags
 from neardup.model.documents import Problem, Tally
@@ -32,11 +33,20 @@ class Filter(NamedTuple):
     ignore: Rules  # both together, ours last so that they win
     exclude: Rules
     include: Rules | None  # None when everything here is included
+    git_settings: GitSettings | None = None
+    any_case: bool = False  # for git's rules
 
     @classmethod
-    def at_root(cls, selection: Selection, shown: str, real: str, tally: Tally) -> "Filter":
+    def at_root(
+        cls,
+        selection: Selection,
+        shown: str,
+        real: str,
+        tally: Tally,
+        git_settings: GitSettings | None = None,
+    ) -> "Filter":
         """The filter on entering a PATH: the ignore files of the folders above it apply too."""
-        above = cls(selection, None, NO_RULES, NO_RULES, NO_RULES, None)
+        above = cls(selection, None, NO_RULES, NO_RULES, NO_RULES, None, git_settings or GitSettings())
         parts = Path(real).parts
         for depth in range(1, len(parts)):
             folder = os.path.join(*parts[:depth])
@@ -56,14 +66,16 @@ class Filter(NamedTuple):
     def with_ignore_files(self, folder: str, names: Container[str], tally: Tally) -> "Filter":
         if self.selection.no_ignore:
             return self
-        git, own = self.git, self.own
-        if ".git" in names:
-            git = rules_of(rule for path in _git_exclude_files(folder) for rule in _read_rules(path, tally))
+        git, own, any_case = self.git, self.own, self.any_case
+        if ".git" in names and self.git_settings and (git is None or _is_work_tree(folder)):
+            paths, any_case = self.git_settings.of(folder)
+            git = rules_of(rule for path in paths for rule in _read_rules(path, tally, any_case))
         if git is not None and ".gitignore" in names:
-            git = git.plus(_read_rules(os.path.join(folder, ".gitignore"), tally))
+            path = os.path.join(folder, ".gitignore")
+            git = git if os.path.islink(path) else git.plus(_read_rules(path, tally, any_case))  # as in git
         if IGNORE_FILE in names:
             own = own.plus(_read_rules(os.path.join(folder, IGNORE_FILE), tally))
-        return self._with(git, own, self.exclude, self.include)
+        return self._with(git, own, self.exclude, self.include)._replace(any_case=any_case)
 
     @property
     def has_rules(self) -> bool:
@@ -108,7 +120,7 @@ class Filter(NamedTuple):
             ignore = self.ignore
         else:
             ignore = git.plus(own.rules) if git and own.rules else git or own
-        return Filter(self.selection, git, own, ignore, exclude, include)
+        return Filter(self.selection, git, own, ignore, exclude, include, self.git_settings, self.any_case)
 
 
 def _parse_flags(globs: tuple[str, ...]) -> list[Rule]:
@@ -167,14 +179,14 @@ def path_parts(path: str) -> list[str]:
     return [part for part in path.replace(os.sep, "/").split("/") if part not in ("", ".")]
 
 
-def _read_rules(path: str, tally: Tally) -> Iterator[Rule]:
+def _read_rules(path: str, tally: Tally, any_case: bool = False) -> Iterator[Rule]:
     for number, line in enumerate(_read_text(path, tally).split("\n"), 1):
         line = line.removesuffix("\r")
         pattern = line.rstrip(" ")
         if pattern != line and (len(pattern) - len(pattern.rstrip("\\"))) % 2:
             pattern += " "
         if not pattern.startswith("#") and (rule := parse(pattern, f"'{pattern}' at {path}:{number}")):
-            yield rule
+            yield rule._replace(any_case=True) if any_case else rule
 
 
 def _read_text(path: str, tally: Tally) -> str:
@@ -188,23 +200,9 @@ def _read_text(path: str, tally: Tally) -> str:
     return as_text(data)
 
 
-def _git_exclude_files(work_tree: str) -> list[str]:
-    """The user's global ignore file, then the repository's info/exclude."""
-    unreported = Tally()
-    git = os.path.join(work_tree, ".git")
-    if (pointer := _read_text(git, unreported)).startswith("gitdir:"):  # a submodule or a linked work tree
-        git = os.path.join(work_tree, pointer.removeprefix("gitdir:").strip())
-        git = os.path.join(git, _read_text(os.path.join(git, "commondir"), unreported).strip())
-    settings = os.path.join(os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config"), "git")
-    chosen = os.path.join(settings, "ignore")
-    for config in (
-        os.path.join(settings, "config"),
-        os.path.expanduser("~/.gitconfig"),
-        os.path.join(git, "config"),
-    ):
-        for value in re.findall(r"(?im)^[ \t]*excludesfile[ \t]*=(.*)", _read_text(config, unreported)):
-            chosen = os.path.join(work_tree, os.path.expanduser(value.strip().strip('"')))
-    return [chosen, os.path.join(git, "info", "exclude")]
+def _is_work_tree(folder: str) -> bool:
+    """Git passes over a stray .git."""
+    return os.path.lexists(os.path.join(git_folders(folder)[0], "HEAD"))
 
 
 class PathRules:

@@ -28,6 +28,7 @@ class Rule(NamedTuple):
     negated: bool
     folders_only: bool
     origin: str
+    any_case: bool = False  # of ASCII letters, as in git
 
 
 def parse(line: str, origin: str) -> Rule | None:
@@ -60,7 +61,7 @@ class Rules:
         for rule in self._unfolded:
             if rule.segments[0] == ANY_DEPTH:
                 advanced.append(rule)
-            elif len(rule.segments) > 1 and _name_pattern(rule.segments[0]).fullmatch(folder):
+            elif len(rule.segments) > 1 and _name_pattern(rule.segments[0], rule.any_case).fullmatch(folder):
                 advanced.append(rule._replace(segments=rule.segments[1:]))
         return rules_of(advanced)
 
@@ -121,13 +122,20 @@ def _combine(rules: tuple[Rule, ...]) -> re.Pattern[str]:
 
     Reversed, `*.o` starts with a literal, so that nearly every rule fails at its first character.
     """
-    choices = [_translate(rule.segments[0], step=-1) + (r"\Z" if rule.negated else r"\Z()") for rule in rules]
+    choices = [
+        _cased(_translate(rule.segments[0], step=-1), rule.any_case) + (r"\Z" if rule.negated else r"\Z()")
+        for rule in rules
+    ]
     return re.compile("|".join(reversed(choices)) or NEVER, re.DOTALL)
 
 
 @cache
-def _name_pattern(glob: str) -> re.Pattern[str]:
-    return re.compile(_translate(glob, step=1), re.DOTALL)
+def _name_pattern(glob: str, any_case: bool) -> re.Pattern[str]:
+    return re.compile(_cased(_translate(glob, step=1), any_case), re.DOTALL)
+
+
+def _cased(pattern: str, any_case: bool) -> str:
+    return f"(?ai:{pattern})" if any_case else pattern
 
 
 def _translate(glob: str, step: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from neardup.files.choice import Argument, Choice, Folder, Named, PathsInBulk, Root, files_of
 from neardup.files.filters import Filter, path_parts
+from neardup.files.git_settings import GitSettings
 from neardup.files.listing import row_of
 from neardup.files.trees import Trees, depth_first
 from neardup.model.columns import Strings
@@ -35,7 +36,7 @@ class Walk:
         self._roots, self._inputs, self._selection = roots, inputs, selection
         self._tally, self._observer = tally, observer
         self._choice = Choice(roots, selection, across, tally)
-        self._trees = Trees(self._choice)
+        self._trees, self._git_settings = Trees(self._choice), GitSettings()
         self._seen_inodes: set[tuple[int, int, int, int]] = set()
         self._by_name: list[tuple[Named, int]] = []  # not from a folder's listing; each with its argument
         self.unreadable_folders = self._trees.unreadable
@@ -85,7 +86,7 @@ class Walk:
             self._tally.errors.append(Problem(shown, cause_of(error)))
             return
         if stat.S_ISDIR(status.st_mode):
-            rules = Filter.at_root(self._selection, shown, real, self._tally)
+            rules = Filter.at_root(self._selection, shown, real, self._tally, self._git_settings)
             yield from self._trees.walk(Folder(shown, real, rules), argument)
         elif not stat.S_ISREG(status.st_mode):
             self._tally.errors.append(Problem(shown, "not a regular file; save its contents to one"))
