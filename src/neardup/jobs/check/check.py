@@ -36,7 +36,7 @@ class _Judged(NamedTuple):
 
 def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Observer) -> CheckResult:
     resolve_roots(inputs, "check")
-    repository, tally = Repository.holding(inputs.paths, checking.since), Tally()
+    repository, tally = Repository.holding(inputs.paths, checking.since, settings.sketching), Tally()
     path, changes = checking.baseline_in(repository.root), repository.changes()
     entries = baseline.load(path)
     scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]

@@ -41,6 +41,12 @@ def choose_files(
     own = {os.path.realpath(path) for path in (*selection.own_files, checking.baseline_in(repository.root))}
     seen = repository.files(ignored_too=selection.no_ignore) if repository.is_git else []
     names = [name for name in seen if is_under(name, scope)]
+    if absent := sum(is_under(name, scope) for name in repository.outside_checkout()):
+        tally.skipped["sparse_checkout"] += absent
+        observer.warn(
+            f"this sparse checkout lacks {absent:,} of the tracked files, so copies of them cannot be "
+            "found; `git sparse-checkout disable` brings them in"
+        )
     # A PATH in which git sees nothing, such as a submodule or an ignored folder, was still asked for.
     for name in scope:
         path = os.path.normpath(os.path.join(repository.root, name))

@@ -2,20 +2,33 @@
 
 import os
 import re
-import subprocess
-import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
+from typing import NamedTuple
 
+from neardup.files.git_settings import small_text
+from neardup.jobs.check.changes import ADDED, EDITED, UNCHANGED, Changes, Suspects, suspects_in
 from neardup.jobs.check.findings import Location
+from neardup.jobs.check.git import Git, named_work_tree
 from neardup.model.errors import SettingsError
 from neardup.model.findings import Name
+from neardup.model.settings import Sketching
 
-UNCHANGED, EDITED, ADDED = range(3)
-HUNK = re.compile(rb"\n@@ -\S+ \+(\d+)(?:,(\d+))? @@")
+__all__ = ["ADDED", "EDITED", "UNCHANGED", "Repository"]
+
 MARKS = {"linguist-generated": "generated", "linguist-vendored": "vendored", "gitlab-generated": "generated"}
+ATTRIBUTES = ".gitattributes"
+PLAINLY = ("-z", "--raw", "--no-abbrev", "--no-renames", "--ignore-submodules=all")
+
+
+class _Survey(NamedTuple):
+    tracked: list[str]
+    untracked: list[str]
+    unwatched: dict[str, str]  # git takes these to be unchanged, without a look; each with its tag
+    raw_diff: str | None  # None before the first commit
 
 
 @dataclass
@@ -25,16 +38,18 @@ class Repository:
     root: str
     is_git: bool
     since: str | None
-    _base: str | None = None
-    _old_names: dict[str, str] = field(default_factory=dict)
-    _hunks: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
+    sketching: Sketching = field(default_factory=Sketching)  # tells which reader a changed file has
     _files: dict[str, tuple[str, str]] = field(default_factory=dict)
+    _folders: dict[str, tuple[str, str, set[str]]] = field(default_factory=dict)
 
     @classmethod
-    def holding(cls, paths: Sequence[str], since: str | None) -> "Repository":
+    def holding(
+        cls, paths: Sequence[str], since: str | None, sketching: Sketching | None = None
+    ) -> "Repository":
         real = [Path(os.path.realpath(path)) for path in paths or ["."]]
-        folders = [path if path.is_dir() else path.parent for path in real]
-        top = next((each for each in (folders[0], *folders[0].parents) if (each / ".git").exists()), None)
+        folders, named = [path if path.is_dir() else path.parent for path in real], named_work_tree()
+        above = (folders[0], *folders[0].parents)
+        top = next((each for each in above if str(each) == named or (each / ".git").exists()), None)
         here = [Path.cwd()] if all(path.is_relative_to(Path.cwd()) for path in real) else []
         root = str(top or os.path.commonpath([*here, *folders]))
         if outside := [
@@ -43,105 +58,120 @@ class Repository:
             raise SettingsError(
                 f"'{outside[0]}' is outside the repository of '{paths[0]}'; give it as a --reference"
             )
-        return cls(root, top is not None, since)
+        return cls(root, top is not None, since, sketching or Sketching())
 
     def name_of(self, real: str) -> str:
         return os.path.relpath(real, self.root).replace(os.sep, "/")
 
     def locate(self, name: Name) -> Location:
         if name.path not in self._files:
-            real = os.path.realpath(name.path)
-            self._files[name.path] = self.name_of(real), real
+            self._files[name.path] = self._resolved(name.path)
         path, real = self._files[name.path]
         return Location(path + (name.label or ""), path, real)
 
     def files(self, *, ignored_too: bool) -> list[str]:
         """Those that are tracked, or would be by `git add`."""
-        rules = [] if ignored_too else ["--exclude-standard"]
-        return sorted(set(self._names("ls-files", "-z", "--cached", "--others", *rules)))
+        others = _split(self._git.text("ls-files", "-z", "--others")) if ignored_too else None
+        return sorted(dict.fromkeys(self._survey.tracked + (others or self._survey.untracked)))
+
+    def outside_checkout(self) -> list[str]:
+        """The tracked files that a sparse checkout leaves out of the work tree."""
+        exists: Callable[[str], bool] = cache(lambda name: os.path.lexists(os.path.join(self.root, name)))
+        return [
+            name
+            for name, tag in (self._survey.unwatched if self.is_git else {}).items()
+            if tag in "Ss" and not (exists(name.rpartition("/")[0]) and exists(name))
+        ]
 
     def marks(self, names: list[str]) -> dict[str, dict[str, bool]]:
         """What .gitattributes says of each file that it mentions: generated or vendored, or not."""
+        folders = self._marking_folders(names) if self.is_git else ()
+        given = "\0".join([*(name for name in names if name.startswith(folders)), ""]) if folders else ""
+        fields = _split(self._git.text("check-attr", "-z", "--stdin", "--all", given=given)) if given else []
         marked: dict[str, dict[str, bool]] = {}
-        fields = self._names("check-attr", "-z", "--stdin", *MARKS, given=names) if self.is_git else []
         for name, attribute, value in zip(*[iter(fields)] * 3, strict=False):
-            if value != "unspecified":
-                marked.setdefault(name, {})[MARKS[attribute]] = value not in ("unset", "false")
+            if attribute in MARKS:
+                own = marked.setdefault(name, {})
+                own[MARKS[attribute]] = own.get(MARKS[attribute]) or value not in ("unset", "false")
         return marked
 
     def changes(self) -> dict[str, int]:
-        """Since the merge base, or else the last commit. What is not committed counts too."""
-        since = self.since
-        if not self.is_git:
-            if since is not None:
-                raise SettingsError(f"--since needs a git repository, and '{self.root}' is not in one")
-            return {}
-        changes = dict.fromkeys(self._names("ls-files", "-z", "--others", "--exclude-standard"), ADDED)
-        base = self._base = self._commit("HEAD") if since is None else self._merge_base(since)
-        options = ("-z", "--name-status", "--find-renames", "--no-ext-diff", "--ignore-submodules=all")
-        fields = iter(self._names("diff", *options, base, "--") if base else ())
-        for status in fields:
-            names = [next(fields) for _ in range(1 + (status[0] in "RC"))]
-            changes[names[-1]] = ADDED if status[0] in "AC" else UNCHANGED if status == "R100" else EDITED
-            self._old_names[names[-1]] = names[0]
-        return changes
+        """Since the merge base, or else the last commit. What is not committed counts too.
+
+        Of the unchanged files, it has only those that were renamed.
+        """
+        if not self.is_git and self.since is not None:
+            raise SettingsError(f"--since needs a git repository, and '{self.root}' is not in one")
+        return self._changes.kinds if self.is_git else {}
 
     def new_lines(self, location: Location) -> int:
-        """How many of these lines, of a file that `changes` calls edited, it did not have before."""
-        if (name := location.path) not in self._hunks:
-            options = (
-                "--unified=0",
-                "--find-renames",
-                "--no-ext-diff",
-                "--no-textconv",
-                "--no-color",
-                "--text",
-            )
-            names = (f":(literal){each}" for each in (name, self._old_names[name]))
-            patch = self._git("diff", *options, self._base or "HEAD", "--", *names)
-            self._hunks[name] = [(int(start), int(count or 1)) for start, count in HUNK.findall(patch)]
-        first, last = location.lines or (1, sys.maxsize)
-        return sum(len(range(max(first, at), min(last + 1, at + count))) for at, count in self._hunks[name])
+        """How many of these lines the file did not have before. All, if they are not the file's own."""
+        return self._changes.new_lines(location.path, location.lines) if self.is_git else 0
 
-    def _merge_base(self, since: str) -> str:
-        commit = self._commit(since)
-        with suppress(SettingsError):
-            if commit:
-                return self._git("merge-base", commit, "HEAD").decode().strip()
-        problem = f"git finds no merge base with '{since}'" if commit else f"git does not know '{since}'"
-        branch = since.removeprefix("origin/")
-        if not commit and since == branch and self._commit(f"origin/{since}"):
-            raise SettingsError(f"{problem}; try --since origin/{since}")
-        is_relative = since.startswith("HEAD") or "~" in since or "^" in since
-        what = "" if is_relative else f" origin {branch}:refs/remotes/origin/{branch}"
-        then = "" if is_relative or commit or since != branch else f" and give --since origin/{since}"
-        if self._git("rev-parse", "--is-shallow-repository").strip() == b"true":
-            raise SettingsError(
-                f"{problem}, and this clone is shallow; run `git fetch --unshallow{what}`{then}, or check "
-                "out with `fetch-depth: 0` on GitHub or `GIT_DEPTH: 0` on GitLab"
-            )
-        raise SettingsError(problem + (f"; check the name, or run `git fetch{what}`" if not commit else ""))
+    @cached_property
+    def _git(self) -> Git:
+        return Git(self.root)
 
-    def _commit(self, name: str) -> str | None:
-        with suppress(SettingsError):
-            return (
-                self._git("rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}").decode().strip()
-            )
-        return None
+    @cached_property
+    def _survey(self) -> _Survey:
+        git = self._git
+        with ThreadPoolExecutor() as pool:
+            untracked = pool.submit(git.text, "ls-files", "-z", "--others", "--exclude-standard")
+            tracked = pool.submit(git.text, "ls-files", "-z", "-v")
+            base = git.commit("HEAD") if self.since is None else git.merge_base(self.since)
+            raw_diff = git.text("diff-index", *PLAINLY, base, "--") if base else None
+        tagged = "\0" + tracked.result()
+        unwatched = {name: tag for tag, name in re.findall("\0([Ssh]) ([^\0]*)", tagged)}
+        return _Survey(
+            re.sub("\0. ", "\0", tagged).split("\0")[1:-1], _split(untracked.result()), unwatched, raw_diff
+        )
 
-    def _names(self, *args: str, given: Sequence[str] = ()) -> list[str]:
-        data = b"".join(os.fsencode(name) + b"\0" for name in given)
-        return os.fsdecode(self._git(*args, data=data)).split("\0")[:-1]
+    @cached_property
+    def _changes(self) -> Changes:
+        tracked, untracked, unwatched, raw_diff = self._survey
+        suspects: Suspects = dict.fromkeys(tracked, (None, "")) if raw_diff is None else suspects_in(raw_diff)
+        if present := unwatched.keys() - self.outside_checkout():
+            for entry in _split(self._git.text("ls-files", "-z", "--stage")):
+                facts, name = entry.split("\t", 1)
+                if name in present and facts.startswith("100"):
+                    now = "" if os.path.lexists(os.path.join(self.root, name)) else None
+                    suspects[name] = suspects[name][0] if name in suspects else facts.split()[1], now
+        for name in untracked:  # after `git rm --cached`, git lists a file as gone and as untracked
+            suspects[name] = suspects.get(name, (None, None))[0], ""
+        return Changes(self._git, suspects, self.sketching, is_strict=self.since is not None)
 
-    def _git(self, *args: str, data: bytes = b"") -> bytes:
-        # A repository's own settings could name a program as its monitor.
-        command = ["git", "-c", "core.fsmonitor=false", "--no-optional-locks", *args]
-        try:
-            done = subprocess.run(command, cwd=self.root, input=data, capture_output=True, check=False)
-        except FileNotFoundError as error:
-            raise SettingsError(f"'{self.root}' is a git repository, so checking it needs git") from error
-        if done.returncode:
-            raise SettingsError(
-                f"git {args[0]} failed: {' '.join(done.stderr.decode(errors='replace').split())}"
-            )
-        return done.stdout
+    def _marking_folders(self, names: list[str]) -> tuple[str, ...]:
+        """Those in which an attribute file may set a mark. Git reads a missing one from the index."""
+        everything = (ATTRIBUTES, *self._survey.tracked, *self._survey.untracked, *names)
+        found = {name for name in everything if name.endswith(ATTRIBUTES)}
+        paths = {os.path.join(self.root, name): name.removesuffix(ATTRIBUTES) for name in found}
+        missing = (found - {ATTRIBUTES}) | (found & self._survey.unwatched.keys())
+        paths[os.path.join(self._git.common_folder, "info", "attributes")] = ""
+        return (
+            *(folder for path, folder in paths.items() if re.search("|".join(MARKS), small_text(path))),
+            *(name.removesuffix(ATTRIBUTES) for name in missing if not Path(self.root, name).exists()),
+        )
+
+    def _resolved(self, path: str) -> tuple[str, str]:
+        """Its name and its real path. One listing of its folder shows which of the files are links."""
+        folder, name = os.path.split(path)
+        if folder not in self._folders:
+            real = os.path.realpath(folder)
+            inside = "" if real == self.root else self.name_of(real) + "/"
+            self._folders[folder] = inside, os.path.join(real, ""), _links_in(real)
+        inside, real, links = self._folders[folder]
+        if name in links:
+            return self.name_of(real := os.path.realpath(path)), real
+        return inside + name, real + name
+
+
+def _links_in(folder: str) -> set[str]:
+    try:
+        with os.scandir(folder) as entries:
+            return {entry.name for entry in filter(os.DirEntry.is_symlink, entries)}
+    except OSError:
+        return set()
+
+
+def _split(names: str) -> list[str]:
+    return names.split("\0")[:-1]
