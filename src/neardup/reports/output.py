@@ -17,7 +17,7 @@ MODULES = {
     "paths": "paths",
 }
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".txt": "table"}
-SUFFIXES |= {".sarif": "sarif", ".md": "markdown", ".html": "html", ".htm": "html"}
+SUFFIXES |= {".sarif": "sarif", ".md": "markdown", ".html": "html", ".htm": "html", ".xml": "junit"}
 REPORT_START = (
     rb'\{\s+"schema": \d|\{"id": "\w{16}", "redundant_bytes"|\{"(?:a|query)": .*"similarity": '
     rb"|cluster,id,|a,b,similarity|query,id,|Cluster 1 |(?:.*\n)? +(?:identical|[\d.]+%)  |file: {5}"
@@ -26,6 +26,7 @@ REPORT_START = (
     rb'|\{\s+"\$schema".*sarif|\[\s*(?:\]|\{\s*"description")|### dedupe|::error '
     rb"|  Support  Sim|Threshold  Clusters|(?:\d+|No) bands? "
     rb"|.*:\d+: (?:copy of|lines \d)|Similar folders  |<!DOCTYPE html>\n<!-- dedupe report"
+    rb'|<\?xml.*\n<testsuites name="dedupe'
 )
 
 
