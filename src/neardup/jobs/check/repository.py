@@ -24,7 +24,7 @@ ATTRIBUTES = ".gitattributes"
 PLAINLY = ("-z", "--raw", "--no-abbrev", "--no-renames", "--ignore-submodules=all")
 
 
-class _Survey(NamedTuple):
+class _WorkTree(NamedTuple):
     tracked: list[str]
     untracked: list[str]
     unwatched: dict[str, str]  # git takes these to be unchanged, without a look; each with its tag
@@ -39,7 +39,6 @@ class Repository:
     is_git: bool
     since: str | None
     sketching: Sketching = field(default_factory=Sketching)  # tells which reader a changed file has
-    _files: dict[str, tuple[str, str]] = field(default_factory=dict)
     _folders: dict[str, tuple[str, str, set[str]]] = field(default_factory=dict)
 
     @classmethod
@@ -64,9 +63,7 @@ class Repository:
         return os.path.relpath(real, self.root).replace(os.sep, "/")
 
     def locate(self, name: Name) -> Location:
-        if name.path not in self._files:
-            self._files[name.path] = self._resolved(name.path)
-        path, real = self._files[name.path]
+        path, real = self._resolved(name.path)
         return Location(path + (name.label or ""), path, real)
 
     def files(self, *, ignored_too: bool) -> list[str]:
@@ -113,7 +110,7 @@ class Repository:
         return Git(self.root)
 
     @cached_property
-    def _survey(self) -> _Survey:
+    def _survey(self) -> _WorkTree:
         git = self._git
         with ThreadPoolExecutor() as pool:
             untracked = pool.submit(git.text, "ls-files", "-z", "--others", "--exclude-standard")
@@ -122,7 +119,7 @@ class Repository:
             raw_diff = git.text("diff-index", *PLAINLY, base, "--") if base else None
         tagged = "\0" + tracked.result()
         unwatched = {name: tag for tag, name in re.findall("\0([Ssh]) ([^\0]*)", tagged)}
-        return _Survey(
+        return _WorkTree(
             re.sub("\0. ", "\0", tagged).split("\0")[1:-1], _split(untracked.result()), unwatched, raw_diff
         )
 
@@ -154,7 +151,8 @@ class Repository:
 
     def _resolved(self, path: str) -> tuple[str, str]:
         """Its name and its real path. One listing of its folder shows which of the files are links."""
-        folder, name = os.path.split(path)
+        cut = path.replace(os.sep, "/").rfind("/") + 1  # several times quicker than os.path.split
+        folder, name = path[:cut], path[cut:]
         if folder not in self._folders:
             real = os.path.realpath(folder)
             inside = "" if real == self.root else self.name_of(real) + "/"
