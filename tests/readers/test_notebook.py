@@ -7,6 +7,9 @@ from neardup.readers.formats.notebook import numbered_lines
 from neardup.readers.registry import reading_of
 from neardup.readers.stream import Stream
 
+from support.command import dedupe
+from support.texts import lines, write
+
 BITS = [
     "\n",
     "\n",
@@ -47,3 +50,15 @@ def test_a_notebook_has_the_same_words_on_the_files_own_lines():
             assert all(word in saved.split("\n")[number - 1] for word in line.split() if word[0] == "w"), (
                 saved
             )
+
+
+def test_diff_shows_the_cells_as_written_and_names_the_files_lines():
+    def notebook(last, indent):
+        first = {"source": lines(1).splitlines(keepends=True), "outputs": [{"text": ["out"] * 50}]}
+        return json.dumps({"cells": [first, {"source": ["one\n", "  two\n", last]}]}, indent=indent)
+
+    write({"a.ipynb": notebook("old", None), "b.ipynb": notebook("new", 1)})
+    shown = dedupe("diff", "a.ipynb", "b.ipynb").out
+    assert "lines 1 and 24:" in shown
+    assert shown.endswith("\n\none\n  two\n[-old-] {+new+}\n")
+    assert "\n\n\n" not in shown

@@ -35,6 +35,8 @@ class Loaded(NamedTuple):
         return self.written.text if self.written else with_line_feeds(self.text).decode(errors="replace")
 
     def words(self) -> Written:
+        if self.written and self.written.lines:
+            return split_words(self.written.text)._replace(lines=self.written.lines)
         return self.written or split_words(self.as_written())
 
 

@@ -100,6 +100,8 @@ class Written(NamedTuple):
     text: str
     spans: list[tuple[int, int]]
     units: list[str]
+    # Of a notebook: for each line of the text, that of the file. Its reader leaves the words to be split.
+    lines: list[int] | None = None
 
 
 class Part(NamedTuple):

@@ -81,7 +81,7 @@ class LineCounter:
         """Words must be asked for in order."""
         start = self._text.spans[word][0]
         self._at, self._line = start, self._line + self._text.text.count("\n", self._at, start)
-        return self._line
+        return self._text.lines[self._line - 1] if self._text.lines else self._line
 
 
 def _lines(result: DiffResult, output: Output, estimates: dict[str, float]) -> Iterator[Line]:

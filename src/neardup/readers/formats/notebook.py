@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from neardup.model.documents import Document
+from neardup.model.documents import Document, Written
 from neardup.readers.decoding import decode_whole, preview
 from neardup.readers.formats.markdown import rendered
 from neardup.readers.reading import NotThisFormat, Reading
@@ -27,11 +27,13 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if not start.lstrip().startswith(b"{") or not (named or b'"cell_type"' in start):
         raise NotThisFormat
     source = decode_whole(stream, reading)
-    if reading.locating:
-        text = _on_their_lines(numbered_lines(source))
-    else:
-        text = "\n".join(map(_text, _cells(source)))
-    yield Document(stream, text.encode(errors="replace"))
+    if not reading.locating:
+        yield Document(stream, "\n".join(map(_text, _cells(source))).encode(errors="replace"))
+        return
+    lines = list(numbered_lines(source))
+    shown = "\n".join(text for _, text in lines).encode(errors="replace").decode()
+    written = Written(shown, [], [], [number for number, _ in lines])
+    yield Document(stream, _on_their_lines(lines).encode(errors="replace"), written=written)
 
 
 def numbered_lines(source: str) -> Iterator[tuple[int, str]]:
