@@ -57,7 +57,7 @@ class Case:
 
 def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Observer) -> CheckResult:
     resolve_roots(inputs, "check")
-    repository = Repository.holding(inputs.paths, checking.since)
+    repository = Repository.holding(inputs.paths, checking.since, settings.sketching)
     path, changes = checking.baseline_in(repository.root), repository.changes()
     scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
     selection = replace(settings.selection, include=(), exclude=())
