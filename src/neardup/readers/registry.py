@@ -69,6 +69,7 @@ JSON = Format(
 )
 CSV = Format("CSV", "csv_records", ANYTHING, when=lambda sketching: sketching.field, cheap=True, pieces=True)
 PARQUET = Format("Parquet file", "parquet", rb"PAR1\x15", when=lambda sketching: sketching.field, pieces=True)
+CODE = Format("source code", "code", ANYTHING, when=lambda sketching: sketching.code, cheap=True)
 OF_PARTS: dict[PartFormat, Format] = {"mbox": MBOX, "jsonl": JSON, "csv": CSV, "parquet": PARQUET}
 # Told by the file's first bytes.
 BINARY_FORMATS = (
@@ -99,7 +100,7 @@ TEXT_FORMATS = (
     Format("web page", "web_page", WEB_PAGE, ".html .htm .xhtml .shtml", leads=WEB_PAGE_LEADS),
     CSV,
     Format("lines", "lines", ANYTHING, when=lambda sketching: sketching.lines, pieces=True),
-    Format("source code", "code", ANYTHING, when=lambda sketching: sketching.code, cheap=True),
+    CODE,
     Format("Markdown", "markdown", suffixes=".md .markdown .mdown .mkd .mdx .rmd .qmd", cheap=True),
     Format("web page", "web_fragment", PART_OF_A_PAGE, cheap=True, leads=PART_OF_A_PAGE_LEADS),
 )
@@ -108,9 +109,14 @@ TEXT_FORMATS = (
 def claims_of(sketching: Sketching) -> Claims | None:
     """None if a reader may want any text."""
     chosen = [each for each in BINARY_FORMATS + TEXT_FORMATS if each.when(sketching)]
-    if any(each.start == ANYTHING for each in chosen):
+    if any(each.start == ANYTHING and each is not CODE for each in chosen):
         return None
-    return Claims(_lines(each.suffixes for each in chosen), _lines(each.leads for each in chosen))
+    claims = Claims(_lines(each.suffixes for each in chosen), _lines(each.leads for each in chosen))
+    if CODE in chosen:
+        from neardup.readers.source_code.choosing import packed_languages
+
+        return claims._replace(languages=packed_languages())
+    return claims
 
 
 def _lines(patterns: Iterable[str]) -> bytes:

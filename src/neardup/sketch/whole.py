@@ -41,6 +41,7 @@ class Claims(NamedTuple):
     suffixes: bytes = b""
     leads: bytes = b""  # none: every text is taken as it is, licence comments too
     in_memory: bool = False  # there are no files, and each path is the text itself
+    languages: bytes = b""  # for --code: the suffixes that it may take, and their grammars
 
 
 class Sketches(NamedTuple):

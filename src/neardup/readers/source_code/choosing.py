@@ -2,6 +2,8 @@
 
 import os
 import re
+import struct
+from functools import cache
 
 from neardup.readers.decoding import preview
 from neardup.readers.reading import Reading
@@ -31,6 +33,7 @@ SUFFIXES = {
     CHANGELOG ChangeLog NEWS TODO MAINTAINERS CODEOWNERS PKG-INFO .gitignore .gitattributes .editorconfig""",
 }
 USUAL = {each: language for language, own in SUFFIXES.items() for each in own.split()}
+MOST_SUFFIXES, NO_PROGRAM = 128, 255
 INTERPRETER = re.compile(rb"#!\s*(?:\S*/)?(?:env\s+(?:-\S+\s+)*)?([a-z]+)")
 ALIASES = {name.lower(): name for name in GRAMMARS} | {
     **dict.fromkeys(("py", "pypy", "python3", "ipython", "ipython3"), "Python"),
@@ -60,3 +63,16 @@ def language_named(name: str) -> str | None:
     from neardup.readers.source_code.others import language_called
 
     return language_called(name)
+
+
+@cache
+def packed_languages() -> bytes:
+    """As the struct in sketch/native/code_files.c."""
+    grammars = list(dict.fromkeys(GRAMMARS.values()))
+    numbers = {None: NO_PROGRAM} | {name: grammars.index(each) for name, each in GRAMMARS.items()}
+    suffixes = b"".join(
+        struct.pack("15sB", suffix.encode(), numbers[language])
+        for suffix, language in USUAL.items()
+        if suffix.startswith(".") and language in numbers
+    )
+    return suffixes.ljust(16 * MOST_SUFFIXES, b"\0") + b"".join(each.packed for each in grammars)

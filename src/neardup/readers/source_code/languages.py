@@ -89,6 +89,7 @@ JAVA = Grammar(
     ),
     [LINE_COMMENT, BLOCK_COMMENT, *_quoted('"""', LONG), *_quoted("\" '")],
     Trait.IMPORTS_NAMES,
+    letters="_$@",
 )
 
 # JavaScript has the same keywords, so that a copy from one to the other is seen.

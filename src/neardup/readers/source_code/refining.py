@@ -5,6 +5,7 @@ from neardup.readers.source_code.tokens import BLANK_TOKEN, LITERAL, NAME, SPELT
 
 TABLE_LITERALS = 10
 DEPTHS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
+OPERAND_ENDS = (NAME, LITERAL, ")", "]", "-")  # a minus after any other token is a sign
 OF_HEAD, DROPPED, OF_ARMS = 1, 2, 4  # what is known of an open bracket
 
 
@@ -45,6 +46,8 @@ def _spell_import(tokens: list[Token], at: int, traits: int) -> int:
     depth = 0
     while at < len(tokens) and (depth or not tokens[at].roles & Role.FIRST):
         token = tokens[at]
+        if token.roles & Role.IMPORTING:  # what is taken from a module is no module
+            return at + 1
         depth += DEPTHS.get(token.mark, 0)
         is_foreign = token.roles & (Role.KEYWORD | Role.IN_IMPORT) == Role.KEYWORD
         if depth < 0 or token.mark in (";", "=") or is_foreign:
@@ -65,15 +68,16 @@ def _spell(token: Token) -> None:
 
 
 def without_optional(tokens: list[Token], traits: int) -> list[Token]:
-    """Without what a style may add: the braces of a body, semicolons, last commas and breaks in a literal.
+    """Without what a style may add: the braces of a body, semicolons and last commas.
 
+    The pieces of a literal, and its sign, are joined.
     A body loses its braces however many statements it has, since only a parser could count them.
     """
     kept, brackets, before, last = [BLANK_TOKEN], [0], BLANK_TOKEN, BLANK_TOKEN
     for token in tokens:
         mark, is_dropped = token.mark, token.roles & Role.OPTIONAL
-        if mark == LITERAL == last.mark:
-            kept[-1].stop, is_dropped = token.stop, True
+        if mark == LITERAL and (last.mark == LITERAL or (last.mark == "-" and before.mark not in OPERAND_ENDS)):
+            kept[-1], is_dropped = Token(kept[-1].start, token.stop, LITERAL), True
         elif (depth := DEPTHS.get(mark, 0)) > 0:
             brackets.append(_bracket(mark, before, last, traits))
             is_dropped = brackets[-1] & DROPPED

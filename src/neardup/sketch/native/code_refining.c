@@ -22,6 +22,7 @@ static Token *spell_import(Token *token, Token *end, int traits) {
     if (token->roles & HEAD && token + 1 < end && token[1].mark == '(') return token + 1;
     i64 depth = 0;
     for (token++; token < end && (depth || !(token->roles & FIRST)); token++) {
+        if (token->roles & IMPORTING) return token + 1; /* what is taken from a module is no module */
         depth += opens(token->mark) - closes(token->mark);
         if (depth < 0 || token->mark == ';' || token->mark == '=' || (token->roles & (KEYWORD | IN_IMPORT)) == KEYWORD) break;
         if (token->mark == LITERAL || (token->mark == NAME && traits & IMPORTS_NAMES && !(token[-1].roles & ALIAS)))
@@ -47,6 +48,10 @@ INLINE int precedes_statement(Token token) {
     return token.mark == ';' || token.mark == '{' || token.mark == '}' || token.roles & BODY;
 }
 
+INLINE int ends_operand(Token token) {
+    return token.mark == NAME || token.mark == LITERAL || token.mark == ')' || token.mark == ']' || token.mark == '-';
+}
+
 Token *drop_optional(Token *tokens, Token *end, int traits, u8 *stack) {
     Token *kept = tokens, last = {0}, before = {0};
     u8 *top = stack;
@@ -56,7 +61,8 @@ Token *drop_optional(Token *tokens, Token *end, int traits, u8 *stack) {
         int is_dropped = token.roles & OPTIONAL_MARK;
         switch (token.mark) {
         case LITERAL:
-            if ((is_dropped = last.mark == LITERAL)) kept[-1].stop = token.stop;
+            is_dropped = last.mark == LITERAL || (last.mark == '-' && !ends_operand(before));
+            if (is_dropped) kept[-1].stop = token.stop, kept[-1].mark = LITERAL;
             break;
         case '(':
             *++top = last.roles & HEAD || (traits & LOOP_MACROS && last.mark == NAME && precedes_statement(before)) ? OF_HEAD : 0;

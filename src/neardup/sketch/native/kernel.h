@@ -5,6 +5,7 @@
 #ifndef KERNEL_H
 #define KERNEL_H
 
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -184,9 +185,11 @@ typedef struct {
     const Folded *table;
     u8 *unknown; /* a flag for each code point that the table turned out to lack */
     int in_memory; /* each path is the text itself */
+    const u8 *languages; /* for source code, as code_files.c says */
+    ptrdiff_t languages_size;
 } Recipe;
 
-typedef struct { Buffer raw, folded; u8 *bytes; i64 size; } Text;
+typedef struct { Buffer raw, folded; u8 *bytes; i64 size; const void *grammar; } Text;
 typedef struct { Text text; Buffer ends, numbers; i64 words, shingles; } Numbered;
 
 /* One thread's memory. It lasts from call to call, since fresh pages cost more than the work on them. */
@@ -207,6 +210,12 @@ Outcome fold_text(const Recipe *recipe, Text *text);
 Outcome sketch_text(Workspace *space, const Recipe *recipe, const Text *text, Sketched *out, u16 *signature);
 Outcome sketch_file(Workspace *space, const Recipe *recipe, const Numbering *seen, const u8 *path, i64 length,
                     Sketched *out, u16 *signature);
+
+/* ---- code_files.c. code.h has the rest of the tokenizer. ---- */
+
+int are_languages(const u8 *languages, i64 size);
+int choose_grammar(const u8 *languages, const u8 *path, i64 length, Text *text); /* 0 if it leaves that to Python */
+Outcome tokenize_text(Text *text, Coding coding);
 
 /* ---- compare.c ---- */
 

@@ -18,6 +18,8 @@ static int copy_text(const u8 *bytes, i64 size, Buffer *into) {
 
 int load_file(const Recipe *recipe, const u8 *path, i64 length, Text *text) {
     if (*recipe->leads && !has_plain_name(path, length, recipe->suffixes)) return 0;
+    text->grammar = NULL;
+    if (recipe->languages_size && !choose_grammar(recipe->languages, path, length, text)) return 0;
     if (!(recipe->in_memory ? copy_text(path, length, &text->raw) : read_file(path, length, recipe->leads, &text->raw)))
         return 0;
     text->bytes = text->raw.data, text->size = text->raw.used;
@@ -41,6 +43,7 @@ Outcome fold_text(const Recipe *recipe, Text *text) {
 Outcome prepare_file(const Recipe *recipe, Text *text) {
     if (after(text->bytes, text->bytes + text->size, BYTE_ORDER_MARK)) text->bytes += 3, text->size -= 3;
     Coding coding = coding_of(text->bytes, text->size);
+    if (coding != OTHER && text->grammar) return tokenize_text(text, coding);
     if (coding == OTHER || (*recipe->leads && !blank_notices(text->bytes, text->size))) return HANDED_BACK;
     return coding == ASCII ? SKETCHED : fold_text(recipe, text);
 }
@@ -89,14 +92,14 @@ Outcome sketch_text(Workspace *space, const Recipe *recipe, const Text *text, Sk
     return !recipe->wants_sets || close_set(space, out) ? SKETCHED : HANDED_BACK;
 }
 
-/* A file that has the bytes of one that was `seen` needs no sketch of its own. */
+/* A file that has the bytes of one that was `seen` needs no sketch of its own, unless its name tells its language. */
 Outcome sketch_file(Workspace *space, const Recipe *recipe, const Numbering *seen, const u8 *path, i64 length,
                     Sketched *out, u16 *signature) {
     Text *text = &space->files->text;
     if (!load_file(recipe, path, length, text)) return HANDED_BACK;
     out->size = text->size, out->head = digest64(text->bytes, LEAST(text->size, HEAD_BYTES)) >> 1;
     digest128(text->bytes, text->size, out->digest);
-    if ((out->repeats = find_digest(seen, out->digest)) >= 0) return REPEATED;
+    if (!recipe->languages_size && (out->repeats = find_digest(seen, out->digest)) >= 0) return REPEATED;
     Outcome outcome = prepare_file(recipe, text);
     return outcome == SKETCHED ? sketch_text(space, recipe, text, out, signature) : outcome;
 }

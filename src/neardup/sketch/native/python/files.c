@@ -2,9 +2,10 @@
 #include "wrappers.h"
 
 /* Each call starts with a workspace and a recipe, whose two buffers are the first of its views. */
-#define JOB "O(nnpyypy*w*)"
+#define JOB "O(nnpyypy#y*w*)"
 #define JOB_ARGUMENTS \
-    &capsule, &size, &slots, &recipe.wants_sets, &recipe.suffixes, &recipe.leads, &recipe.in_memory, &v[0], &v[1]
+    &capsule, &size, &slots, &recipe.wants_sets, &recipe.suffixes, &recipe.leads, &recipe.in_memory, \
+    &recipe.languages, &recipe.languages_size, &v[0], &v[1]
 #define JOB_VARIABLES PyObject *capsule; Py_ssize_t size, slots; Recipe recipe; Workspace *space
 
 static int has_whole_lines(const char *patterns) { return !*patterns || patterns[strlen(patterns) - 1] == '\n'; }
@@ -12,7 +13,7 @@ static int has_whole_lines(const char *patterns) { return !*patterns || patterns
 static Workspace *start_job(PyObject *capsule, Recipe *recipe, i64 size, i64 slots, const Py_buffer *v) {
     int fits = PyCapsule_IsValid(capsule, "workspace") && size > 0 && size < 1 << 15 && slots >= 0 && slots < 1 << 15 &&
                ITEMS(v[0]) == CODE_POINTS && v[1].len == CODE_POINTS && has_whole_lines(recipe->suffixes) &&
-               has_whole_lines(recipe->leads);
+               has_whole_lines(recipe->leads) && are_languages(recipe->languages, recipe->languages_size);
     if (!fits) return NULL;
     Workspace *space = PyCapsule_GetPointer(capsule, "workspace");
     recipe->shingle_size = size, recipe->slots = slots, recipe->table = v[0].buf, recipe->unknown = v[1].buf;
