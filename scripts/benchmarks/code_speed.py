@@ -38,7 +38,9 @@ def tree_sitter(language: str, sources: list[bytes]) -> float | None:
     with suppress(ImportError):
         library, name = import_module("tree_sitter"), OTHER_NAMES.get(language, language.lower())
         grammar = import_module(f"tree_sitter_{name}")
-        parser = library.Parser(library.Language((getattr(grammar, f"language_{name}", 0) or grammar.language)()))
+        parser = library.Parser(
+            library.Language((getattr(grammar, f"language_{name}", 0) or grammar.language)())
+        )
         return speed(lambda source: list(leaves(parser.parse(source).walk())), sources)
     return None
 
@@ -75,7 +77,11 @@ def report(language: str, paths: list[Path]) -> None:
         tree_sitter(language, sources),
         speed(lambda source: list(lexer.get_tokens_unprocessed(source.decode(errors="replace"))), sources),
     )
-    print(f"{language:<12}", *("-".rjust(11) if each is None else f"{each:11.1f}" for each in figures), flush=True)
+    print(
+        f"{language:<12}",
+        *("-".rjust(11) if each is None else f"{each:11.1f}" for each in figures),
+        flush=True,
+    )
 
 
 def main() -> None:
@@ -85,7 +91,10 @@ def main() -> None:
     for path in sorted(path for folder in parser.parse_args().folders for path in folder.rglob("*")):
         if USUAL.get(path.suffix) in GRAMMARS and path.is_file():
             paths[USUAL[path.suffix]].append(path)
-    print(" " * 12, *(f"{each:>11}" for each in ("kB a file", "scan", "kernel", "twin", "tree-sitter", "Pygments")))
+    print(
+        " " * 12,
+        *(f"{each:>11}" for each in ("kB a file", "scan", "kernel", "twin", "tree-sitter", "Pygments")),
+    )
     for language, own in sorted(paths.items()):
         if len(own) >= 10:
             report(language, own)

@@ -32,7 +32,20 @@ PIECES = [
     b"BZh9", b"<!-- a -->", b"\xed\xa0\x80", text(1, 30).encode(), text(2, 3).encode(),
     *(each.encode() for each in ("Straße ", "e\u0301", "日本語", "ﬁ", "\u200b", "क़ि", "😀")),
 ]  # fmt: skip
-NAMES = ["a", "a.txt", "a.c", "a.Py", "a.HTML", "a.md", "a.csv", "a.eml", "a.gz", "a.docx", "a.jsonl", "box/cur/1"]
+NAMES = [
+    "a",
+    "a.txt",
+    "a.c",
+    "a.Py",
+    "a.HTML",
+    "a.md",
+    "a.csv",
+    "a.eml",
+    "a.gz",
+    "a.docx",
+    "a.jsonl",
+    "box/cur/1",
+]
 SKETCHINGS = [
     Sketching(), Sketching(raw=True), Sketching(lines=True), Sketching(code=True),
     Sketching(archives=True, images=True), Sketching(shingle_size=1, signature_size=7),

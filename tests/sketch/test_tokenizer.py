@@ -14,7 +14,27 @@ pytestmark = pytest.mark.skipif(not COMPILED, reason="needs the kernel")
 LANGUAGES = list({grammar: name for name, grammar in GRAMMARS.items()}.values())
 PIECES = [
     *"()[]{}<>,;:.=-+!|#@$/\\\"'`*_\n\n\n  \t\0\x7fxTeé語01",
-    *"=> -> :: ${ {{ </ /> <a> <T>( <> ... 1e+5 .5 \\\n a_name_of_over_16_bytes f( ) { }".split(" "),
+    *[
+        "=>",
+        "->",
+        "::",
+        "${",
+        "{{",
+        "</",
+        "/>",
+        "<a>",
+        "<T>(",
+        "<>",
+        "...",
+        "1e+5",
+        ".5",
+        "\\\n",
+        "a_name_of_over_16_bytes",
+        "f(",
+        ")",
+        "{",
+        "}",
+    ],
     " extends ",
     "1, 'a', 2.5, " * 4,
 ]
@@ -23,7 +43,9 @@ PIECES = [
 def noise(grammar, chance):
     forms = [each for form in chance.sample(grammar.forms, 4) for each in form[:2]]
     special = [f" {word} " for word, roles in grammar.roles.items() if roles > 1]
-    pieces = chance.sample(PIECES, 20) + forms + chance.sample(special, 4) + chance.sample([*grammar.roles], 2)
+    pieces = (
+        chance.sample(PIECES, 20) + forms + chance.sample(special, 4) + chance.sample([*grammar.roles], 2)
+    )
     return "".join(chance.choices(pieces, k=chance.randrange(80)))
 
 
@@ -33,8 +55,6 @@ def test_the_twins_agree_and_each_token_is_a_word_on_its_line(language, count=30
         source = noise(GRAMMARS[language], random.Random(seed))
         text, written = written_tokens(source.encode(), language)
         assert (text, written.spans) == in_python(source, language), source
-        kept = token_text(source.encode(), language, keep_optional=True)
-        assert kept == in_python(source, language, keep_optional=True)[0], source
         lines = [number for number, line in enumerate(text.decode().split("\n")) for _ in words_of(line)]
         assert lines == [source.count("\n", 0, start) for start, _ in written.spans], source
 
@@ -48,4 +68,4 @@ def test_a_source_of_many_stretches(language):
 def test_it_refuses_what_is_no_grammar():
     for grammar in (b"", C.packed[:-1], b"\xff" * len(C.packed)):
         with pytest.raises(ValueError, match="no grammar"):
-            kernel.tokenize(grammar, b"a", False, False)
+            kernel.tokenize(grammar, b"a", False)

@@ -17,20 +17,22 @@ def outdated(
     sketching: Sketching, runner: Runner, observer: Observer, version: int, sources: Ints, paths: list[str]
 ) -> Ints:
     """The index does not say which reader had a file, so each is looked into, once."""
-    from neardup.readers.revisions import BETWEEN_VERSIONS
+    from neardup.readers.revisions import KNOWN_UP_TO, KNOWN_VERSIONS, equal_versions
 
+    if version in equal_versions(sketching):
+        return sources[:0]
     differs = np.ones(len(sources), np.bool_)
-    if (version, READING_VERSION) == BETWEEN_VERSIONS:
+    if version in KNOWN_VERSIONS and READING_VERSION == KNOWN_UP_TO:
         observer.begin("Upgrading the index", "files")
         observer.expect(len(paths))
-        tasks = ((some, paths[some], sketching) for some in steps.over(len(paths), FILES_A_TASK))
+        tasks = ((some, paths[some], sketching, version) for some in steps.over(len(paths), FILES_A_TASK))
         for (some, *_), found in runner.run(_read_otherwise, tasks):
             differs[some] = True if isinstance(found, Crash) else found
             observer.advance(some.stop - some.start)
     return sources[differs]
 
 
-def _read_otherwise(task: tuple[slice, list[str], Sketching]) -> Iterator[list[bool]]:
+def _read_otherwise(task: tuple[slice, list[str], Sketching, int]) -> Iterator[list[bool]]:
     from neardup.readers.revisions import is_read_otherwise
 
-    yield [is_read_otherwise(path, task[2]) for path in task[1]]
+    yield [is_read_otherwise(path, *task[2:]) for path in task[1]]

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
-READING_VERSION = 6
+READING_VERSION = 7
 
 
 class NeedsIsolation(Exception):

@@ -1,4 +1,4 @@
-"""Which files does this release read otherwise than the last? An index keeps what it has of the others."""
+"""Which files does this release read otherwise than an earlier one? An index keeps what it has of the others."""
 
 import re
 from contextlib import closing
@@ -9,35 +9,49 @@ from neardup.readers.decoding import preview
 from neardup.readers.formats.compressed import expanded
 from neardup.readers.html_nesting import DEEPEST_HTML
 from neardup.readers.mail_stores import is_in_maildir
-from neardup.readers.reading import Reading
+from neardup.readers.reading import READING_VERSION, Reading
 from neardup.readers.registry import readers_for, reading_of
+from neardup.readers.source_code.choosing import language_of
 from neardup.readers.stream import FileStream, Stream
 
-BETWEEN_VERSIONS = 5, 6  # of reading. Between any others, every file is read again.
+# Versions of reading. From any other, an index reads every file again.
+BEFORE_FORMATS, BEFORE_TOKENIZER = KNOWN_VERSIONS = 5, 6
+KNOWN_UP_TO = 7
 UNCHANGED = ("mbox", "eml", "emlx", "parquet")
 CHANGED = ("pdf", "rtf", "zip_file", "tar_file", "ole", "flat_xml", "picture", "pst")
+ARCHIVES = ("zip_file", "tar_file")
 WITH_PICTURES = ("web_page", "web_fragment", "markdown")
 PICTURE_OR_ESCAPE = re.compile(rb"\x1b|<\0*[iI]\0*[mM]\0*[gG]|<\0*s\0*v\0*g|!\0*\[")
 
 
-def is_read_otherwise(path: str, sketching: Sketching, *, words_only: bool = False) -> bool:
+def equal_versions(sketching: Sketching) -> tuple[int, ...]:
+    """Those that read every file as this one does, the oldest first."""
+    is_spared = READING_VERSION == KNOWN_UP_TO and not sketching.code
+    return (BEFORE_TOKENIZER, READING_VERSION) if is_spared else (READING_VERSION,)
+
+
+def is_read_otherwise(path: str, sketching: Sketching, version: int, *, words_only: bool = False) -> bool:
     """In doubt, it is. With `words_only`, a guard or a limit makes no difference."""
-    if sketching.raw or is_in_maildir(path):
+    if version in equal_versions(sketching) or sketching.raw or is_in_maildir(path):
         return False
     try:
         with closing(FileStream(path)) as stream:
             reading = reading_of(sketching, file_size=stream.full_size())
-            return _differs(stream, reading, words_only)
+            return _differs(stream, reading, version, words_only)
     except Exception:
         return True
 
 
-def _differs(stream: Stream, reading: Reading, words_only: bool) -> bool:
+def _differs(stream: Stream, reading: Reading, version: int, words_only: bool) -> bool:
     start = preview(stream, reading)
     modules = {each.module for each in readers_for(reading.sketching).candidates(stream, start)}
     if "compressed" in modules:
         with expanded(stream, reading) as inner:
-            return _differs(inner, reading, words_only)
+            return _differs(inner, reading, version, words_only)
+    if _holds_code(stream, reading, modules):
+        return True
+    if version == BEFORE_TOKENIZER:
+        return False
     if modules.intersection(CHANGED):
         return True
     if start is None or modules.intersection(UNCHANGED):
@@ -45,3 +59,9 @@ def _differs(stream: Stream, reading: Reading, words_only: bool) -> bool:
     if modules.intersection(WITH_PICTURES) and not words_only:
         return bool(PICTURE_OR_ESCAPE.search(page := stream.whole())) or page.count(b"<") > DEEPEST_HTML
     return any(ESCAPE in chunk for chunk in stream.chunks())
+
+
+def _holds_code(stream: Stream, reading: Reading, modules: set[str]) -> bool:
+    if reading.sketching.code and reading.sketching.archives and modules.intersection(ARCHIVES):
+        return True
+    return "code" in modules and language_of(stream, reading) is not None

@@ -39,7 +39,7 @@ def write(result: DiffResult, format_name: str, output: Output, estimates: dict[
 
 
 def pieces(
-    a: Written, b: Written, stretches: list[Stretch], most_words: int | None = None
+    a: Written, b: Written, stretches: list[Stretch], most_words: int | None = None, unit: str = "word"
 ) -> Iterator[Piece]:
     """Both texts as one, with long equal stretches folded. The equal words are spelt as in the second."""
     lines = [LineCounter(a), LineCounter(b)]
@@ -51,7 +51,10 @@ def pieces(
                     yield gap_before(text, start) if kind == "removed" or a_start == a_stop else " ", "same"
                     yield between(text, start, end := min(stop, start + (most_words or stop))), kind
                     if end < stop:
-                        yield f"{counted(stop - end, f'more {kind} word')}: --all shows everything", "folded"
+                        yield (
+                            f"{counted(stop - end, f'more {kind} {unit}')}: --all shows everything",
+                            "folded",
+                        )
         elif (hidden := b_stop - b_start - before - after) <= CONTEXT_WORDS:
             yield gap_before(b, b_start) + between(b, b_start, b_stop), "same"
         else:
@@ -60,7 +63,7 @@ def pieces(
             place = (
                 f"; lines {lines[0].of(a_stop - after)} and {lines[1].of(b_stop - after)}:" if after else ""
             )
-            yield counted(hidden, "equal word") + place, "folded"
+            yield counted(hidden, f"equal {unit}") + place, "folded"
             yield between(b, b_stop - after, b_stop), "same"
 
 
@@ -97,16 +100,17 @@ def _lines(result: DiffResult, output: Output, estimates: dict[str, float]) -> I
             (f"  {fact or f'{percent(share)} of it is in the {other}'}", "dim"),
         ]
         yield from table.heading(name, indent=2)
+    unit = result.settings.sketching.word_name
     if not result.identical and any(not each.equal for each in result.stretches):
         yield []
         short = output.short
-        found = pieces(*result.words, result.stretches, WORDS_IN_A_TERMINAL if short else None)
+        found = pieces(*result.words, result.stretches, WORDS_IN_A_TERMINAL if short else None, unit)
         lines = _broken(found, coloured=output.terminal and not os.environ.get("NO_COLOR"))
         yield from islice(lines, LINES_IN_A_TERMINAL if short else None)
         if next(lines, None) is not None:
             yield table.more("more")
     elif not result.identical and result.stretches:
-        yield [("The words are the same. The bytes differ.", "dim")]
+        yield [(f"The {unit}s are the same. The bytes differ.", "dim")]
 
 
 def _broken(found: Iterator[Piece], *, coloured: bool) -> Iterator[Line]:

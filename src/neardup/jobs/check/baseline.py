@@ -99,11 +99,13 @@ def recognise(
 
 
 def as_read_now(
-    entry: AcceptedCopy, now: Mapping[str, str], is_revised: Callable[[str], bool]
+    entry: AcceptedCopy, now: Mapping[str, str], is_revised: Callable[[str, int], bool]
 ) -> AcceptedCopy:
     """Where a newer reader makes other words of a file, its block cannot be known again, so any will do."""
     is_old = entry.block and entry.reading != READING_VERSION
-    is_lost = is_old and any(is_revised(now[each.path]) for each in entry[:2] if each.path in now)
+    is_lost = is_old and any(
+        is_revised(now[each.path], entry.reading) for each in entry[:2] if each.path in now
+    )
     return entry._replace(block=frozenset()) if is_lost else entry
 
 

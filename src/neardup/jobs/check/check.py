@@ -113,11 +113,11 @@ def _scan(
     rows = {member.path: row for row, member in enumerate(members)}
 
     @cache
-    def is_revised(name: str) -> bool:
+    def is_revised(name: str, version: int) -> bool:
         from neardup.readers.revisions import is_read_otherwise
 
         return is_read_otherwise(
-            catalog.file_of(rows[name]).real, scanned.settings.sketching, words_only=True
+            catalog.file_of(rows[name]).real, scanned.settings.sketching, version, words_only=True
         )
 
     acceptance = Acceptance([baseline.as_read_now(each, now, is_revised) for each in entries], now)

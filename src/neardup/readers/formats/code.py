@@ -9,7 +9,7 @@ from neardup.readers.limits import WHOLE_BYTES, too_large
 from neardup.readers.reading import NotThisFormat, Reading
 from neardup.readers.source_code.choosing import language_of
 from neardup.readers.source_code.languages import GRAMMARS
-from neardup.readers.source_code.tokenizing import comments_of, token_text, written_tokens
+from neardup.readers.source_code.tokenizing import comments_of, earlier_token_text, token_text, written_tokens
 from neardup.readers.stream import Stream
 
 
@@ -29,6 +29,12 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
 def comments_in(stream: Stream, reading: Reading) -> Iterable[str]:
     language = language_of(stream, reading)
     return comments_of(_whole(stream, reading), language) if language else ()
+
+
+def earlier_text(stream: Stream, reading: Reading) -> bytes:
+    """What an older baseline sketched of it; empty if it is no program."""
+    language = language_of(stream, reading)
+    return earlier_token_text(_whole(stream, reading), language) if language else b""
 
 
 def _whole(stream: Stream, reading: Reading) -> bytes:

@@ -1,13 +1,20 @@
 """The languages that have no grammar here, as Pygments reads them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any
 
 from pygments.lexer import Lexer
-from pygments.lexers import find_lexer_class, find_lexer_class_by_name, find_lexer_class_for_filename
+from pygments.lexers import (
+    find_lexer_class,
+    find_lexer_class_by_name,
+    find_lexer_class_for_filename,
+    get_all_lexers,
+)
 from pygments.token import Comment, Keyword, Literal, Name, Operator, Punctuation, String
 from pygments.util import ClassNotFound
 
@@ -38,7 +45,26 @@ DIRECTIVE = "directive"
 
 @lru_cache(1024)
 def language_of_file(name: str) -> str | None:
-    return _language(find_lexer_class_for_filename(name))
+    """Pygments' own search compiles a thousand patterns, so it only settles ties."""
+    exact, wild = _file_patterns()
+    found = {*exact.get(name, ()), *exact.get("*." + name.partition(".")[2], ())}
+    found |= {language for pattern, language in wild if fnmatchcase(name, pattern)}
+    if len(found) > 1:
+        return _language(find_lexer_class_for_filename(name))
+    return language_called(found.pop()) if found else None
+
+
+@cache
+def _file_patterns() -> tuple[dict[str, list[str]], list[tuple[str, str]]]:
+    """Plain names and suffixes with their languages, and the other patterns."""
+    exact, wild = defaultdict(list), []
+    for language, _, patterns, _ in get_all_lexers(plugins=False):
+        for pattern in patterns:
+            if re.search(r"[*?\[]", pattern.removeprefix("*.")):
+                wild.append((pattern, language))
+            else:
+                exact[pattern].append(language)
+    return exact, wild
 
 
 @lru_cache(64)

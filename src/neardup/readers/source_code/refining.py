@@ -76,7 +76,9 @@ def without_optional(tokens: list[Token], traits: int) -> list[Token]:
     kept, brackets, before, last = [BLANK_TOKEN], [0], BLANK_TOKEN, BLANK_TOKEN
     for token in tokens:
         mark, is_dropped = token.mark, token.roles & Role.OPTIONAL
-        if mark == LITERAL and (last.mark == LITERAL or (last.mark == "-" and before.mark not in OPERAND_ENDS)):
+        if mark == LITERAL and (
+            last.mark == LITERAL or (last.mark == "-" and before.mark not in OPERAND_ENDS)
+        ):
             kept[-1], is_dropped = Token(kept[-1].start, token.stop, LITERAL), True
         elif (depth := DEPTHS.get(mark, 0)) > 0:
             brackets.append(_bracket(mark, before, last, traits))

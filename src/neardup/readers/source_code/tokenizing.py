@@ -20,18 +20,18 @@ if TYPE_CHECKING:
 ODD_SPACES = "\xa0\u2028\u2029\u3000\ufeff"  # as in code that was pasted from a page
 
 
-def token_text(source: bytes, language: str, *, keep_optional: bool = False) -> bytes:
+def token_text(source: bytes, language: str) -> bytes:
     source = _tidied(source)
     if COMPILED and language in GRAMMARS:
-        return kernel.tokenize(GRAMMARS[language].packed, source, keep_optional, False)[0]
-    return in_python(source.decode(), language, keep_optional=keep_optional)[0]
+        return kernel.tokenize(GRAMMARS[language].packed, source, False)[0]
+    return in_python(source.decode(), language)[0]
 
 
 def written_tokens(source: bytes, language: str) -> tuple[bytes, Written]:
     """The same text, and its tokens with their places, which take far more time and memory."""
     source = _tidied(source)
     if COMPILED and language in GRAMMARS:
-        text, tokens = kernel.tokenize(GRAMMARS[language].packed, source, False, True)
+        text, tokens = kernel.tokenize(GRAMMARS[language].packed, source, True)
         places = np.frombuffer(tokens, np.uint32).reshape(-1, 3)[:, :2].astype(np.int64)
         if not source.isascii():
             later_bytes = np.flatnonzero(np.frombuffer(source, np.uint8) & 0xC0 == 0x80)
@@ -42,9 +42,7 @@ def written_tokens(source: bytes, language: str) -> tuple[bytes, Written]:
     return text, Written(source.decode(), spans, text.decode().lower().split())
 
 
-def in_python(
-    source: str, language: str, *, keep_optional: bool = False
-) -> tuple[bytes, list[tuple[int, int]]]:
+def in_python(source: str, language: str) -> tuple[bytes, list[tuple[int, int]]]:
     from neardup.readers.source_code import refining
     from neardup.readers.source_code.tokens import text_of
 
@@ -57,10 +55,20 @@ def in_python(
         from neardup.readers.source_code.others import tokens_by_pygments
 
         tokens, traits = list(tokens_by_pygments(source, language)), 0
-    if not keep_optional:
-        tokens = refining.without_optional(tokens, traits)
+    tokens = refining.without_optional(tokens, traits)
     refining.spell_tables(tokens)
     return text_of(tokens, source), [(each.start, each.stop) for each in tokens]
+
+
+def earlier_token_text(source: bytes, language: str) -> bytes:
+    """Nearly as version 6 of reading gave it: by Pygments, and with every brace."""
+    from neardup.readers.source_code.others import tokens_by_pygments
+    from neardup.readers.source_code.refining import spell_tables
+    from neardup.readers.source_code.tokens import text_of
+
+    text = _tidied(source).decode()
+    spell_tables(tokens := list(tokens_by_pygments(text, "C++" if language == "C" else language)))
+    return text_of(tokens, text)
 
 
 def comments_of(source: bytes, language: str) -> Iterable[str]:

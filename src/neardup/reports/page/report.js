@@ -11,6 +11,7 @@ const KINDS = {
   diff: { title: "Differences", group: "pair", first: "first" },
 };
 const kind = KINDS[data.kind];
+const unit = data.unit ?? "word";
 const GROUPS_A_PAGE = 60;
 const FIRST_MEMBERS = 30;
 const LEADERS_SHOWN = 100;
@@ -167,7 +168,7 @@ function drawOverview() {
   }
   if (data.pairs?.length) {
     drawLeaders("Documents that share most", data.pairs, (pair) =>
-      `${counted(pair.words, "word")}: ${percent(pair.a_in_b)} of one, ${percent(pair.b_in_a)} of the other`);
+      `${counted(pair.words, unit)}: ${percent(pair.a_in_b)} of one, ${percent(pair.b_in_a)} of the other`);
   }
   const notes = [...(data.notes ?? [])];
   if (data.unlisted) notes.push(`Not in this report or its totals: ${counted(data.unlisted, `more ${kind.group}`)}.`);
@@ -219,7 +220,7 @@ function drawMember(member, group) {
 
 function drawGroup(group) {
   const facts = group.words
-    ? `${counted(group.words, "word")}, ${counted(group.members.length, "place")}`
+    ? `${counted(group.words, unit)}, ${counted(group.members.length, "place")}`
     : counted(group.members.length, "document") + (redundant(group) ? `, ${size(redundant(group))} redundant` : "");
   const label = group.numbersDiffer && make("span", "warning", " · they differ mainly in numbers and dates");
   const element = make("div", "group", make("h3", "", facts, label));
@@ -271,7 +272,7 @@ function body(first, second, group) {
   if (!second.blocks || group.lostItsKeeper) return [note("The text is not in this report. To compare them:"), command];
   const tags = group.words ? ["mark", "mark"] : ["del", "ins"];
   const blocks = second.blocks.map((block) => typeof block === "number"
-    ? make("div", "fold", counted(block, "equal word"))
+    ? make("div", "fold", counted(block, `equal ${unit}`))
     : make("div", "sides", side(block[0], tags[0]), side(block[1], tags[1])));
   return second.cut ? [...blocks, note("The rest is left out for size. To see it all:"), command] : blocks;
 }

@@ -65,7 +65,7 @@ int find_tokens(Lexer *lexer, Buffer *room);
 typedef struct { Buffer room; Token *tokens; i64 count, length; u8 *text; } Tokenized;
 
 int is_grammar(const void *data, i64 size);
-int tokenize(const Grammar *grammar, const u8 *source, i64 size, int keep_optional, Tokenized *out); /* likewise */
+int tokenize(const Grammar *grammar, const u8 *source, i64 size, Tokenized *out); /* likewise */
 void free_tokenized(Tokenized *tokenized);
 
 #endif

@@ -56,7 +56,7 @@ static i64 tidy(u8 *text, i64 size) {
 Outcome tokenize_text(Text *text, Coding coding) {
     Tokenized found;
     if (coding != ASCII || memchr(text->bytes, '\r', text->size)) text->size = tidy(text->bytes, text->size);
-    int is_done = tokenize(text->grammar, text->bytes, text->size, 0, &found);
+    int is_done = tokenize(text->grammar, text->bytes, text->size, &found);
     free(found.room.data), free(text->folded.data);
     text->folded = (Buffer){found.text, found.length, 0};
     text->bytes = found.text, text->size = found.length;

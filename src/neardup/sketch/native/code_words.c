@@ -44,7 +44,7 @@ int is_grammar(const void *data, i64 size) {
     return fits;
 }
 
-int tokenize(const Grammar *grammar, const u8 *source, i64 size, int keep_optional, Tokenized *out) {
+int tokenize(const Grammar *grammar, const u8 *source, i64 size, Tokenized *out) {
     u8 *padded = malloc(size + PADDING), *stack = malloc(size + 1);
     *out = (Tokenized){0};
     if (padded && stack) {
@@ -54,7 +54,7 @@ int tokenize(const Grammar *grammar, const u8 *source, i64 size, int keep_option
             Token *tokens = out->tokens = lexer.tokens, *end = lexer.next;
             if (grammar->traits & DOCSTRINGS) end = drop_docstrings(padded, tokens, end);
             spell_imports(tokens, end, grammar->traits);
-            if (!keep_optional) end = drop_optional(tokens, end, grammar->traits, stack);
+            end = drop_optional(tokens, end, grammar->traits, stack);
             spell_tables(tokens, end);
             out->count = end - tokens;
             if ((out->text = malloc(size + WORD_BYTES * (out->count + 1))))
