@@ -1,5 +1,5 @@
 /* Runs the kernel on some bytes, without Python: as a program, or as a libFuzzer target. */
-#include "kernel.h"
+#include "code.h"
 #include <stdio.h>
 #include <unistd.h>
 
@@ -84,6 +84,21 @@ static void try_parsers(Workspace *space, const u8 *text, i64 size) {
     free(copy), free(out), free(signatures);
 }
 
+/* In one of the grammars that scripts/fuzz wrote. The tokens must be in order, and within the source. */
+static void try_code(const u8 *text, i64 size) {
+    static Grammar grammars[16];
+    static i64 count;
+    if (!count) {
+        FILE *file = fopen("grammars", "rb");
+        CHECK(file && (count = fread(grammars, sizeof *grammars, 16, file)) && !fclose(file));
+    }
+    Tokenized found;
+    CHECK(is_grammar(grammars + size % count, sizeof *grammars) && tokenize(grammars + size % count, text, size, &found));
+    for (const Token *token = found.tokens; token < found.tokens + found.count; token++)
+        CHECK(token[-1].stop <= token->start && token->start < token->stop && token->stop <= size);
+    free_tokenized(&found);
+}
+
 /* Three files that overlap. The group's similarities must be those of their sorted sets. */
 static void try_files(Workspace *space, const u8 *text, i64 size) {
     static const i64 a[] = {0, 0, 1}, b[] = {1, 2, 2};
@@ -125,6 +140,7 @@ int LLVMFuzzerTestOneInput(const u8 *text, size_t size) {
         for (int code = 0x80; code < CODE_POINTS; code++) table[code] = (Folded){"ab def", code % 8, code % 3};
     Workspace *space = calloc(1, sizeof *space);
     try_arrays(text, size), try_columns(text, size), try_parsers(space, text, size), try_files(space, text, size);
+    try_code(text, size);
     free_workspace(space);
     return 0;
 }

@@ -1,4 +1,4 @@
-"""Which files does this release read otherwise than an earlier one? An index keeps what it has of the others."""
+"""Which files does this release read otherwise than an earlier one? An index keeps the others."""
 
 import re
 from contextlib import closing
