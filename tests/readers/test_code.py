@@ -93,25 +93,45 @@ def tokens(source, language):
 
 HARD = [
     ("C", 'a = R"x( )" /* )x" L"b"; c = 1\'000.e-3f + -2; // d \\\n e\nf', "n = 1 ; n = 1 + 1 ; n"),
-    ("C", "#define A(b) \\\n b /* c */ + 2\n#error don't\nx = '\\'';", "# define A ( b ) b + 2 # error don t n = 1 ;"),
+    (
+        "C",
+        "#define A(b) \\\n b /* c */ + 2\n#error don't\nx = '\\'';",
+        "# define A ( b ) b + 2 # error don t n = 1 ;",
+    ),
     ("C", 'a = "never closed\nb /* nor this', "n = 1 n"),
     ("Objective-C", '@interface A\n[b c:@"d"];', "_ n [ n n : 1 ] ;"),
     ("C#", 'a(@"b\\", $"{c("}")}{{", """ " """, @$"""{d}", @class);', "n ( 1 , 1 , 1 , 1 , n ) ;"),
     ("C#", "using A.B;\nusing (C d = e) f(value);", "using A . B ; using ( n n = n ) n ( n ) ;"),
-    ("Java", 'import static a.B;\n@C int é = """\n " \\""" """ + 1_0L;', "import static a . B ; n int n = 1 + 1 ;"),
+    (
+        "Java",
+        'import static a.B;\n@C int é = """\n " \\""" """ + 1_0L;',
+        "import static a . B ; n int n = 1 + 1 ;",
+    ),
     ("JavaScript", "a = /[/'\"]\\//g; b = c / d / e++ / f.in / 2", "n = 1 n = n / n / n + + / n . n / 1"),
     ("JavaScript", "a = `b${c(`'${d}`, {e})}//`; f", "n = 1 n ( 1 n 1 , { n } ) 1 n"),
-    ("JavaScript", "a = <p b='\\'>it's // {c < d} <i/></p>; e", "n = < n n = 1 > 1 { n < n } < n / > < / n > n"),
+    (
+        "JavaScript",
+        "a = <p b='\\'>it's // {c < d} <i/></p>; e",
+        "n = < n n = 1 > 1 { n < n } < n / > < / n > n",
+    ),
     ("JavaScript", "import a from 'b'; require('c'); d.from('e')", "import n n b n ( c ) n . n ( 1 )"),
     ("TSX", "a = <T,>(b) => c! / 2; d: <T>(e) => 'f'", "n = < n , > ( n ) = > n ! / 1 n : < n > ( n ) = > 1"),
     ("TypeScript", "a = <b>c; if (d) 'e'", "n = < n > n if ( n ) 1"),
     ("Go", 'import (\n"a"\nb "c"\n)\nd := `\\` + "e"', "import ( a n c ) n : = 1 + 1"),
     ("Rust", "f<'a>(b: &'a str, '\"', 'é', b'\\'') /* /* */ ' */", "n < ' n > ( n : & ' n str , 1 , 1 , 1 )"),
-    ("Rust", 'use a::{b as c};\nd(r#"\\" "#, 0..5, 1.max(e.0))', "use a : : { b as n } ; n ( 1 , 1 . . 1 , 1 . n ( n . 1 ) )"),
+    (
+        "Rust",
+        'use a::{b as c};\nd(r#"\\" "#, 0..5, 1.max(e.0))',
+        "use a : : { b as n } ; n ( 1 , 1 . . 1 , 1 . n ( n . 1 ) )",
+    ),
     ("Python", 'r"""a"""\nb(\n"c"\n)\n"d".e\nf = F"{g["#"]:{h}}{{" rb\'\\\'\'', "n ( 1 ) 1 . n n = 1"),
-    ("Python", "from a.b import c\nimport d as e\nyield from match", "n a . b import n import d as n yield n n"),
+    (
+        "Python",
+        "from a.b import c\nimport d as e\nyield from match",
+        "n a . b import n import d as n yield n n",
+    ),
     ("Python", "a = [" + "7, " * 10 + "]; b(7)", "n = [ " + " , ".join("7" * 10) + " ] n ( 1 )"),
-]  # fmt: skip
+]
 
 
 def test_the_hard_corners_of_each_language():
@@ -160,7 +180,9 @@ def test_diff_speaks_of_tokens_and_shows_the_source():
 
 
 def test_the_usual_files_need_neither_pygments_nor_a_process_of_their_own():
-    names = [f"a{name}" if name[0] == "." else name for name, own in USUAL.items() if own in (None, *GRAMMARS)]
+    names = [
+        f"a{name}" if name[0] == "." else name for name, own in USUAL.items() if own in (None, *GRAMMARS)
+    ]
     write(dict.fromkeys(names, "a = b") | {"script": "#!/usr/bin/env python3\na = b"})
     script = """if True:
         import os, sys

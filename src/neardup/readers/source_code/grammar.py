@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 
-class Role:
+class TokenRole:
     """Of a word or a mark. They are plain numbers, since the flags of `enum` are slow."""
 
     KEYWORD = 1  # keeps its spelling, and ends a table
@@ -106,5 +106,5 @@ def roles_of(**spellings: str) -> dict[str, int]:
     roles: dict[str, int] = {}
     for name, own in spellings.items():
         for spelling in own.split():
-            roles[spelling] = roles.get(spelling, 0) | getattr(Role, name.upper())
+            roles[spelling] = roles.get(spelling, 0) | getattr(TokenRole, name.upper())
     return roles

@@ -84,7 +84,7 @@ JAVA = Grammar(
         constant="true false null",
         head="if for while",
         body="else do :",
-        importing="import",
+        importing="import package",  # or all package-info.java would be alike
         in_import="static",
     ),
     [LINE_COMMENT, BLOCK_COMMENT, *_quoted('"""', LONG), *_quoted("\" '")],

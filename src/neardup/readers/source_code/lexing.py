@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from neardup.readers.source_code.grammar import Grammar, Quoting, Role, Trait
+from neardup.readers.source_code.grammar import Grammar, Quoting, TokenRole, Trait
 from neardup.readers.source_code.quotes import end_of
 from neardup.readers.source_code.tokens import BLANK_TOKEN, LITERAL, NAME, SPELT, Token
 
@@ -13,14 +13,14 @@ class TableLexer:
         self.grammar, self.source = grammar, source
         self.tokens = [BLANK_TOKEN, BLANK_TOKEN]  # so that each has two before it
         self.comments: list[str] = []
-        self._first = Role.FIRST
+        self._first = TokenRole.FIRST
 
     def run(self) -> list[Token]:
         search, at = _pattern_of(self.grammar).search, 0
         while found := search(self.source, at):
             (start, at), kind = found.span(), found.lastgroup
             if kind == "newline":
-                self._first = Role.FIRST
+                self._first = TokenRole.FIRST
             elif kind == "number":
                 self.add(start, at, LITERAL)
             elif kind == "word":
@@ -32,7 +32,7 @@ class TableLexer:
                 self.add_mark(start)
         return self.tokens[2:]
 
-    def add(self, start: int, stop: int, mark: str, roles: int = Role.VALUE) -> int:
+    def add(self, start: int, stop: int, mark: str, roles: int = TokenRole.VALUE) -> int:
         self.tokens.append(Token(start, stop, mark, roles | self._first))
         self._first = 0
         return stop
@@ -41,8 +41,8 @@ class TableLexer:
         return self.add(at, at + 1, self.source[at], self.grammar.roles.get(self.source[at], 0))
 
     def take_word(self, start: int, stop: int) -> int:
-        roles = self.grammar.roles.get(self.source[start:stop], Role.VALUE)
-        mark = SPELT if roles & Role.KEYWORD else LITERAL if roles & Role.CONSTANT else NAME
+        roles = self.grammar.roles.get(self.source[start:stop], TokenRole.VALUE)
+        mark = SPELT if roles & TokenRole.KEYWORD else LITERAL if roles & TokenRole.CONSTANT else NAME
         return self.add(start, stop, mark, roles)
 
     def take_other(self, at: int) -> int:

@@ -18,7 +18,7 @@ from pygments.lexers import (
 from pygments.token import Comment, Keyword, Literal, Name, Operator, Punctuation, String
 from pygments.util import ClassNotFound
 
-from neardup.readers.source_code.grammar import Role, roles_of
+from neardup.readers.source_code.grammar import TokenRole, roles_of
 from neardup.readers.source_code.tokens import LITERAL, NAME, SPELT, Token
 
 # Pygments' modules for prose and data, where the names and literals are the content.
@@ -104,7 +104,7 @@ def tokens_by_pygments(source: str, language: str) -> Iterator[Token]:
             held = None
         if mark == NAME or text.strip() in ALSO_NAMES or (kind in Name.Namespace and last == "as"):
             # Some lexers take the `if` of `if (` for the name of a function.
-            yield Token(start, stop, NAME, roles.get(text, 0) & (Role.HEAD | Role.BODY))
+            yield Token(start, stop, NAME, roles.get(text, 0) & (TokenRole.HEAD | TokenRole.BODY))
         else:
             for piece in PIECE.finditer(text):
                 own = 0 if mark == DIRECTIVE else roles.get(piece[0].lower(), 0)
@@ -112,7 +112,7 @@ def tokens_by_pygments(source: str, language: str) -> Iterator[Token]:
                 if PUNCTUATION.match(piece[0]):
                     yield Token(*span, piece[0], own)
                 else:
-                    yield Token(*span, SPELT, own | Role.KEYWORD * piece[0].isalpha())
+                    yield Token(*span, SPELT, own | TokenRole.KEYWORD * piece[0].isalpha())
         last = text
     if held:
         yield held

@@ -1,6 +1,6 @@
 """Which tokens are dropped, and which keep their spelling. The twin of sketch/native/code_refining.c."""
 
-from neardup.readers.source_code.grammar import Role, Trait
+from neardup.readers.source_code.grammar import TokenRole, Trait
 from neardup.readers.source_code.tokens import BLANK_TOKEN, LITERAL, NAME, SPELT, Token
 
 TABLE_LITERALS = 10
@@ -14,9 +14,9 @@ def part_docstrings(tokens: list[Token], source: str) -> tuple[list[Token], list
     code: list[Token] = []
     docstrings: list[Token] = []
     depth = 0
-    for token, following in zip(tokens, [*tokens[1:], Token(0, 0, SPELT, Role.FIRST)], strict=False):
+    for token, following in zip(tokens, [*tokens[1:], Token(0, 0, SPELT, TokenRole.FIRST)], strict=False):
         depth = max(0, depth + DEPTHS.get(token.mark, 0))
-        is_alone = token.mark == LITERAL and not depth and token.roles & following.roles & Role.FIRST
+        is_alone = token.mark == LITERAL and not depth and token.roles & following.roles & TokenRole.FIRST
         (docstrings if is_alone and source[token.stop - 1] in "'\"" else code).append(token)
     return code, docstrings
 
@@ -26,16 +26,16 @@ def spell_imports(tokens: list[Token], traits: int) -> None:
     at = 0
     while at < len(tokens):
         token, at = tokens[at], at + 1
-        is_first = token.roles & Role.FIRST
+        is_first = token.roles & TokenRole.FIRST
         if token.mark == "#" and is_first and traits & Trait.DIRECTIVES:
             _spell(token)
-            while at < len(tokens) and not tokens[at].roles & Role.FIRST:
+            while at < len(tokens) and not tokens[at].roles & TokenRole.FIRST:
                 _spell(tokens[at])
                 at += 1
-        elif token.roles & Role.IMPORTING or (token.roles & Role.LEADING_IMPORT and is_first):
-            if not (token.roles & Role.HEAD and _mark_at(tokens, at) == "("):
+        elif token.roles & TokenRole.IMPORTING or (token.roles & TokenRole.LEADING_IMPORT and is_first):
+            if not (token.roles & TokenRole.HEAD and _mark_at(tokens, at) == "("):
                 at = _spell_import(tokens, at, traits)
-        elif token.roles & Role.MODULE:
+        elif token.roles & TokenRole.MODULE:
             module = at + (_mark_at(tokens, at) == "(")
             if _mark_at(tokens, module) == LITERAL:
                 _spell(tokens[module])
@@ -44,15 +44,15 @@ def spell_imports(tokens: list[Token], traits: int) -> None:
 def _spell_import(tokens: list[Token], at: int, traits: int) -> int:
     """Returns the place after the statement."""
     depth = 0
-    while at < len(tokens) and (depth or not tokens[at].roles & Role.FIRST):
+    while at < len(tokens) and (depth or not tokens[at].roles & TokenRole.FIRST):
         token = tokens[at]
-        if token.roles & Role.IMPORTING:  # what is taken from a module is no module
+        if token.roles & TokenRole.IMPORTING:  # what is taken from a module is no module
             return at + 1
         depth += DEPTHS.get(token.mark, 0)
-        is_foreign = token.roles & (Role.KEYWORD | Role.IN_IMPORT) == Role.KEYWORD
+        is_foreign = token.roles & (TokenRole.KEYWORD | TokenRole.IN_IMPORT) == TokenRole.KEYWORD
         if depth < 0 or token.mark in (";", "=") or is_foreign:
             break
-        names_module = traits & Trait.IMPORTS_NAMES and not tokens[at - 1].roles & Role.ALIAS
+        names_module = traits & Trait.IMPORTS_NAMES and not tokens[at - 1].roles & TokenRole.ALIAS
         if token.mark == LITERAL or (token.mark == NAME and names_module):
             _spell(token)
         at += 1
@@ -64,7 +64,7 @@ def _mark_at(tokens: list[Token], at: int) -> str | None:
 
 
 def _spell(token: Token) -> None:
-    token.mark, token.roles = SPELT, Role.KEYWORD | token.roles & Role.FIRST
+    token.mark, token.roles = SPELT, TokenRole.KEYWORD | token.roles & TokenRole.FIRST
 
 
 def without_optional(tokens: list[Token], traits: int) -> list[Token]:
@@ -75,7 +75,7 @@ def without_optional(tokens: list[Token], traits: int) -> list[Token]:
     """
     kept, brackets, before, last = [BLANK_TOKEN], [0], BLANK_TOKEN, BLANK_TOKEN
     for token in tokens:
-        mark, is_dropped = token.mark, token.roles & Role.OPTIONAL
+        mark, is_dropped = token.mark, token.roles & TokenRole.OPTIONAL
         if mark == LITERAL and (
             last.mark == LITERAL or (last.mark == "-" and before.mark not in OPERAND_ENDS)
         ):
@@ -87,14 +87,14 @@ def without_optional(tokens: list[Token], traits: int) -> list[Token]:
             if kept[-1].mark == ",":
                 kept.pop()
             bracket = brackets.pop() if len(brackets) > 1 else 0
-            token.roles |= Role.BODY if bracket & OF_HEAD else 0
+            token.roles |= TokenRole.BODY if bracket & OF_HEAD else 0
             is_dropped = bracket & DROPPED and mark == "}"
         elif mark == ">" and last.mark in ("=", "-") and last.stop == token.start:
-            token.roles |= Role.BODY
+            token.roles |= TokenRole.BODY
             if traits & Trait.ARMS and last.mark == "=" and len(brackets) > 1:
                 brackets[-1] |= OF_ARMS
         elif mark == ":" == last.mark:
-            token.roles &= ~Role.BODY
+            token.roles &= ~TokenRole.BODY
         elif mark == ",":
             is_dropped = brackets[-1] & OF_ARMS
         if not is_dropped:
@@ -105,20 +105,20 @@ def without_optional(tokens: list[Token], traits: int) -> list[Token]:
 
 def _bracket(mark: str, before: Token, last: Token, traits: int) -> int:
     if mark == "(":
-        starts_statement = before.mark in (";", "{", "}") or before.roles & Role.BODY
+        starts_statement = before.mark in (";", "{", "}") or before.roles & TokenRole.BODY
         may_be_loop = traits & Trait.LOOP_MACROS and last.mark == NAME and starts_statement
-        return OF_HEAD if last.roles & Role.HEAD or may_be_loop else 0
-    return DROPPED if mark == "{" and last.roles & Role.BODY else 0
+        return OF_HEAD if last.roles & TokenRole.HEAD or may_be_loop else 0
+    return DROPPED if mark == "{" and last.roles & TokenRole.BODY else 0
 
 
 def spell_tables(tokens: list[Token]) -> None:
     """Many literals with no keyword or call among them are data, which only its values tell apart."""
     literals: list[Token] = []
     last = BLANK_TOKEN
-    for token in [*tokens, Token(0, 0, SPELT, Role.KEYWORD)]:
+    for token in [*tokens, Token(0, 0, SPELT, TokenRole.KEYWORD)]:
         if token.mark == LITERAL:
             literals.append(token)
-        elif token.roles & Role.KEYWORD or (token.mark == "(" and last.mark == NAME):
+        elif token.roles & TokenRole.KEYWORD or (token.mark == "(" and last.mark == NAME):
             for each in literals if len(literals) >= TABLE_LITERALS else ():
                 each.mark = SPELT
             literals = []

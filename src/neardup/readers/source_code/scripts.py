@@ -5,7 +5,7 @@ The twin of sketch/native/code_scripts.c.
 
 import re
 
-from neardup.readers.source_code.grammar import Grammar, Role, Trait
+from neardup.readers.source_code.grammar import Grammar, TokenRole, Trait
 from neardup.readers.source_code.lexing import TableLexer
 from neardup.readers.source_code.quotes import LINE, after_next, end_of_match
 from neardup.readers.source_code.tokens import LITERAL, NAME
@@ -79,8 +79,8 @@ class ScriptLexer(TableLexer):
         if last.mark in ("+", "-"):
             return before.mark == last.mark
         if last.mark == "!":
-            return bool(before.roles & Role.VALUE) and before.stop == last.start
-        return bool(last.roles & Role.VALUE)
+            return bool(before.roles & TokenRole.VALUE) and before.stop == last.start
+        return bool(last.roles & TokenRole.VALUE)
 
     def _may_be_pattern(self, at: int) -> bool:
         is_comment = self.source.startswith(("//", "/*"), at)
