@@ -62,18 +62,24 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
     selection = replace(settings.selection, include=(), exclude=())
     matching = replace(settings.matching, keep="first")  # baselines rest on which one is the original
-    inner = replace(settings, selection=selection, matching=matching, no_index=settings.index is None)
+    # The short passages that --edited finds in prose are too short to fail a check.
+    least = settings.sharing.min_run or settings.sharing.min_words
+    sharing = replace(settings.sharing, min_words=least, min_run=None)
+    inner = replace(
+        settings, selection=selection, matching=matching, sharing=sharing, no_index=settings.index is None
+    )
     case = Case(checking, inner, repository, scope, changes, baseline.load(path))
     listed = choose_files(repository, case.compared, checking, settings.selection, case.tally, observer)
 
     judge, members, files, found = _find_files(case, listed, inputs.references, observer)
     failing = [each for each, is_accepted in found if not is_accepted]
     folders, failing = folding.copied_folders(failing, members.paths)
+    fixtures, failing = folding.alike_fixtures(failing, members.paths)
     if checking.passages:
         blocks, joined = _find_blocks(case, judge, files, members, observer)
         folders, joined = folding.without_blocks_of(folders, joined)
         found, failing = found + blocks, [*failing, *folding.with_places_gathered(joined)]
-    failing = sorted(folders + failing, key=folding.place_of)
+    failing = sorted(folders + fixtures + failing, key=folding.place_of)
 
     untouched = [each for each in case.entries if not _was_looked_for(each, case, judge, members)]
     copies = [
@@ -94,7 +100,9 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
         dict(sorted(case.tally.skipped.items())),
         [Problem(os.path.relpath(each.path), each.reason) for each in case.tally.errors],
         dict(sorted(case.blocks_left_out.items())),
-        suggested_allow([[at.path for at in each.places] for each in failing], checking.allow),
+        suggested_allow(
+            [(at.copy.path, at.original.path) for each in failing for at in each.parts], checking.allow
+        ),
     )
 
 
@@ -186,7 +194,7 @@ def _find_blocks(
             )
         failing = (each for each, is_accepted in found if not is_accepted)
         return found, list(
-            folding.with_neighbours_joined(failing, settings.sharing.min_words, blocks.words_at)
+            folding.with_neighbours_joined(failing, settings.sharing.min_words, blocks.likeness)
         )
 
 

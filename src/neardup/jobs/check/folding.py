@@ -8,21 +8,21 @@ import numpy as np
 
 from neardup.jobs.check.blocks import overlap
 from neardup.jobs.check.findings import CopiedFolder, Finding, Location
-from neardup.match.alignment import common_length
-from neardup.model.arrays import Hashes, connect
+from neardup.jobs.check.noise.roles import fixture_folder_of
+from neardup.model.arrays import connect
 
 GAP_IN_LEAST_LENGTHS = 2  # a stretch between two edits may be too short to be a run itself
-FILES_OF_A_FOLDER = 3
+FILES_OF_A_FOLDER, MANY_FIXTURES = 3, 5
 NEIGHBOURS_TRIED = 50
 
-WordsAt = Callable[[Location], Hashes]
+Likeness = Callable[[Location, Location], float]
 
 
 def place_of(finding: Finding) -> tuple[str, tuple[int, int], str]:
     return finding.copy.name, finding.copy.lines or (0, 0), finding.original.name
 
 
-def with_neighbours_joined(blocks: Iterable[Finding], least: int, words_at: WordsAt) -> Iterator[Finding]:
+def with_neighbours_joined(blocks: Iterable[Finding], least: int, likeness: Likeness) -> Iterator[Finding]:
     """Runs that follow each other, in the copy and in its original, are one edited block."""
     ordered = sorted(blocks, key=lambda each: (each.copy.name, each.original.name, each.copy.first_word))
     for _, own in groupby(ordered, key=lambda each: (each.copy.name, each.original.name)):
@@ -32,7 +32,7 @@ def with_neighbours_joined(blocks: Iterable[Finding], least: int, words_at: Word
                 chains[-1].append(each)
             else:
                 chains.append([each])
-        yield from (_joined(chain, words_at) if chain[1:] else chain[0] for chain in chains)
+        yield from (_joined(chain, likeness) if chain[1:] else chain[0] for chain in chains)
 
 
 def _follows(chain: list[Finding], later: Finding, longest_gap: int) -> bool:
@@ -53,11 +53,10 @@ def _through(first: Location, last: Location) -> Location:
     return first._replace(lines=(first.lines[0], last.lines[1]), words=last.span.stop - first.first_word)
 
 
-def _joined(chain: list[Finding], words_at: WordsAt) -> Finding:
+def _joined(chain: list[Finding], likeness: Likeness) -> Finding:
     copy, original = _through(chain[0].copy, chain[-1].copy), _through(chain[0].original, chain[-1].original)
-    similarity = common_length(words_at(copy), words_at(original)) / max(copy.words, original.words)
     block = frozenset().union(*(each.block for each in chain))
-    return Finding(copy, original, similarity, False, copy.words, block)
+    return Finding(copy, original, likeness(copy, original), False, copy.words, block)
 
 
 def with_places_gathered(blocks: Iterable[Finding]) -> Iterator[Finding]:
@@ -89,18 +88,25 @@ def copied_folders(files: list[Finding], paths: Iterable[str]) -> tuple[list[Fin
         for pair in _folders_in_step(each.copy.path, each.original.path):
             copies[pair].add(each.copy.path)
     counts = {pair: len(own) for pair, own in copies.items() if len(own) >= FILES_OF_A_FOLDER}
-    sizes = Counter(folder for path in (paths if counts else ()) for folder in _folders_of(path))
+    sizes = _sizes(paths if counts else ())
     likeliest_last = sorted(counts, key=lambda pair: (counts[pair], pair))
     originals = {
         folder: other for folder, other in likeliest_last if 2 * counts[folder, other] > sizes[folder]
     }
     inside, rest = _by_folder(sorted(files, key=place_of), originals)
-    folders = []
-    for folder, (first, *others) in inside.items():
-        count = len({each.copy.path for each in inside[folder]})
-        facts = CopiedFolder(folder, originals[folder], count, sizes[folder])
-        folders.append(first._replace(folded=tuple(others), folder=facts))
-    return folders, rest
+    return [_as_one(own, folder, originals[folder], sizes[folder]) for folder, own in inside.items()], rest
+
+
+def alike_fixtures(files: list[Finding], paths: Iterable[str]) -> tuple[list[Finding], list[Finding]]:
+    """Likewise for each folder of fixtures with many copies of its own files, which would drown the rest."""
+    inside, rest = defaultdict[str, list[Finding]](list), list[Finding]()
+    for each in sorted(files, key=place_of):
+        folder = fixture_folder_of(each.copy.path)
+        (inside[folder] if folder and each.original.path.startswith(folder) else rest).append(each)
+    rest += [each for own in inside.values() if len(own) < MANY_FIXTURES for each in own]
+    crowded = {folder: own for folder, own in inside.items() if len(own) >= MANY_FIXTURES}
+    sizes = _sizes(paths if crowded else ())
+    return [_as_one(own, folder, folder, sizes[folder]) for folder, own in crowded.items()], rest
 
 
 def without_blocks_of(folders: list[Finding], blocks: list[Finding]) -> tuple[list[Finding], list[Finding]]:
@@ -124,6 +130,15 @@ def _by_folder(
         )
         (inside[outermost] if (outermost := next(folders, None)) else rest).append(each)
     return inside, rest
+
+
+def _as_one(files: list[Finding], folder: str, original: str, size: int) -> Finding:
+    facts = CopiedFolder(folder, original, len({each.copy.path for each in files}), size)
+    return files[0]._replace(folded=tuple(files[1:]), folder=facts)
+
+
+def _sizes(paths: Iterable[str]) -> Counter[str]:
+    return Counter(folder for path in paths for folder in _folders_of(path))
 
 
 def _folders_of(path: str) -> Iterator[str]:
