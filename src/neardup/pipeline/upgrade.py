@@ -9,7 +9,7 @@ from neardup.model import steps
 from neardup.model.arrays import Ints
 from neardup.model.observer import Observer
 from neardup.model.settings import Sketching
-from neardup.readers.reading import READING_VERSION
+from neardup.readers.reading import KNOWN_UP_TO, KNOWN_VERSIONS, READING_VERSION, equal_versions
 from neardup.runners.runner import Crash, Runner
 
 
@@ -17,8 +17,6 @@ def outdated(
     sketching: Sketching, runner: Runner, observer: Observer, version: int, sources: Ints, paths: list[str]
 ) -> Ints:
     """The index does not say which reader had a file, so each is looked into, once."""
-    from neardup.readers.revisions import KNOWN_UP_TO, KNOWN_VERSIONS, equal_versions
-
     if version in equal_versions(sketching):
         return sources[:0]
     differs = np.ones(len(sources), np.bool_)

@@ -16,6 +16,15 @@ if TYPE_CHECKING:
 
 # Raise it whenever some file would give other documents or other text: indexes then read again.
 READING_VERSION = 7
+# revisions.py knows what changed from these up to the last. Between any others, every file is read again.
+KNOWN_VERSIONS, KNOWN_UP_TO = (5, 6), 7
+BEFORE_TOKENIZER = 6
+
+
+def equal_versions(sketching: Sketching) -> tuple[int, ...]:
+    """Those that read every file as this one does, the oldest first."""
+    is_spared = READING_VERSION == KNOWN_UP_TO and not sketching.code
+    return (BEFORE_TOKENIZER, READING_VERSION) if is_spared else (READING_VERSION,)
 
 
 class NeedsIsolation(Exception):

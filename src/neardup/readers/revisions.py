@@ -9,25 +9,16 @@ from neardup.readers.decoding import preview
 from neardup.readers.formats.compressed import expanded
 from neardup.readers.html_nesting import DEEPEST_HTML
 from neardup.readers.mail_stores import is_in_maildir
-from neardup.readers.reading import READING_VERSION, Reading
+from neardup.readers.reading import BEFORE_TOKENIZER, Reading, equal_versions
 from neardup.readers.registry import readers_for, reading_of
 from neardup.readers.source_code.choosing import language_of
 from neardup.readers.stream import FileStream, Stream
 
-# Versions of reading. From any other, an index reads every file again.
-BEFORE_FORMATS, BEFORE_TOKENIZER = KNOWN_VERSIONS = 5, 6
-KNOWN_UP_TO = 7
 UNCHANGED = ("mbox", "eml", "emlx", "parquet")
 CHANGED = ("pdf", "rtf", "zip_file", "tar_file", "ole", "flat_xml", "picture", "pst")
 ARCHIVES = ("zip_file", "tar_file")
 WITH_PICTURES = ("web_page", "web_fragment", "markdown")
 PICTURE_OR_ESCAPE = re.compile(rb"\x1b|<\0*[iI]\0*[mM]\0*[gG]|<\0*s\0*v\0*g|!\0*\[")
-
-
-def equal_versions(sketching: Sketching) -> tuple[int, ...]:
-    """Those that read every file as this one does, the oldest first."""
-    is_spared = READING_VERSION == KNOWN_UP_TO and not sketching.code
-    return (BEFORE_TOKENIZER, READING_VERSION) if is_spared else (READING_VERSION,)
 
 
 def is_read_otherwise(path: str, sketching: Sketching, version: int, *, words_only: bool = False) -> bool:
