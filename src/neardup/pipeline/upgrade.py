@@ -17,10 +17,10 @@ def outdated(
     sketching: Sketching, runner: Runner, observer: Observer, version: int, sources: Ints, paths: list[str]
 ) -> Ints:
     """The index does not say which reader had a file, so each is looked into, once."""
-    if version in equal_versions(sketching):
-        return sources[:0]
     differs = np.ones(len(sources), np.bool_)
     if version in KNOWN_VERSIONS and READING_VERSION == KNOWN_UP_TO:
+        if version in equal_versions(sketching):
+            return sources[:0]
         observer.begin("Upgrading the index", "files")
         observer.expect(len(paths))
         tasks = ((some, paths[some], sketching, version) for some in steps.over(len(paths), FILES_A_TASK))
