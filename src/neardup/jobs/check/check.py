@@ -161,10 +161,12 @@ def _acceptance(case: Case, scanned: Scanned, members: Members) -> Acceptance:
     now = baseline.recognise(case.entries, members, suspects, case.repository.root)
 
     @cache
-    def is_revised(name: str) -> bool:
+    def is_revised(name: str, version: int) -> bool:
         from neardup.readers.revisions import is_read_otherwise
 
-        return is_read_otherwise(members.real_path(name), scanned.settings.sketching, words_only=True)
+        return is_read_otherwise(
+            members.real_path(name), scanned.settings.sketching, version, words_only=True
+        )
 
     return Acceptance([baseline.as_read_now(each, now, is_revised) for each in case.entries], now)
 

@@ -1,17 +1,24 @@
 """The languages that have no grammar here, as Pygments reads them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any
 
 from pygments.lexer import Lexer
-from pygments.lexers import find_lexer_class, find_lexer_class_by_name, find_lexer_class_for_filename
+from pygments.lexers import (
+    find_lexer_class,
+    find_lexer_class_by_name,
+    find_lexer_class_for_filename,
+    get_all_lexers,
+)
 from pygments.token import Comment, Keyword, Literal, Name, Operator, Punctuation, String
 from pygments.util import ClassNotFound
 
-from neardup.readers.source_code.grammar import Role, roles_of
+from neardup.readers.source_code.grammar import TokenRole, roles_of
 from neardup.readers.source_code.tokens import LITERAL, NAME, SPELT, Token
 
 # Pygments' modules for prose and data, where the names and literals are the content.
@@ -38,7 +45,26 @@ DIRECTIVE = "directive"
 
 @lru_cache(1024)
 def language_of_file(name: str) -> str | None:
-    return _language(find_lexer_class_for_filename(name))
+    """Pygments' own search compiles a thousand patterns, so it only settles ties."""
+    exact, wild = _file_patterns()
+    found = {*exact.get(name, ()), *exact.get("*." + name.partition(".")[2], ())}
+    found |= {language for pattern, language in wild if fnmatchcase(name, pattern)}
+    if len(found) > 1:
+        return _language(find_lexer_class_for_filename(name))
+    return language_called(found.pop()) if found else None
+
+
+@cache
+def _file_patterns() -> tuple[dict[str, list[str]], list[tuple[str, str]]]:
+    """Plain names and suffixes with their languages, and the other patterns."""
+    exact, wild = defaultdict(list), []
+    for language, _, patterns, _ in get_all_lexers(plugins=False):
+        for pattern in patterns:
+            if re.search(r"[*?\[]", pattern.removeprefix("*.")):
+                wild.append((pattern, language))
+            else:
+                exact[pattern].append(language)
+    return exact, wild
 
 
 @lru_cache(64)
@@ -78,7 +104,7 @@ def tokens_by_pygments(source: str, language: str) -> Iterator[Token]:
             held = None
         if mark == NAME or text.strip() in ALSO_NAMES or (kind in Name.Namespace and last == "as"):
             # Some lexers take the `if` of `if (` for the name of a function.
-            yield Token(start, stop, NAME, roles.get(text, 0) & (Role.HEAD | Role.BODY))
+            yield Token(start, stop, NAME, roles.get(text, 0) & (TokenRole.HEAD | TokenRole.BODY))
         else:
             for piece in PIECE.finditer(text):
                 own = 0 if mark == DIRECTIVE else roles.get(piece[0].lower(), 0)
@@ -86,7 +112,7 @@ def tokens_by_pygments(source: str, language: str) -> Iterator[Token]:
                 if PUNCTUATION.match(piece[0]):
                     yield Token(*span, piece[0], own)
                 else:
-                    yield Token(*span, SPELT, own | Role.KEYWORD * piece[0].isalpha())
+                    yield Token(*span, SPELT, own | TokenRole.KEYWORD * piece[0].isalpha())
         last = text
     if held:
         yield held
