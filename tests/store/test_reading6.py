@@ -52,6 +52,7 @@ def test_an_index_of_code_reads_only_the_code_again():
 
 
 def test_any_other_index_reads_nothing():
+    assert "release" not in dedupe("query", "corpus/other/a.txt", "--index", "words.index").err
     assert len(query("corpus/other/a.txt", "--index", "words.index")["matches"]) >= 1
     assert scan("corpus", "--archives", "--index", "words.index")["summary"]["read"] == 0
 
@@ -63,3 +64,11 @@ def test_a_baseline_accepts_what_it_did_and_is_no_looser_for_text():
         {"x.txt": Path("x.txt").read_text() + lines(9, 15), "y.txt": lines(9, 15) + Path("y.txt").read_text()}
     )
     assert [each["path"][1:] for each in report_of(*CHECK, status=1)["findings"]] == [".txt"]
+
+
+def test_a_baseline_knows_code_that_was_renamed_and_edited_since():
+    os.chdir("repository")
+    for old, new in (("b.js", "moved.js"), ("d.js", "lib/other.js")):
+        write({new: Path(old).read_text() + "more();\n"})
+        os.remove(old)
+    assert report_of(*CHECK)["summary"]["accepted"] == 3

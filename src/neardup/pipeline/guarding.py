@@ -12,7 +12,7 @@ from neardup.model.arrays import NO_INTS, Ints, connect, find, run_bounds, slice
 from neardup.model.documents import Said
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.scanned import MATCHING_VERSION
-from neardup.readers.reading import READING_VERSION
+from neardup.readers.reading import equal_versions
 from neardup.sketch.digests import digest_of_all
 from neardup.sketch.twin import mix
 
@@ -33,7 +33,7 @@ def with_guards(graph: Graph, rereader: Rereader) -> Graph:
     keys = mix(ours ^ np.repeat(np.add.reduceat(ours, bounds[:-1]), np.diff(bounds))).view(np.int64)
     results, key = (
         rereader.index.results,
-        digest_of_all(MATCHING_VERSION, f"{READING_VERSION} {graph.threshold}"),
+        digest_of_all(MATCHING_VERSION, f"{equal_versions(rereader.sketching)[0]} {graph.threshold}"),
     )
     stored_keys, stored = np.split(NO_INTS if (found := results.numbers("guards", key)) is None else found, 2)
     places, is_known = find(stored_keys, keys)

@@ -120,11 +120,9 @@ def _record(entry: AcceptedCopy) -> dict[str, object]:
         "original": entry.original.path,
         "digests": [each.digest for each in members],
         "sketches": [base64.b64encode(each.sketch).decode() for each in members],
-    } | (
-        {"block": base64.b64encode(b"".join(sorted(entry.block))).decode(), "reading": entry.reading}
-        if entry.block
-        else {}
-    )
+        **({"block": base64.b64encode(b"".join(sorted(entry.block))).decode()} if entry.block else {}),
+        "reading": entry.reading,
+    }
 
 
 def _entry(record: dict[str, str]) -> AcceptedCopy:

@@ -159,6 +159,11 @@ def _acceptance(case: Case, scanned: Scanned, members: Members) -> Acceptance:
     suspects = [members.names[row] for row in rows if is_any_gone]
     suspects.sort(key=lambda name: case.changes.get(name, UNCHANGED))
     now = baseline.recognise(case.entries, members, suspects, case.repository.root)
+    if is_any_gone and case.settings.sketching.code:
+        from neardup.jobs.check.earlier import recognise_earlier
+
+        root, sketching = case.repository.root, scanned.settings.sketching
+        now |= recognise_earlier(case.entries, members, suspects, now, root, sketching)
 
     @cache
     def is_revised(name: str, version: int) -> bool:

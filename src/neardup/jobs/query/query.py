@@ -32,7 +32,7 @@ from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.sources import FileSource
 from neardup.readers.ids import no_such_document, split_id
 from neardup.readers.outlook.library import LIBPFF, NEEDS_LIBPFF, UNREAD
-from neardup.readers.reading import READING_VERSION
+from neardup.readers.reading import equal_versions
 from neardup.runners.local import LocalRunner
 from neardup.sketch.banding import Criteria
 from neardup.sketch.sets import distinct
@@ -87,7 +87,7 @@ def query_index(
         mark_used(path)
         if index.sources.is_unfinished():
             observer.warn("a scan of this index is under way or was cut short, so documents may be missing")
-        elif not index.sources.were_read_by(READING_VERSION):
+        elif not any(map(index.sources.were_read_by, equal_versions(settings.sketching))):
             observer.hint("another release made this index, so documents may be missing until the next scan")
         rereader = Rereader(index, settings.sketching, settings.time_limit, runner, observer)
         return _answer(question, settings, rereader, Tally(), None)

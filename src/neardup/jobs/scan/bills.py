@@ -9,7 +9,7 @@ from neardup.match.catalog import Catalog
 from neardup.match.clusters import Membership
 from neardup.model.arrays import NO_INTS, Flags, Ints, find, first_equal
 from neardup.pipeline.scanned import MATCHING_VERSION, Scanned
-from neardup.readers.reading import READING_VERSION
+from neardup.readers.reading import equal_versions
 from neardup.sketch.digests import digest_of_all, digests_of
 from neardup.sketch.strings import folders_and_names, taken
 from neardup.sketch.twin import mix
@@ -28,7 +28,8 @@ def differ_in_numbers(scanned: Scanned, membership: Membership) -> Flags:
     names = folders_and_names(taken(catalog.files.shown, catalog.file[pairs.ravel()]))[1]
     files = digests_of(names).view("<u8")[::2] ^ catalog.digest[pairs.ravel()].view("<u8")[::2]
     keys = (mix(files[: len(cluster)]) ^ files[len(cluster) :]).view(np.int64) & ~1
-    stored = results.numbers("numbers", version := digest_of_all(MATCHING_VERSION, str(READING_VERSION)))
+    version = digest_of_all(MATCHING_VERSION, str(equal_versions(scanned.settings.sketching)[0]))
+    stored = results.numbers("numbers", version)
     differs, agrees = (find(NO_INTS if stored is None else stored, keys | bit)[1] for bit in (1, 0))
     if len(new := np.flatnonzero(~differs & ~agrees)):
         from neardup.pipeline.differences import differences

@@ -28,6 +28,7 @@ def write_page(data: Record, settings: Settings, errors: list[Problem], output: 
     )
     problems = [f"{shown(each.path)}: {shown(each.reason)}" for each in errors[:MOST_ERRORS]]
     data = data | {"errors": problems, "diff": _diff_command(settings), "noText": output.no_text}
+    data["unit"] = settings.sketching.word_name
     sources = f"style-src {_source(style)}; script-src {_source(script)}"
     parts = {
         "STYLE": style,

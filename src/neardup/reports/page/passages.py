@@ -15,7 +15,8 @@ COMPARED_A_PASSAGE = 10
 
 def write(result: PassagesResult, output: Output) -> None:
     groups = passage_groups(result.passages, result.settings, output)
-    boilerplate = f"{counted(result.boilerplate_words, 'word')} of {result.boilerplate_documents:,} documents"
+    unit = result.settings.sketching.word_name
+    boilerplate = f"{counted(result.boilerplate_words, unit)} of {result.boilerplate_documents:,} documents"
     notes = [f"Boilerplate, not listed: {boilerplate}."] * bool(result.boilerplate_words)
     data = {
         "kind": "passages",
