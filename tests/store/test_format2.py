@@ -81,6 +81,7 @@ def test_a_query_finds_pictures_that_are_stored_in_the_old_form():
 def test_a_baseline_accepts_a_block_whose_words_are_now_read_otherwise():
     os.chdir("repository")
     write({"y.log": Path("y.log").read_text() + lines(9, 1)})
-    assert report_of("check", "--passages")["summary"]["accepted"] == 1
+    assert report_of("check", "--passages")["stale"] == []
+    assert report_of("check", "--passages", "--all-files")["summary"]["accepted"] == 1
     write({"third.log": lines(5, 8) + lines(8, 12)})
-    assert "third.log" in dedupe("check", "--passages", status=1).out
+    assert "third.log" in dedupe("check", "--passages", "--all-files", status=1).out
