@@ -21,7 +21,9 @@ class Cost(NamedTuple):
         return f"{self.seconds:7.2f} s {self.megabytes:6.0f} MB"
 
 
-def measure(command: Sequence[str | Path], output: Path = Path("/dev/null")) -> Cost:
+def measure(
+    command: Sequence[str | Path], output: Path = Path("/dev/null"), statuses: Sequence[int] = (0, 3)
+) -> Cost:
     peak, done = 0, threading.Event()
 
     def watch() -> None:
@@ -36,7 +38,7 @@ def measure(command: Sequence[str | Path], output: Path = Path("/dev/null")) -> 
         status = process.wait()
         seconds = time.perf_counter() - started
         done.set()
-    if status not in (0, 3):
+    if status not in statuses:
         raise subprocess.CalledProcessError(status, command)
     return Cost(seconds, peak / 1e6)
 
