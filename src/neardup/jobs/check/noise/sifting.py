@@ -124,7 +124,12 @@ def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
         by_line = {lines.item(a): words[a:b] for a, b in pairwise(bounds)}
         excerpt = Excerpt(outline, Role.TEST if place.start_line > tests_from else role, by_line)
         is_as_read = lines[0] >= 0 and lines[-1] < len(outline.lines)  # a reader may have made other lines
-        reasons.append(reason_to_leave_out(excerpt, task.standard) if is_as_read else None)
+        least = (
+            task.standard.least * place.words // max(1, place.matching_words)
+        )  # with --edited, not all match
+        reasons.append(
+            reason_to_leave_out(excerpt, task.standard._replace(least=least)) if is_as_read else None
+        )
     return reasons
 
 
