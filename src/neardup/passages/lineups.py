@@ -8,7 +8,7 @@ import numpy as np
 
 from neardup.model.arrays import Ints, run_starts
 from neardup.passages.corpus import WordMap
-from neardup.passages.rules import MATCH, MOST_CHANGES
+from neardup.passages.rules import MATCH, MOST_CHANGES, least_score
 from neardup.passages.stages import JoinTask
 from neardup.sketch.kernel import kernel
 
@@ -67,7 +67,7 @@ class _Liner:
         """Most seeds are chance, and the kernel tells so in bulk."""
         size, kept = self._task.rule.seed, [seeds[:0]]
         seeds = seeds.take(np.argsort(seeds[:, 0]), axis=0)
-        needed = MATCH * (self._task.min_words - size)
+        needed = least_score(self._task.min_words) - MATCH * size
         for start in range(0, len(seeds), SEEDS_IN_HAND):
             some = seeds[start : start + SEEDS_IN_HAND]
             rows = self.with_rooms(some)
@@ -91,7 +91,7 @@ class _Liner:
             a_on = (b_start if within else a_end) - a
             x, y, more, _ = kernel.reach(words, a, b, a_on, b_end - b, 1, self._scoring)
             a, b, changes = a + x, b + y, changes + more
-            if rule.score(a - a_start + b - b_start, changes) < MATCH * self._task.min_words:
+            if not rule.accepts(a - a_start + b - b_start, changes, self._task.min_words):
                 return links
             links.append(Link(a_start, a, b_start, b, changes))
             if more < MOST_CHANGES // 2 - rule.gap and not (within and a_on - x <= rule.gap):
