@@ -8,7 +8,7 @@ import numpy as np
 
 from neardup.model.arrays import Ints, run_starts
 from neardup.passages.corpus import WordMap
-from neardup.passages.rules import MATCH, MOST_CHANGES, least_score
+from neardup.passages.rules import MATCH, MOST_CHANGES
 from neardup.passages.stages import JoinTask
 from neardup.sketch.kernel import kernel
 
@@ -67,7 +67,7 @@ class _Liner:
         """Most seeds are chance, and the kernel tells so in bulk."""
         size, kept = self._task.rule.seed, [seeds[:0]]
         seeds = seeds.take(np.argsort(seeds[:, 0]), axis=0)
-        needed = least_score(self._task.min_words) - MATCH * size
+        needed = self._task.rule.least_score(self._task.min_words) - MATCH * size
         for start in range(0, len(seeds), SEEDS_IN_HAND):
             some = seeds[start : start + SEEDS_IN_HAND]
             rows = self.with_rooms(some)

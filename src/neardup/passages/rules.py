@@ -13,12 +13,18 @@ class Rule(NamedTuple):
     seed: int  # so many words in a row start a line-up
     penalty: int  # for each unmatched word, on either side
     gap: int  # the unmatched words that a line-up is sure to cross
+    score_a_word: int  # of --min-words, since enough words match by chance in a line-up that is long enough
     tables: TableRule
+
+    def least_score(self, min_words: int) -> int:
+        return self.score_a_word * min_words
 
     def accepts(self, words: int, changes: int, min_words: int) -> bool:
         """`words` are those of both sides together."""
         matching = (words - changes) // 2
-        return matching >= min_words and MATCH * matching - self.penalty * changes >= least_score(min_words)
+        return matching >= min_words and MATCH * matching - self.penalty * changes >= self.least_score(
+            min_words
+        )
 
     def scoring(self, min_words: int) -> tuple[int, int, int, int]:
         """As the kernel takes it, for what lies on one side of a seed."""
@@ -26,11 +32,6 @@ class Rule(NamedTuple):
         return self.penalty, self.penalty * self.gap, assured, MOST_CHANGES // 2
 
 
-def least_score(min_words: int) -> int:
-    """Enough words match by chance if a line-up may be as long as it likes."""
-    return MATCH * min_words // 2
-
-
 def rule_for(min_words: int, *, code: bool) -> Rule:
-    rule = Rule(16, 6, 30, TOKEN_TABLES) if code else Rule(4, 2, 20, WORD_TABLES)
+    rule = Rule(16, 6, 30, MATCH, TOKEN_TABLES) if code else Rule(4, 2, 20, MATCH // 2, WORD_TABLES)
     return rule._replace(seed=min(rule.seed, min_words))
