@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neardup.model.arrays import Hashes, Ints, run_bounds, run_starts
-from neardup.passages.corpus import BLOCK_WORDS
+from neardup.model.arrays import Hashes, Ints, run_bounds, run_starts, slices
+from neardup.passages.corpus import BLOCK_WORDS, LOOKS_A_MAP, WordMap
 from neardup.passages.repeats import Extender, Start, WithinExtender
 from neardup.passages.runs import Runs
 from neardup.passages.stages import JoinTask, Shelved, shelved
+from neardup.sketch.kernel import COMPILED, kernel
 from neardup.sketch.shingles import grams, winnow
 from neardup.sketch.twin import mix
 
@@ -52,18 +53,33 @@ def list_runs(task: JoinTask) -> Iterator[Shelved]:
 
 def join_runs(task: JoinTask) -> Iterator[Runs]:
     rows, sides, bounds = _diverse_groups(task, "runs")
-    lengths, counts, positions = array("q"), array("q"), array("q")
+    if len(rows):
+        starts = np.column_stack((rows["position"], rows["before"].astype(np.int64), sides))
+        starts = starts.take(np.lexsort((starts[:, 0], rows["key"])), axis=0)
+        extend = _extend_in_kernel if COMPILED and not task.within else _extend
+        sizes, positions = (np.frombuffer(each, np.int64) for each in extend(task, starts, bounds))
+        yield Runs.of(sizes[::2], sizes[1::2], positions, task.corpus.documents_at(positions)[0])
+
+
+def _extend(task: JoinTask, starts: Ints, bounds: Ints) -> tuple[bytes, bytes]:
+    """The length and the number of places of each passage in turn, and all the positions."""
+    sizes, positions = array("q"), array("q")
     with closing((WithinExtender if task.within else Extender)(task.corpus, task.min_words)) as extender:
         for start, stop in pairwise(bounds.tolist()):
-            facts = rows["position"][start:stop], rows["before"][start:stop], sides[start:stop]
-            starts = sorted(map(Start, *(each.tolist() for each in facts)))
-            for length, places in extender.passages(starts):
-                lengths.append(length)
-                counts.append(len(places))
+            for length, places in extender.passages([*map(Start._make, starts[start:stop].tolist())]):
+                sizes.extend((length, len(places)))
                 positions.extend(places)
-    if lengths:
-        flat = np.array(positions)
-        yield Runs.of(np.array(lengths), np.array(counts), flat, task.corpus.documents_at(flat)[0])
+    return sizes.tobytes(), positions.tobytes()
+
+
+def _extend_in_kernel(task: JoinTask, starts: Ints, bounds: Ints) -> tuple[bytes, bytes]:
+    words, found = WordMap(task.corpus), []
+    for some in slices(np.diff(bounds), LOOKS_A_MAP):
+        own = bounds[some.start : some.stop + 1]
+        found.append(
+            kernel.extend_starts(words.afresh(), starts[own[0] : own[-1]], own - own[0], task.min_words)
+        )
+    return b"".join(each[0] for each in found), b"".join(each[1] for each in found)
 
 
 class _Block(NamedTuple):
@@ -96,8 +112,8 @@ def _partitioned(keys: Hashes, before: Hashes, positions: Ints, partitions: int)
 def _diverse_groups(task: JoinTask, kind: str) -> tuple[NDArray[np.void], Ints, Ints]:
     """The rows of groups with more than one side and more than one thing before, their sides, and bounds."""
     rows = task.take(kind, ROW)
-    rows = rows[np.argsort(rows["key"])]
-    rows = rows[_varies(rows["key"], rows["before"])]
+    rows = rows.take(np.argsort(rows["key"]))
+    rows = rows.take(_varies(rows["key"], rows["before"]))
     sides = rows["position"] if task.within else task.corpus.documents_at(rows["position"])[1]
     wanted = _varies(rows["key"], sides)
     return rows[wanted], sides[wanted], run_bounds(rows["key"][wanted])

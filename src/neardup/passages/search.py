@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -119,23 +119,26 @@ def _read(
 
     def run(batches: Iterable[list[tuple[int, str]]], time_limit: float | None) -> list[int]:
         """Returns the sources that need a task of their own."""
-        alone, done = [], []
-        tasks = (WordsTask(batch, settings.sketching, next(parts), time_limit) for batch in batches)
+        alone: list[int] = []
+        tasks = [WordsTask(batch, settings.sketching, next(parts), time_limit) for batch in batches]
+        # Which places are lined up depends on their order, so that must not depend on the workers.
+        due, done = deque(task.corpus for task in tasks), dict[Corpus, list[Text] | None]()
         for task, result in runner.run(read_words, tasks, "processes" if time_limit is None else "isolated"):
             if isinstance(result, Crash):
+                done[task.corpus] = None
                 alone += [source for source, _ in task.sources]
                 if time_limit is not None:
                     tally.errors.append(Problem(files[alone[-1]].shown, result.reason))
-                continue
-            done.append((task.sources[0][0], task.corpus, result[0]))
-            tally.add_outcomes(result[1], files)
-            for outcome in result[1]:
-                alone += [outcome.source] * outcome.needs_isolation
-                observer.advance(not outcome.needs_isolation)
-        # Which places are lined up depends on their order, so that must not depend on the workers.
-        for _, part, own in sorted(done, key=lambda each: each[0]):
-            corpus.take_in(part)
-            texts.extend(own)
+            else:
+                done[task.corpus] = result[0]
+                tally.add_outcomes(result[1], files)
+                for outcome in result[1]:
+                    alone += [outcome.source] * outcome.needs_isolation
+                    observer.advance(not outcome.needs_isolation)
+            while due and due[0] in done:
+                if (own := done.pop(part := due.popleft())) is not None:
+                    corpus.take_in(part)
+                    texts.extend(own)
         return sorted(alone)
 
     alone = run(file_batches(enumerate(files)), None)

@@ -390,7 +390,7 @@ $("more").addEventListener("click", drawMore);
 $("theme").addEventListener("click", switchTheme);
 document.addEventListener("keydown", onKey);
 new IntersectionObserver((seen) => seen.at(-1).isIntersecting && drawMore()).observe($("more"));
-$("browser").hidden = data.kind === "diff";
+$("browser").hidden = data.kind === "diff" && data.groups.length < 2;
 $("keep-key").hidden = data.kind !== "scan";
 $("viewer").hidden = !data.groups.length;
 drawOverview();

@@ -156,6 +156,12 @@ typedef struct { long long a_words, b_words, changes, score; } Reach;
 Reach reach(const Sides *sides, const Scoring *scoring, i64 enough, i64 *space);
 i64 count_changes(const Sides *sides, i64 most, i64 *space);
 
+/* ---- repeats.c. Rows are a position, the word before it and a side. 0 when memory has run out. ---- */
+
+typedef struct { const u64 *at; i64 count; } Words;
+
+int extend_starts(const Words *words, const i64 *rows, i64 count, i64 min_words, Buffer *sizes, Buffer *positions);
+
 /* ---- sets.c ---- */
 
 enum { SPREAD_LIMIT = 1 << 15 };

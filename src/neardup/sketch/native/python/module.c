@@ -26,7 +26,7 @@ static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kerne
 PyMODINIT_FUNC PyInit__kernel(void) {
     use_simd(0);
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddFunctions(module, edit_methods)) Py_CLEAR(module);
+    if (module && PyModule_AddFunctions(module, passage_methods)) Py_CLEAR(module);
     if (module && PyModule_AddFunctions(module, file_methods)) Py_CLEAR(module);
     if (module && PyModule_AddFunctions(module, mail_methods)) Py_CLEAR(module);
     return module;

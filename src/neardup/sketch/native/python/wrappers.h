@@ -7,7 +7,7 @@
 
 #define ITEMS(view) ((view).len / 8)
 
-extern PyMethodDef array_methods[], edit_methods[], file_methods[], mail_methods[];
+extern PyMethodDef array_methods[], passage_methods[], file_methods[], mail_methods[];
 
 int bounds_fit(const Py_buffer *bounds, i64 limit);
 int numbering_of(const Py_buffer *slots, const Py_buffer *digests, i64 count, Numbering *numbering);

@@ -1,4 +1,4 @@
-/* The wrappers of ../edits.c. */
+/* The wrappers of ../edits.c and ../repeats.c. */
 #include "wrappers.h"
 
 enum { SEED_COLUMNS = 6, MOST_CHANGES = 1 << 28 };
@@ -70,7 +70,30 @@ static PyObject *py_count_changes(PyObject *self, PyObject *args) {
     return FINISH(fits, v, "L", changes);
 }
 
-PyMethodDef edit_methods[] = {
+static PyObject *py_extend_starts(PyObject *self, PyObject *args) {
+    Py_buffer v[3]; /* words, rows, bounds */
+    Py_ssize_t min_words;
+    if (!PyArg_ParseTuple(args, "y*y*y*n", &v[0], &v[1], &v[2], &min_words)) return NULL;
+    const i64 *rows = v[1].buf, *bounds = v[2].buf;
+    Words words = {v[0].buf, ITEMS(v[0])};
+    Buffer sizes = {0}, positions = {0};
+    int fits = bounds_fit(&v[2], ITEMS(v[1]) / 3), fine = extend(&sizes, 0) && extend(&positions, 0);
+    Py_BEGIN_ALLOW_THREADS
+    for (i64 group = 0; fits && fine && group + 1 < ITEMS(v[2]); group++) {
+        i64 first = bounds[group], stop = bounds[group + 1];
+        for (i64 i = first; i < stop; i++) fits &= rows[3 * i] > (i > first ? rows[3 * i - 3] : -1) && rows[3 * i] < words.count;
+        if (fits) fine = extend_starts(&words, rows + 3 * first, stop - first, min_words, &sizes, &positions);
+    }
+    Py_END_ALLOW_THREADS
+    PyObject *found = FINISH(fits, v, "y#y#", sizes.data, (Py_ssize_t)sizes.used, positions.data, (Py_ssize_t)positions.used);
+    free(sizes.data), free(positions.data);
+    if (fine) return found;
+    Py_XDECREF(found);
+    return PyErr_NoMemory();
+}
+
+PyMethodDef passage_methods[] = {
+    {"extend_starts", py_extend_starts, METH_VARARGS},
     {"reach", py_reach, METH_VARARGS},
     {"score_seeds", py_score_seeds, METH_VARARGS},
     {"count_changes", py_count_changes, METH_VARARGS},
