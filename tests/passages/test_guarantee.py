@@ -13,13 +13,7 @@ from neardup.passages.search import find_passages
 
 from support.texts import write
 
-
-@pytest.fixture(autouse=True)
-def tiny_blocks(monkeypatch):
-    for module in ("corpus", "joins"):
-        monkeypatch.setattr(f"neardup.passages.{module}.BLOCK_WORDS", 64)
-    monkeypatch.setattr("neardup.passages.stages.WORDS_A_PARTITION", 200)
-    monkeypatch.setattr("neardup.passages.findings.PLACES_IN_HAND", 4)
+pytestmark = pytest.mark.usefixtures("tiny_blocks")
 
 
 def patchwork(chooser, vocabulary):

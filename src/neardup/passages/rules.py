@@ -33,5 +33,5 @@ class Rule(NamedTuple):
 
 
 def rule_for(min_words: int, *, code: bool) -> Rule:
-    rule = Rule(16, 6, 30, MATCH, TOKEN_TABLES) if code else Rule(4, 2, 20, MATCH // 2, WORD_TABLES)
+    rule = Rule(18, 6, 24, MATCH, TOKEN_TABLES) if code else Rule(4, 2, 20, MATCH // 2, WORD_TABLES)
     return rule._replace(seed=min(rule.seed, min_words))

@@ -14,14 +14,15 @@ INLINE i64 advance(const Sides *sides, const i64 *far, i64 k) {
     return x;
 }
 
-Reach reach(const Sides *sides, const Scoring *scoring, i64 enough, i64 *space) {
+Reach reach(const Sides *given, const Scoring *scoring, i64 enough, i64 *space) {
+    const Sides own = *given, *sides = &own; /* which no store into `space` can change */
     i64 *far = space + scoring->most_changes + 2, low = 0, high = 0;
     Reach best = {0};
     far[-1] = DEAD, far[1] = 0;
     for (i64 d = 0; d <= scoring->most_changes && low <= high; d++, low--, high++) {
-        i64 least = (best.score < scoring->assured ? 0 : best.score) - scoring->drop;
+        i64 least = (best.score < scoring->assured ? 0 : best.score) - scoring->drop, cost = scoring->penalty * d;
         for (i64 k = low; k <= high; k += 2) {
-            i64 x = advance(sides, far, k), score = 2 * (2 * x - k - d) - scoring->penalty * d;
+            i64 x = advance(sides, far, k), score = 2 * (2 * x - k - d) - cost;
             far[k] = x < 0 || score < least ? DEAD : x;
             if (x >= 0 && score > best.score) best = (Reach){x, x - k, d, score};
         }
