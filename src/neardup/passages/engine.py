@@ -61,4 +61,4 @@ def _exact(stages: Stages, sorter: Sorter) -> Runs:
 def _links(stages: Stages) -> Ints:
     stages.shelve("phrases", stages.on_blocks("Listing phrases", seeds.list_phrases))
     stages.shelve("seeds", stages.on_partitions("Pairing", seeds.pair_phrases))
-    return np.concatenate([np.empty((0, 5), np.int64), *stages.on_blocks("Lining up", lineups.line_up)])
+    return np.concatenate([np.empty((0, 4), np.int64), *stages.on_blocks("Lining up", lineups.line_up)])

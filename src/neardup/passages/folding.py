@@ -25,7 +25,7 @@ class Member(NamedTuple):
 
 def fold(links: Ints, ranks: Ints, task: JoinTask, *, overlapping: bool) -> Runs:
     """`ranks` has the place in keep order of each document. Without `overlapping`, places are cut to fit."""
-    spots, ends = _spots(links[:, :4].reshape(-1, 2))
+    spots, ends = _spots(links.reshape(-1, 2))
     order = np.lexsort((spots[:, 1], spots[:, 0], ranks[task.corpus.documents_at(spots[:, 0])[0]]))
     folder = _Folder(spots[order], np.argsort(order)[ends].reshape(-1, 2), task, overlapping)
     counts, members = array("q"), array("q")

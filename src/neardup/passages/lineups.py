@@ -23,7 +23,6 @@ class Link(NamedTuple):
     a_stop: int
     b_start: int
     b_stop: int
-    changes: int  # unmatched words, in a line-up that need not be the best
 
 
 def line_up(task: JoinTask) -> Iterator[Ints]:
@@ -40,7 +39,7 @@ def line_up(task: JoinTask) -> Iterator[Ints]:
             done = [each for each in done if each[3] > b_start]
             if len(done) >= MOST_LINKS and sum(b <= each[3] for each in done) >= MOST_LINKS:
                 continue
-            if any(p <= a_start and a <= q and r <= b_start and b <= s for p, q, r, s, _ in done):
+            if any(p <= a_start and a <= q and r <= b_start and b <= s for p, q, r, s in done):
                 continue
             if found := liner.links_through(a, b, *rooms):
                 links.extend(number for each in found for number in each)
@@ -82,18 +81,19 @@ class _Liner:
     def links_through(self, a: int, b: int, a_on: int, b_on: int, a_back: int, b_back: int) -> list[Link]:
         """There are several if the line-up had to be cut: where a meets b, or after the most changes."""
         rule, words, within = self._task.rule, self._words.get(), self._task.within
-        a_end, b_end = a + a_on, b + b_on
-        x, y, changes, _ = kernel.reach(
-            words, a - rule.seed, b - rule.seed, a_back, b_back, -1, self._scoring
-        )
-        a_start, b_start, links = a - rule.seed - x, b - rule.seed - y, list[Link]()
+        a_start, b_start, a_end, b_end = a - rule.seed, b - rule.seed, a + a_on, b + b_on
+        links: list[Link] = []
         while True:
-            a_on = (b_start if within else a_end) - a
-            x, y, more, _ = kernel.reach(words, a, b, a_on, b_end - b, 1, self._scoring)
-            a, b, changes = a + x, b + y, changes + more
-            if not rule.accepts(a - a_start + b - b_start, changes, self._task.min_words):
+            x, y, onwards, _ = kernel.reach(
+                words, a, b, (b_start if within else a_end) - a, b_end - b, 1, self._scoring
+            )
+            a, b = a + x, b + y
+            b_back = min(b_back, b_start - a) if within else b_back
+            x, y, back, _ = kernel.reach(words, a_start, b_start, a_back, b_back, -1, self._scoring)
+            a_start, b_start = a_start - x, b_start - y
+            if not rule.accepts(a - a_start + b - b_start, onwards + back, self._task.min_words):
                 return links
-            links.append(Link(a_start, a, b_start, b, changes))
-            if more < MOST_CHANGES // 2 - rule.gap and not (within and a_on - x <= rule.gap):
+            links.append(Link(a_start, a, b_start, b))
+            if onwards < MOST_CHANGES // 2 - rule.gap and not (within and b_start - a <= rule.gap):
                 return links
-            a_start, b_start, changes = a, b, 0
+            a_start, b_start, a_back, b_back = a, b, 0, 0

@@ -7,7 +7,7 @@ import numpy as np
 from neardup.model.arrays import Ints, run_bounds, run_starts
 from neardup.passages.corpus import BLOCK_WORDS
 from neardup.passages.stages import JoinTask, Shelved, shelved
-from neardup.passages.tables import marked_words
+from neardup.passages.tables import Marked
 from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
 
@@ -23,7 +23,8 @@ def list_phrases(task: JoinTask) -> Iterator[Shelved]:
     at = np.arange(1, len(keys))
     before = words[: len(at)].copy()
     if not task.within and len(at):  # there the tables are gone already
-        in_table = marked_words(task.corpus, first, first + len(keys), task.rule.tables)[1]
+        marked = Marked.of(task.corpus, first, first + len(keys), task.rule.tables)
+        in_table = marked.in_table[first - marked.first :][: len(keys)]
         before[in_table[:-1]] = keys[:-1][in_table[:-1]] + (first + at[in_table[:-1]]).astype(np.uint64)
         at = at[~in_table[1:]]
     words = np.append(words, np.zeros(4 * size, np.uint64))

@@ -29,16 +29,25 @@ class TableRule(NamedTuple):
 WORD_TABLES, TOKEN_TABLES = TableRule(3, 30, 12), TableRule(12, 100, 5)
 
 
-def marked_words(corpus: Corpus, start: int, stop: int, rule: TableRule) -> tuple[Hashes, Flags]:
-    """These words, each made peculiar to its document, and which of them lie in a table."""
-    first = max(0, start - rule.margin)
-    words = corpus.words(first, stop + rule.margin)
-    words ^= mix(corpus.for_each_word(first, len(words), corpus.layout()[0]).astype(np.uint64))
-    tables = _in_echoes(words, rule) | _in_few_words(words, rule.few_words)
-    return words[start - first : stop - first], tables[start - first : stop - first]
+class Marked(NamedTuple):
+    """Some words with their margins, each made peculiar to its document."""
+
+    first: int  # its position
+    words: Hashes
+    in_table: Flags
+    in_window: Flags  # that is mostly table
+
+    @classmethod
+    def of(cls, corpus: Corpus, start: int, stop: int, rule: TableRule) -> "Marked":
+        first = max(0, start - rule.margin)
+        words = corpus.words(first, stop + rule.margin)
+        words ^= mix(corpus.for_each_word(first, len(words), corpus.layout()[0]).astype(np.uint64))
+        is_echo, echoing = _echoes(words, rule)
+        is_repeated, monotonous = _repeats(words, rule.few_words)
+        return cls(first, words, is_echo & echoing | is_repeated & monotonous, echoing | monotonous)
 
 
-def _in_echoes(words: Hashes, rule: TableRule) -> Flags:
+def _echoes(words: Hashes, rule: TableRule) -> tuple[Flags, Flags]:
     keys, places = _in_order(grams(words, rule.phrase))
     is_echo = np.zeros(len(words), np.bool_)
     for times, apart in ECHOES:
@@ -47,10 +56,10 @@ def _in_echoes(words: Hashes, rule: TableRule) -> Flags:
         )
         is_echo[places[_spread(near, times + 1, len(places))]] = True
     is_echo = _spread(is_echo, rule.phrase, len(words))
-    return is_echo & _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
+    return is_echo, _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
 
 
-def _in_few_words(words: Hashes, few: int) -> Flags:
+def _repeats(words: Hashes, few: int) -> tuple[Flags, Flags]:
     keys, places = _in_order(words)
     again = np.flatnonzero((keys[1:] == keys[:-1]) & (np.diff(places) < VARIETY_WINDOW))
     earlier, later = places[again], places[again + 1]
@@ -59,7 +68,7 @@ def _in_few_words(words: Hashes, few: int) -> Flags:
     change[earlier + 1] -= 1
     is_repeated = np.zeros(len(words), np.bool_)
     is_repeated[earlier] = is_repeated[later] = True
-    return is_repeated & _spread(np.cumsum(change) >= VARIETY_WINDOW - few, VARIETY_WINDOW, len(words))
+    return is_repeated, _spread(np.cumsum(change) >= VARIETY_WINDOW - few, VARIETY_WINDOW, len(words))
 
 
 def _in_order(hashes: Hashes) -> tuple[Hashes, Ints]:

@@ -1,19 +1,23 @@
 """What one document repeats.
 
-It is looked for in a copy of the corpus in which no two documents have a word in common, and in which each
-word of a table or a reference is one that nothing else has.
+It is looked for in a copy of the corpus in which no two documents have a word in common, and in which
+neither a reference nor a table matches any part of itself.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from neardup.model.arrays import bounds_of
+from neardup.model.arrays import Hashes, bounds_of, ranges
 from neardup.model.documents import REFERENCE
 from neardup.passages.corpus import BLOCK_WORDS, WORD_TYPE, WORDS, Corpus, unique_words
 from neardup.passages.runs import Runs
 from neardup.passages.stages import JoinTask
-from neardup.passages.tables import marked_words
+from neardup.passages.tables import Marked, TableRule
+from neardup.sketch.shingles import grams
+from neardup.sketch.twin import mix
+
+SHORT_TABLE = 10  # windows
 
 
 def corpus_apart(corpus: Corpus) -> Corpus:
@@ -27,13 +31,27 @@ def corpus_apart(corpus: Corpus) -> Corpus:
 
 def write_apart(task: JoinTask) -> Iterator[None]:
     corpus, start = task.corpus, task.number * BLOCK_WORDS
-    words, is_blank = marked_words(corpus, start, start + BLOCK_WORDS, task.rule.tables)
-    is_blank |= corpus.for_each_word(start, len(words), corpus.layout()[1] == REFERENCE)
+    marked = Marked.of(corpus, start, start + BLOCK_WORDS, task.rule.tables)
+    words = _without_tables(marked, task.rule.tables)[start - marked.first :][:BLOCK_WORDS]
+    is_blank = corpus.for_each_word(start, len(words), corpus.layout()[1] == REFERENCE)
     words[is_blank] = unique_words(start + np.flatnonzero(is_blank))
     with open(corpus.stem + "-apart" + WORDS, "r+b") as file:
         file.seek(start * WORD_TYPE.itemsize)
         file.write(words.data)
     yield None
+
+
+def _without_tables(marked: Marked, rule: TableRule) -> Hashes:
+    """A short one may be part of a pasted block, so it still matches an equal one after the same phrase."""
+    words = marked.words.copy()
+    words[marked.in_table] = unique_words(marked.first + np.flatnonzero(marked.in_table))
+    starts, stops = np.flatnonzero(np.diff(marked.in_window, prepend=False, append=False)).reshape(-1, 2).T
+    is_short = (stops - starts <= SHORT_TABLE * rule.window) & (starts >= rule.phrase)
+    starts, lengths = starts[is_short], (stops - starts)[is_short]
+    places = ranges(starts, lengths)
+    leads = grams(marked.words, rule.phrase)[starts - rule.phrase] - starts.astype(np.uint64)
+    words[places] = marked.words[places] ^ mix(np.repeat(leads, lengths) + places.astype(np.uint64))
+    return words
 
 
 def without_overlaps(runs: Runs) -> Runs:
