@@ -107,6 +107,7 @@ def test_a_block_pasted_in_its_own_file_is_found_and_a_table_is_not(flags):
             "lines": "total += price * count;\n" * 3000,
             "long-lines": (text("long", 40) + "\n") * 3000,
             "rows": "".join(f"{chooser.randrange(50)} {row}\n" for _ in range(3000)),
+            "cells": "".join(f"x {chooser.randrange(300)} y\n" for _ in range(3000)),
             "bits": " ".join(chooser.choices("01", k=20_000)),
         },
         "d",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from neardup.model.arrays import Ints, run_bounds, run_starts
-from neardup.passages.corpus import BLOCK_WORDS
+from neardup.passages.corpus import BLOCK_WORDS, unique_words
 from neardup.passages.stages import JoinTask, Shelved, shelved
 from neardup.passages.tables import Marked
 from neardup.sketch.shingles import grams
@@ -16,6 +16,7 @@ FEW_PLACES = 16  # all of so many are paired
 
 
 def list_phrases(task: JoinTask) -> Iterator[Shelved]:
+    """Each phrase outside a table, with short hashes of the word before it and the words after."""
     size, start = task.rule.seed, task.number * BLOCK_WORDS
     first = max(start - 1, 0)
     words = task.corpus.words(first, start + BLOCK_WORDS + 4 * size)
@@ -25,7 +26,8 @@ def list_phrases(task: JoinTask) -> Iterator[Shelved]:
     if not task.within and len(at):  # there the tables are gone already
         marked = Marked.of(task.corpus, first, first + len(keys), task.rule.tables)
         in_table = marked.in_table[first - marked.first :][: len(keys)]
-        before[in_table[:-1]] = keys[:-1][in_table[:-1]] + (first + at[in_table[:-1]]).astype(np.uint64)
+        # A run that comes out of a table has had no seed yet, so it starts here.
+        before[in_table[:-1]] = unique_words(first + at[in_table[:-1]])
         at = at[~in_table[1:]]
     words = np.append(words, np.zeros(4 * size, np.uint64))
     near, far = (mix(grams(words, count)[at + size]) >> 48 for count in (size // 2 + 1, 2 * size))

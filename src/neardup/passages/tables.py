@@ -9,8 +9,9 @@ from neardup.passages.corpus import Corpus
 from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
 
+ROWS = 8  # a table has more
 # A phrase is an echo if its document has it so many more times, on average so many windows apart or less.
-ECHOES = ((8, 2), (50, 20))
+ECHOES = ((ROWS, 2), (50, 20))
 ECHO_SHARE = 0.75  # of a window's words
 VARIETY_WINDOW = 48
 PLACE_BITS = np.uint64(22)  # enough for a block and its margins
@@ -20,13 +21,14 @@ class TableRule(NamedTuple):
     phrase: int
     window: int
     few_words: int  # distinct ones, in a VARIETY_WINDOW
+    short_row: int  # words; rows so short may have no phrase that stays the same
 
     @property
     def margin(self) -> int:
         return max(times * apart + 2 for times, apart in ECHOES) * self.window
 
 
-WORD_TABLES, TOKEN_TABLES = TableRule(3, 30, 12), TableRule(12, 100, 5)
+WORD_TABLES, TOKEN_TABLES = TableRule(3, 30, 12, 8), TableRule(12, 100, 5, 0)
 
 
 class Marked(NamedTuple):
@@ -43,7 +45,7 @@ class Marked(NamedTuple):
         words = corpus.words(first, stop + rule.margin)
         words ^= mix(corpus.for_each_word(first, len(words), corpus.layout()[0]).astype(np.uint64))
         is_echo, echoing = _echoes(words, rule)
-        is_repeated, monotonous = _repeats(words, rule.few_words)
+        is_repeated, monotonous = _repeats(words, rule)
         return cls(first, words, is_echo & echoing | is_repeated & monotonous, echoing | monotonous)
 
 
@@ -51,15 +53,12 @@ def _echoes(words: Hashes, rule: TableRule) -> tuple[Flags, Flags]:
     keys, places = _in_order(grams(words, rule.phrase))
     is_echo = np.zeros(len(words), np.bool_)
     for times, apart in ECHOES:
-        near = (keys[times:] == keys[:-times]) & (
-            places[times:] - places[:-times] <= times * apart * rule.window
-        )
-        is_echo[places[_spread(near, times + 1, len(places))]] = True
+        is_echo[_recurring(keys, places, times, apart * rule.window)] = True
     is_echo = _spread(is_echo, rule.phrase, len(words))
     return is_echo, _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
 
 
-def _repeats(words: Hashes, few: int) -> tuple[Flags, Flags]:
+def _repeats(words: Hashes, rule: TableRule) -> tuple[Flags, Flags]:
     keys, places = _in_order(words)
     again = np.flatnonzero((keys[1:] == keys[:-1]) & (np.diff(places) < VARIETY_WINDOW))
     earlier, later = places[again], places[again + 1]
@@ -68,7 +67,17 @@ def _repeats(words: Hashes, few: int) -> tuple[Flags, Flags]:
     change[earlier + 1] -= 1
     is_repeated = np.zeros(len(words), np.bool_)
     is_repeated[earlier] = is_repeated[later] = True
-    return is_repeated, _spread(np.cumsum(change) >= VARIETY_WINDOW - few, VARIETY_WINDOW, len(words))
+    is_few = np.cumsum(change[:-1]) >= VARIETY_WINDOW - rule.few_words
+    in_column = np.zeros(len(words), np.bool_)
+    in_column[_recurring(keys, places, ROWS, rule.short_row)] = True
+    columns = _sums(in_column, VARIETY_WINDOW)
+    is_few[: len(columns)] |= 2 * columns >= VARIETY_WINDOW
+    return is_repeated, _spread(is_few, VARIETY_WINDOW, len(words))
+
+
+def _recurring(keys: Hashes, places: Ints, times: int, apart: int) -> Ints:
+    near = (keys[times:] == keys[:-times]) & (places[times:] - places[:-times] <= times * apart)
+    return places[_spread(near, times + 1, len(places))]
 
 
 def _in_order(hashes: Hashes) -> tuple[Hashes, Ints]:
