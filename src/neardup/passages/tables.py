@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.model.arrays import Flags, Hashes, Ints, bounds_of
+from neardup.model.arrays import Flags, Hashes, Ints, bounds_of, ranges
 from neardup.passages.corpus import Corpus
 from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
@@ -37,28 +37,35 @@ class Marked(NamedTuple):
     first: int  # its position
     words: Hashes
     in_table: Flags
-    in_window: Flags  # that is mostly table
 
     @classmethod
     def of(cls, corpus: Corpus, start: int, stop: int, rule: TableRule) -> "Marked":
         first = max(0, start - rule.margin)
         words = corpus.words(first, stop + rule.margin)
-        words ^= mix(corpus.for_each_word(first, len(words), corpus.layout()[0]).astype(np.uint64))
-        is_echo, echoing = _echoes(words, rule)
-        is_repeated, monotonous = _repeats(words, rule)
-        return cls(first, words, is_echo & echoing | is_repeated & monotonous, echoing | monotonous)
+        holders = corpus.for_each_word(first, len(words), corpus.layout()[0])
+        words ^= mix(holders.astype(np.uint64))
+        return cls(first, words, _echoes(words, rule) | _few_words(words, holders, rule))
 
 
-def _echoes(words: Hashes, rule: TableRule) -> tuple[Flags, Flags]:
+def without_gaps(flags: Flags, longest: int) -> Flags:
+    """With the gaps between them filled, up to this length."""
+    places = np.flatnonzero(flags)
+    gaps = np.diff(places) - 1
+    filled, is_short = flags.copy(), gaps <= longest
+    filled[ranges(places[:-1][is_short] + 1, gaps[is_short])] = True
+    return filled
+
+
+def _echoes(words: Hashes, rule: TableRule) -> Flags:
     keys, places = _in_order(grams(words, rule.phrase))
     is_echo = np.zeros(len(words), np.bool_)
     for times, apart in ECHOES:
         is_echo[_recurring(keys, places, times, apart * rule.window)] = True
     is_echo = _spread(is_echo, rule.phrase, len(words))
-    return is_echo, _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
+    return is_echo & _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
 
 
-def _repeats(words: Hashes, rule: TableRule) -> tuple[Flags, Flags]:
+def _few_words(words: Hashes, holders: Ints, rule: TableRule) -> Flags:
     keys, places = _in_order(words)
     again = np.flatnonzero((keys[1:] == keys[:-1]) & (np.diff(places) < VARIETY_WINDOW))
     earlier, later = places[again], places[again + 1]
@@ -68,11 +75,11 @@ def _repeats(words: Hashes, rule: TableRule) -> tuple[Flags, Flags]:
     is_repeated = np.zeros(len(words), np.bool_)
     is_repeated[earlier] = is_repeated[later] = True
     is_few = np.cumsum(change[:-1]) >= VARIETY_WINDOW - rule.few_words
+    is_few = is_few[: 1 - VARIETY_WINDOW] & (holders[: 1 - VARIETY_WINDOW] == holders[VARIETY_WINDOW - 1 :])
     in_column = np.zeros(len(words), np.bool_)
     in_column[_recurring(keys, places, ROWS, rule.short_row)] = True
-    columns = _sums(in_column, VARIETY_WINDOW)
-    is_few[: len(columns)] |= 2 * columns >= VARIETY_WINDOW
-    return is_repeated, _spread(is_few, VARIETY_WINDOW, len(words))
+    in_column &= _spread(2 * _sums(in_column, VARIETY_WINDOW) >= VARIETY_WINDOW, VARIETY_WINDOW, len(words))
+    return is_repeated & _spread(is_few, VARIETY_WINDOW, len(words)) | in_column
 
 
 def _recurring(keys: Hashes, places: Ints, times: int, apart: int) -> Ints:

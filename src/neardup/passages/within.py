@@ -13,7 +13,7 @@ from neardup.model.documents import REFERENCE
 from neardup.passages.corpus import BLOCK_WORDS, WORD_TYPE, WORDS, Corpus, unique_words
 from neardup.passages.runs import Runs
 from neardup.passages.stages import JoinTask
-from neardup.passages.tables import Marked, TableRule
+from neardup.passages.tables import Marked, TableRule, without_gaps
 from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
 
@@ -45,7 +45,8 @@ def _without_tables(marked: Marked, rule: TableRule) -> Hashes:
     """A short one may be part of a pasted block, so it still matches an equal one after the same phrase."""
     words = marked.words.copy()
     words[marked.in_table] = unique_words(marked.first + np.flatnonzero(marked.in_table))
-    starts, stops = np.flatnonzero(np.diff(marked.in_window, prepend=False, append=False)).reshape(-1, 2).T
+    whole = without_gaps(marked.in_table, rule.window // 2)
+    starts, stops = np.flatnonzero(np.diff(whole, prepend=False, append=False)).reshape(-1, 2).T
     is_short = (stops - starts <= SHORT_TABLE * rule.window) & (starts >= rule.phrase)
     starts, lengths = starts[is_short], (stops - starts)[is_short]
     places = ranges(starts, lengths)

@@ -8,7 +8,7 @@ const KINDS = {
   scan: { title: "Near-duplicates", group: "cluster", first: "keep", order: "Most redundant" },
   passages: { title: "Copied passages", group: "passage", first: "first", order: "Longest" },
   check: { title: "Copies", group: "finding", first: "original", order: "By file" },
-  diff: { title: "Differences", group: "pair", first: "first" },
+  diff: { title: "Differences", group: "pair", first: "first", order: "Longest first" },
 };
 const kind = KINDS[data.kind];
 const GROUPS_A_PAGE = 60;

@@ -20,7 +20,8 @@ static i64 shared_by_all(const Words *words, Start *starts, i64 count, i64 lengt
         for (i64 i = 1; i < count && length > from; i++)
             length = shared_by_two(words, starts[0].position, starts[i].position, from, length);
     }
-    for (i64 i = 0; i < count; i++) starts[i].following = words->at[LEAST(starts[i].position + length, words->count - 1)];
+    for (i64 i = 0; i < count; i++)
+        starts[i].following = words->at[LEAST(starts[i].position + length, words->count - 1)];
     return length;
 }
 
@@ -86,14 +87,17 @@ static int put_passage(const Words *words, Start *starts, i64 count, i64 length,
 
 static int wait_if_diverse(Buffer *waiting, Branch branch) {
     int befores = 0, sides = 0;
-    for (i64 i = 1; i < branch.count && !(befores && sides); i++)
-        befores |= branch.starts[i].before != branch.starts->before, sides |= branch.starts[i].side != branch.starts->side;
+    for (i64 i = 1; i < branch.count && !(befores && sides); i++) {
+        befores |= branch.starts[i].before != branch.starts->before;
+        sides |= branch.starts[i].side != branch.starts->side;
+    }
     return !(befores && sides) || put(waiting, &branch, sizeof branch);
 }
 
 static int by_following(const void *x, const void *y) {
     const Start *a = x, *b = y;
-    return a->following != b->following ? (a->following > b->following ? 1 : -1) : (a->position > b->position) - (a->position < b->position);
+    if (a->following != b->following) return a->following > b->following ? 1 : -1;
+    return (a->position > b->position) - (a->position < b->position);
 }
 
 /* Most usually go on alike, so only the others are sorted. */
@@ -119,7 +123,8 @@ int extend_starts(const Words *words, const i64 *rows, i64 total, i64 min_words,
             fine = wait_if_diverse(&waiting, (Branch){starts, fewer, length});
             continue;
         }
-        if (length >= min_words && part_here(starts, count)) fine = put_passage(words, starts, count, length, sizes, positions);
+        if (length >= min_words && part_here(starts, count))
+            fine = put_passage(words, starts, count, length, sizes, positions);
         if (starts[count - 1].position + length >= words->count) continue; /* no corpus ends so */
         group_by_following(starts, count, spare);
         for (i64 first = 0, stop = 0; fine && first < count; first = stop) {

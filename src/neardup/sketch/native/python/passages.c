@@ -81,11 +81,13 @@ static PyObject *py_extend_starts(PyObject *self, PyObject *args) {
     Py_BEGIN_ALLOW_THREADS
     for (i64 group = 0; fits && fine && group + 1 < ITEMS(v[2]); group++) {
         i64 first = bounds[group], stop = bounds[group + 1];
-        for (i64 i = first; i < stop; i++) fits &= rows[3 * i] > (i > first ? rows[3 * i - 3] : -1) && rows[3 * i] < words.count;
+        for (i64 i = first; i < stop; i++)
+            fits &= rows[3 * i] > (i > first ? rows[3 * i - 3] : -1) && rows[3 * i] < words.count;
         if (fits) fine = extend_starts(&words, rows + 3 * first, stop - first, min_words, &sizes, &positions);
     }
     Py_END_ALLOW_THREADS
-    PyObject *found = FINISH(fits, v, "y#y#", sizes.data, (Py_ssize_t)sizes.used, positions.data, (Py_ssize_t)positions.used);
+    PyObject *found =
+        FINISH(fits, v, "y#y#", sizes.data, (Py_ssize_t)sizes.used, positions.data, (Py_ssize_t)positions.used);
     free(sizes.data), free(positions.data);
     if (fine) return found;
     Py_XDECREF(found);
