@@ -17,7 +17,7 @@ from neardup.sketch.kernel import kernel
 SLACK = 6  # two stretches are one spot if their ends differ by at most their length over this
 
 
-class Member(NamedTuple):
+class LinedUp(NamedTuple):
     start: int
     words: int
     matching: int  # with the first member
@@ -27,9 +27,9 @@ def fold(links: Ints, ranks: Ints, task: JoinTask, *, overlapping: bool) -> Runs
     """`ranks` has the place in keep order of each document. Without `overlapping`, places are cut to fit."""
     spots, ends = _spots(links.reshape(-1, 2))
     order = np.lexsort((spots[:, 1], spots[:, 0], ranks[task.corpus.documents_at(spots[:, 0])[0]]))
-    folder = _Folder(spots[order], np.argsort(order)[ends].reshape(-1, 2), task, overlapping)
+    gatherer = _Gatherer(spots[order], np.argsort(order)[ends].reshape(-1, 2), task, overlapping)
     counts, members = array("q"), array("q")
-    for passage in folder.passages():
+    for passage in gatherer.passages():
         counts.append(len(passage))
         members.extend(number for member in passage for number in member)
     if not counts:
@@ -61,7 +61,7 @@ def _spots(stretches: Ints) -> tuple[Ints, Ints]:
     return np.array([starts, stops], np.int64).T, spot_of
 
 
-class _Folder:
+class _Gatherer:
     """The first spot with a link left takes in all that it is linked to, directly or through others."""
 
     def __init__(self, spots: Ints, links: Ints, task: JoinTask, overlapping: bool) -> None:
@@ -73,7 +73,7 @@ class _Folder:
         self._starts, self._stops = spots[:, 0].copy().data, spots[:, 1].copy().data
         self._task, self._words, self._overlapping = task, WordMap(task.corpus), overlapping
 
-    def passages(self) -> Iterator[list[Member]]:
+    def passages(self) -> Iterator[list[LinedUp]]:
         for first in range(len(self._starts)):
             while any(self._left(first)):
                 if len(members := self._gather(first)) > 1:
@@ -84,8 +84,8 @@ class _Folder:
             if not self._is_done[self._links[at]]:
                 yield self._others[at], self._links[at]
 
-    def _gather(self, first: int) -> list[Member]:
-        leader = Member(self._starts[first], *[self._stops[first] - self._starts[first]] * 2)
+    def _gather(self, first: int) -> list[LinedUp]:
+        leader = LinedUp(self._starts[first], *[self._stops[first] - self._starts[first]] * 2)
         members, taken, is_in = [leader], [first], {first: True}
         for spot in taken:
             for other, link in self._left(spot):
@@ -100,7 +100,9 @@ class _Folder:
         least = min((each.matching for each in members if each is not leader), default=0)
         return [each._replace(matching=least) if each is leader else each for each in members]
 
-    def _member(self, spot: int, leader: Member, members: list[Member], *, is_linked: bool) -> Member | None:
+    def _member(
+        self, spot: int, leader: LinedUp, members: list[LinedUp], *, is_linked: bool
+    ) -> LinedUp | None:
         """One that is linked only through others must still be like the first."""
         start, stop, rule = self._starts[spot], self._stops[spot], self._task.rule
         if not self._overlapping:
@@ -116,4 +118,4 @@ class _Folder:
         )
         matching = (words - changes) // 2
         is_like = changes >= 0 and (is_linked or matching >= self._task.min_words)
-        return Member(start, stop - start, matching) if is_like else None
+        return LinedUp(start, stop - start, matching) if is_like else None

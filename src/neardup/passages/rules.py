@@ -9,7 +9,7 @@ ASSURED_WORDS = 20  # up to this worth, no line-up is given up because another i
 MOST_CHANGES = 20_000  # in one passage, since counting them exactly takes their square
 
 
-class Rule(NamedTuple):
+class EditRule(NamedTuple):
     seed: int  # so many words in a row start a line-up
     penalty: int  # for each unmatched word, on either side
     gap: int  # the unmatched words that a line-up is sure to cross
@@ -32,6 +32,6 @@ class Rule(NamedTuple):
         return self.penalty, self.penalty * self.gap, assured, MOST_CHANGES // 2
 
 
-def rule_for(min_words: int, *, code: bool) -> Rule:
-    rule = Rule(18, 6, 24, MATCH, TOKEN_TABLES) if code else Rule(4, 2, 20, MATCH // 2, WORD_TABLES)
+def rule_for(min_words: int, *, code: bool) -> EditRule:
+    rule = EditRule(18, 6, 24, MATCH, TOKEN_TABLES) if code else EditRule(4, 2, 20, MATCH // 2, WORD_TABLES)
     return rule._replace(seed=min(rule.seed, min_words))

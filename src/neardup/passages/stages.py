@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from neardup.model.arrays import run_bounds
 from neardup.model.observer import Observer
 from neardup.passages.corpus import Corpus
-from neardup.passages.rules import Rule
+from neardup.passages.rules import EditRule
 from neardup.runners.local import LocalRunner
 from neardup.runners.runner import Crash
 
@@ -24,7 +24,7 @@ Made = TypeVar("Made")
 class JoinTask(NamedTuple):
     corpus: Corpus
     min_words: int
-    rule: Rule
+    rule: EditRule
     within: bool = False  # the corpus is the one of within.py, in which any two places may be paired
     number: int = 0  # of a block or a partition
 
