@@ -27,9 +27,9 @@ def fold(links: Ints, ranks: Ints, task: JoinTask, *, overlapping: bool) -> Runs
     """`ranks` has the place in keep order of each document. Without `overlapping`, places are cut to fit."""
     spots, ends = _spots(links.reshape(-1, 2))
     order = np.lexsort((spots[:, 1], spots[:, 0], ranks[task.corpus.documents_at(spots[:, 0])[0]]))
-    gatherer = _Gatherer(spots[order], np.argsort(order)[ends].reshape(-1, 2), task, overlapping)
+    graph = _SpotGraph(spots[order], np.argsort(order)[ends].reshape(-1, 2), task, overlapping)
     counts, members = array("q"), array("q")
-    for passage in gatherer.passages():
+    for passage in graph.passages():
         counts.append(len(passage))
         members.extend(number for member in passage for number in member)
     if not counts:
@@ -61,7 +61,7 @@ def _spots(stretches: Ints) -> tuple[Ints, Ints]:
     return np.array([starts, stops], np.int64).T, spot_of
 
 
-class _Gatherer:
+class _SpotGraph:
     """The first spot with a link left takes in all that it is linked to, directly or through others."""
 
     def __init__(self, spots: Ints, links: Ints, task: JoinTask, overlapping: bool) -> None:
