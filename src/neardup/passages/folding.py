@@ -17,7 +17,7 @@ from neardup.sketch.kernel import kernel
 SLACK = 6  # two stretches are one spot if their ends differ by at most their length over this
 
 
-class LinedUp(NamedTuple):
+class MeasuredSpot(NamedTuple):
     start: int
     words: int
     matching: int  # with the first member
@@ -73,7 +73,7 @@ class _SpotGraph:
         self._starts, self._stops = spots[:, 0].copy().data, spots[:, 1].copy().data
         self._task, self._words, self._overlapping = task, WordMap(task.corpus), overlapping
 
-    def passages(self) -> Iterator[list[LinedUp]]:
+    def passages(self) -> Iterator[list[MeasuredSpot]]:
         for first in range(len(self._starts)):
             while any(self._left(first)):
                 if len(members := self._gather(first)) > 1:
@@ -84,8 +84,8 @@ class _SpotGraph:
             if not self._is_done[self._links[at]]:
                 yield self._others[at], self._links[at]
 
-    def _gather(self, first: int) -> list[LinedUp]:
-        leader = LinedUp(self._starts[first], *[self._stops[first] - self._starts[first]] * 2)
+    def _gather(self, first: int) -> list[MeasuredSpot]:
+        leader = MeasuredSpot(self._starts[first], *[self._stops[first] - self._starts[first]] * 2)
         members, taken, is_in = [leader], [first], {first: True}
         for spot in taken:
             for other, link in self._left(spot):
@@ -101,8 +101,8 @@ class _SpotGraph:
         return [each._replace(matching=least) if each is leader else each for each in members]
 
     def _member(
-        self, spot: int, leader: LinedUp, members: list[LinedUp], *, is_linked: bool
-    ) -> LinedUp | None:
+        self, spot: int, leader: MeasuredSpot, members: list[MeasuredSpot], *, is_linked: bool
+    ) -> MeasuredSpot | None:
         """One that is linked only through others must still be like the first."""
         start, stop, rule = self._starts[spot], self._stops[spot], self._task.rule
         if not self._overlapping:
@@ -118,4 +118,4 @@ class _SpotGraph:
         )
         matching = (words - changes) // 2
         is_like = changes >= 0 and (is_linked or matching >= self._task.min_words)
-        return LinedUp(start, stop - start, matching) if is_like else None
+        return MeasuredSpot(start, stop - start, matching) if is_like else None
