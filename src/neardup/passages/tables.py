@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.model.arrays import Flags, Hashes, Ints, bounds_of
+from neardup.model.arrays import Flags, Hashes, Ints, bounds_of, ranges
 from neardup.passages.corpus import Corpus
 from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
 
+ROWS = 8  # a table has more
 # A phrase is an echo if its document has it so many more times, on average so many windows apart or less.
-ECHOES = ((8, 2), (50, 20))
+ECHOES = ((ROWS, 2), (50, 20))
 ECHO_SHARE = 0.75  # of a window's words
 VARIETY_WINDOW = 48
 PLACE_BITS = np.uint64(22)  # enough for a block and its margins
@@ -20,37 +21,51 @@ class TableRule(NamedTuple):
     phrase: int
     window: int
     few_words: int  # distinct ones, in a VARIETY_WINDOW
+    short_row: int  # words; rows so short may have no phrase that stays the same
 
     @property
     def margin(self) -> int:
         return max(times * apart + 2 for times, apart in ECHOES) * self.window
 
 
-WORD_TABLES, TOKEN_TABLES = TableRule(3, 30, 12), TableRule(12, 100, 5)
+WORD_TABLES, TOKEN_TABLES = TableRule(3, 30, 12, 8), TableRule(12, 100, 5, 0)
 
 
-def marked_words(corpus: Corpus, start: int, stop: int, rule: TableRule) -> tuple[Hashes, Flags]:
-    """These words, each made peculiar to its document, and which of them lie in a table."""
-    first = max(0, start - rule.margin)
-    words = corpus.words(first, stop + rule.margin)
-    words ^= mix(corpus.for_each_word(first, len(words), corpus.layout()[0]).astype(np.uint64))
-    tables = _in_echoes(words, rule) | _in_few_words(words, rule.few_words)
-    return words[start - first : stop - first], tables[start - first : stop - first]
+class Marked(NamedTuple):
+    """Some words with their margins, each made peculiar to its document."""
+
+    first: int  # its position
+    words: Hashes
+    in_table: Flags
+
+    @classmethod
+    def of(cls, corpus: Corpus, start: int, stop: int, rule: TableRule) -> "Marked":
+        first = max(0, start - rule.margin)
+        words = corpus.words(first, stop + rule.margin)
+        holders = corpus.for_each_word(first, len(words), corpus.layout()[0])
+        words ^= mix(holders.astype(np.uint64))
+        return cls(first, words, _echoes(words, rule) | _few_words(words, holders, rule))
 
 
-def _in_echoes(words: Hashes, rule: TableRule) -> Flags:
+def without_gaps(flags: Flags, longest: int) -> Flags:
+    """With the gaps between them filled, up to this length."""
+    places = np.flatnonzero(flags)
+    gaps = np.diff(places) - 1
+    filled, is_short = flags.copy(), gaps <= longest
+    filled[ranges(places[:-1][is_short] + 1, gaps[is_short])] = True
+    return filled
+
+
+def _echoes(words: Hashes, rule: TableRule) -> Flags:
     keys, places = _in_order(grams(words, rule.phrase))
     is_echo = np.zeros(len(words), np.bool_)
     for times, apart in ECHOES:
-        near = (keys[times:] == keys[:-times]) & (
-            places[times:] - places[:-times] <= times * apart * rule.window
-        )
-        is_echo[places[_spread(near, times + 1, len(places))]] = True
+        is_echo[_recurring(keys, places, times, apart * rule.window)] = True
     is_echo = _spread(is_echo, rule.phrase, len(words))
     return is_echo & _spread(_sums(is_echo, rule.window) >= ECHO_SHARE * rule.window, rule.window, len(words))
 
 
-def _in_few_words(words: Hashes, few: int) -> Flags:
+def _few_words(words: Hashes, holders: Ints, rule: TableRule) -> Flags:
     keys, places = _in_order(words)
     again = np.flatnonzero((keys[1:] == keys[:-1]) & (np.diff(places) < VARIETY_WINDOW))
     earlier, later = places[again], places[again + 1]
@@ -59,7 +74,17 @@ def _in_few_words(words: Hashes, few: int) -> Flags:
     change[earlier + 1] -= 1
     is_repeated = np.zeros(len(words), np.bool_)
     is_repeated[earlier] = is_repeated[later] = True
-    return is_repeated & _spread(np.cumsum(change) >= VARIETY_WINDOW - few, VARIETY_WINDOW, len(words))
+    is_few = np.cumsum(change[:-1]) >= VARIETY_WINDOW - rule.few_words
+    is_few = is_few[: 1 - VARIETY_WINDOW] & (holders[: 1 - VARIETY_WINDOW] == holders[VARIETY_WINDOW - 1 :])
+    in_column = np.zeros(len(words), np.bool_)
+    in_column[_recurring(keys, places, ROWS, rule.short_row)] = True
+    in_column &= _spread(2 * _sums(in_column, VARIETY_WINDOW) >= VARIETY_WINDOW, VARIETY_WINDOW, len(words))
+    return is_repeated & _spread(is_few, VARIETY_WINDOW, len(words)) | in_column
+
+
+def _recurring(keys: Hashes, places: Ints, times: int, apart: int) -> Ints:
+    near = (keys[times:] == keys[:-times]) & (places[times:] - places[:-times] <= times * apart)
+    return places[_spread(near, times + 1, len(places))]
 
 
 def _in_order(hashes: Hashes) -> tuple[Hashes, Ints]:

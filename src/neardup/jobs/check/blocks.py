@@ -8,7 +8,7 @@ import numpy as np
 from neardup.jobs.check.baseline import fingerprints_of
 from neardup.jobs.check.copies import Judge
 from neardup.jobs.check.findings import Finding, Location
-from neardup.jobs.check.noise.roles import Role
+from neardup.jobs.check.noise.roles import FileRole
 from neardup.jobs.check.noise.sifting import sift
 from neardup.model.arrays import Hashes
 from neardup.passages.findings import Passage, Place
@@ -27,7 +27,7 @@ class Blocks:
         self._reported: dict[str, list[range]] = defaultdict(list)
         self.left_out = Counter[str]()
 
-    def findings(self, roles: Mapping[str, Role], *, all_files: bool) -> Iterator[tuple[Finding, bool]]:
+    def findings(self, roles: Mapping[str, FileRole], *, all_files: bool) -> Iterator[tuple[Finding, bool]]:
         """Each with whether it was accepted. A copy is reported once, with the longest passage over it."""
         passages = [each for each in self._result.passages if self._is_news(each.places)]
         for passage, reasons in zip(

@@ -18,7 +18,7 @@ from neardup.jobs.check.findings import CheckResult, Finding
 from neardup.jobs.check.members import Members
 from neardup.jobs.check.naming import is_under
 from neardup.jobs.check.narrowing import near_changes
-from neardup.jobs.check.noise.roles import Role, roles_of, suggested_allow
+from neardup.jobs.check.noise.roles import FileRole, roles_of, suggested_allow
 from neardup.jobs.check.repository import UNCHANGED, Repository
 from neardup.jobs.check.screening import screen
 from neardup.model.documents import Problem, Tally
@@ -182,7 +182,7 @@ def _find_blocks(
     """The runs one by one, for the baseline, and those that fail with their neighbours joined."""
     settings, all_files = case.settings, case.checking.all_files
     roles = roles_of(members.paths, case.scope)
-    is_searched = np.array([all_files or role is not Role.DATA for role in roles], np.bool_)
+    is_searched = np.array([all_files or role is not FileRole.DATA for role in roles], np.bool_)
     case.tally.skipped += Counter(data=int((~is_searched).sum()))
     searched = files.take(is_searched)
     if case.checking.since is not None:
@@ -216,7 +216,7 @@ def _was_looked_for(entry: AcceptedCopy, case: Case, judge: Judge, members: Memb
         checking.passages and (case.settings.sharing.within_files or not entry.is_repeat)
     ):
         return False
-    if entry.block and not checking.all_files and Role.DATA in roles_of(names, []):
+    if entry.block and not checking.all_files and FileRole.DATA in roles_of(names, []):
         return False
     if not any(map(case.may_be_blamed, names)) and all(map(judge.acceptance.is_present, names)):
         return False

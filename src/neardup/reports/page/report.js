@@ -8,7 +8,7 @@ const KINDS = {
   scan: { title: "Near-duplicates", group: "cluster", first: "keep", order: "Most redundant" },
   passages: { title: "Copied passages", group: "passage", first: "first", order: "Longest" },
   check: { title: "Copies", group: "finding", first: "original", order: "By file" },
-  diff: { title: "Differences", group: "pair", first: "first" },
+  diff: { title: "Differences", group: "pair", first: "first", order: "Longest first" },
 };
 const kind = KINDS[data.kind];
 const unit = data.unit ?? "word";
@@ -391,7 +391,7 @@ $("more").addEventListener("click", drawMore);
 $("theme").addEventListener("click", switchTheme);
 document.addEventListener("keydown", onKey);
 new IntersectionObserver((seen) => seen.at(-1).isIntersecting && drawMore()).observe($("more"));
-$("browser").hidden = data.kind === "diff";
+$("browser").hidden = data.kind === "diff" && data.groups.length < 2;
 $("keep-key").hidden = data.kind !== "scan";
 $("viewer").hidden = !data.groups.length;
 drawOverview();

@@ -10,7 +10,7 @@ from neardup.jobs.check.noise.syntax import SYNTAX_OF
 from neardup.readers.stream import suffix_of
 
 
-class Role(Enum):
+class FileRole(Enum):
     SOURCE = "source"
     TEST = "test"
     DOCUMENTATION = "documentation"
@@ -41,14 +41,14 @@ WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:tests?|spec)_*/[^/]+/", re.IGNORECA
 FEW_SOURCES, DOCUMENTS_A_SOURCE = 10, 4
 
 
-def roles_of(paths: Sequence[str], scope: list[str]) -> list[Role]:
+def roles_of(paths: Sequence[str], scope: list[str]) -> list[FileRole]:
     """Where the scope has little source code, its documents are the work, not the documentation of it."""
     roles = list(map(_role_of, paths))
     counts = Counter(role for path, role in zip(paths, roles, strict=True) if is_under(path, scope))
-    sources = counts[Role.SOURCE] + counts[Role.TEST]
-    if sources * (DOCUMENTS_A_SOURCE if sources >= FEW_SOURCES else 1) > counts[Role.DOCUMENTATION]:
+    sources = counts[FileRole.SOURCE] + counts[FileRole.TEST]
+    if sources * (DOCUMENTS_A_SOURCE if sources >= FEW_SOURCES else 1) > counts[FileRole.DOCUMENTATION]:
         return roles
-    return [Role.OTHER if role is Role.DOCUMENTATION else role for role in roles]
+    return [FileRole.OTHER if role is FileRole.DOCUMENTATION else role for role in roles]
 
 
 def _fixture_folder_of(path: str) -> str | None:
@@ -72,13 +72,13 @@ def sample_folder_of(path: str) -> str | None:
     return found[0] if (found := EXAMPLE_FOLDER.match(path)) else _fixture_folder_of(path)
 
 
-def _role_of(path: str) -> Role:
+def _role_of(path: str) -> FileRole:
     path = path.removesuffix(".in")  # a template of the file so named
     name, suffix = path.rpartition("/")[2], suffix_of(path)
     if suffix in SYNTAX_OF:
-        return Role.TEST if TEST_NAME.search(path) else Role.SOURCE
+        return FileRole.TEST if TEST_NAME.search(path) else FileRole.SOURCE
     if DATA_SUFFIX.fullmatch(suffix) or BUILD_NAME.fullmatch(name) or _fixture_folder_of(path):
-        return Role.DATA
+        return FileRole.DATA
     if not suffix or PROSE_SUFFIX.fullmatch(suffix):  # unless it turns out to be a script
-        return Role.DATA if TEST_FOLDER.search(path) else Role.DOCUMENTATION
-    return Role.TEST if TEST_NAME.search(path) else Role.OTHER
+        return FileRole.DATA if TEST_FOLDER.search(path) else FileRole.DOCUMENTATION
+    return FileRole.TEST if TEST_NAME.search(path) else FileRole.OTHER

@@ -13,7 +13,7 @@ import numpy as np
 
 from neardup.files.texts import whole_text
 from neardup.jobs.check.noise.outline import Outline
-from neardup.jobs.check.noise.roles import Role
+from neardup.jobs.check.noise.roles import FileRole
 from neardup.jobs.check.noise.syntax import SYNTAX_OF, Syntax
 from neardup.jobs.check.noise.verdicts import Excerpt, Standard, reason_to_leave_out
 from neardup.model.arrays import run_bounds, slices
@@ -40,7 +40,7 @@ class Holder(NamedTuple):
     """A document with places to be judged."""
 
     name: Name
-    role: Role
+    role: FileRole
     start: int  # in the corpus
     places: list[Place]
 
@@ -53,7 +53,7 @@ class SiftTask(NamedTuple):
 
 
 def sift(
-    passages: Sequence[Passage], roles: Mapping[str, Role], result: PassagesResult, *, all_files: bool
+    passages: Sequence[Passage], roles: Mapping[str, FileRole], result: PassagesResult, *, all_files: bool
 ) -> list[list[str | None]]:
     """For each place of each passage, the reason to leave it out, if there is one. Roles are by path."""
     settings, wanted = result.settings, defaultdict[int, dict[Key, Place]](dict)
@@ -85,12 +85,12 @@ def _key(place: Place) -> Key:
     return place.document, place.first_word, place.words
 
 
-def _stand_ins(places: list[Place], roles: Mapping[str, Role]) -> list[Place]:
+def _stand_ins(places: list[Place], roles: Mapping[str, FileRole]) -> list[Place]:
     """The places have the same tokens, so one speaks for those of its kind. Tests must be seen one by one."""
-    firsts: dict[tuple[Role, str], Place] = {}
+    firsts: dict[tuple[FileRole, str], Place] = {}
     kinds = [(roles[each.name.path], suffix_of(each.name.path)) for each in places]
     return [
-        place if kind[0] is Role.TEST or kind[1] == ".rs" else firsts.setdefault(kind, place)
+        place if kind[0] is FileRole.TEST or kind[1] == ".rs" else firsts.setdefault(kind, place)
         for place, kind in zip(places, kinds, strict=True)
     ]
 
@@ -104,10 +104,10 @@ def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
     syntax = SYNTAX_OF.get(suffix_of(name.path))
     if name.label or task.standard.all_files:
         syntax = None
-    elif role is Role.DOCUMENTATION:
+    elif role is FileRole.DOCUMENTATION:
         if suffix_of(name.path) or not (syntax := _syntax_of_script(name.path)):
             return ["documentation"] * len(places)
-        role = Role.SOURCE
+        role = FileRole.SOURCE
     as_saved = Sketching(raw=True, encoding=task.sketching.encoding)
     if (text := _text_of(name, as_saved if syntax else task.sketching)) is None:
         return [None] * len(places)
@@ -122,7 +122,7 @@ def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
         lines = task.corpus.lines_at(np.arange(first, first + place.words)) - first_line
         bounds = run_bounds(lines).tolist()
         by_line = {lines.item(a): words[a:b] for a, b in pairwise(bounds)}
-        excerpt = Excerpt(outline, Role.TEST if place.start_line > tests_from else role, by_line)
+        excerpt = Excerpt(outline, FileRole.TEST if place.start_line > tests_from else role, by_line)
         is_as_read = lines[0] >= 0 and lines[-1] < len(outline.lines)  # a reader may have made other lines
         least = (
             task.standard.least * place.words // max(1, place.matching_words)

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from neardup.jobs.check.noise.outline import Function, Outline
-from neardup.jobs.check.noise.roles import Role
+from neardup.jobs.check.noise.roles import FileRole
 
 FEW_DISTINCT_WORDS = 8
 QUOTED_WORDS_A_LINE = 8  # so many count beside its code, as a message does; more are data
@@ -33,7 +33,7 @@ class Standard(NamedTuple):
 
 class Excerpt(NamedTuple):
     outline: Outline
-    role: Role
+    role: FileRole
     words: dict[int, list[int]]  # of the run, by the outline's lines
 
 
@@ -47,7 +47,7 @@ def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
         return "declarations"
     if len({word for own in words.values() for word in own}) < min(FEW_DISTINCT_WORDS, least):
         return "repetition"
-    if standard.all_files or role is Role.OTHER:
+    if standard.all_files or role is FileRole.OTHER:
         return None
     counts = counts if standard.tokens else _of_code(counts, outline)
     if sum(counts.values()) < least:
@@ -57,7 +57,7 @@ def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
         return "declarations"
     if sum({tuple(words[line]): count for line, count in counts.items()}.values()) < least / 2:
         return "repetition"
-    if role is Role.TEST:
+    if role is FileRole.TEST:
         return None if _is_pasted_among_tests(counts, excerpt, standard) else "parallel_tests"
     return None if _in_one_piece(counts, excerpt) >= least else "fragments"
 
