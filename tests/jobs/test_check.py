@@ -57,6 +57,9 @@ def test_it_works_without_git_and_gives_1_before_3():
 BY_NATURE = [
     ("a.png", b"\x89PNG\0\0", "binary"),
     ("__init__.py", "# Copyright 2020 A\n" * 20 + "from a import b\n", "short"),
+    ("Empty.java", f"/*\n{lines(1, 7)}*/\nclass Empty {{}}\n", "short"),
+    ("NEWS.md", ONE, "changelog"),
+    ("parser.c", "/* A Bison parser, made by GNU Bison */\n" + ONE, "generated"),
     ("LICENSE-MIT.txt", ONE, "licence"),
     ("terms", "MIT\n\nPermission is hereby granted\n" + ONE, "licence"),
     ("package-lock.json", ONE, "lock_file"),

@@ -80,6 +80,7 @@ NOISE = {
     "declarations": [
         twice("5.h", each_line("int {}(int {}, char *{});", "prototypes")),
         twice("8.php", each_line("  new Option('{}', {}, '{}'),", "options")),
+        twice("10.go", each_line("func {}() int {{\n\treturn {}.{}()\n}}", "wrappers")),
         twice("9.java", each_line("  this.{0} = {0};", "fields", 20)),
     ],
     "documentation": [twice("6.md", lines("guide", 15), lines)],
@@ -122,6 +123,7 @@ LANGUAGES = {
     "_test.py": ("def {}(client):\n{}\n", "test_", ""),
     "Test.java": ("  void {}()\n      throws Exception {{\n{}  }}\n", "test", ";"),
     ".spec.js": ("function {}(done) {{\n{}}}\n", "test", ";"),
+    ".t": ("sub {} {{\n{}}}\n", "test_", ";"),
     ".rs": ("fn {}<'a>(x: &'a str) {{\n{}}}\n", "test_", ";"),
 }
 
@@ -142,6 +144,11 @@ def test_a_pasted_function_is_told_from_parallel_tests(line_end):
     assert blamed == {f"pasted/b{suffix}" for suffix in LANGUAGES}
     assert summary["blocks_left_out"] == {"parallel_tests": len(LANGUAGES)}
     assert len(found("--all-files")[0]) == 2 * len(LANGUAGES)
+
+
+def test_a_very_long_stretch_of_tests_is_a_paste():
+    commit(twice(".spec.js", statements("steps", 100), lambda side: statements(side, 100)))
+    assert found()[0] == {"b.spec.js"}
 
 
 def test_the_end_of_one_function_and_the_start_of_the_next_are_no_block():

@@ -56,15 +56,15 @@ class Corpus:
     def words(self, start: int, stop: int) -> Hashes:
         return np.fromfile(self.stem + WORDS, WORD_TYPE, stop - start, offset=start * WORD_TYPE.itemsize)
 
+    def lines(self, start: int, stop: int) -> NDArray[np.uint32]:
+        return np.fromfile(self.stem + LINES, LINE_TYPE, stop - start, offset=start * LINE_TYPE.itemsize)
+
     def lines_at(self, positions: Ints) -> Ints:
         lines, order = np.empty(len(positions), np.int64), np.argsort(positions, kind="stable")
         bounds = run_bounds(positions[order] // BLOCK_WORDS)
         for some in np.split(order, bounds[1:-1]) if len(order) else ():
             first, last = positions[some[[0, -1]]].tolist()
-            block = np.fromfile(
-                self.stem + LINES, LINE_TYPE, last - first + 1, offset=first * LINE_TYPE.itemsize
-            )
-            lines[some] = block[positions[some] - first]
+            lines[some] = self.lines(first, last + 1)[positions[some] - first]
         return lines
 
     def save_layout(self, starts: Ints, sides: Ints) -> None:

@@ -24,6 +24,7 @@ class Blocks:
         self._starts = dict(
             zip((each.name for each in self._located), documents.starts.tolist(), strict=True)
         )
+        self._in_baseline = {at for at, each in enumerate(self._located) if judge.acceptance.knows(each.name)}
         self._reported: dict[str, list[range]] = defaultdict(list)
         self.left_out = Counter[str]()
 
@@ -38,7 +39,7 @@ class Blocks:
                 yield from self._copies(passage, pasted)
             elif self._is_blamed(passage.places):
                 self.left_out[next(filter(None, reasons))] += 1
-            known = [at for at in passage.places if self._judge.acceptance.knows(self._locate(at).name)]
+            known = [at for at in passage.places if at.document in self._in_baseline]
             if len(pasted) < len(passage.places) and self._is_news(known):
                 # What a baseline accepted is not stale, and still covers the shorter passages within it.
                 for _ in self._copies(passage, known, accepted_only=True):

@@ -11,6 +11,7 @@ import numpy as np
 
 from neardup.files.sketching import file_batches
 from neardup.jobs.check.naming import PROGRAM
+from neardup.jobs.check.noise.syntax import SYNTAX_OF
 from neardup.model.arrays import find
 from neardup.model.columns import Strings
 from neardup.model.errors import ReadError
@@ -20,7 +21,7 @@ from neardup.readers.decoding import decode, preview
 from neardup.readers.licences import without_notices
 from neardup.readers.reading import READING_VERSION, Reading
 from neardup.readers.registry import reading_of
-from neardup.readers.stream import FileStream
+from neardup.readers.stream import FileStream, suffix_of
 from neardup.runners.runner import Crash, Runner
 from neardup.sketch.digests import digest_of_all, digests_of
 from neardup.sketch.folding import fold
@@ -30,7 +31,7 @@ from neardup.store.index import IndexFile
 SCREENING_VERSION = 1  # raise it when a file would get another verdict: those in an index lapse
 REASONS, UNKNOWN = ("", "binary", "short", "minified", "generated", "licence", "exempt"), -1
 FEW_LINES, WORDS_IN_FEW_LINES, FEW_WORDS = 7, 60, 20
-MINIFIED_LINE_BYTES = 250
+MINIFIED_LINE_BYTES, SMALL_SOURCE_BYTES = 250, 1000
 HEADER_LINES = 12
 
 PACKED = re.compile(r"\.(?:[cm]?js|css|json|svg)$")
@@ -122,6 +123,8 @@ def _reason_in_text(text: bytes, path: str) -> str | None:
             break
     if words <= (WORDS_IN_FEW_LINES if len(lines) <= FEW_LINES else FEW_WORDS):
         return "short"
+    if len(own) < SMALL_SOURCE_BYTES and _is_mostly_comment(own, path):
+        return "short"
     if is_packed and sum(map(len, lines)) > MINIFIED_LINE_BYTES * len(lines):
         return "minified"
     header = [*text[:4000].splitlines()[:HEADER_LINES], *lines[:HEADER_LINES]]
@@ -132,3 +135,15 @@ def _reason_in_text(text: bytes, path: str) -> str | None:
     ):
         return "generated"
     return "licence" if not PROGRAM.search(path) and LICENCE_OPENING.match(own[:4000]) else None
+
+
+def _is_mostly_comment(text: bytes, path: str) -> bool:
+    """An empty class under a comment that all files have is like every other."""
+    if not (syntax := SYNTAX_OF.get(suffix_of(path))):
+        return False
+    comments = (each[0] for each in re.finditer(syntax.text, text, re.DOTALL) if each[0][0] in b"/#-")
+    return 0 < _words_in(text) - sum(map(_words_in, comments)) <= FEW_WORDS
+
+
+def _words_in(text: bytes) -> int:
+    return len(fold(text).translate(SPACES_AND_LOWER_CASE).split())

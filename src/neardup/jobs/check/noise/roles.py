@@ -29,13 +29,15 @@ BUILD_NAME = re.compile(
 )
 TEST_FOLDER = re.compile(r"(?:^|/)_*(?i:(?:\w+[-_.])?tests?|spec|bench(?:es|marks?)?|testing|testsuite)_*/")
 TEST_NAME = re.compile(
-    rf"{TEST_FOLDER.pattern}|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
+    rf"{TEST_FOLDER.pattern}|\.t$|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
     r"|(?:[-_.](?:unit)?(?:tests?|spec)|[a-z0-9](?:Tests?|TestCase|Spec))\.\w+$"
 )
 FIXTURES = (
     r"_*(?:[\w.]+[-_])?(?:fixtures?|(?:test|sample)[-_]?(?:data|files|cases)|golden|snapshots?|corpus)_*"
 )
-FIXTURE_FOLDER = re.compile(rf"(?:[^/]+/)*?(?:{FIXTURES}|tests?/(?:data|resources|files))/", re.IGNORECASE)
+FIXTURE_FOLDER = re.compile(
+    rf"(?:[^/]+/)*?(?:{FIXTURES}|tests?/(?:data|resources|_?files|\w*cases))/", re.IGNORECASE
+)
 EXAMPLE_FOLDER = re.compile(r"(?:[^/]+/)*?_*(?:examples?|samples?|demos?|tutorials?)/", re.IGNORECASE)
 WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:tests?|spec)_*/[^/]+/", re.IGNORECASE)
 FEW_SOURCES, DOCUMENTS_A_SOURCE = 10, 4

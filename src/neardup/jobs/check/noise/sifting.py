@@ -57,12 +57,12 @@ def sift(
 ) -> list[list[str | None]]:
     """For each place of each passage, the reason to leave it out, if there is one. Roles are by path."""
     settings, wanted = result.settings, defaultdict[int, dict[Key, Place]](dict)
-    stand_ins = [
-        _stand_ins(each.places, roles) if settings.sketching.code else each.places for each in passages
-    ]
-    for place in (place for own in stand_ins for place in own):
-        wanted[place.document][_key(place)] = place
     names, starts = result.passages.documents.names, result.passages.documents.starts
+    kinds = [_kind_of(name, roles[name.path]) if settings.sketching.code else None for name in names]
+    stand_ins = [_stand_ins(each.places, kinds) for each in passages]
+    for passage, own in zip(passages, stand_ins, strict=True):
+        for key, place in dict(zip(own[::-1], passage.places[::-1], strict=True)).items():
+            wanted[place.document][key] = place
     holders = [
         Holder(names[each], roles[names[each].path], int(starts[each]), list(places.values()))
         for each, places in sorted(wanted.items())
@@ -76,23 +76,21 @@ def sift(
     reasons: dict[Key, str | None] = {}
     with LocalRunner(settings.jobs) as runner:
         for task, found in runner.run(_judge, tasks):
-            places = (_key(place) for each in task.holders for place in each.places)
+            places = ((at.document, at.first_word, at.words) for each in task.holders for at in each.places)
             reasons |= {} if isinstance(found, Crash) else dict(zip(places, found, strict=True))
-    return [[reasons.get(_key(place)) for place in own] for own in stand_ins]
+    return [list(map(reasons.get, own)) for own in stand_ins]
 
 
-def _key(place: Place) -> Key:
-    return place.document, place.first_word, place.words
+def _kind_of(name: Name, role: FileRole) -> str | None:
+    """Equal tokens get one verdict in all the files of a kind. Those that may hold tests are of none."""
+    suffix = suffix_of(name.path)
+    return None if role is FileRole.TEST or suffix in ("", ".rs") else role.value + suffix
 
 
-def _stand_ins(places: list[Place], roles: Mapping[str, FileRole]) -> list[Place]:
-    """The places have the same tokens, so one speaks for those of its kind. Tests must be seen one by one."""
-    firsts: dict[tuple[FileRole, str], Place] = {}
-    kinds = [(roles[each.name.path], suffix_of(each.name.path)) for each in places]
-    return [
-        place if kind[0] is FileRole.TEST or kind[1] == ".rs" else firsts.setdefault(kind, place)
-        for place, kind in zip(places, kinds, strict=True)
-    ]
+def _stand_ins(places: list[Place], kinds: list[str | None]) -> list[Key]:
+    firsts: dict[str, Key] = {}
+    keys = ((kinds[at.document], (at.document, at.first_word, at.words)) for at in places)
+    return [firsts.setdefault(kind, key) if kind else key for kind, key in keys]
 
 
 def _judge(task: SiftTask) -> Iterator[list[str | None]]:
@@ -114,19 +112,20 @@ def _reasons(holder: Holder, task: SiftTask) -> list[str | None]:
     tests = RUST_TESTS.search(text) if name.path.endswith(".rs") else None
     tests_from = text.count(b"\n", 0, tests.start()) if tests else len(text)
     outline_around = _outliner(text, syntax)
-    reasons = []
+    reasons, low = [], min(each.first_word for each in places)
+    stretch = start + low, start + max(each.first_word + each.words for each in places)
+    all_words, all_lines = task.corpus.words(*stretch), task.corpus.lines(*stretch)
     for place in places:
-        first = start + place.first_word
+        own = slice(place.first_word - low, place.first_word - low + place.words)
         outline, first_line = outline_around(place.start_line, place.end_line)
-        words = task.corpus.words(first, first + place.words).tolist()
-        lines = task.corpus.lines_at(np.arange(first, first + place.words)) - first_line
+        words = all_words[own].tolist()
+        lines = all_lines[own].astype(np.int64) - first_line
         bounds = run_bounds(lines).tolist()
         by_line = {lines.item(a): words[a:b] for a, b in pairwise(bounds)}
         excerpt = Excerpt(outline, FileRole.TEST if place.start_line > tests_from else role, by_line)
         is_as_read = lines[0] >= 0 and lines[-1] < len(outline.lines)  # a reader may have made other lines
-        least = (
-            task.standard.least * place.words // max(1, place.matching_words)
-        )  # with --edited, not all match
+        # With --edited, only some of the words match, so more are needed.
+        least = task.standard.least * place.words // max(1, place.matching_words)
         reasons.append(
             reason_to_leave_out(excerpt, task.standard._replace(least=least)) if is_as_read else None
         )

@@ -39,7 +39,7 @@ _LANGUAGES = {
     "rs": Syntax(_any(SLASHES, RAW_IN_RUST, _quoted(b'"', lines=True), CHARACTER)),
     "php": Syntax(_any(SLASHES, HASH, HERE_DOCUMENT, DOUBLE, SINGLE)),
     "py pyi pyx rb rake ex exs jl": Syntax(_any(HASH, TRIPLE, HERE_DOCUMENT, DOUBLE, SINGLE), indents=True),
-    "sh bash zsh pl pm r ps1 cmake": Syntax(_any(HASH, HERE_DOCUMENT, DOUBLE, SINGLE)),
+    "sh bash zsh pl pm t r ps1 cmake": Syntax(_any(HASH, HERE_DOCUMENT, DOUBLE, SINGLE)),
     "lua hs elm sql": Syntax(_any(DASHES, DOUBLE), indents=True),
     "ml mli fs clj erl f90 vb": Syntax(DOUBLE, indents=True),
 }
@@ -68,9 +68,12 @@ _AFTER_ARGUMENTS = _any(
     _ARGUMENTS,
     rb"(?<=,)\n|(?<=where)\n|\n(?=[ \t]*+(?:[{:]|throws|where|->|__))",
 )
-BRACED_HEAD = rb"^(?P<indent>[ \t]*+)(?P<lead>[^\n(){};]*+)%b(?P<tail>(?:%b){0,40}+)(?P<end>[{;])" % (
-    _ARGUMENTS,
-    _AFTER_ARGUMENTS,
+BRACED_HEAD = (
+    rb"^(?P<indent>[ \t]*+)(?P<lead>(?P<bare>(?:sub|function) \w++(?=\s*+\{))|[^\n(){};]*+)(?(bare)|%b)(?P<tail>(?:%b){0,40}+)(?P<end>[{;])"
+    % (
+        _ARGUMENTS,
+        _AFTER_ARGUMENTS,
+    )
 )
 INDENTED_HEAD = (
     rb"^(?P<indent>[ \t]*+)(?P<lead>(?:async |local )?(?:defp?|function) [^(\n]*+)"

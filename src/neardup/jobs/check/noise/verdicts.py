@@ -9,8 +9,8 @@ from neardup.jobs.check.noise.roles import FileRole
 
 FEW_DISTINCT_WORDS = 8
 QUOTED_WORDS_A_LINE = 8  # so many count beside its code, as a message does; more are data
-MOST_OF_A_FUNCTION = 0.8
-LONG_TEST = 2  # times --min-words
+MOST_OF_A_FUNCTION, SLIGHT_LINES = 0.8, 6
+LONG_TEST, LONG_AMONG_TESTS = 2, 10  # times --min-words
 WORD, NAME = re.compile(rb"[0-9A-Za-z\x80-\xff]+"), re.compile(rb"[A-Za-z\x80-\xff](?<![0-9].)(?<![0-9]x.)")
 FIELD = re.compile(rb"[^(]*[,;{]\s*+")
 _ROUTINE_LINES = (
@@ -18,7 +18,8 @@ _ROUTINE_LINES = (
     rb"(?:public|protected|private|static|final) [^(]*+;|@[\w.]++(?:\(.*\))?",
     rb"(?:\$?this|self)(?:\.|->)_?(\w+) = \$?\1;?|return (?:\$?this|self)(?:\.|->)\w++;?",
     rb"case [\w.\" ]*+:|break;",
-    rb'[^"]*+".*,',  # a row of a table, or of a list of options
+    rb'[^"]*+".*,|&?[\w.]++(?:: *+[\w.*&]++)?,',  # a row of a table, or of a list of options
+    rb"#define \w++[ \t]++\w++",
 )
 ROUTINE = re.compile(rb"\s*+(?:" + b"|".join(_ROUTINE_LINES) + rb")\s*+")
 
@@ -53,6 +54,9 @@ def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
     if sum(counts.values()) < least:
         return "comments_and_strings"
     counts = {line: count for line, count in counts.items() if not _declares(line, outline, standard)}
+    totals = _by_function(counts, outline)
+    slight = {each for each, count in totals.items() if each and count < least and _is_slight(each, outline)}
+    counts = {line: count for line, count in counts.items() if outline.function_at.get(line) not in slight}
     if sum(counts.values()) < least or _outside_signatures(counts, outline) < least / 2:
         return "declarations"
     if sum({tuple(words[line]): count for line, count in counts.items()}.values()) < least / 2:
@@ -78,6 +82,12 @@ def _declares(line: int, outline: Outline, standard: Standard) -> bool:
     """Or does as little. With their names alike, all lists of fields are alike too."""
     is_field = standard.tokens and line not in outline.function_at and FIELD.fullmatch(outline.lines[line])
     return bool(is_field or ROUTINE.fullmatch(outline.lines[line]))
+
+
+def _is_slight(function: Function, outline: Outline) -> bool:
+    """With one statement, as a getter or a wrapper has."""
+    body = outline.lines[function.body : min(function.last + 1, function.body + SLIGHT_LINES)]
+    return len(body) < SLIGHT_LINES and sum(line.strip(b" \t}") not in (b"", b"end") for line in body) <= 1
 
 
 def _is_whole(function: Function, excerpt: Excerpt) -> bool:
@@ -116,4 +126,7 @@ def _is_pasted_among_tests(counts: dict[int, int], excerpt: Excerpt, standard: S
     if sum(count for each, count in whole.items() if not each.is_test) >= standard.least:
         return True
     # Names and literals are all that sets one test apart from the next, so tokens cannot tell.
-    return not standard.tokens and max(whole.values(), default=0) >= LONG_TEST * standard.least
+    longest = max(whole.values(), default=0)
+    return not standard.tokens and (
+        longest >= LONG_TEST * standard.least or totals.total() >= LONG_AMONG_TESTS * standard.least
+    )
