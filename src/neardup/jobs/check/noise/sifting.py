@@ -1,6 +1,7 @@
 """Reading the places of the passages again, to give each its verdict."""
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
@@ -144,12 +145,13 @@ def _outliner(text: bytes, syntax: Syntax | None) -> Callable[[int, int], tuple[
     outline_of = cache(lambda start, stop: Outline(text[start:stop], syntax))
     if not (syntax and syntax.flat):
         return lambda *_: (outline_of(0, len(text)), 1)
-    ends = np.append(-1, np.flatnonzero(np.frombuffer(text + b"\n", np.uint8) == ord("\n")))
+    starts, lines = [0, *(found.end() for found in re.finditer(rb"\n\}.*+\n", text)), len(text)], [1]
+    for start, stop in pairwise(starts):
+        lines.append(lines[-1] + text.count(b"\n", start, stop))
 
     def around(first: int, last: int) -> tuple[Outline, int]:
-        before, after = ends.take([first - 1, last - 1], mode="clip").tolist()
-        start, stop = text.rfind(b"\n}", 0, max(before, 0)) + 1, text.find(b"\n}", max(after, 0))
-        return outline_of(start, len(text) if stop < 0 else stop + 3), int(ends.searchsorted(start))
+        low, high = (min(bisect_right(lines, each), len(lines) - 1) for each in (first, last))
+        return outline_of(starts[low - 1], starts[high]), lines[low - 1]
 
     return around
 

@@ -69,11 +69,8 @@ _AFTER_ARGUMENTS = _any(
     rb"(?<=,)\n|(?<=where)\n|\n(?=[ \t]*+(?:[{:]|throws|where|->|__))",
 )
 BRACED_HEAD = (
-    rb"^(?P<indent>[ \t]*+)(?P<lead>(?P<bare>(?:sub|function) \w++(?=\s*+\{))|[^\n(){};]*+)(?(bare)|%b)(?P<tail>(?:%b){0,40}+)(?P<end>[{;])"
-    % (
-        _ARGUMENTS,
-        _AFTER_ARGUMENTS,
-    )
+    rb"^(?P<indent>[ \t]*+)(?P<lead>(?P<bare>(?:sub|function) \w++(?=\s*+\{))|[^\n(){};]*+)"
+    rb"(?(bare)|%b)(?P<tail>(?:%b){0,40}+)(?P<end>[{;])" % (_ARGUMENTS, _AFTER_ARGUMENTS)
 )
 INDENTED_HEAD = (
     rb"^(?P<indent>[ \t]*+)(?P<lead>(?:async |local )?(?:defp?|function) [^(\n]*+)"
