@@ -81,9 +81,16 @@ def test_many_alike_fixtures_are_one_line_and_the_hint_counts_them_all():
     write({"a.py": lines("a"), "b.py": lines("a"), "c.py": lines("a")})
     done = dedupe("check", status=1)
     assert done.out.splitlines()[2:-1] == [
-        "tests/specs/0.out:1: the folder tests/specs/ holds copies of its own files (5 of its 10 files)"
+        "tests/specs/0.out:1: the folder tests/specs/ holds copies of its own text (5 of its 10 files)"
     ]
     assert 'allow = ["tests/specs/"]' in done.err
+
+
+def test_so_are_the_blocks_that_examples_share_with_each_other():
+    write({f"examples/{side}{n}.py": lines(n, 5) + lines(f"{side}{n}") for n in range(5) for side in "ab"})
+    write({"examples/c.py": BLOCK + lines("c", 30), "lib.py": BLOCK + lines("lib", 30)})
+    folded, other = findings()
+    assert (folded["folder"]["copies"], other["original"]["id"]) == (5, "lib.py")
 
 
 def test_a_few_copies_do_not_make_a_folder_a_copy():

@@ -74,11 +74,11 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     judge, members, files, found = _find_files(case, listed, inputs.references, observer)
     failing = [each for each, is_accepted in found if not is_accepted]
     folders, failing = folding.copied_folders(failing, members.paths)
-    fixtures, failing = folding.alike_fixtures(failing, members.paths)
     if checking.passages:
         blocks, joined = _find_blocks(case, judge, files, members, observer)
         folders, joined = folding.without_blocks_of(folders, joined)
         found, failing = found + blocks, [*failing, *folding.with_places_gathered(joined)]
+    fixtures, failing = folding.alike_fixtures(failing, members.paths)
     failing = sorted(folders + fixtures + failing, key=folding.place_of)
 
     untouched = [each for each in case.entries if not _was_looked_for(each, case, judge, members)]

@@ -97,12 +97,14 @@ def copied_folders(files: list[Finding], paths: Iterable[str]) -> tuple[list[Fin
     return [_as_one(own, folder, originals[folder], sizes[folder]) for folder, own in inside.items()], rest
 
 
-def alike_fixtures(files: list[Finding], paths: Iterable[str]) -> tuple[list[Finding], list[Finding]]:
+def alike_fixtures(findings: list[Finding], paths: Iterable[str]) -> tuple[list[Finding], list[Finding]]:
     """Likewise for each folder of fixtures or examples with many copies, which would drown the rest."""
     inside, rest = defaultdict[str, list[Finding]](list), list[Finding]()
-    for each in sorted(files, key=place_of):
+    for each in sorted(findings, key=lambda each: (each.words is not None, place_of(each))):
         folder = sample_folder_of(each.copy.path)
-        (inside[folder] if folder and each.original.path.startswith(folder) else rest).append(each)
+        (inside[folder] if folder and all(at.path.startswith(folder) for at in each.places) else rest).append(
+            each
+        )
     rest += [each for own in inside.values() if len(own) < MANY_FIXTURES for each in own]
     crowded = {folder: own for folder, own in inside.items() if len(own) >= MANY_FIXTURES}
     sizes = _sizes(paths if crowded else ())
@@ -132,7 +134,8 @@ def _by_folder(
     return inside, rest
 
 
-def _as_one(files: list[Finding], folder: str, original: str, size: int) -> Finding:
+def _as_one(findings: list[Finding], folder: str, original: str, size: int) -> Finding:
+    files = [part._replace(folded=()) for each in findings for part in each.parts]
     facts = CopiedFolder(folder, original, len({each.copy.path for each in files}), size)
     return files[0]._replace(folded=tuple(files[1:]), folder=facts)
 

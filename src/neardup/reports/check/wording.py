@@ -45,7 +45,7 @@ def message(finding: Finding, result: CheckResult, named: Callable[[Location], s
             named(_folder_of(each, path)).rstrip("/") + "/"
             for each, path in ((finding.copy, folder.path), (finding.original, folder.original))
         )
-        fact = "holds copies of its own files" if copy == original else f"is a copy of {original}"
+        fact = "holds copies of its own text" if copy == original else f"is a copy of {original}"
         return f"the folder {copy} {fact} ({folder.copies:,} of its {folder.files:,} files)"
     likeness = f"{percent(finding.similarity)} similar"
     if not finding.copy.lines:

@@ -27,7 +27,9 @@ PROSE_SUFFIX = re.compile(r"\.(?:md|markdown|mdx|rst|txt|adoc|asciidoc|org|tex|t
 BUILD_NAME = re.compile(
     r"(?:GNU)?[Mm]akefile(?:\..*)?|.*\.(?:mk|am|gypi?|bazel)|CMakeLists\.txt|meson\.build|BUILD|K(?:build|config).*"
 )
-TEST_FOLDER = re.compile(r"(?:^|/)_*(?i:(?:\w+[-_.])?tests?|spec|bench(?:es|marks?)?|testing|testsuite)_*/")
+TEST_FOLDER = re.compile(
+    r"(?:^|/)_*(?i:(?:\w+[-_.])?test|[\w.-]*tests|spec|bench(?:es|marks?)?|testing|testsuite)_*/"
+)
 TEST_NAME = re.compile(
     rf"{TEST_FOLDER.pattern}|\.t$|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
     r"|(?:[-_.](?:unit)?(?:tests?|spec)|[a-z0-9](?:Tests?|TestCase|Spec))\.\w+$"
@@ -39,7 +41,7 @@ FIXTURE_FOLDER = re.compile(
     rf"(?:[^/]+/)*?(?:{FIXTURES}|tests?/(?:data|resources|_?files|\w*cases))/", re.IGNORECASE
 )
 EXAMPLE_FOLDER = re.compile(r"(?:[^/]+/)*?_*(?:examples?|samples?|demos?|tutorials?)/", re.IGNORECASE)
-WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:tests?|spec)_*/[^/]+/", re.IGNORECASE)
+WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:\w*tests|test|spec)_*/[^/]+/", re.IGNORECASE)
 FEW_SOURCES, DOCUMENTS_A_SOURCE = 10, 4
 
 
