@@ -15,6 +15,8 @@ from neardup.passages.findings import Passage, Place
 from neardup.passages.search import PassagesResult
 from neardup.sketch.kernel import kernel
 
+PAGE_WORDS = 256
+
 
 class Blocks:
     def __init__(self, judge: Judge, result: PassagesResult) -> None:
@@ -25,7 +27,7 @@ class Blocks:
             zip((each.name for each in self._located), documents.starts.tolist(), strict=True)
         )
         self._in_baseline = {at for at, each in enumerate(self._located) if judge.acceptance.knows(each.name)}
-        self._reported: dict[str, list[range]] = defaultdict(list)
+        self._reported: dict[tuple[str, int], list[range]] = defaultdict(list)  # under each of their pages
         self.left_out = Counter[str]()
 
     def findings(self, roles: Mapping[str, FileRole], *, all_files: bool) -> Iterator[tuple[Finding, bool]]:
@@ -72,12 +74,14 @@ class Blocks:
                 and (within or copy.name != original.name)
                 and not self._is_said(copy)
             ):
-                self._reported[copy.name].append(copy.span)
+                for page in _pages_of(copy):
+                    self._reported[page].append(copy.span)
                 similarity = 1.0 if passage.similarity == 1 else self.likeness(copy, original)
                 yield Finding(copy, original, similarity, False, copy.words, block), copy in accepted
 
     def _is_said(self, copy: Location) -> bool:
-        return 2 * sum(overlap(copy.span, each) for each in self._reported[copy.name]) >= copy.words
+        near = {each for page in _pages_of(copy) for each in self._reported.get(page, ())}
+        return 2 * sum(overlap(copy.span, each) for each in near) >= copy.words
 
     def _is_news(self, places: list[Place]) -> bool:
         """What copied files share has been said."""
@@ -94,6 +98,11 @@ class Blocks:
     def _locate(self, place: Place) -> Location:
         lines = place.start_line, place.end_line
         return Location(*self._located[place.document][:3], lines, place.first_word, place.words)
+
+
+def _pages_of(location: Location) -> Iterator[tuple[str, int]]:
+    span = location.span
+    return ((location.name, page) for page in range(span.start // PAGE_WORDS, span.stop // PAGE_WORDS + 1))
 
 
 def overlap(a: range, b: range) -> int:

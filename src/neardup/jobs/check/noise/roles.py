@@ -21,7 +21,7 @@ class FileRole(Enum):
 DATA_SUFFIX = re.compile(
     r"\.(?:[ct]sv|psv|tab|dat|data|(?:geo|nd|topo)?json[cl5]?|har|ya?ml|toml|ini|cfg|conf|properties|plist"
     r"|xml|xsd|svg|resx|(?:cs|vb|fs|vcx?)proj|filters|sln|pbxproj|log|out|output|stdout|stderr|expected"
-    r"|golden|trace|diff|patch|pem|crt|key|asc|hex|srt|vtt|ics|vcf|eml|mbox|arff|fasta|pdb|gpx|kml|ttl)"
+    r"|golden|trace|diff|patch|pem|crt|key|asc|hex|srt|vtt|ics|vcf|eml|mbox|arff|fasta|pdb|gpx|kml|ttl|dtsi?)"
 )
 PROSE_SUFFIX = re.compile(r"\.(?:md|markdown|mdx|rst|txt|adoc|asciidoc|org|tex|texi|pod|rdoc|html?|[1-9])")
 BUILD_NAME = re.compile(
