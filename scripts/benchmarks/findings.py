@@ -25,7 +25,13 @@ def excerpt(project, place):
 for project in args.projects:
     command = [*DEDUPE, "check", "--format", "json", *["--passages"] * args.passages]
     report = json.loads(subprocess.run(command, cwd=project, capture_output=True).stdout)
-    findings = report["findings"]
+    folders = [each["folder"] for each in report["findings"]]
+    # A folder counts once, as in the text report.
+    findings = [
+        each | ({"message": f"stands for {folder}"} if folder else {})
+        for number, (each, folder) in enumerate(zip(report["findings"], folders, strict=True))
+        if not folder or folders.index(folder) == number
+    ]
     print(f"===== {project.name}: {len(findings)} findings; suggested allow: {report['suggested_allow']}")
     for number in sorted(random.Random(0).sample(range(len(findings)), min(args.count, len(findings)))):
         finding = findings[number]

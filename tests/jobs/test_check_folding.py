@@ -67,9 +67,9 @@ def test_a_copied_folder_is_one_line():
         "another.py:1: copy of other.py (identical, 100% similar)",
         "lib2/0.py:1: the folder lib2/ is a copy of ../lib/ (7 of its 8 files)",
     ]
-    _, finding = findings()
-    assert finding["folder"] == {"path": "old/lib2", "original": "lib", "copies": 7, "files": 8}
-    assert (finding["kind"], finding["path"], len(finding["places"])) == ("file", "old/lib2/0.py", 9)
+    _, *inside = findings()
+    facts = {"path": "old/lib2", "original": "lib", "copies": 7, "files": 8}
+    assert [(each["kind"], each["folder"]) for each in inside] == [("file", facts)] * 7 + [("block", facts)]
     for name in ("markdown", "html", "sarif", "github", "gitlab"):
         assert "old/lib2/" in dedupe("check", "--passages", "--format", name, status=1).out
     dedupe("check", "--passages", "--update-baseline")
@@ -89,8 +89,9 @@ def test_many_alike_fixtures_are_one_line_and_the_hint_counts_them_all():
 def test_so_are_the_blocks_that_examples_share_with_each_other():
     write({f"examples/{side}{n}.py": lines(n, 5) + lines(f"{side}{n}") for n in range(5) for side in "ab"})
     write({"examples/c.py": BLOCK + lines("c", 30), "lib.py": BLOCK + lines("lib", 30)})
-    folded, other = findings()
-    assert (folded["folder"]["copies"], other["original"]["id"]) == (5, "lib.py")
+    folded, other, _ = dedupe("check", "--passages", status=1).out.splitlines()
+    assert folded.endswith("the folder examples/ holds copies of its own text (5 of its 11 files)")
+    assert "copied from lib.py" in other
 
 
 def test_a_few_copies_do_not_make_a_folder_a_copy():

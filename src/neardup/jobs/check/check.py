@@ -87,7 +87,8 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
         for each, _ in (found if checking.update_baseline else ())
         if each.copy.name in members and each.original.name in members
     ]
-    unexamined = set(untouched)
+    # An entry whose files are now read otherwise is known to the judge without its block.
+    unexamined = {*untouched, *(each._replace(block=frozenset()) for each in untouched)}
     return CheckResult(
         inner,
         checking,

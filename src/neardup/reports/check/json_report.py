@@ -1,6 +1,6 @@
 """The findings for a program."""
 
-from neardup.jobs.check.findings import CheckResult, CopiedFolder, Location
+from neardup.jobs.check.findings import CheckResult, CopiedFolder, Finding, Location
 from neardup.model.findings import Name
 from neardup.reports.check.wording import as_json, message
 from neardup.reports.json_report import SCHEMA
@@ -20,9 +20,10 @@ def write(result: CheckResult, output: Output) -> None:
             "words": each.words,
             "message": message(each, result),
             "places": list(map(_location, each.places)),
-            "folder": each.folder and _folder(each.folder),
+            "folder": finding.folder and _folder(finding.folder),
         }
-        for each in result.findings
+        for finding in result.findings
+        for each in _unfolded(finding)
     ]
     counts = {"documents": result.documents, "findings": len(findings), "accepted": result.accepted}
     report = {
@@ -38,6 +39,11 @@ def write(result: CheckResult, output: Output) -> None:
         "errors": list(map(error_record, result.errors)),
     }
     output.stream.write(as_json(report))
+
+
+def _unfolded(finding: Finding) -> list[Finding]:
+    """A folder is one line for people, but a program needs each of its copied files."""
+    return [each._replace(folded=(), folder=None) for each in finding.parts] if finding.folder else [finding]
 
 
 def _location(location: Location) -> Record:
