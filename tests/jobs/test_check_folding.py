@@ -58,6 +58,15 @@ def test_one_block_in_twelve_files_is_one_finding_with_twelve_places():
     assert [each["id"] for each in finding["places"]] == ["00.py", "new.py"]
 
 
+@pytest.mark.parametrize("flags", [[], ["--edited"], ["--edited", "--within-files"]])
+def test_so_it_is_when_every_copy_has_an_edit_of_its_own(flags):
+    commit({f"{n:02}.py": lines(f"own{n}", 30) + with_edits(BLOCK, 40 + 10 * n) for n in range(12)})
+    (finding,) = findings(*flags)
+    assert [(at["start_line"], at["end_line"]) for at in finding["places"]] == [(31, 50)] * 12
+    dedupe("check", "--passages", *flags, "--update-baseline")
+    assert findings(*flags, status=0) == []
+
+
 def test_a_copied_folder_is_one_line():
     folder = {f"{sub}{n}.py": lines(f"{sub}{n}") for sub in ("", "deep/") for n in range(3)}
     write(folder | {"rewritten.py": BLOCK + lines(4, 30)}, "lib")

@@ -79,7 +79,7 @@ NOISE = {
     ],
     "declarations": [
         twice("5.h", each_line("int {}(int {}, char *{});", "prototypes")),
-        twice("8.php", each_line("  new Option('{}', {}, '{}'),", "options")),
+        twice("8.php", each_line("  new Option('{}', Option::NONE, '{} {}'),", "options")),
         twice("10.go", each_line("func {}() int {{\n\treturn {}.{}()\n}}", "wrappers")),
         twice("9.java", each_line("  this.{0} = {0};", "fields", 20)),
     ],
@@ -185,6 +185,62 @@ def test_most_findings_in_fixtures_bring_the_setting_that_accepts_them():
     write({"dedupe.toml": setting})
     assert [each["id"] for each in report_of("check", status=1)["findings"]] == ["src/c"]
     assert "hint" not in dedupe("check", status=1).err
+
+
+def test_the_hint_fits_the_settings_file_in_use():
+    settings = '[tool.dedupe]\nallow = ["gen/*.py"]\n'
+    commit({"pkg/pyproject.toml": settings} | {f"pkg/docs/examples/{side}": lines(1) for side in "ab"})
+    hint = dedupe("check", status=1, cwd="pkg").err.partition("in pyproject.toml: ")[2]
+    assert hint == 'allow = ["gen/*.py", "docs/examples/"]\n'
+    write({"pkg/pyproject.toml": "[tool.dedupe]\n" + hint})
+    dedupe("check", cwd="pkg")
+
+
+def test_the_runs_of_an_edited_function_are_judged_together():
+    def source(side):
+        pieces = [
+            each_line("    # {} {} {}", n, 6) + statements(n, 5, "") + f"    {side}()\n" for n in range(3)
+        ]
+        return f"def {side}():\n" + "".join(pieces) + "\n" + statements(side, 60, "").replace("    ", "")
+
+    commit({"a.py": source("a"), "b.py": source("b")})
+    (finding,) = report_of("check", "--passages", status=1)["findings"]
+    assert (finding["start_line"], finding["end_line"]) == (2, 36)
+
+
+def test_imports_beside_a_block_do_not_become_part_of_it():
+    commit(
+        {f"{side}.c": IMPORTS[".cpp"] + f"{side};\n" + statements(1) + statements(side, 90) for side in "ab"}
+    )
+    assert report_of("check", "--passages", status=1)["findings"][0]["start_line"] == 26
+
+
+HARD_TO_READ = {
+    "1.js": "s.replace(/\\/*$/, '');\n",
+    "2.js": "s = s.replace(/`/g, '');\n",
+    "3.jsx": "const p = <p>Upload image/* files</p>;\n",
+    "4.py": "x = 1<<BITS\n",
+    "5.sh": "cat <<END_HELP\nit's\nEND_HELP\n",
+    "6.rs": 'const A: &[u8] = br"\\";\n#[cfg(test)]\nmod tests {\n}\n',
+    "7.java": "void f() {\n" * 3000,
+    "-contests/8.c": "/* never closed\n",
+}
+
+
+def test_what_is_hard_to_read_hides_no_block_below_it():
+    for name, start in HARD_TO_READ.items():
+        closing = "/* */ ` \n" * (name[-1] != "c")
+        write({f"a{name}": start + statements(name) + closing + statements(f"a{name}", 40)})
+        write({f"b{name}": statements(name) + statements(f"b{name}", 40)})
+    assert len(found()[0]) == len(HARD_TO_READ)
+
+
+def test_rows_that_were_asked_for_and_source_pasted_into_a_test_are_blocks():
+    rows = "".join(f'{{"t": "{text("row", 40)} {text(n, 80)}"}}\n' for n in range(2))
+    shared = statements("logic")
+    commit({"rows.jsonl": rows, "a.js": shared + statements(1, 40), "a.test.js": shared + statements(2, 40)})
+    assert found()[0] == {"a.test.js"}
+    assert "rows.jsonl#2" in found("--field", "t")[0]
 
 
 def test_the_quick_sign_lets_every_marked_name_through():

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from neardup.cli import options as shared
+from neardup.cli.config import IN_FORCE
 from neardup.cli.console import console_for
 from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
@@ -75,6 +76,9 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
     if options["update_baseline"] and source != click.core.ParameterSource.COMMANDLINE:
         options["since"] = None
     options["passages"] = options["passages"] or options["edited"] or options["within_files"]
+    options["settings_file"], table = click.get_current_context().meta.get(IN_FORCE, (None, {}))
+    written = table.get("allow", [])
+    options["allow_as_written"] = tuple(map(str, written if isinstance(written, list) else [written]))
     checking = Checking(**{field.name: options[field.name] for field in fields(Checking)})
     if checking.baseline and not checking.update_baseline and not os.path.exists(checking.baseline):
         raise SettingsError(f"there is no baseline '{checking.baseline}'; --update-baseline writes it")

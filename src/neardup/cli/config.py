@@ -15,6 +15,7 @@ from neardup.model.errors import SettingsError, cause_of
 from neardup.readers.charsets import as_text
 
 NAMES = ("dedupe.toml", "pyproject.toml")
+IN_FORCE = "dedupe.settings"  # in the context: the file that was used, and its table
 GLOBS, PATHS = ("include", "exclude", "allow", "prefer", "avoid"), ("reference", "template")
 # fmt: off
 ALLOWED = frozenset((
@@ -33,6 +34,7 @@ def defaults_for(context: click.Context, named: str | None, folders: list[str]) 
     paths = [Path(named)] if named else (path for folder in folders for path in _candidates(folder))
     for path in paths:
         if (table := _table_in(path, is_named=bool(named))) is not None:
+            context.meta[IN_FORCE] = os.path.realpath(path), table
             return dict(_checked(table, path, context))
     return {}
 

@@ -162,6 +162,8 @@ class Checking:
     all_files: bool = False
     baseline: str | None = None
     update_baseline: bool = False
+    settings_file: str | None = None  # for a hint, as is the next
+    allow_as_written: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.since is not None and not self.since.strip().removesuffix("origin/"):

@@ -23,25 +23,35 @@ class Blocks:
         self._judge, self._result = judge, result
         documents = result.passages.documents
         self._located = [judge.repository.locate(name) for name in documents.names]
-        self._starts = dict(
-            zip((each.name for each in self._located), documents.starts.tolist(), strict=True)
-        )
-        self._in_baseline = {at for at, each in enumerate(self._located) if judge.acceptance.knows(each.name)}
+        names = [each.name for each in self._located]
+        self._starts = dict(zip(names, documents.starts.tolist(), strict=True))
+        self._lengths = dict(zip(names, (each.words for each in documents.texts), strict=True))
         self._reported: dict[tuple[str, int], list[range]] = defaultdict(list)  # under each of their pages
-        self.left_out = Counter[str]()
+        self._sifted: list[tuple[Passage, list[Place]]] = []
 
-    def findings(self, roles: Mapping[str, FileRole], *, all_files: bool) -> Iterator[tuple[Finding, bool]]:
-        """Each with whether it was accepted. A copy is reported once, with the longest passage over it."""
-        passages = [each for each in self._result.passages if self._is_news(each.places)]
+    def sift(self, roles: Mapping[str, FileRole], *, all_files: bool) -> Counter[str]:
+        """It comes before the findings. Returns how many passages are left out, by reason."""
+        passages, left_out = (
+            [each for each in self._result.passages if self._is_news(each.places)],
+            Counter[str](),
+        )
         for passage, reasons in zip(
             passages, sift(passages, roles, self._result, all_files=all_files), strict=True
         ):
             pasted = [place for place, reason in zip(passage.places, reasons, strict=True) if not reason]
+            self._sifted.append((passage, pasted))
+            if not self._is_news(pasted) and self._is_blamed(passage.places):
+                left_out[next(filter(None, reasons))] += 1
+        return left_out
+
+    def findings(self) -> Iterator[tuple[Finding, bool]]:
+        """Each with whether it was accepted. A copy is reported once, with the longest passage over it."""
+        self._reported.clear()
+        in_baseline = {at for at, each in enumerate(self._located) if self._judge.acceptance.knows(each.name)}
+        for passage, pasted in self._sifted:
             if self._is_news(pasted):
                 yield from self._copies(passage, pasted)
-            elif self._is_blamed(passage.places):
-                self.left_out[next(filter(None, reasons))] += 1
-            known = [at for at in passage.places if at.document in self._in_baseline]
+            known = [at for at in passage.places if at.document in in_baseline]
             if len(pasted) < len(passage.places) and self._is_news(known):
                 # What a baseline accepted is not stale, and still covers the shorter passages within it.
                 for _ in self._copies(passage, known, accepted_only=True):
@@ -52,6 +62,14 @@ class Blocks:
         both = np.append(self._words_at(a), self._words_at(b))
         changes = kernel.count_changes(both, 0, a.words, a.words, b.words, len(both))
         return (len(both) - changes) // 2 / max(a.words, b.words)
+
+    def moved(self, location: Location, first_word: int, words: int) -> Location | None:
+        """Another stretch of its document, if that has one there."""
+        start = self._starts[location.name] + first_word
+        if first_word < 0 or first_word + words > self._lengths[location.name]:
+            return None
+        lines = self._result.corpus.lines(start, start + words)
+        return location._replace(lines=(lines.item(0), lines.item(-1)), first_word=first_word, words=words)
 
     def _words_at(self, location: Location) -> Hashes:
         start = self._starts[location.name] + location.first_word

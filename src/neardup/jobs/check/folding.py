@@ -1,50 +1,55 @@
 """Findings that tell one story become one finding. Baselines know nothing of this."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 import numpy as np
 
-from neardup.jobs.check.blocks import overlap
+from neardup.jobs.check.blocks import Blocks, overlap
 from neardup.jobs.check.findings import CopiedFolder, Finding, Location
+from neardup.jobs.check.noise.neighbours import follows
 from neardup.jobs.check.noise.roles import sample_folder_of
 from neardup.model.arrays import connect
 
-GAP_IN_LEAST_LENGTHS = 2  # a stretch between two edits may be too short to be a run itself
+MUCH_THE_SAME = 0.9
 FILES_OF_A_FOLDER, MANY_FIXTURES = 3, 5
-NEIGHBOURS_TRIED = 50
-
-Likeness = Callable[[Location, Location], float]
+NEIGHBOURS_TRIED, CHAINS_TRIED = 50, 3
 
 
 def place_of(finding: Finding) -> tuple[str, tuple[int, int], str]:
     return finding.copy.name, finding.copy.lines or (0, 0), finding.original.name
 
 
-def with_neighbours_joined(blocks: Iterable[Finding], least: int, likeness: Likeness) -> Iterator[Finding]:
-    """Runs that follow each other, in the copy and in its original, are one edited block."""
-    ordered = sorted(blocks, key=lambda each: (each.copy.name, each.original.name, each.copy.first_word))
-    for _, own in groupby(ordered, key=lambda each: (each.copy.name, each.original.name)):
+def with_neighbours_joined(runs: Iterable[Finding], least: int, blocks: Blocks) -> Iterator[Finding]:
+    """Runs that follow each other, in the copy and in an original, are one edited block."""
+    for _, own in groupby(
+        sorted(runs, key=lambda each: (each.copy.name, each.copy.first_word)), lambda each: each.copy.name
+    ):
         chains: list[list[Finding]] = []
         for each in own:
-            if chains and _follows(chains[-1], each, GAP_IN_LEAST_LENGTHS * least):
-                chains[-1].append(each)
+            for chain in reversed(chains[-CHAINS_TRIED:]):
+                if link := _as_next(chain, each, least, blocks):
+                    chain.append(link)
+                    break
             else:
                 chains.append([each])
-        yield from (_joined(chain, likeness) if chain[1:] else chain[0] for chain in chains)
+        yield from (_joined(chain, blocks) if chain[1:] else chain[0] for chain in chains)
 
 
-def _follows(chain: list[Finding], later: Finding, longest_gap: int) -> bool:
-    first, last = chain[0], chain[-1]
-    if later.copy.name == later.original.name and overlap(
-        _through(first.copy, later.copy).span, _through(first.original, later.original).span
-    ):
-        return False
-    return all(
-        -min(a.words, b.words) / 2 < b.first_word - a.span.stop <= longest_gap
-        for a, b in ((last.copy, later.copy), (last.original, later.original))
-    )
+def _as_next(chain: list[Finding], later: Finding, least: int, blocks: Blocks) -> Finding | None:
+    """It may name another original, if the chain's own goes on with much the same words."""
+    first, last, original = chain[0], chain[-1], later.original
+    if not follows(last.copy.span, later.copy.span, least):
+        return None
+    if original.name != last.original.name or not follows(last.original.span, original.span, least):
+        start = last.original.span.stop + later.copy.first_word - last.copy.span.stop
+        moved = blocks.moved(last.original, start, later.copy.words)
+        if not moved or blocks.likeness(later.copy, moved) < MUCH_THE_SAME:
+            return None
+        original = moved
+    spans = _through(first.copy, later.copy).span, _through(first.original, original).span
+    return None if later.copy.name == original.name and overlap(*spans) else later._replace(original=original)
 
 
 def _through(first: Location, last: Location) -> Location:
@@ -53,10 +58,10 @@ def _through(first: Location, last: Location) -> Location:
     return first._replace(lines=(first.lines[0], last.lines[1]), words=last.span.stop - first.first_word)
 
 
-def _joined(chain: list[Finding], likeness: Likeness) -> Finding:
+def _joined(chain: list[Finding], blocks: Blocks) -> Finding:
     copy, original = _through(chain[0].copy, chain[-1].copy), _through(chain[0].original, chain[-1].original)
     block = frozenset().union(*(each.block for each in chain))
-    return Finding(copy, original, likeness(copy, original), False, copy.words, block)
+    return Finding(copy, original, blocks.likeness(copy, original), False, copy.words, block)
 
 
 def with_places_gathered(blocks: Iterable[Finding]) -> Iterator[Finding]:

@@ -27,9 +27,7 @@ def write(result: CheckResult, output: Output) -> None:
     output.stream.write("\n" * bool(result.findings) + advice(result) + "\n")
     if result.suggested_allow and result.findings:
         setting = _code(shown(allow_setting(result)))
-        output.stream.write(
-            f"\nMost lie in fixtures or examples, which {setting} in `dedupe.toml` accepts.\n"
-        )
+        output.stream.write(f"\nMost lie in fixtures or examples, which the setting {setting} accepts.\n")
 
 
 def _code(name: str) -> str:

@@ -73,7 +73,7 @@ def fingerprints(findings: list[Finding]) -> Iterator[str]:
 
 
 def advice(result: CheckResult) -> str:
-    checking, count = result.checking, len(result.findings)
+    checking, count = result.checking, sum(len(each.parts) for each in result.findings)
     if not count:
         return f"No {'new ' * bool(result.accepted or checking.since)}copies."
     sharing = result.settings.sharing
@@ -104,9 +104,10 @@ def remarks(result: CheckResult, seconds: float) -> Iterator[tuple[str | None, s
         )
     yield None, "; ".join([*parts, f"{seconds:.1f} s"])
     if result.suggested_allow and not result.checking.update_baseline:
+        where = settings_place(result)
         yield (
             "hint",
-            f"most lie in fixtures or examples; to accept those, put in dedupe.toml: {allow_setting(result)}",
+            f"most lie in fixtures or examples; to accept those, put {where}: {allow_setting(result)}",
         )
 
 
@@ -117,6 +118,11 @@ def left_out(result: CheckResult) -> str:
     if blocks := result.blocks_left_out:
         parts.append(f"{counted(sum(blocks.values()), 'shared run')} ({by_reason(blocks)})")
     return ", and ".join(parts)
+
+
+def settings_place(result: CheckResult) -> str:
+    name = shown(os.path.relpath(file)) if (file := result.checking.settings_file) else "dedupe.toml"
+    return "under [tool.dedupe] " * name.endswith("pyproject.toml") + f"in {name}"
 
 
 def allow_setting(result: CheckResult) -> str:

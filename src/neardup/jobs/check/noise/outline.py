@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 from neardup.jobs.check.noise.syntax import BRACED_HEAD, IMPORTS, INDENTED_HEAD, Syntax
 
-LONGEST_FUNCTION = 1 << 17  # bytes that are searched for its end
 NO_FUNCTION = re.compile(
     rb"\W*+(?:if|else|elseif|for|foreach|while|do|switch|case|match|when|try|catch|return|new|await|throw)\b"
     rb"|(?:using|lock|synchronized|function)?\W*+$"
 )
 PROTOTYPE_LEAD = re.compile(rb"[\w:<>,\[\]]++[ \t*&]++[\w:<>,\[\]*& \t]++")
 TEST_NAME = re.compile(
-    rb"\b(?:_?test|Test|TEST|TYPED_TEST|Benchmark|bench_|Fuzz|Example|should|(?i:set_?up|tear_?down))"
-    rb"|(?:_test|Test)\w{0,2}\s*+$"
+    rb"\b(?:_?test|Test|TEST|TYPED_TEST|Benchmark|bench_|Fuzz|Example|should[A-Z]|(?i:set_?up|tear_?down))"
+    rb"|(?:_test|Test)\w{0,2}\s*+$|^it\("
 )
 TEST_MARK = re.compile(rb"(?:@|\[)[\w:.]*?(?:[Tt]est|Fact|Theory|Before|After|bench|parametrize)")
 
@@ -39,19 +38,16 @@ class Outline:
         indents = syntax is None or syntax.indents
         for head, own in self._located(INDENTED_HEAD if indents else BRACED_HEAD):
             is_inner = own[0] in self.function_at
-            if indents or _is_definition(head):
+            if is_inner:
+                self.signatures.update(own if indents and head[0].rstrip().endswith(b":") else ())
+            elif indents or _is_definition(head):
                 stop = _end_of_indented(head) if indents else _end_of_braced(head)
                 last = own[-1] + code.count(b"\n", head.end(), stop)
                 is_apart = last > own[-1] or head[0].rstrip().endswith((b":", b"..."))  # from its body
-                self.signatures.update(own if is_apart and (indents or not is_inner) else ())
-                if not is_inner:
-                    function = Function(own[0], own.stop, last, self._is_test(head, own[0]))
-                    self.function_at |= dict.fromkeys(range(own[0], last + 1), function)
-            elif (
-                not is_inner
-                and PROTOTYPE_LEAD.fullmatch(lead := head["lead"])
-                and not NO_FUNCTION.match(lead)
-            ):
+                self.signatures.update(own if is_apart else ())
+                function = Function(own[0], own.stop, last, self._is_test(head, own[0]))
+                self.function_at |= dict.fromkeys(range(own[0], last + 1), function)
+            elif PROTOTYPE_LEAD.fullmatch(head["lead"]) and not NO_FUNCTION.match(head["lead"]):
                 self.signatures.update(own)
 
     def _located(self, pattern: bytes) -> Iterator[tuple[re.Match[bytes], range]]:
@@ -71,7 +67,9 @@ def _pattern(pattern: bytes, flags: int = 0) -> re.Pattern[bytes]:
 
 
 def _line_ends(found: re.Match[bytes]) -> bytes:
-    """A string leaves a quotation mark behind."""
+    """A string leaves a quotation mark behind. What is never closed was misread, and stays."""
+    if found.end() == len(found.string) and b"\n" in found[0] and not found[0].endswith((b"*/", b'""', b"`")):
+        return found[0]
     return b'"' * (found[0][0] in b"\"'") + b"\n" * found[0].count(b"\n")
 
 
@@ -84,8 +82,7 @@ def _is_definition(head: re.Match[bytes]) -> bool:
 def _end_of_braced(head: re.Match[bytes]) -> int:
     """A closing brace under its start, unless one is on the line of the opening one."""
     end = _pattern(rb"[^\n]*\}|(?s:.*?)\n[ \t]{0,%d}\}" % len(head["indent"]))
-    found = end.match(head.string, head.end(), head.end() + LONGEST_FUNCTION)
-    return found.end() if found else head.end()
+    return found.end() if (found := end.match(head.string, head.end())) else len(head.string)
 
 
 def _end_of_indented(head: re.Match[bytes]) -> int:

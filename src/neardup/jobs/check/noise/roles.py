@@ -1,5 +1,6 @@
 """What a file is for, as far as its name tells."""
 
+import posixpath
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -21,14 +22,14 @@ class FileRole(Enum):
 DATA_SUFFIX = re.compile(
     r"\.(?:[ct]sv|psv|tab|dat|data|(?:geo|nd|topo)?json[cl5]?|har|ya?ml|toml|ini|cfg|conf|properties|plist"
     r"|xml|xsd|svg|resx|(?:cs|vb|fs|vcx?)proj|filters|sln|pbxproj|log|out|output|stdout|stderr|expected"
-    r"|golden|trace|diff|patch|pem|crt|key|asc|hex|srt|vtt|ics|vcf|eml|mbox|arff|fasta|pdb|gpx|kml|ttl|dtsi?)"
+    r"|golden|trace|diff|patch|pem|crt|key|asc|hex|srt|vtt|ics|vcf|arff|fasta|pdb|gpx|kml|ttl|dtsi?)"
 )
 PROSE_SUFFIX = re.compile(r"\.(?:md|markdown|mdx|rst|txt|adoc|asciidoc|org|tex|texi|pod|rdoc|html?|[1-9])")
 BUILD_NAME = re.compile(
     r"(?:GNU)?[Mm]akefile(?:\..*)?|.*\.(?:mk|am|gypi?|bazel)|CMakeLists\.txt|meson\.build|BUILD|K(?:build|config).*"
 )
 TEST_FOLDER = re.compile(
-    r"(?:^|/)_*(?i:(?:\w+[-_.])?test|[\w.-]*tests|spec|bench(?:es|marks?)?|testing|testsuite)_*/"
+    r"(?:^|/)_*(?i:(?:unit[-_]?)?test|(?:x|unit|[\w.]+[-_.])?tests|spec|bench(?:es|marks?)?|testing|testsuite)_*/"
 )
 TEST_NAME = re.compile(
     rf"{TEST_FOLDER.pattern}|\.t$|(?:^|/)(?:conftest|tests?|test[-_][^/]*|Test[A-Z][^/]*)\.\w+$"
@@ -41,7 +42,7 @@ FIXTURE_FOLDER = re.compile(
     rf"(?:[^/]+/)*?(?:{FIXTURES}|tests?/(?:data|resources|_?files|\w*cases))/", re.IGNORECASE
 )
 EXAMPLE_FOLDER = re.compile(r"(?:[^/]+/)*?_*(?:examples?|samples?|demos?|tutorials?)/", re.IGNORECASE)
-WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:\w*tests|test|spec)_*/[^/]+/", re.IGNORECASE)
+WITHIN_TESTS = re.compile(r"(?:[^/]+/)*?_*(?:(?:x|unit|\w+[-_])?tests|test|spec)_*/[^/]+/", re.IGNORECASE)
 FEW_SOURCES, DOCUMENTS_A_SOURCE = 10, 4
 
 
@@ -61,14 +62,17 @@ def _fixture_folder_of(path: str) -> str | None:
     return found[0] if found else None
 
 
-def suggested_allow(pairs: list[tuple[str, str]], allow: Sequence[str]) -> list[str]:
-    """If most copies or their originals lie in fixtures or examples, the globs that accept those."""
+def suggested_globs(pairs: list[tuple[str, str]], start: str) -> list[str]:
+    """If most copies or their originals lie in fixtures or examples, those folders, as seen from `start`."""
     folders = [sample_folder_of(copy) or sample_folder_of(original) for copy, original in pairs]
-    if 2 * folders.count(None) >= len(folders):
+    wanted = [
+        each.removeprefix(start) for each in folders if each and each.startswith(start) and each != start
+    ]
+    if 2 * len(wanted) <= len(folders):
         return []
-    wanted = sorted(set(filter(None, folders)))
-    outermost = (each for each in wanted if not any(each.startswith(at) for at in wanted if at != each))
-    return [*allow, *(re.sub(r"[][*?{}!\\]", r"\\\g<0>", folder) for folder in outermost)]
+    distinct = sorted(set(wanted))
+    outermost = (each for each in distinct if not any(each.startswith(at) for at in distinct if at != each))
+    return [re.sub(r"[][*?{}!\\]", r"\\\g<0>", folder) for folder in outermost]
 
 
 def sample_folder_of(path: str) -> str | None:
@@ -77,6 +81,9 @@ def sample_folder_of(path: str) -> str | None:
 
 
 def _role_of(path: str) -> FileRole:
+    path = (
+        posixpath.basename(path) if path.startswith("../") else path
+    )  # the folders of a reference tell nothing
     path = path.removesuffix(".in")  # a template of the file so named
     name, suffix = path.rpartition("/")[2], suffix_of(path)
     if suffix in SYNTAX_OF:

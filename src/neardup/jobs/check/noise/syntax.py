@@ -23,9 +23,15 @@ HASH, DASHES = rb"#(?<![$\\{]#)(?![\[{])[^\n]*+", rb"--[^\n]*+"
 TRIPLE = rb'""".*?(?:"""|\Z)|' + rb"'''.*?(?:'''|\Z)"
 DOUBLE, SINGLE, TEMPLATE = _quoted(b'"'), _quoted(b"'"), _quoted(b"`", lines=True)
 CHARACTER = rb"'(?:\\.|[^'\\\n])'"
-HERE_DOCUMENT = rb"<<[<~-]?['\"]?(?P<tag>[A-Z]{3,}+).*?(?:\n[ \t]*+(?P=tag)\b|\Z)"
+HERE_DOCUMENT = rb"<(?<![\w)]<)<[<~-]?['\"]?(?P<tag>[A-Z]\w{2,}+).*?(?:\n[ \t]*+(?P=tag)\b|\Z)"
+# A regular expression, or a slash in the text of JSX, as in image/*
+SCRIPT_SLASHES = _any(
+    rb"/(?:(?<=[(,=:!&|?]/)|(?<=[,=:&|?n] /))(?![/*])(?:[^/\\\n\[]|\\.|\[[^]\n]{0,99}+\]){1,500}+/",
+    rb"/(?<=\w/)\*",
+    SLASHES,
+)
 RAW_IN_C = rb'"(?<=R")(?P<tag>\w*+)\(.*?(?:\)(?P=tag)"|\Z)'
-RAW_IN_RUST = rb'r(?<!\wr)(?P<tag>#*+)".*?(?:"(?P=tag)|\Z)'
+RAW_IN_RUST = rb'r(?<![^\Wbc]r)(?P<tag>#*+)".*?(?:"(?P=tag)|\Z)'
 
 _LANGUAGES = {
     "c h cc cpp cxx hh hpp hxx inl cu cuh m mm": Syntax(
@@ -33,12 +39,13 @@ _LANGUAGES = {
     ),
     "java cs kt kts scala swift zig": Syntax(_any(SLASHES, TRIPLE, DOUBLE, CHARACTER)),
     "js jsx mjs cjs ts tsx mts cts vue svelte dart groovy gradle": Syntax(
-        _any(SLASHES, TRIPLE, DOUBLE, SINGLE, TEMPLATE)
+        _any(SCRIPT_SLASHES, TRIPLE, DOUBLE, SINGLE, TEMPLATE)
     ),
     "go": Syntax(_any(SLASHES, DOUBLE, CHARACTER, rb"`[^`]*+`?")),
     "rs": Syntax(_any(SLASHES, RAW_IN_RUST, _quoted(b'"', lines=True), CHARACTER)),
     "php": Syntax(_any(SLASHES, HASH, HERE_DOCUMENT, DOUBLE, SINGLE)),
-    "py pyi pyx rb rake ex exs jl": Syntax(_any(HASH, TRIPLE, HERE_DOCUMENT, DOUBLE, SINGLE), indents=True),
+    "py pyi pyx ex exs jl": Syntax(_any(HASH, TRIPLE, DOUBLE, SINGLE), indents=True),
+    "rb rake": Syntax(_any(HASH, HERE_DOCUMENT, DOUBLE, SINGLE), indents=True),
     "sh bash zsh pl pm t r ps1 cmake": Syntax(_any(HASH, HERE_DOCUMENT, DOUBLE, SINGLE)),
     "lua hs elm sql": Syntax(_any(DASHES, DOUBLE), indents=True),
     "ml mli fs clj erl f90 vb": Syntax(DOUBLE, indents=True),
@@ -62,15 +69,20 @@ _IMPORTS = (
 )
 IMPORTS = rb"^[ \t]*+(?:" + _any(*_IMPORTS) + rb").*+"
 
-_ARGUMENTS = rb"\((?:[^(){};]++|\([^(){};]*+\)|\{[^(){};]*+\})*+\)"
+_ARGUMENTS = rb"\((?:[^(){};]++|\((?:[^(){};]++|\([^(){};]*+\))*+\)|\{[^(){};]*+\})*+\)"
 _AFTER_ARGUMENTS = _any(
     rb"[^(){};\n]++(?:(?<=interface)\{\})?",
     _ARGUMENTS,
     rb"(?<=,)\n|(?<=where)\n|\n(?=[ \t]*+(?:[{:]|throws|where|->|__))",
 )
+_WITHOUT_ARGUMENTS = _any(
+    rb"(?:sub|function) \w++",
+    rb"(?:export )?(?:const|let|var) \w++ = (?:async )?\w++ (?==>)",
+    rb'(?:it|test)\(", (?:async )?(?:function ?)?(?:\([\w, ]*+\)|\w++)',  # a test in JavaScript
+)
 BRACED_HEAD = (
-    rb"^(?P<indent>[ \t]*+)(?P<lead>(?P<bare>(?:sub|function) \w++(?=\s*+\{))|[^\n(){};]*+)"
-    rb"(?(bare)|%b)(?P<tail>(?:%b){0,40}+)(?P<end>[{;])" % (_ARGUMENTS, _AFTER_ARGUMENTS)
+    rb"^(?P<indent>[ \t]*+)(?P<lead>(?P<bare>(?:%b)(?=(?: ?=>)?\s*+\{))|[^\n(){};]*+)"
+    rb"(?(bare)|%b)(?P<tail>(?:%b){0,40}+)(?P<end>[{;])" % (_WITHOUT_ARGUMENTS, _ARGUMENTS, _AFTER_ARGUMENTS)
 )
 INDENTED_HEAD = (
     rb"^(?P<indent>[ \t]*+)(?P<lead>(?:async |local )?(?:defp?|function) [^(\n]*+)"

@@ -14,12 +14,14 @@ LONG_TEST, LONG_AMONG_TESTS = 2, 10  # times --min-words
 WORD, NAME = re.compile(rb"[0-9A-Za-z\x80-\xff]+"), re.compile(rb"[A-Za-z\x80-\xff](?<![0-9].)(?<![0-9]x.)")
 FIELD = re.compile(rb"[^(]*[,;{]\s*+")
 _ROUTINE_LINES = (
-    rb"(?!return|goto|throw|else)\w++(?:[ \t*]++[][$\w]++){1,3}(?:,[ *]*+\w++)*+;",  # a variable or a field
     rb"(?:public|protected|private|static|final) [^(]*+;|@[\w.]++(?:\(.*\))?",
     rb"(?:\$?this|self)(?:\.|->)_?(\w+) = \$?\1;?|return (?:\$?this|self)(?:\.|->)\w++;?",
-    rb"case [\w.\" ]*+:|break;",
-    rb'[^"]*+".*,|&?[\w.]++(?:: *+[\w.*&]++)?,',  # a row of a table, or of a list of options
-    rb"#define \w++[ \t]++\w++",
+    rb"&?[\w.]++,|#define \w++[ \t]++\w++",
+)
+# These count only as part of a whole function: a variable or a field, and the frame of a switch.
+FRAME = re.compile(
+    rb"\s*+(?:(?!return|goto|throw|else)\w++(?:[ \t*]++[][$\w]++){1,3}(?:,[ *]*+\w++)*+;"
+    rb"|case [\w.\" ]*+:|break;)\s*+"
 )
 ROUTINE = re.compile(rb"\s*+(?:" + b"|".join(_ROUTINE_LINES) + rb")\s*+")
 
@@ -38,25 +40,37 @@ class Excerpt(NamedTuple):
     words: dict[int, list[int]]  # of the run, by the outline's lines
 
 
-def reason_to_leave_out(excerpt: Excerpt, standard: Standard) -> str | None:
-    outline, role, words = excerpt
-    least = standard.least
-    counts = {line: len(own) for line, own in words.items() if line not in outline.imports}
+class BlockVerdict(NamedTuple):
+    reason: str | None = None  # to leave it out
+    is_final: bool = False  # neither its neighbours nor --all-files bring it back
+
+
+def verdict_on(excerpt: Excerpt, standard: Standard) -> BlockVerdict:
+    counts = {line: len(own) for line, own in excerpt.words.items() if line not in excerpt.outline.imports}
+    if reason := _final_reason(counts, excerpt, standard.least):
+        return BlockVerdict(reason, is_final=True)
+    if standard.all_files or excerpt.role in (FileRole.OTHER, FileRole.DATA):
+        return BlockVerdict()
+    return BlockVerdict(_reason_in_code(counts, excerpt, standard))
+
+
+def _final_reason(counts: dict[int, int], excerpt: Excerpt, least: int) -> str | None:
+    outline, _, words = excerpt
     if sum(counts.values()) < least:
         return "imports"
     if _outside_signatures(counts, outline) < least / 2:
         return "declarations"
     if len({word for own in words.values() for word in own}) < min(FEW_DISTINCT_WORDS, least):
         return "repetition"
-    if standard.all_files or role is FileRole.OTHER:
-        return None
+    return None
+
+
+def _reason_in_code(counts: dict[int, int], excerpt: Excerpt, standard: Standard) -> str | None:
+    (outline, role, words), least = excerpt, standard.least
     counts = counts if standard.tokens else _of_code(counts, outline)
     if sum(counts.values()) < least:
         return "comments_and_strings"
-    counts = {line: count for line, count in counts.items() if not _declares(line, outline, standard)}
-    totals = _by_function(counts, outline)
-    slight = {each for each, count in totals.items() if each and count < least and _is_slight(each, outline)}
-    counts = {line: count for line, count in counts.items() if outline.function_at.get(line) not in slight}
+    counts = _without_routine(counts, excerpt, standard)
     if sum(counts.values()) < least or _outside_signatures(counts, outline) < least / 2:
         return "declarations"
     if sum({tuple(words[line]): count for line, count in counts.items()}.values()) < least / 2:
@@ -78,10 +92,21 @@ def _of_code(counts: dict[int, int], outline: Outline) -> dict[int, int]:
     }
 
 
-def _declares(line: int, outline: Outline, standard: Standard) -> bool:
-    """Or does as little. With their names alike, all lists of fields are alike too."""
-    is_field = standard.tokens and line not in outline.function_at and FIELD.fullmatch(outline.lines[line])
-    return bool(is_field or ROUTINE.fullmatch(outline.lines[line]))
+def _without_routine(counts: dict[int, int], excerpt: Excerpt, standard: Standard) -> dict[int, int]:
+    outline, totals = excerpt.outline, _by_function(counts, excerpt.outline)
+    whole = {each for each in totals if each and _is_whole(each, excerpt)}
+    slight = {each for each in totals if each and totals[each] < standard.least and _is_slight(each, outline)}
+    kept, rows = {}, set()
+    for line, count in counts.items():
+        code, function = outline.lines[line].strip(), outline.function_at.get(line)
+        # With their names alike, all lists of fields are alike.
+        is_field = standard.tokens and not function and FIELD.fullmatch(code)
+        is_frame = function not in whole and FRAME.fullmatch(code)
+        if not (function in slight or code in rows or is_field or is_frame or ROUTINE.fullmatch(code)):
+            kept[line] = count
+        if code.endswith(b",") and b'"' in code:  # the rows of a table differ only in their strings
+            rows.add(code)
+    return kept
 
 
 def _is_slight(function: Function, outline: Outline) -> bool:
@@ -112,10 +137,7 @@ def _in_one_piece(counts: dict[int, int], excerpt: Excerpt) -> int:
     totals = _by_function(counts, outline)
     bodies = _by_function({line: n for line, n in counts.items() if line not in outline.signatures}, outline)
     loose = [each for each in totals if each and not _is_whole(each, excerpt)]
-    # A signature counts half, or every function that only passes its arguments on would be a block.
-    whole = sum(
-        bodies[each] + (totals[each] - bodies[each]) // 2 * bool(each) for each in totals if each not in loose
-    )
+    whole = sum((totals if each else bodies)[each] for each in totals if each not in loose)
     return whole + max((bodies[each] for each in loose), default=0)
 
 
