@@ -144,6 +144,7 @@ class Sharing:
     edited: bool = False  # runs are joined across small changes
     within_files: bool = False
     min_run: int | None = None  # the exact runs that are always found, if that is not `min_words`
+    close: bool = False  # an edited passage must match in about two words of three
 
     def __post_init__(self) -> None:
         if not 1 <= self.min_words <= MOST_MIN_WORDS:

@@ -30,7 +30,8 @@ def search(
 ) -> Searched:
     sharing, by_start = settings.sharing, np.argsort(documents.starts)
     corpus.save_layout(documents.starts[by_start], documents.sides[by_start])
-    rule, sorter = rule_for(sharing.min_words, code=settings.sketching.code), Sorter(sharing.common)
+    rule = rule_for(sharing.min_words, code=settings.sketching.code, close=sharing.close)
+    sorter = Sorter(sharing.common)
     between = Stages(JoinTask(corpus, sharing.min_words, rule), runner, observer)
     searches, least_run = [between], sharing.min_run or sharing.min_words
     listed = _exact(between.but(min_words=least_run), sorter)

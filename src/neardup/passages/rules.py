@@ -32,6 +32,7 @@ class EditRule(NamedTuple):
         return self.penalty, self.penalty * self.gap, assured, MOST_CHANGES // 2
 
 
-def rule_for(min_words: int, *, code: bool) -> EditRule:
+def rule_for(min_words: int, *, code: bool, close: bool = False) -> EditRule:
     rule = EditRule(18, 6, 24, MATCH, TOKEN_TABLES) if code else EditRule(4, 2, 20, MATCH // 2, WORD_TABLES)
+    rule = rule._replace(penalty=max(rule.penalty, MATCH), score_a_word=MATCH) if close else rule
     return rule._replace(seed=min(rule.seed, min_words))

@@ -40,9 +40,9 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
     selection = replace(settings.selection, include=(), exclude=())
     matching = replace(settings.matching, keep="first")  # baselines rest on which one is the original
-    # The short passages that --edited finds in prose are too short to fail a check.
+    # The short and loose passages that --edited finds in prose are too little to fail a check.
     least = settings.sharing.min_run or settings.sharing.min_words
-    sharing = replace(settings.sharing, min_words=least, min_run=None)
+    sharing = replace(settings.sharing, min_words=least, min_run=None, close=True)
     inner = replace(
         settings, selection=selection, matching=matching, sharing=sharing, no_index=settings.index is None
     )

@@ -40,9 +40,9 @@ def with_neighbours_joined(runs: Iterable[Finding], least: int, blocks: Blocks) 
 def _as_next(chain: list[Finding], later: Finding, least: int, blocks: Blocks) -> Finding | None:
     """It may name another original, if the chain's own goes on with much the same words."""
     first, last, original = chain[0], chain[-1], later.original
-    if not follows(last.copy.span, later.copy.span, least):
+    if not _adjoin(last.copy, later.copy, least):
         return None
-    if original.name != last.original.name or not follows(last.original.span, original.span, least):
+    if original.name != last.original.name or not _adjoin(last.original, original, least):
         start = last.original.span.stop + later.copy.first_word - last.copy.span.stop
         moved = blocks.moved(last.original, start, later.copy.words)
         if not moved or blocks.likeness(later.copy, moved) < MUCH_THE_SAME:
@@ -50,6 +50,10 @@ def _as_next(chain: list[Finding], later: Finding, least: int, blocks: Blocks) -
         original = moved
     spans = _through(first.copy, later.copy).span, _through(first.original, original).span
     return None if later.copy.name == original.name and overlap(*spans) else later._replace(original=original)
+
+
+def _adjoin(a: Location, b: Location, least: int) -> bool:
+    return follows(a.first_word, a.span.stop, b.first_word, b.span.stop, least)
 
 
 def _through(first: Location, last: Location) -> Location:
