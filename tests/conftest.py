@@ -1,4 +1,5 @@
 import os
+import signal
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +13,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 LONGEST = ("sanitizers", "test_any_history", "thousand_small_updates", "small_random_corpora", "test_install")
 LEAVE_THREADS = ("test_dask", "test_page")
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would every process that a test starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(trylast=True)  # after -m has chosen

@@ -145,7 +145,10 @@ def test_ctrl_c_ends_a_call_that_python_cannot_interrupt():
         process.stdout.readline()
         time.sleep(0.3)  # for it to leave the Python function, where an interrupt is noticed
         process.send_signal(signal.SIGINT)
-        assert process.wait(timeout=30) == 130
+        try:
+            assert process.wait(timeout=30) == 130
+        finally:
+            process.kill()  # or leaving the block would wait for ever
 
 
 def test_a_path_in_place_of_a_command_suggests_a_scan():
