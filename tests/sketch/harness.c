@@ -99,6 +99,57 @@ static void try_code(const u8 *text, i64 size) {
     free_tokenized(&found);
 }
 
+enum { MOST_WORDS = 96 };
+
+static i64 changes_by_table(const Sides *sides, i64 a_words, i64 b_words) {
+    i64 row[MOST_WORDS + 1] = {0};
+    for (i64 x = 0; x < a_words; x++)
+        for (i64 y = 0, corner = 0; y < b_words; y++) {
+            i64 above = row[y + 1], is_match = sides->a[x * sides->step] == sides->b[y * sides->step];
+            row[y + 1] = is_match ? corner + 1 : above > row[y] ? above : row[y];
+            corner = above;
+        }
+    return a_words + b_words - 2 * row[b_words];
+}
+
+/* Two parts of the words are lined up, onwards or back, and judged by the table of common subsequences. */
+static void try_edits(const u64 *words, i64 count, const u8 *choices) {
+    i64 cut = choices[0] % (count - 1) + 1, most = choices[1] % MOST_WORDS, is_back = choices[2] & 1;
+    i64 *space = malloc((2 * most + 5) * sizeof *space);
+    Sides sides = {words + is_back * (cut - 1), words + (is_back ? count - 1 : cut), cut, count - cut, 1 - 2 * is_back};
+    i64 changes = changes_by_table(&sides, sides.a_room, sides.b_room);
+    CHECK(count_changes(&sides, most, space) == (changes <= most ? changes : -1));
+    Reach best = reach(&sides, &(Scoring){choices[2] / 2 % 8, choices[3] % 64, choices[4], most}, INT64_MAX, space);
+    CHECK(best.a_words <= sides.a_room && best.b_words <= sides.b_room && best.changes <= most);
+    CHECK(best.changes >= changes_by_table(&sides, best.a_words, best.b_words));
+    free(space);
+}
+
+/* From each place of the second word. All places of a passage must hold the same words. */
+static void try_repeats(const u64 *words, i64 count, const u8 *choices) {
+    i64 rows[3 * MOST_WORDS], starts = 0, min_words = choices[0] % 8 + 1;
+    Buffer sizes = {0}, positions = {0};
+    for (i64 at = 1; at < count; at++)
+        if (words[at] == words[1])
+            memcpy(rows + 3 * starts++, (i64[]){at, words[at - 1], at / (choices[1] + 1)}, 3 * sizeof *rows);
+    CHECK(extend_starts(&(Words){words, count}, rows, starts, min_words, &sizes, &positions));
+    const i64 *size = sizes.data, *place = positions.data;
+    for (i64 left = sizes.used / 16; left--; place += size[1], size += 2)
+        for (i64 i = 0; i < size[1]; i++)
+            CHECK(size[0] >= min_words && !memcmp(words + place[0], words + place[i], size[0] * sizeof *words));
+    free(sizes.data), free(positions.data);
+}
+
+/* Five bytes choose the settings. The next are words of four kinds, and one of its own ends them, as in a corpus. */
+static void try_passages(const u8 *text, i64 size) {
+    i64 count = LEAST(size - 5, MOST_WORDS);
+    if (count < 2) return;
+    u64 *words = malloc(count * sizeof *words);
+    for (i64 i = 0; i < count; i++) words[i] = i + 1 < count ? text[5 + i] % 4 : 4;
+    try_edits(words, count, text), try_repeats(words, count, text);
+    free(words);
+}
+
 /* Three files that overlap. The group's similarities must be those of their sorted sets. */
 static void try_files(Workspace *space, const u8 *text, i64 size) {
     static const i64 a[] = {0, 0, 1}, b[] = {1, 2, 2};
@@ -140,7 +191,7 @@ int LLVMFuzzerTestOneInput(const u8 *text, size_t size) {
         for (int code = 0x80; code < CODE_POINTS; code++) table[code] = (Folded){"ab def", code % 8, code % 3};
     Workspace *space = calloc(1, sizeof *space);
     try_arrays(text, size), try_columns(text, size), try_parsers(space, text, size), try_files(space, text, size);
-    try_code(text, size);
+    try_code(text, size), try_passages(text, size);
     free_workspace(space);
     return 0;
 }
