@@ -11,8 +11,9 @@ from pathlib import Path
 
 import pytest
 
+from neardup.jobs.check.changes import ADDED, EDITED, UNCHANGED
 from neardup.jobs.check.findings import Location
-from neardup.jobs.check.repository import ADDED, EDITED, UNCHANGED, Repository
+from neardup.jobs.check.repository import Repository
 from neardup.model.errors import SettingsError
 from neardup.model.findings import Name
 

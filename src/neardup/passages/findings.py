@@ -42,11 +42,14 @@ class Place(NamedTuple):
 class Passage(NamedTuple):
     words: int  # of its longest place
     places: list[Place]
-    similarity: float = 1.0  # the share of its words that match
 
     @property
     def matching_words(self) -> int:
         return self.places[0].matching_words
+
+    @property
+    def similarity(self) -> float:
+        return self.matching_words / self.words
 
 
 class Overlap(NamedTuple):
@@ -110,7 +113,7 @@ class Passages:
             places = map(self._place, *(each.tolist() for each in (document, word, words, matching, *lines)))
             for length, count in zip(self._lengths[numbers].tolist(), counts[some].tolist(), strict=True):
                 own = sorted(islice(places, count), key=lambda at: (at.document, at.first_word))
-                yield Passage(length, own, own[0].matching_words / length)
+                yield Passage(length, own)
 
     def _place(self, document: int, word: int, words: int, matching: int, start: int, end: int) -> Place:
         starts = self.documents.texts[document].pages

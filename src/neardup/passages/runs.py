@@ -23,7 +23,7 @@ class Runs(NamedTuple):
     def of(cls, lengths: Ints, counts: Ints, positions: Ints, holders: Ints) -> "Runs":
         """`holders` has the document of each place."""
         is_new = run_starts(np.repeat(np.arange(len(counts)), counts), holders)
-        return cls(lengths, counts, np.diff(bounds_of(is_new)[bounds_of(counts)]), positions)
+        return cls(lengths, counts, _sums(is_new, counts), positions)
 
     @classmethod
     def joined(cls, parts: Iterable["Runs"]) -> "Runs":
@@ -48,7 +48,7 @@ class Runs(NamedTuple):
 
     def count_of(self, places: Flags) -> Ints:
         """How many of these each passage has."""
-        return np.diff(bounds_of(places)[bounds_of(self.counts)])
+        return _sums(places, self.counts)
 
     def chosen(self, wanted: Flags) -> "Runs":
         places = np.repeat(wanted, self.counts)
@@ -56,6 +56,11 @@ class Runs(NamedTuple):
         return Runs(
             self.lengths[wanted], self.counts[wanted], self.documents[wanted], self.positions[places], edits
         )
+
+
+def _sums(values: Flags | Ints, counts: Ints) -> Ints:
+    """For each passage, over its places."""
+    return np.diff(bounds_of(values)[bounds_of(counts)])
 
 
 def without_covered(runs: Runs, others: Runs, *, one_to_one: bool) -> Runs:
@@ -73,7 +78,7 @@ def without_covered(runs: Runs, others: Runs, *, one_to_one: bool) -> Runs:
     by_start = np.argsort(runs.positions[bounds[:-1]])
     low, high = np.searchsorted(runs.positions[bounds[by_start]], [others.positions, their_stops])
     weights = bounds_of(runs.counts[by_start])
-    covered, sizes = np.zeros(len(runs.counts), np.bool_), np.diff(bounds_of(stops - runs.positions)[bounds])
+    covered, sizes = np.zeros(len(runs.counts), np.bool_), _sums(runs.words(), runs.counts)
     for some in slices(weights[high] - weights[low], PLACES_COMPARED):
         counts = high[some] - low[some]
         inner, place = by_start[ranges(low[some], counts)], np.repeat(np.arange(len(low))[some], counts)

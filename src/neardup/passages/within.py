@@ -18,11 +18,12 @@ from neardup.sketch.shingles import grams
 from neardup.sketch.twin import mix
 
 SHORT_TABLE = 10  # windows
+APART = "-apart"
 
 
 def corpus_apart(corpus: Corpus) -> Corpus:
     """Empty, until `write_apart` has had each block."""
-    apart = Corpus(corpus.stem + "-apart")
+    apart = Corpus(corpus.stem + APART)
     apart.save_layout(*corpus.layout())
     with open(apart.stem + WORDS, "wb") as file:
         file.truncate(len(corpus) * WORD_TYPE.itemsize)
@@ -35,7 +36,7 @@ def write_apart(task: JoinTask) -> Iterator[None]:
     words = _without_tables(marked, task.rule.tables)[start - marked.first :][:BLOCK_WORDS]
     is_blank = corpus.for_each_word(start, len(words), corpus.layout()[1] == REFERENCE)
     words[is_blank] = unique_words(start + np.flatnonzero(is_blank))
-    with open(corpus.stem + "-apart" + WORDS, "r+b") as file:
+    with open(corpus.stem + APART + WORDS, "r+b") as file:
         file.seek(start * WORD_TYPE.itemsize)
         file.write(words.data)
     yield None

@@ -82,12 +82,16 @@ def decode(stream: Stream, reading: Reading) -> Iterator[bytes]:
 
 
 def decode_whole(stream: Stream, reading: Reading) -> str:
-    text = bytearray()
+    return whole_in_utf8(stream, reading).decode(errors="replace")
+
+
+def whole_in_utf8(stream: Stream, reading: Reading) -> bytes:
+    chunks, size = [], 0
     for chunk in decode(stream, reading):
-        text += chunk
-        if len(text) > WHOLE_BYTES:
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > WHOLE_BYTES:
             raise ReadError(too_large(f"this {reading.format}") + "; --raw reads it as plain text")
-    return text.decode(errors="replace")
+    return b"".join(chunks)
 
 
 def _transcode(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:

@@ -9,11 +9,11 @@ from neardup.jobs.check import baseline
 from neardup.jobs.check.baseline import Acceptance, AcceptedCopy
 from neardup.jobs.check.blocks import Blocks
 from neardup.jobs.check.case import Case, Judged
+from neardup.jobs.check.changes import UNCHANGED
 from neardup.jobs.check.copies import Judge
 from neardup.jobs.check.members import Members
 from neardup.jobs.check.naming import is_under
-from neardup.jobs.check.noise.roles import FileRole, roles_of
-from neardup.jobs.check.repository import UNCHANGED
+from neardup.jobs.check.noise.roles import FileRole, role_of
 from neardup.pipeline.scanned import Scanned
 
 MOST_ROUNDS = 10
@@ -23,12 +23,7 @@ def acceptance_of(case: Case, scanned: Scanned, members: Members) -> Acceptance:
     is_any_gone = any(member.path not in members for entry in case.entries for member in entry[:2])
     if is_any_gone or case.checking.update_baseline:
         members.load_sketches(scanned)
-    # A renamed file is most likely one that git saw renamed, and otherwise one that was not added just now.
-    rows = (
-        range(len(members.names)) if case.checking.passages else np.sort(scanned.membership.document).tolist()
-    )
-    suspects = [members.names[row] for row in rows if is_any_gone]
-    suspects.sort(key=lambda name: case.changes.get(name, UNCHANGED))
+    suspects = _maybe_renamed(case, scanned, members) if is_any_gone else []
     now = baseline.recognise(case.entries, members, suspects, case.repository.root)
     if is_any_gone and case.settings.sketching.code:
         from neardup.jobs.check.earlier import recognise_earlier
@@ -45,6 +40,14 @@ def acceptance_of(case: Case, scanned: Scanned, members: Members) -> Acceptance:
         )
 
     return Acceptance([baseline.as_read_now(each, now, is_revised) for each in case.entries], now)
+
+
+def _maybe_renamed(case: Case, scanned: Scanned, members: Members) -> list[str]:
+    """The likeliest are those that git saw renamed, and then those that were not added just now."""
+    names = members.names
+    if not case.checking.passages:
+        names = [names[row] for row in np.sort(scanned.membership.document).tolist()]
+    return sorted(names, key=lambda name: case.changes.get(name, UNCHANGED))
 
 
 def settled(
@@ -79,7 +82,7 @@ def was_looked_for(entry: AcceptedCopy, case: Case, judge: Judge, members: Membe
         checking.passages and (case.settings.sharing.within_files or not entry.is_repeat)
     ):
         return False
-    if entry.block and not checking.all_files and FileRole.DATA in roles_of(names, []):
+    if entry.block and not checking.all_files and FileRole.DATA in map(role_of, names):
         return False
     if not any(map(case.may_be_blamed, names)) and all(map(judge.acceptance.is_present, names)):
         return False

@@ -31,10 +31,8 @@ class Blocks:
 
     def sift(self, roles: Mapping[str, FileRole], *, all_files: bool) -> Counter[str]:
         """It comes before the findings. Returns how many passages are left out, by reason."""
-        passages, left_out = (
-            [each for each in self._result.passages if self._is_news(each.places)],
-            Counter[str](),
-        )
+        passages = [each for each in self._result.passages if self._is_news(each.places)]
+        left_out = Counter[str]()
         for passage, reasons in zip(
             passages, sift(passages, roles, self._result, all_files=all_files), strict=True
         ):

@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from neardup.jobs.check.baseline import AcceptedCopy
+from neardup.jobs.check.changes import UNCHANGED
 from neardup.jobs.check.findings import Finding
-from neardup.jobs.check.repository import UNCHANGED, Repository
+from neardup.jobs.check.repository import Repository
 from neardup.model.documents import Tally
 from neardup.model.settings import Checking, Settings
 

@@ -132,10 +132,8 @@ def _find_blocks(
 ) -> tuple[Judged, list[Finding]]:
     """The runs one by one, for the baseline, and those that fail with their neighbours joined."""
     settings, all_files = case.settings, case.checking.all_files
-    roles, has_rows = (
-        roles_of(members.paths, case.scope),
-        bool(settings.sketching.field or settings.sketching.lines),
-    )
+    roles = roles_of(members.paths, case.scope)
+    has_rows = bool(settings.sketching.field or settings.sketching.lines)
     is_searched = np.array([all_files or has_rows or role is not FileRole.DATA for role in roles], np.bool_)
     case.tally.skipped += Counter(data=int((~is_searched).sum()))
     searched = files.take(is_searched)

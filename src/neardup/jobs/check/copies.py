@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from neardup.jobs.check.baseline import Acceptance
+from neardup.jobs.check.changes import EDITED, UNCHANGED
 from neardup.jobs.check.findings import Finding, Location
-from neardup.jobs.check.repository import EDITED, UNCHANGED, Repository
+from neardup.jobs.check.repository import Repository
 from neardup.match.clusters import exact_similarities
 from neardup.match.graph import Graph
 from neardup.match.via import trace_to_keeper
@@ -79,7 +80,8 @@ class Judge:
         for each in sorted(locations, key=ranks.__getitem__):
             met[each.name] += 1
             if each.name in groups and firsts.setdefault(groups[each.name], each.name) != each.name:
-                accepted |= {each} if met[each.name] <= self.acceptance.use(each.name, block) else set()
+                if met[each.name] <= self.acceptance.use(each.name, block):
+                    accepted.add(each)
             elif 1 < met[each.name] <= 1 + self.acceptance.use_repeats(each.name, block):
                 accepted.add(each)
         return ranks, accepted

@@ -26,8 +26,10 @@ class NarrowTask(NamedTuple):
 
 def near_changes(files: Files, is_changed: Flags, settings: Settings) -> Files:
     """The changed files and those others."""
-    if not is_changed.any() or files.size[is_changed].sum() > min(MOST_CHANGED_BYTES, files.size.sum() // 4):
-        return files if is_changed.any() else files.take(is_changed)
+    if not is_changed.any():
+        return files.take(is_changed)
+    if files.size[is_changed].sum() > min(MOST_CHANGED_BYTES, files.size.sum() // 4):
+        return files
     files = replace(files, source=np.arange(len(files)))
     least, code = settings.sharing.min_words, settings.sketching.code
     size = min(rule_for(least, code=code).seed if settings.sharing.edited else least, LONGEST_SHINGLE)

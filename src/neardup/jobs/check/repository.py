@@ -10,14 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from neardup.files.git_settings import small_text
-from neardup.jobs.check.changes import ADDED, EDITED, UNCHANGED, Changes, Suspects, suspects_in
+from neardup.jobs.check.changes import Changes, Suspects, suspects_in
 from neardup.jobs.check.findings import Location
 from neardup.jobs.check.git import Git, named_work_tree
 from neardup.model.errors import SettingsError
 from neardup.model.findings import Name
 from neardup.model.settings import Sketching
-
-__all__ = ["ADDED", "EDITED", "UNCHANGED", "Repository"]
 
 MARKS = {"linguist-generated": "generated", "linguist-vendored": "vendored", "gitlab-generated": "generated"}
 ATTRIBUTES = ".gitattributes"

@@ -2,6 +2,7 @@
 
 import io
 from bisect import bisect_left, bisect_right
+from codecs import BOM_UTF8
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -19,7 +20,6 @@ from neardup.sketch.shingles import with_line_feeds
 # The readers whose lines are those of the file.
 KEEP_LINES = {"notebook", "web_page", "web_fragment", "markdown", "code"}
 BLANKS = b" \t\n\v\f"
-BYTE_ORDER_MARK = "\ufeff".encode()
 SHORT_LINE = 160
 
 
@@ -33,7 +33,7 @@ class FileVersion:
         if start is not stream.head:  # UTF-16 and the like; a guess at another encoding could differ
             with suppress(ReadError):
                 data = b"".join(decode(stream, reading))
-        self._text = with_line_feeds(data.removeprefix(BYTE_ORDER_MARK))
+        self._text = with_line_feeds(data.removeprefix(BOM_UTF8))
         stream = Stream(path, io.BytesIO(self._text).read)
         self._readers = {each.module for each in readers_for(sketching).candidates(stream, stream.head)}
 

@@ -36,7 +36,7 @@ USUAL = {each: language for language, own in SUFFIXES.items() for each in own.sp
 MOST_SUFFIXES, NO_PROGRAM = 128, 255
 INTERPRETER = re.compile(rb"#!\s*(?:\S*/)?(?:env\s+(?:-\S+\s+)*)?([a-z]+)")
 ALIASES = {name.lower(): name for name in GRAMMARS} | {
-    **dict.fromkeys(("py", "pypy", "python3", "ipython", "ipython3"), "Python"),
+    **dict.fromkeys(("py", "pypy", "ipython"), "Python"),
     **dict.fromkeys(("js", "jsx", "node", "nodejs", "bun"), "JavaScript"),
     **dict.fromkeys(("ts", "deno"), "TypeScript"),
     "cpp": "C++",
@@ -48,7 +48,7 @@ def language_of(stream: Stream, reading: Reading) -> str | None:
     """None if it is no program."""
     suffix = stream.suffix
     if not suffix and (script := INTERPRETER.match(preview(stream, reading) or b"")):
-        return language_named(script[1].decode())
+        return _language_run_by(script[1].decode())
     if (name := suffix or os.path.basename(stream.name)) in USUAL:
         return USUAL[name]
     from neardup.readers.source_code.others import language_of_file
@@ -56,13 +56,12 @@ def language_of(stream: Stream, reading: Reading) -> str | None:
     return language_of_file("x" + suffix if suffix else name)
 
 
-def language_named(name: str) -> str | None:
-    """From what an interpreter or a notebook calls it."""
-    if language := ALIASES.get(name.lower()):
+def _language_run_by(interpreter: str) -> str | None:
+    if language := ALIASES.get(interpreter):
         return language
     from neardup.readers.source_code.others import language_called
 
-    return language_called(name)
+    return language_called(interpreter)
 
 
 @cache

@@ -31,9 +31,10 @@ def write(result: PassagesResult, output: Output) -> None:
 
 def passage_groups(passages: Passages, settings: Settings, output: Output) -> list[Record]:
     groups, wanted = [], []
-    for words, places, similarity in while_room((each, len(each.places)) for each in passages):
+    for passage in while_room((each, len(each.places)) for each in passages):
+        words, places = passage
         records = [member_record(each.name, output, at=span_of(each)) for each in places[:MOST_MEMBERS]]
-        share = {"matching": similarity} if settings.sharing.edited else {}
+        share = {"matching": passage.similarity} if settings.sharing.edited else {}
         groups.append({"words": words, **share, "members": records})
         spans = [(each.first_word, each.first_word + each.words) for each in places[: 1 + COMPARED_A_PASSAGE]]
         wanted += [

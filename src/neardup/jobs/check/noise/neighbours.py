@@ -20,7 +20,7 @@ def follows(start: int, stop: int, next_start: int, next_stop: int, least: int) 
 def with_neighbours(passages: Sequence[Passage], least: int) -> list[list[Place]]:
     """The places of each passage, stretched over the runs that adjoin it in the same two documents."""
     pairs = defaultdict[tuple[int, int], list[Pair]](list)
-    for passage, (_, (first, *others), _) in enumerate(passages):
+    for passage, (_, (first, *others)) in enumerate(passages):
         theirs = first.first_word, first.first_word + first.words, passage
         for number, at in enumerate(others, 1):
             pairs[first.document, at.document].append(

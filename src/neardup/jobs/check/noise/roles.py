@@ -48,7 +48,7 @@ FEW_SOURCES, DOCUMENTS_A_SOURCE = 10, 4
 
 def roles_of(paths: Sequence[str], scope: list[str]) -> list[FileRole]:
     """Where the scope has little source code, its documents are the work, not the documentation of it."""
-    roles = list(map(_role_of, paths))
+    roles = list(map(role_of, paths))
     counts = Counter(role for path, role in zip(paths, roles, strict=True) if is_under(path, scope))
     sources = counts[FileRole.SOURCE] + counts[FileRole.TEST]
     if sources * (DOCUMENTS_A_SOURCE if sources >= FEW_SOURCES else 1) > counts[FileRole.DOCUMENTATION]:
@@ -80,10 +80,9 @@ def sample_folder_of(path: str) -> str | None:
     return found[0] if (found := EXAMPLE_FOLDER.match(path)) else _fixture_folder_of(path)
 
 
-def _role_of(path: str) -> FileRole:
-    path = (
-        posixpath.basename(path) if path.startswith("../") else path
-    )  # the folders of a reference tell nothing
+def role_of(path: str) -> FileRole:
+    if path.startswith("../"):  # the folders of a reference tell nothing
+        path = posixpath.basename(path)
     path = path.removesuffix(".in")  # a template of the file so named
     name, suffix = path.rpartition("/")[2], suffix_of(path)
     if suffix in SYNTAX_OF:
