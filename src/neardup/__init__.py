@@ -7,11 +7,25 @@ from neardup.model.errors import ClusterError, IndexFileError, NeardupError, Set
 from neardup.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from neardup.api import Cluster, Index, Match, Member, Pair, Result, find_duplicates, jaccard, scan
+    from neardup.api import (
+        Cluster,
+        Collection,
+        Index,
+        Match,
+        Member,
+        Neighbour,
+        Pair,
+        Result,
+        find_duplicates,
+        find_similar_vectors,
+        jaccard,
+        scan,
+    )
 
 __all__ = [
-    "Cluster", "ClusterError", "Index", "IndexFileError", "Match", "Member", "NeardupError", "Pair",
-    "Result", "SettingsError", "SketchError", "find_duplicates", "jaccard", "scan",
+    "Cluster", "ClusterError", "Collection", "Index", "IndexFileError", "Match", "Member", "NeardupError",
+    "Neighbour", "Pair", "Result", "SettingsError", "SketchError", "find_duplicates", "find_similar_vectors",
+    "jaccard", "scan",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

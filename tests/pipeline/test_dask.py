@@ -51,8 +51,8 @@ def tiny_limits(monkeypatch):
         "pipeline.sharding.BYTES_A_BUNDLE": 20_000,
         "pipeline.update.BYTES_A_BATCH": 20_000,
         "pipeline.update.SMALLEST_DIVIDED": 0,
-        "pipeline.distributed.FEW_DOCUMENTS": 0,
-        "pipeline.distributed.DOCUMENTS_A_SHARE": 100,
+        "pipeline.work_folder.FEW_DOCUMENTS": 0,
+        "pipeline.work_folder.DOCUMENTS_A_SHARE": 100,
         "match.matches.CROWD_A_BLOCK": 150,
         "model.steps.GATHERED": 50,
     }.items():

@@ -62,10 +62,11 @@ static void try_columns(const u8 *text, i64 size) {
     sort_strings(text, bounds, order, count, spare);
     for (i64 i = 1; i < count; i++) CHECK(text[bounds[order[i - 1]]] <= text[bounds[order[i]]]);
     u8 *copy = malloc(bounds[count] + 1);
-    int32_t keys[2 * 4 * MOST / 10];
+    u64 keys[4 * MOST / 10];
     gather(text, bounds, bounds + 1, count, copy);
     CHECK(!memcmp(copy, text, bounds[count]));
-    band_keys((u16 *)copy, bounds[count] / 10, 5, 2, 2, keys);
+    band_keys((u16 *)copy, bounds[count] / 10, 5, 2, 2, 0, keys);
+    band_keys((u16 *)copy, bounds[count] / 20, 5, 2, 2, 1, keys);
     free(copy);
 }
 
@@ -78,6 +79,9 @@ static void try_parsers(Workspace *space, const u8 *text, i64 size) {
     coding_of(text, size), mark_unknown(text, size, table, unknown), blank_notices(copy, size);
     i64 lines, rows;
     count_rows(text, size, &lines, &rows);
+    RowPlace *places = malloc(rows * sizeof *places);
+    CHECK(place_rows(text, size, places, rows) == rows && (!rows || places[rows - 1].line_stop <= size));
+    free(places);
     Sketched *out = malloc(rows * sizeof *out);
     u16 *signatures = malloc(rows * SLOTS * sizeof *signatures);
     sketch_rows(space, &RECIPE, &fields, text, size, out, signatures, rows);

@@ -17,18 +17,21 @@ Strings = str | Iterable[str]
 Progress = Callable[[str, int, int], object]
 
 
-class TextOptions(TypedDict, total=False):
+class ComparingOptions(TypedDict, total=False):
     threshold: float
     shingle_size: int
     shingle_unit: Unit
-    keep: Keep
-    jobs: int
     sketch: SketchKind
     signature_size: int
     error: float
     miss_rate: float
     bands: int
     rows: int
+
+
+class TextOptions(ComparingOptions, total=False):
+    keep: Keep
+    jobs: int
 
 
 class FileOptions(TextOptions, total=False):

@@ -1,13 +1,14 @@
 """Comparing strings that are already in memory."""
 
-import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set, Sized
+from collections.abc import Hashable, Iterable, Mapping, Set, Sized
 from itertools import pairwise
 from typing import Any, Unpack
 
+import numpy as np
+
+from neardup.api.columns import TextColumn
 from neardup.api.options import Listener, Progress, TextOptions, checked
 from neardup.api.values import Cluster, Member, Pair, Result
-from neardup.files.sketching import DOCUMENTS_A_BATCH
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import NO_VIA, Membership, find_clusters
 from neardup.match.document_pairs import document_pairs
@@ -20,8 +21,6 @@ from neardup.runners.local import LocalRunner
 from neardup.sketch.banding import Criteria
 from neardup.sketch.features import overlap_of
 
-CHARACTERS_A_BATCH = 1 << 20
-
 
 def find_duplicates(
     texts: Iterable[str | None] | Mapping[Any, str | None],
@@ -33,29 +32,38 @@ def find_duplicates(
     """Clusters of these texts, each compared as the plain text it is. No file is used.
 
     A text's id is its key in a mapping or a pandas column, and otherwise its place. Missing and empty
-    texts are skipped.
+    texts are skipped. A column of pandas, Polars, Arrow or `datasets` is read from its own buffers.
     """
-    settings, listener, reader = settings_of(checked(options, TextOptions)), Listener(progress), _Texts(texts)
+    settings, listener, column = (
+        settings_of(checked(options, TextOptions)),
+        Listener(progress),
+        TextColumn(texts),
+    )
     if settings.matching.keep in ("oldest", "newest"):
         raise SettingsError("texts have no dates, so keep must be first or longest")
     listener.begin("Reading", "texts")
     listener.expect(len(texts) if isinstance(texts, Sized) else 0)
     runner = LocalRunner(settings.jobs)
-    source = TextSource(reader.batches(), settings, runner.threads, listener)
+    source = TextSource(column.pieces(), settings, runner.threads, listener)
     graph = find_matches(source, Criteria.of(settings), runner, listener)
-    ids = [reader.ids[position] for position in position_of(graph.catalog.id).tolist()]
-    clusters, listed = _clusters(graph.catalog, find_clusters(graph), ids), None
+    places, membership = position_of(graph.catalog.id), find_clusters(graph)
+    clustered = membership.document
+    ids = dict(zip(clustered.tolist(), column.ids(places[clustered]), strict=True))
+    clusters, order = _clusters(graph.catalog, membership, ids)
+    keep, labels, listed = np.ones(column.count, np.bool_), np.full(column.count, -1, np.int64), None
+    keep[places[np.delete(clustered, membership.bounds[:-1])]] = False
+    labels[places[clustered]] = np.repeat(np.argsort(order), np.diff(membership.bounds))
     if pairs:
         batches = document_pairs(graph.catalog, graph.all_matches(listener))
         listed = [Pair(ids[a], ids[b], similarity) for each in batches for a, b, similarity in each.rows()]
     summary = {
-        "documents": len(ids),
+        "documents": len(places),
         "clusters": len(clusters),
         "duplicates": sum(len(each.members) - 1 for each in clusters),
         "redundant_bytes": sum(map(_redundant_bytes, clusters)),
-        "skipped": {"empty": reader.skipped} if reader.skipped else {},
+        "skipped": {"empty": skipped} if (skipped := column.count - len(places)) else {},
     }
-    return Result(clusters, listed, summary)
+    return Result(clusters, listed, summary, keep=keep, labels=labels)
 
 
 def jaccard(
@@ -75,49 +83,16 @@ def jaccard(
     return 1.0 if a == b else overlap_of(_encoded(a), _encoded(b), sketching).similarity
 
 
-class _Texts:
-    def __init__(self, texts: Any) -> None:
-        if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
-            raise SettingsError(f"texts must be many strings, not one {type(texts).__name__}")
-        self._items = texts.items() if hasattr(texts, "items") else enumerate(texts)
-        if not getattr(getattr(texts, "index", None), "is_unique", True):
-            raise SettingsError(
-                "the column's index has repeated labels, which cannot be ids; use reset_index()"
-            )
-        self.ids: list[Any] = []
-        self.skipped = 0
-
-    def batches(self) -> Iterator[list[str]]:
-        batch: list[str] = []
-        size = 0
-        for id, text in self._items:
-            if isinstance(text, str) and text:
-                self.ids.append(id)
-                batch.append(text)
-                size += len(text)
-            elif isinstance(text, str) or _is_missing(text):
-                self.skipped += 1
-            else:
-                raise SettingsError(f"the text with the id {id!r} is of type {type(text).__name__}, not str")
-            if size >= CHARACTERS_A_BATCH or len(batch) >= DOCUMENTS_A_BATCH:
-                yield batch
-                batch, size = [], 0
-        yield batch
-
-
-def _is_missing(value: object) -> bool:
-    return (
-        value is None or type(value).__name__ == "NAType" or (isinstance(value, float) and math.isnan(value))
-    )
-
-
 def _encoded(text: str) -> bytes:
     return text.encode(errors="surrogatepass")
 
 
-def _clusters(catalog: Catalog, membership: Membership, ids: list[Any]) -> list[Cluster]:
+def _clusters(
+    catalog: Catalog, membership: Membership, ids: dict[int, Any]
+) -> tuple[list[Cluster], list[int]]:
+    """The most redundant first, and the place of each in the membership."""
     documents, similarities, vias, bounds = (each.tolist() for each in membership)
-    copy, sizes, clusters = catalog.first_copy.tolist(), catalog.size.tolist(), []
+    copy, size, clusters = catalog.first_copy.item, catalog.size.item, []
     for start, stop in pairwise(bounds):
         keeper = documents[start]
         members = [
@@ -126,16 +101,17 @@ def _clusters(catalog: Catalog, membership: Membership, ids: list[Any]) -> list[
                 None,
                 d == keeper,
                 similarity,
-                copy[d] == copy[keeper],
+                copy(d) == copy(keeper),
                 None if via == NO_VIA else ids[via],
-                sizes[d],
+                size(d),
             )
             for d, similarity, via in zip(
                 documents[start:stop], similarities[start:stop], vias[start:stop], strict=True
             )
         ]
         clusters.append(Cluster(bytes(catalog.digest[keeper])[:8].hex(), members))
-    return sorted(clusters, key=_redundant_bytes, reverse=True)
+    order = sorted(range(len(clusters)), key=lambda at: -_redundant_bytes(clusters[at]))
+    return [clusters[at] for at in order], order
 
 
 def _redundant_bytes(cluster: Cluster) -> int:

@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from neardup.model.arrays import NO_INTS, Flags, Ints
+
 
 @dataclass(frozen=True, slots=True)
 class Member:
@@ -51,6 +55,9 @@ class Result:
     folders: list[dict[str, Any]] = field(default_factory=list)
     errors: list[dict[str, str]] = field(default_factory=list)  # each with a path and a reason
     warnings: list[str] = field(default_factory=list)
+    # From `find_duplicates`, one for each text. A label is a place in `clusters`, or -1.
+    keep: Flags = field(default_factory=lambda: np.empty(0, np.bool_), compare=False, repr=False)
+    labels: Ints = field(default_factory=lambda: NO_INTS, compare=False, repr=False)
 
     @property
     def duplicates(self) -> list[Any]:

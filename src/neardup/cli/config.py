@@ -24,7 +24,7 @@ ALLOWED = frozenset((
     "lines", "keep-quotes", "encoding", "raw", "code", "time-limit", "passages", "all-files", "since",
     "images", "ocr", "ocr-language", "no-text", "format",
     "all", "no-index", "wait", "jobs", "quiet", "verbose", "sketch", "signature-size", "error",
-    "miss-rate", "bands", "rows", "min-support", "edited", "within-files",
+    "miss-rate", "bands", "rows", "min-support", "edited", "within-files", "join-spellings",
 ))
 # fmt: on
 
@@ -34,9 +34,25 @@ def defaults_for(context: click.Context, named: str | None, folders: list[str]) 
     paths = [Path(named)] if named else (path for folder in folders for path in _candidates(folder))
     for path in paths:
         if (table := _table_in(path, is_named=bool(named))) is not None:
-            context.meta[IN_FORCE] = os.path.realpath(path), table
-            return dict(_checked(table, path, context))
+            return _defaults_in(table, path, context)
     return {}
+
+
+def _defaults_in(table: dict[str, Any], path: Path, context: click.Context) -> dict[str, Any]:
+    """A command's own table beats the settings that all share. Every table is checked."""
+    commands = {command.name: command for command in _commands(context)}
+    tables = {name: own for name, own in table.items() if name in commands and isinstance(own, dict)}
+    shared = {key: value for key, value in table.items() if key not in tables}
+    defaults = dict(_checked(shared, path, context, context.command))
+    for name, own in tables.items():
+        found, takes = dict(_checked(own, path, context, commands[name])), dict(_options(commands[name]))
+        for key in own:
+            if key.replace("_", "-") not in takes:
+                raise SettingsError(f"in '{path}', [{name}] has '{key}', which `dedupe {name}` does not take")
+        if commands[name] is context.command:
+            defaults, shared = defaults | found, shared | own
+    context.meta[IN_FORCE] = os.path.realpath(path), shared
+    return defaults
 
 
 def _candidates(start: str) -> Iterator[Path]:
@@ -74,21 +90,25 @@ def _table_in(path: Path, *, is_named: bool) -> dict[str, Any] | None:
     return table
 
 
-def _checked(table: dict[str, Any], path: Path, context: click.Context) -> Iterator[tuple[str, Any]]:
+def _checked(
+    table: dict[str, Any], path: Path, context: click.Context, command: click.Command
+) -> Iterator[tuple[str, Any]]:
     """Keys that only other commands take are checked too, and then have no effect."""
-    everywhere = {flag: option for command in _commands(context) for flag, option in _options(command)}
-    own = dict(_options(context.command))
+    everywhere = {flag: option for each in _commands(context) for flag, option in _options(each)}
+    own = dict(_options(command))
     for spelt, value in table.items():
         key = spelt.replace("_", "-")
         if isinstance(value, dict):
-            raise SettingsError(f"in '{path}', '{spelt}' is a table; all commands share one list of settings")
+            raise SettingsError(
+                f"in '{path}', '{spelt}' is a table; only a command can have one, as in [rules]"
+            )
         if key not in ALLOWED:
             raise SettingsError(f"in '{path}', {_refusal(spelt, key, key in everywhere)}")
         if key == "format":
             takers = [each for each in _commands(context) if value in _report_formats(each)]
             if not takers:
                 raise SettingsError(f"in '{path}', format: no report has the format {value!r}")
-            yield from [(key, value)] * (context.command in takers)
+            yield from [(key, value)] * (command in takers)
             continue
         option = own.get(key) or everywhere[key]
         try:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -13,13 +13,21 @@ from neardup.cli.destination import open_text
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD
 from neardup.jobs.drafts import check_absent, new_path
-from neardup.jobs.export.targets import FORMATS, MAIL_FORMATS, Target, choose_target
+from neardup.jobs.export.targets import (
+    FORMATS,
+    MAIL_FORMATS,
+    ParagraphBreak,
+    Target,
+    Treatment,
+    check_treatment,
+    choose_target,
+)
 from neardup.model.errors import SettingsError
 from neardup.reports.output import Output, format_for
 from neardup.reports.text import counted
 
 if TYPE_CHECKING:
-    from neardup.jobs.export.export import Exported
+    from neardup.jobs.export.exported import Exported
 
 FILES_NAMED = 5
 
@@ -30,16 +38,27 @@ Examples:
   dedupe export ~/Maildir --format mbox -o Mail/   an mbox for each folder
   dedupe export data.jsonl --field text --near -o clean.jsonl --dropped dropped.csv
   dedupe export train.parquet --field text --near --reference test.parquet -o clean.parquet
+  dedupe export shards/ --field text --near --keep-by score -o clean/
 """
 
 # fmt: off
 export_options = section(
     "Output",
     option("-o", "--output", type=ANY_PATH, metavar="OUT", required=True,
-           help="A new .mbox, .jsonl, .csv, .tsv or .parquet file, or a Maildir if OUT ends in a slash."),
+           help="A new .mbox, .jsonl, .csv, .tsv or .parquet file. If OUT ends in a slash, a Maildir, or for "
+                "rows a folder with a file for each input."),
     option("--format", type=click.Choice(FORMATS), envvar=None, help="If the name of OUT does not tell it."),
     option("--dropped", type=ANY_PATH, metavar="FILE",
            help="List what was dropped, and what it matched, in a new .csv, .json, .jsonl or .txt file."),
+)
+row_options = section(
+    "Rows of a data set",
+    option("--keep-by", metavar="FIELD[:lowest]",
+           help="Keep the row with the highest number or date in FIELD, or the lowest."),
+    option("--mark", is_flag=True, help="Drop nothing, and add the fields dedupe_cluster and dedupe_keep."),
+    option("--paragraphs", is_flag=True, help="Also cut the paragraphs that an earlier row has exactly."),
+    option("--paragraph-break", type=click.Choice(get_args(ParagraphBreak)),
+           help="What ends a paragraph; a blank line by default. Implies --paragraphs."),
 )
 # fmt: on
 
@@ -47,6 +66,7 @@ export_options = section(
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
 @click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
 @export_options
+@row_options
 @shared.near_option
 @shared.scanning_options
 @shared.general_options
@@ -69,23 +89,26 @@ def export(paths: tuple[str, ...], **options: Any) -> int:
         raise SettingsError("--output, --dropped and --index must name different files")
     check_absent(out)
     target = choose_target(out, options["format"], inputs, settings.sketching)
+    breaks: Any = options["paragraph_break"] or ("blank-line" if options["paragraphs"] else None)
+    check_treatment(treatment := Treatment(options["near"], options["mark"], breaks), target, settings)
 
     from neardup.jobs.export.export import export
     from neardup.reports import drops
 
     with ExitStack() as stack:
         list_draft = None if dropped is None else stack.enter_context(new_path(dropped))
-        exported = stack.enter_context(export(inputs, settings, target, console, near=options["near"]))
+        exported = stack.enter_context(export(inputs, settings, target, treatment, console))
         plan = exported.plan
         if list_draft:
             summary = drops.summary_record(plan) | {"written": exported.written}
+            summary |= {"paragraphs_cut": exported.paragraphs_cut} if breaks else {}
             with open_text(list_draft, "x") as stream:
                 drops.write(plan, plan, summary, format_for(dropped) or "table", Output(stream))
-    console.conclude(plan.errors, _remarks(exported, target))
+    console.conclude(plan.errors, _remarks(exported, target, treatment))
     return SOME_UNREAD if plan.errors else 0
 
 
-def _remarks(exported: "Exported", target: Target) -> Iterator[tuple[str | None, str]]:
+def _remarks(exported: "Exported", target: Target, treatment: Treatment) -> Iterator[tuple[str | None, str]]:
     from neardup.reports.drops import closing_words, resend_warnings, summary_record
 
     plan, left_out = exported.plan, exported.left_out
@@ -94,17 +117,19 @@ def _remarks(exported: "Exported", target: Target) -> Iterator[tuple[str | None,
         names = ", ".join(left_out[:FILES_NAMED]) + (", ..." if len(left_out) > FILES_NAMED else "")
         yield "warning", f"left out {counted(len(left_out), 'file')} with no {noun}s to export: {names}"
     yield from resend_warnings(plan, plan)
-    dropped = f"dropped {len(plan):,}"
+    dropped = f"marked {len(plan):,} to drop" if treatment.mark else f"dropped {len(plan):,}"
     if differing := summary_record(plan)["differ_in_other_columns"]:
         dropped += (
             f", of which {differing:,} differ{'s' * (differing == 1)} from the kept row in other columns"
         )
-    parts = [
-        f"wrote {counted(exported.written, noun)} to {target.path}",
-        dropped,
-        *closing_words(plan, "drop"),
-    ]
-    yield None, "; ".join(parts)
+    wrote = f"wrote {counted(exported.written, noun)}"
+    if exported.shards is not None:
+        resumed = f" ({exported.resumed:,} from an earlier run)" * bool(exported.resumed)
+        wrote += f" in {counted(exported.shards, 'file')}{resumed}"
+    cut = f"cut {counted(exported.paragraphs_cut, 'paragraph')}"
+    cut += f", which left {counted(exported.emptied, 'text')} empty" * bool(exported.emptied)
+    parts = [f"{wrote} to {target.path}", dropped, *[cut] * bool(treatment.paragraphs)]
+    yield None, "; ".join([*parts, *closing_words(plan, "mark" if treatment.mark else "drop")])
     if exported.merged_folders > 1:
         merged = f"{exported.merged_folders:,} folders are now one"
         yield "hint", f"{merged}; `--format mbox -o NAME/` writes an mbox for each"

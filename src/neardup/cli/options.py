@@ -184,10 +184,12 @@ advanced_options = section(
 )
 
 cluster_options = section(
-    "On a Dask cluster",
-    option("--scheduler", metavar="ADDRESS", help="Such as tcp://host:8786, or `local` to start one here."),
+    "For very many documents",
+    option("--scheduler", metavar="ADDRESS",
+           help="Run on a Dask cluster, such as tcp://host:8786; `local` starts one here."),
     option("--work-dir", type=ANY_PATH, metavar="DIR",
-           help="A folder or URL that all workers share. A second scan with it reads only what changed."),
+           help="Keep the sketches in this folder or URL, which all workers share. It needs far less memory "
+                "than an index, and a second scan with it reads only what changed."),
 )
 
 near_option = section(

@@ -30,6 +30,8 @@ layout_options = section(
     "How the file is read",
     option("--basket", metavar="NAME", help="The column that names the basket, if the header does not tell."),
     option("--item", metavar="NAME", help="The column that names the item."),
+    option("--join-spellings", is_flag=True,
+           help="Count items that differ only in letter case or a final full stop as one."),
     shared.ENCODING,
 )
 # fmt: on
@@ -58,6 +60,7 @@ def rules(file: str, **options: Any) -> int:
     from neardup.jobs.rules import find_rules
     from neardup.model.documents import Problem
     from neardup.readers.baskets import read_baskets
+    from neardup.readers.spellings import alike, in_one_form, joined, loosely
     from neardup.reports.rules import write
 
     with as_file(file) as path:
@@ -65,6 +68,13 @@ def rules(file: str, **options: Any) -> int:
         baskets = read_baskets(path, columns if all(columns) else None, settings.sketching)
     if baskets.doubt:
         console.warn(f"{file}: {baskets.doubt}")
+    baskets = joined(baskets, loosely if options["join_spellings"] else in_one_form)
+    if split := [group for group in alike(baskets.items, loosely) if len(group) > 1]:
+        example = " and ".join(f"'{baskets.items[at][:60]}'" for at in split[0][:2])
+        console.warn(
+            f"{file}: {sum(map(len, split)):,} items differ from another only in letter case or a final full "
+            f"stop, such as {example}; --join-spellings counts them as one"
+        )
     found = find_rules(baskets, options["min_support"], settings, console)
     errors = [Problem(file, reason) for reason in baskets.notes.reasons()]
     used = {"threshold": settings.matching.threshold, "min_support": options["min_support"]}

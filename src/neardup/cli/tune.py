@@ -41,6 +41,7 @@ def tune(paths: tuple[str, ...], **options: Any) -> int:
     settings = reporter.prepare(inputs, options["files_from"])
 
     from neardup.jobs.tune import survey
+    from neardup.reports.summary import short_row_hints
     from neardup.reports.tune import write_curve, write_survey
 
     found = survey(inputs, settings, console) if has_files else None
@@ -50,5 +51,6 @@ def tune(paths: tuple[str, ...], **options: Any) -> int:
         else:
             write_curve(settings, reporter.format, output)
     if found:
-        console.conclude(found.errors, [("hint", "`dedupe diff A B` shows how the two of a pair differ")])
+        hint = "hint", "`dedupe diff A B` shows how the two of a pair differ"
+        console.conclude(found.errors, [*short_row_hints(found.short_rows), hint])
     return SOME_UNREAD if found and found.errors else 0

@@ -1,30 +1,23 @@
-"""Rows of JSON Lines, which the kernel parses and sketches a part at a time."""
+"""Large files of JSON Lines, which the kernel reads a part at a time, or a few rows here and there."""
 
+from collections.abc import Iterable
 from contextlib import closing
 
 import numpy as np
 
 from neardup.files.dividing import bytes_of
+from neardup.files.json_lines import sketch_lines
 from neardup.files.sketching import BatchBuilder, ReadTask
-from neardup.model.arrays import Ints, bounds_of
+from neardup.model.arrays import Ints
 from neardup.model.batches import Batch, Entries
-from neardup.model.columns import Strings
-from neardup.model.documents import Outcome, Part, document_id
-from neardup.model.settings import Sketching
+from neardup.model.documents import Outcome
 from neardup.readers.formats import json_records
 from neardup.readers.reading import Reading
 from neardup.readers.stream import FileStream
 from neardup.sketch.digests import digest_of
-from neardup.sketch.whole import MOST_FIELDS, SKETCHED, Claims, Sketcher, Sketches, can_sketch
+from neardup.sketch.whole import SKETCHED, Sketcher
 
 MOST_HANDED_BACK = 0.1  # of a part's rows. With more, it is better read in a process
-
-
-def row_sketcher(sketching: Sketching, *, signatures: bool, sets: bool) -> Sketcher | None:
-    """None if every row needs Python."""
-    if not can_sketch(sketching) or not 0 < len(sketching.field) <= MOST_FIELDS:
-        return None
-    return Sketcher(sketching, Claims(), signatures=signatures, sets=sets)
 
 
 def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch]:
@@ -37,49 +30,24 @@ def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch]:
         return []
     if digest_of(data) != part.digest:
         return []
-    sketches = sketcher.rows(data, part.items)
-    is_sketched = sketches.facts["outcome"] == SKETCHED
-    if len(others := np.flatnonzero(~is_sketched)) > MOST_HANDED_BACK * part.items:
+    batch, others = sketch_lines(sketcher, source, json_records.JsonLines.of_part(part, data), task.sketching)
+    if (handed_back := part.items - len(batch.entries)) > MOST_HANDED_BACK * part.items:
         return []
-    rows = np.flatnonzero(is_sketched)
-    facts, numbers = sketches.facts[rows], part.first + rows
-    entries = Entries.plain(
-        document_id(source) + numbers - 1,
-        facts["size"].copy(),
-        facts["digest"].copy(),
-        number=numbers,
-        offset=np.maximum(0, facts["offset"] + part.start - part.mark),
-        has_key=np.full(len(rows), task.sketching.id_field is not None),
-        key=Strings(sketches.keys, bounds_of(facts["key_length"])),
-    )
-    batch = Batch(entries, sketches.features(rows))
-    if len(others):
-        return [batch, _read_others(task, part, data, sketches, others)]
+    if handed_back:
+        return [batch, _read_others(task, others)]
     batch.outcomes.append(Outcome(source, part=part))
     return [batch]
 
 
-def _read_others(task: ReadTask, part: Part, data: bytes, sketches: Sketches, rows: Ints) -> Batch:
-    # Other rows had all the fields, so these are read as those of a later part are.
-    reading = Reading(task.sketching, json_records.read, True, part=part._replace(first=2))
+def _read_others(task: ReadTask, lines: Iterable[json_records.Line]) -> Batch:
+    reading = Reading(task.sketching, json_records.read, True, part=task.part)
     ((source, _),), builder = task.sources, BatchBuilder(task)
-    starts, lines = np.append(sketches.facts["offset"], len(data)), sketches.facts["line"]
-    starts = np.maximum(starts, part.mark - part.start)
-    wanted = (
-        json_records.Line(
-            part.first + row,
-            part.first_line + lines.item(row),
-            starts.item(row) + part.start - part.mark,
-            data[starts[row] : starts[row + 1]].splitlines()[0],
-        )
-        for row in rows.tolist()
-    )
     try:
-        for document in json_records.read_lines(wanted, reading):
+        for document in json_records.read_lines(lines, reading, known=True):
             builder.add(source, document.position or 0, document)
     except RecursionError:
         reading.retry = True  # the general path has the words for it
-    builder.outcomes.append(Outcome(source, reading.notes or None, retry=reading.retry, part=part))
+    builder.outcomes.append(Outcome(source, reading.notes or None, retry=reading.retry, part=task.part))
     return builder.finish()
 
 

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-import xxhash
-
 from neardup.model.batches import Batch, Entries, Entry
 from neardup.model.documents import Document, Said, document_id, position_of, source_of
 from neardup.model.errors import ReadError
@@ -61,12 +59,11 @@ def _documents_at(task: SeekTask, *, skim: bool) -> Iterator[tuple[Entry, Docume
 
 
 class Details(NamedTuple):
-    """What the index does not hold of a message or a row."""
+    """What the index does not hold of a message."""
 
     id: int
     digest: bytes | None  # of its bytes as they are now
     heading: dict[str, str] | None
-    values: bytes | None  # a digest of its compared fields
     said: Said | None = None  # if it was asked for
 
 
@@ -93,6 +90,5 @@ def describe_rows(task: SeekTask, *, skim: bool) -> Iterator[list[Details]]:
 
 
 def _description(id: int, document: Document) -> Details:
-    values = None if document.values is None else xxhash.xxh3_128_digest(ascii(document.values).encode())
     heading = document.said.heading.shown() if document.said else document.heading
-    return Details(id, document.origin.fingerprint(has_text=True).digest, heading, values, document.said)
+    return Details(id, document.origin.fingerprint(has_text=True).digest, heading, document.said)

@@ -12,10 +12,12 @@ from neardup.model.columns import Strings
 from neardup.model.documents import Document, File, Notes, Outcome, Part, Said, document_id
 from neardup.model.settings import Sketching
 from neardup.readers.mail_stores import may_be_a_message
+from neardup.readers.reading import Reading
 from neardup.readers.registry import reading_of, reads_mail
 from neardup.readers.source import Source
 from neardup.runners.runner import Crash, Where
 from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.whole import Sketcher
 
 FILES_A_TASK = 256
 FILE_BYTES_A_TASK = 8 << 20
@@ -73,16 +75,45 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
         sources = list(compress(sources, handed_back))
     if not isolated:
         sources = _past_usual_messages(sources, task.sketching, batch)
+    of_rows = _row_sketcher(task)
     for source, path in sources:
         reading = reading_of(task.sketching, isolated=isolated, part=task.part)
+        reading.blocks = "with_fields" if of_rows else None
         with Source(path, reading, task.time_limit) as opened:
             for position, document in opened.numbered():
-                opened.use(batch.add, source, position, document)
+                if of_rows and document.block:
+                    yield from _read_block(of_rows, source, document, reading, batch)
+                else:
+                    opened.use(batch.add, source, position, document)
                 if isolated and batch.is_full():
                     yield batch.finish()
                     batch = BatchBuilder(task)
         batch.outcomes.append(opened.outcome(source))
     yield batch.finish()
+
+
+def _row_sketcher(task: ReadTask) -> Sketcher | None:
+    if not task.sketching.field or task.sketching.archives:  # a member's rows have other labels
+        return None
+    from neardup.files.json_lines import row_sketcher
+
+    return row_sketcher(task.sketching, signatures=task.signatures, sets=task.sets)
+
+
+def _read_block(
+    sketcher: Sketcher, source: int, whole: Document, reading: Reading, others: "BatchBuilder"
+) -> Iterator[Batch]:
+    from neardup.files.json_lines import sketch_lines
+    from neardup.readers.formats.json_records import lines_in, read_lines
+
+    block, has_offsets = whole.block, whole.offset is not None
+    lines: Iterable[Any] = lines_in([block.data], block)
+    if block.is_utf8:
+        batch, lines = sketch_lines(sketcher, source, block, reading.sketching, has_offsets=has_offsets)
+        yield from [batch] * bool(len(batch.entries))
+    for document in read_lines(lines, reading, known=True):
+        document.offset = document.offset if has_offsets else None
+        others.add(source, document.position or 0, document)
 
 
 def _past_usual_messages(

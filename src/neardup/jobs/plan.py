@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
 from neardup.match.catalog import NO_CONTENT, Catalog
 from neardup.match.clusters import exact_similarities
-from neardup.match.redundant import find_redundant
+from neardup.match.redundant import find_redundant, stars
 from neardup.model import steps
 from neardup.model.arrays import Flags, Floats, Ints, run_bounds
 from neardup.model.documents import Problem
@@ -123,8 +123,15 @@ def find_drops(
     order = np.lexsort((kinds[members], cluster))
     cluster, members = (each[order[taking_part[members[order]]]] for each in (cluster, members))
     droppable, dropped = droppable & ~scanned.catalog.reference, dict[int, int]()
-    for start, stop in pairwise(run_bounds(cluster, kinds[members]).tolist()):
-        if stop - start > 1 and droppable[own := members[start:stop]].any():
+    bounds = run_bounds(cluster, kinds[members])
+    is_open = np.diff(bounds) > 1
+    if len(members) and not by_choice:
+        firsts, is_star = stars(scanned.graph, members, bounds, droppable, near=near)
+        going = np.repeat(is_star, np.diff(bounds)) & (members != firsts)
+        dropped.update(zip(members[going].tolist(), firsts[going].tolist(), strict=True))
+        is_open &= ~is_star
+    for start, stop in zip(bounds[:-1][is_open].tolist(), bounds[1:][is_open].tolist(), strict=True):
+        if droppable[own := members[start:stop]].any():
             dropped |= find_redundant(scanned.graph, own, droppable, near=near, by_choice=by_choice)
     return dropped
 
@@ -140,8 +147,14 @@ def kinds_of_copies(scanned: Scanned, taking_part: Flags) -> Ints:
     # Only rows with the same words but other bytes need to be looked at again.
     varied = catalog.content[rows][kinds[rows] != kinds[catalog.first_document[catalog.content[rows]]]]
     rows = rows[np.isin(catalog.content[rows], varied)]
-    described = scanned.describe(distinct(catalog.first_copy[rows]))
-    for row, id in zip(rows.tolist(), catalog.id[catalog.first_copy[rows]].tolist(), strict=True):
-        if id in described and (values := described[id].values):
-            kinds[row] = int.from_bytes(values[:8], signed=True)
+    if len(rows):
+        from neardup.pipeline.row_values import values_of_rows
+
+        fields, firsts = scanned.settings.sketching.field, catalog.first_copy[rows]
+        found = values_of_rows(catalog, distinct(firsts), fields, _digest_of_values, scanned.rereader)
+        kinds[rows] = [found.get(each, each) for each in firsts.tolist()]
     return kinds
+
+
+def _digest_of_values(fields: list[list[str] | None]) -> int:
+    return xxhash.xxh3_64_intdigest(ascii([each or [] for each in fields]).encode()) - 2**63

@@ -36,6 +36,7 @@ class ScanResult:
     folders: list[FolderPair] = field(default_factory=list)
     levels: Levels | None = None  # if asked for
     unread_pictures: int = 0  # those that --images would compare
+    short_rows: int | None = None  # their usual words, if they are
     mark_reported: Callable[[], None] | None = None  # if it holds only news
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neardup.jobs.short_rows import usual_words_if_short
 from neardup.match.catalog import NO_CONTENT
 from neardup.match.clusters import keepers_given
 from neardup.match.levels import percents_of, strongest_matches
@@ -30,6 +31,7 @@ class Survey(NamedTuple):
     documents: int
     rows: list[ThresholdRow]
     errors: list[Problem]
+    short_rows: int | None  # their usual words, if they are
 
 
 def survey(inputs: Inputs, settings: Settings, observer: Observer) -> Survey:
@@ -45,7 +47,7 @@ def survey(inputs: Inputs, settings: Settings, observer: Observer) -> Survey:
             is_copy = keepers != np.arange(len(keepers))
             clusters, duplicates = len(np.unique(keepers[is_copy])), int((is_copy & ~catalog.reference).sum())
             rows.append(ThresholdRow(percent / 100, clusters, duplicates, example))
-        return Survey(len(catalog), rows, scanned.errors)
+        return Survey(len(catalog), rows, scanned.errors, usual_words_if_short(catalog, settings.sketching))
 
     return scan_files(job, inputs, settings, observer)
 

@@ -88,6 +88,10 @@ class Graph:
         listed: list[int] = others[bounds[content] : bounds[content + 1]].tolist()
         return listed
 
+    def are_listed(self, a: Ints, b: Ints) -> Flags:
+        """Which of these pairs are among `matches`?"""
+        return ~np.isnan(PairTable.of(self.matches).look_up(a, b))
+
     def all_matches(self, observer: Observer, *, at_any_cost: bool = False) -> Iterator[Pairs]:
         """Every one once. All files are read before this returns; the rest is worked out on demand.
 

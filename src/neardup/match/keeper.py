@@ -81,6 +81,11 @@ class Ranking(NamedTuple):
         marks = None if self.marks is None else self.marks[order]
         return self._replace(file=self.file[order], merits=merits, marks=marks)
 
+    @property
+    def wishes(self) -> list[Merit]:
+        """Those that come before `--keep`."""
+        return [each for each in self.merits[:-1] if each.is_of_files]
+
     def merits_of(self, documents: Ints) -> list[NDArray[Any]]:
         return [each.values[self.file[documents] if each.is_of_files else documents] for each in self.merits]
 

@@ -40,7 +40,7 @@ class TwoBlocks(NamedTuple):
 
     @classmethod
     def covering(cls, count: int, size: int, runner: Runner) -> list["TwoBlocks"]:
-        blocks = min(runner.shares(count, size) + 1, MOST_BLOCKS)
+        blocks = min(runner.shares(count, size) + 1, MOST_BLOCKS) if runner.has_many_machines else 2
         return [cls(blocks, *two) for two in combinations(range(blocks), 2)] if count > 1 else []
 
     def of(self, contents: Ints) -> Ints:
@@ -58,10 +58,8 @@ def verify(
     for found, is_all in share_out(runner, work, tasks, "Comparing look-alikes", observer):
         in_crowd, is_complete = PairTable.of(in_crowd.pairs(), found), is_complete and is_all
 
-    shares = range(candidates.shares if candidates.partitions else 0)
-    listed = [
-        *share_out(runner, partial(_of_share, verifier, criteria, candidates), shares, "Verifying", observer)
-    ]
+    of_share = partial(_of_share, verifier, criteria, candidates)
+    listed = [*share_out(runner, of_share, candidates.shares, "Verifying", observer)]
 
     crowded = NO_INTS
     if candidates.pictures > 1:
@@ -70,7 +68,7 @@ def verify(
     return Matches(PairTable.of(*listed).pairs(), in_crowd.pairs(), is_complete, crowded)
 
 
-def _of_share(verifier: Verifier, criteria: Criteria, candidates: Candidates, share: int) -> Pairs:
+def _of_share(verifier: Verifier, criteria: Criteria, candidates: Candidates, share: slice) -> Pairs:
     a, b = candidates.pairs(verifier.store, share)
     likely = verifier.agreements(a, b) >= criteria.least_agreement
     a, b = a[likely], b[likely]

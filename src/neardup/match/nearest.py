@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.candidates import Buckets
 from neardup.model import steps
 from neardup.model.arrays import NO_INTS, Ints, Signatures, find, pack, run_starts, unpack
 from neardup.model.pairs import Sides
 from neardup.sketch.banding import Banding, Criteria
+from neardup.sketch.buckets import Buckets
 from neardup.sketch.minhash import abridge, agreements
 from neardup.sketch.sets import distinct
 from neardup.store.contents import StoredContents

@@ -11,6 +11,16 @@ from neardup.model.arrays import Flags, Ints
 from neardup.model.pairs import may_match
 
 
+def stars(graph: Graph, members: Ints, bounds: Ints, droppable: Flags, *, near: bool) -> tuple[Ints, Flags]:
+    """The first of each member's group, and the groups whose others all go for that one. Most are such."""
+    catalog, firsts = graph.catalog, np.repeat(members[bounds[:-1]], np.diff(bounds))
+    ours, theirs = catalog.content[members], catalog.content[firsts]
+    matches = (ours == theirs) | (near and graph.are_listed(ours, theirs))
+    goes = matches & (ours != NO_CONTENT) & (theirs != NO_CONTENT) & droppable[members]
+    goes &= may_match(catalog.side[members], catalog.side[firsts])
+    return firsts, np.logical_and.reduceat(goes | (members == firsts), bounds[:-1])
+
+
 def find_redundant(
     graph: Graph, members: Ints, droppable: Flags, *, near: bool, by_choice: bool
 ) -> dict[int, int]:

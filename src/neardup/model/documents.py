@@ -130,8 +130,8 @@ class Filing(NamedTuple):
 class Piece(NamedTuple):
     """A message or row as its file holds it, even if it cannot be parsed."""
 
-    kind: Literal["mail", "jsonl", "csv", "parquet", "lines"]
-    label: str | None
+    kind: Literal["mail", "json", "csv", "lines"]
+    label: str | None  # a table's header has none
     raw: bytes
     context: Any = None  # what else its kind needs to be written again
     filing: Filing | None = None  # where only the reader can tell it
@@ -151,6 +151,7 @@ class Document:
     picture: Picture | None = None
     pages: list[int] | None = None  # the line of the text on which each starts
     # The rest is the user's text, which the index must not hold.
+    block: Any = None  # if it stands for many rows that are not parsed yet, as `Reading.blocks` allows
     heading: dict[str, str] | None = None  # of a message, when it is read for that
     said: Said | None = None
     values: object = None  # of a row's compared fields

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from neardup.model.errors import SettingsError
 
@@ -112,6 +112,18 @@ class Sketching:
         return {"shingle_size": self.shingle_size, **changed}
 
 
+class KeepBy(NamedTuple):
+    field: str
+    lowest: bool
+
+    @classmethod
+    def parse(cls, given: str) -> "KeepBy":
+        field, _, order = given.rpartition(":")
+        if field and order.lower() in ("lowest", "highest"):
+            return cls(field, order.lower() == "lowest")
+        return cls(given, False)
+
+
 @dataclass(frozen=True)
 class Matching:
     """Which pairs count, and which member is kept."""
@@ -124,6 +136,7 @@ class Matching:
     rows: int | None = None
     prefer: tuple[str, ...] = ()  # globs
     avoid: tuple[str, ...] = ()
+    keep_by: KeepBy | None = None
 
     def __post_init__(self) -> None:
         _check_choice("--keep", self.keep, Keep)
@@ -189,7 +202,7 @@ class Settings:
     wait: float = 120.0  # seconds, for another scan to finish with the index
     sharing: Sharing = field(default_factory=Sharing)
     scheduler: object = None  # an address, "local", or a distributed.Client
-    work_dir: str | None = None  # that its workers share
+    work_dir: str | None = None  # that the workers share
     mail_folders: Literal["trash_last", "filed_first"] | None = None  # their say in keep order
 
     def __post_init__(self) -> None:
@@ -205,11 +218,19 @@ class Settings:
                 f"{self.sketching.signature_size}"
             )
 
+    @property
+    def has_work_folder(self) -> bool:
+        """In place of an index, which --index and --ocr insist on."""
+        is_wanted = bool(self.work_dir) and self.index is None and not self.sketching.ocr
+        return is_wanted or self.scheduler is not None
+
 
 def settings_of(given: Mapping[str, Any]) -> Settings:
     """From values by the names of the options. Those that are missing or None get their defaults."""
     values = {key: value for key, value in given.items() if value is not None}
     values.setdefault("ocr", "ocr_language" in values)
+    if "keep_by" in values:
+        values["keep_by"] = KeepBy.parse(values["keep_by"])
     if "error" in values:
         if "signature_size" in values:
             raise SettingsError("--error and --signature-size say the same thing; give one")

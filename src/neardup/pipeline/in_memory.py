@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from neardup.files.plain import Repeats, sketch_plain
 from neardup.match.catalog import COLUMNS, Catalog
 from neardup.match.matches import Matches
 from neardup.model import steps
-from neardup.model.arrays import Ints, Ragged, slices
+from neardup.model.arrays import Ints, Ragged, bounds_of, run_bounds, slices
 from neardup.model.batches import Batch, Entries, Features
-from neardup.model.columns import Strings
+from neardup.model.columns import Strings, end_to_end, lengths_of
 from neardup.model.documents import File, document_id, position_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
@@ -21,10 +22,13 @@ from neardup.pipeline.lazy_sets import LazySets
 from neardup.runners.threads import in_threads
 from neardup.sketch.digests import digests_of
 from neardup.sketch.features import FeatureBuilder
+from neardup.sketch.strings import taken
 from neardup.sketch.whole import Claims, Sketcher, can_sketch
 from neardup.store.memory import MemoryStore
 from neardup.store.sketches import Sets, SketchStore
 from neardup.store.spool import MemorySpool
+
+TextPiece = list[str] | Strings  # the latter may be a view of the caller's buffer
 
 SOURCE = 1  # of every document
 FILES = Files.of({SOURCE: File("", "", 0, 0, 0, None)})
@@ -52,12 +56,15 @@ class MemorySource:
 
 
 class TextSource(MemorySource):
-    """For strings, which are kept in place of their sets. A document's position is its place among them."""
+    """For strings, which are kept in place of their sets. A document's position is its place among them.
+
+    Empty ones are no documents.
+    """
 
     def __init__(
-        self, texts: Iterable[list[str]], settings: Settings, threads: int, observer: Observer
+        self, texts: Iterable[TextPiece], settings: Settings, threads: int, observer: Observer
     ) -> None:
-        self._texts: list[str] = []
+        self._pieces: list[TextPiece] = []
         self._threads = threads
         super().__init__(self._sketched(texts), settings, observer)
 
@@ -65,23 +72,30 @@ class TextSource(MemorySource):
         catalog = self.catalog()
         return (
             self.store,
-            _TextSets(self._texts, catalog, self.settings.sketching, self._threads, self.observer),
+            _TextSets(self._pieces, catalog, self.settings.sketching, self._threads, self.observer),
             catalog.sides(),
         )
 
-    def _sketched(self, texts: Iterable[list[str]]) -> Iterator[Batch]:
+    def _sketched(self, texts: Iterable[TextPiece]) -> Iterator[Batch]:
         sketching, repeats = self.settings.sketching, Repeats()
         sketcher = _text_sketcher(sketching, signatures=True)
 
         def numbered() -> Iterator[tuple[Ints, Strings]]:
-            for some in texts:
-                yield ids_from(len(self._texts), len(some)), _encoded(some)
-                self._texts += some
+            first = 0
+            for piece in texts:
+                strings = piece if isinstance(piece, Strings) else _encoded(piece)
+                rows = np.flatnonzero(strings.lengths)
+                bounds = strings.bounds[np.append(rows, len(piece))]
+                yield document_id(SOURCE, first) + rows, Strings(strings.data, bounds)
+                self._pieces.append(piece)
+                first += len(piece)
 
         def sketch(ids: Ints, strings: Strings) -> list[Batch]:
             batches, left = sketch_plain(sketcher, ids, strings, repeats.seen) if sketcher else ([], ids > 0)
             if left.any():
-                features = _features(strings := strings[left], sketching, signatures=True)
+                features = _features(
+                    strings := taken(strings, np.flatnonzero(left)), sketching, signatures=True
+                )
                 batches.append(
                     Batch(Entries.plain(ids[left], strings.lengths, digests_of(strings)), features)
                 )
@@ -99,15 +113,32 @@ def ids_from(position: int, count: int) -> Ints:
 
 class _TextSets(LazySets):
     def __init__(
-        self, texts: list[str], catalog: Catalog, sketching: Sketching, threads: int, observer: Observer
+        self,
+        pieces: list[TextPiece],
+        catalog: Catalog,
+        sketching: Sketching,
+        threads: int,
+        observer: Observer,
     ) -> None:
         super().__init__(
             catalog, MemorySpool(), _text_sketcher(sketching, signatures=False), threads, observer
         )
-        self._texts, self._sketching = texts, sketching
+        self._pieces, self._starts, self._sketching = pieces, bounds_of(lengths_of(pieces)), sketching
 
     def paths(self, documents: Ints) -> Strings:
-        return _encoded([self._texts[each] for each in position_of(self.catalog.id[documents]).tolist()])
+        order = np.argsort(places := position_of(self.catalog.id[documents]))
+        numbers, parts = (
+            np.searchsorted(self._starts, places := places[order], "right") - 1,
+            [Strings.empty(0)],
+        )
+        for start, stop in pairwise(run_bounds(numbers).tolist()):
+            piece, rows = self._pieces[numbers[start]], places[start:stop] - self._starts[numbers[start]]
+            parts.append(
+                taken(piece, rows)
+                if isinstance(piece, Strings)
+                else _encoded([piece[row] for row in rows.tolist()])
+            )
+        return taken(end_to_end(parts), np.argsort(order))
 
     def fetch(self, contents: Ints) -> None:
         def sets_of(some: Ints) -> Ragged:

@@ -30,7 +30,7 @@ def scan_files(
 ) -> Result:
     """What every command that scans starts with: it opens the store and the runner that the settings name."""
     check_request(inputs, settings, observer)
-    if settings.scheduler is None:
+    if not settings.has_work_folder:
         return on_indexed_files(
             partial(cluster_files, job, clusters_suffice=clusters_suffice),
             inputs,
@@ -38,9 +38,9 @@ def scan_files(
             observer,
             chosen=chosen,
         )
-    from neardup.pipeline.distributed import files_on_cluster  # Dask is an extra, and slow to import
+    from neardup.pipeline.work_folder import sharded_files  # a plain scan is spared its imports
 
-    with files_on_cluster(inputs, settings, observer) as files:
+    with sharded_files(inputs, settings, observer) as files:
         return cluster_files(job, files, clusters_suffice=clusters_suffice)
 
 
@@ -53,7 +53,7 @@ def cluster_files(job: Callable[[Scanned], Result], files: FileSource, *, cluste
             if clusters and clusters_suffice:
                 return job(files.scanned(clusters, None))
             graph = find_matches(files, Criteria.of(files.settings), files.runner, files.observer)
-            graph = files.originals_first(with_guards(graph, files.rereader()))
+            graph = files.best_rows_first(files.originals_first(with_guards(graph, files.rereader())))
             return job(files.scanned(clusters or find_clusters(graph), graph))
         except SourcesChanged as change:
             files.read_again(change.sources)  # and keep their sets, so that the loop ends

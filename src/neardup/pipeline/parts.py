@@ -68,7 +68,8 @@ def _read(tasks: list[ReadTask], sketching: Sketching, keeps_sets: bool, run: Ru
     """The kernel has the first try at JSON Lines."""
     done = set()
     if of_lines := [task for task in tasks if task.part and task.part.format == "jsonl"]:
-        from neardup.files.rows import read_part, row_sketcher
+        from neardup.files.json_lines import row_sketcher
+        from neardup.files.rows import read_part
 
         if sketcher := row_sketcher(sketching, signatures=True, sets=keeps_sets):
             for task, batch in run(partial(read_part, sketcher), of_lines, "threads"):

@@ -15,6 +15,7 @@ from neardup.readers.reading import READING_VERSION
 from neardup.readers.urls import explained, file_system, is_url
 from neardup.sketch.features import FeatureBuilder
 from neardup.store.folder import WorkFolder
+from neardup.store.shards import LAYOUT_VERSION
 
 PROBE = "Every worker must make the same sketch of these words: naïve, 東京, and 42.".encode()
 WORKERS_NAMED = 5
@@ -26,6 +27,7 @@ def versions() -> dict[str, str]:
     return {
         "neardup": __version__,
         "readers": str(READING_VERSION),
+        "work folder": str(LAYOUT_VERSION),
         "sketch": xxhash.xxh3_64_hexdigest(builder.finish().signatures.tobytes()),
         "Python": "{}.{}".format(*sys.version_info),
         "Unicode": unicodedata.unidata_version,

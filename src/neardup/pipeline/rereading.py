@@ -48,7 +48,8 @@ class Rereader:
         """The quick way, for rows of divided JSON Lines. It passes over all other documents."""
         if not self.sketching.field:
             return
-        from neardup.files.rows import read_rows_at, row_sketcher
+        from neardup.files.json_lines import row_sketcher
+        from neardup.files.rows import read_rows_at
 
         if not (sketcher := row_sketcher(self.sketching, signatures=False, sets=True)):
             return
@@ -109,7 +110,7 @@ class Rereader:
     ) -> dict[int, Details]:
         """For each document id whose bytes still have the digest that is given for it."""
         at_hand = ((id, self.said[id]) for id in digests.keys() & self.said.keys())
-        found = {id: Details(id, digests[id], said.heading.shown(), None, said) for id, said in at_hand}
+        found = {id: Details(id, digests[id], said.heading.shown(), said) for id, said in at_hand}
 
         def missing() -> dict[int, list[int]]:
             by_source = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Reading on Dask's workers. The tasks are a local scan's, but their batches stay in the work folder."""
+"""Reading for a work folder. The tasks are those of any scan, but workers leave their batches there."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -13,8 +13,9 @@ from neardup.files.sketching import ReadTask
 from neardup.model.arrays import DIGEST
 from neardup.model.batches import NO_DIGEST, Batch
 from neardup.model.documents import Notes, Outcome, source_of
-from neardup.runners.dask import runner_of_worker
+from neardup.runners.local import runner_of_worker
 from neardup.runners.runner import Crash, Runner, Where
+from neardup.sketch.banding import Banding
 from neardup.store.folder import WorkFolder
 from neardup.store.ledger import put_into_shard
 
@@ -28,6 +29,7 @@ class Bundle(NamedTuple):
     """Tasks that one worker does in turn, so that their documents make a shard of a useful size."""
 
     folder: WorkFolder
+    banding: Banding | None
     stage: Callable[[Any], Iterable[Batch]]
     tasks: list[AnyRead]
     where: Where
@@ -36,12 +38,13 @@ class Bundle(NamedTuple):
 def read_into_shards(
     runner: Runner,
     folder: WorkFolder,
+    banding: Banding | None,
     stage: Callable[[Any], Iterable[Batch]],
     tasks: Iterable[AnyRead],
     where: Where,
 ) -> Iterator[tuple[AnyRead, Batch | Crash]]:
     for bundle, result in runner.run(
-        _read_bundle, (Bundle(folder, stage, each, where) for each in _bundled(tasks))
+        _read_bundle, (Bundle(folder, banding, stage, each, where) for each in _bundled(tasks))
     ):
         if isinstance(result, Crash):
             yield from ((task, result) for task in bundle.tasks)
@@ -65,7 +68,7 @@ def _read_bundle(bundle: Bundle) -> Iterator[tuple[int, Batch | Crash]]:
     places, batches = list[int](), list[Batch]()
 
     def flush() -> Iterator[tuple[int, Batch]]:
-        yield from zip(places, put_into_shard(bundle.folder, batches), strict=True)
+        yield from zip(places, put_into_shard(bundle.folder, batches, bundle.banding), strict=True)
         del places[:], batches[:]
 
     for place, task in enumerate(bundle.tasks):

@@ -70,6 +70,14 @@ class FileSource(ABC):
         catalog = with_originals_first(graph.catalog, *members_of(graph), self.settings, self.rereader())
         return graph if catalog is graph.catalog else replace(graph, catalog=catalog)
 
+    def best_rows_first(self, graph: Graph) -> Graph:
+        if (keep_by := self.settings.matching.keep_by) is None:
+            return graph
+        from neardup.pipeline.scoring import with_best_rows_first
+
+        catalog = with_best_rows_first(graph.catalog, *members_of(graph), keep_by, self.rereader())
+        return replace(graph, catalog=catalog)
+
     def scanned(self, clusters: Membership, graph: Graph | None) -> Scanned:
         catalog, tally = graph.catalog if graph else self.catalog(None), self.tally()
         if not graph and self.settings.matching.keep == "original":

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import unicodedata
 from array import array
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
@@ -128,7 +129,7 @@ def _doubt(rows: list[list[str]]) -> str | None:
 def _from_columns(rows: Iterable[Any], notes: Notes, are_lists: bool) -> Iterator[tuple[object, list[str]]]:
     """A column called "items" may list several in one cell."""
     for baskets, items in rows:
-        if key := " ".join(baskets).strip():
+        if key := unicodedata.normalize("NFKC", " ".join(baskets).strip()):
             yield key, re.split("[,;|]", items[0]) if are_lists and len(items) == 1 else items
         else:
             notes.skip("no_basket")

@@ -21,9 +21,13 @@ class Parsed(NamedTuple):
     piece: Piece | None = None  # when they are wanted
 
 
-def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Document]:
-    """Only a file's first part looks for wrong names. If it finds one, the file is read again whole."""
-    fields, id_field, any_found = reading.sketching.field, reading.sketching.id_field, reading.first_row > 1
+def nested_records(rows: Iterable[Parsed], reading: Reading, *, known: bool = False) -> Iterator[Document]:
+    """Only a file's first part looks for wrong names. If it finds one, the file is read again whole.
+
+    `known` says that other rows have had all the fields.
+    """
+    fields, id_field = reading.sketching.field, reading.sketching.id_field
+    reading.has_fields = any_found = known or reading.first_row > 1
     unseen = dict.fromkeys([] if any_found else wanted_fields(reading))
     present: dict[str, None] = {}
     lacking: list[str] = []  # held back until it is clear that the name is not simply wrong
@@ -34,12 +38,13 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
             reading.error(f"{place}: {error or 'not an object'}")
             continue
         if unseen:
-            present |= dict.fromkeys(_names(value) if number <= ROWS_DESCRIBED else ())
+            present |= dict.fromkeys(names_in(value) if number <= ROWS_DESCRIBED else ())
             unseen = {name: None for name in unseen if values_at(value, name) is None}
         values = [values_at(value, name) for name in fields]
         if not (found := values.count(None) < len(values)):
             lacking.append(f"{place}: no field {' or '.join(map(repr, fields))}")
         any_found = any_found or found
+        reading.has_fields = any_found and not unseen
         while any_found and lacking:
             reading.error(lacking.pop(0))
         if found:
@@ -53,12 +58,12 @@ def nested_records(rows: Iterable[Parsed], reading: Reading) -> Iterator[Documen
         report_unknown(unseen, present, reading)
 
 
-def _names(value: object, prefix: str = "", depth: int = 3) -> Iterator[str]:
+def names_in(value: object, prefix: str = "", depth: int = 3) -> Iterator[str]:
     if isinstance(value, list) and value and isinstance(value[0], dict):
         value = value[0]
     if isinstance(value, dict) and value and depth:
         for key, inner in value.items():
-            yield from _names(inner, f"{prefix}{key}.", depth - 1)
+            yield from names_in(inner, f"{prefix}{key}.", depth - 1)
     elif prefix:
         yield prefix.removesuffix(".")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
-from typing import IO, TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING, Literal, NamedTuple
 
 from neardup.model.documents import Document, Notes, Part, Piece
 from neardup.model.errors import LimitError, ReadError, cause_of, is_of_the_system
@@ -68,6 +68,9 @@ class Reading:
     locating: bool = False  # the text is to be shown, or its lines named
     showing: bool = False  # source code also gives `Document.written`, which is costly
     on_piece: Callable[[Piece], None] | None = None  # for export, which then reads only mail and rows
+    # JSON Lines and Parquet may come as blocks of rows: at once, or once they have shown `has_fields`.
+    blocks: Literal["always", "with_fields"] | None = None
+    has_fields: bool = False
     scans: list[Scans] | None = None  # if it is read only to list these; documents then have no text
     margins: set[str] = field(default_factory=set)  # the headers and footers that were left out of pages
     time_limit: float = Settings.time_limit

@@ -23,16 +23,27 @@ class Row(NamedTuple):
 
 def split_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """Each line with its end, which is LF, CRLF or CR."""
+    for lines in whole_lines(chunks):
+        yield from lines.splitlines(keepends=True)
+
+
+def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The same bytes, cut between lines. The last piece may be empty."""
     held = bytearray()
     for chunk in chunks:
         cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1  # a last CR may be half of a CRLF
         if cut:
-            yield from b"".join((held, chunk[:cut])).splitlines(keepends=True)
+            yield b"".join((held, memoryview(chunk)[:cut]))
             held.clear()
         held += chunk[cut:]
         if len(held) > WHOLE_BYTES:
             raise ReadError(too_large("a line"))
-    yield from bytes(held).splitlines(keepends=True)
+    yield bytes(held)
+
+
+def block_document(block: object) -> Document:
+    """It has a label and an offset, so that an outer reader treats it as it would treat a row."""
+    return Document(Row(b""), b"", label="#", offset=0, block=block)
 
 
 def record(

@@ -26,10 +26,20 @@ def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str
     has_scans = SCANNED_PDF in result.summary.bytes_only or SCANNED_PAGE in result.summary.skipped
     if has_scans and not result.settings.sketching.ocr:
         yield "hint", "the words on scanned pages of PDFs were not compared; --ocr reads them"
+    yield from short_row_hints(result.short_rows)
     if UNREAD in result.summary.bytes_only:
         yield "hint", NEEDS_LIBPFF
     elif not result.mark_reported and (advice := _advice_on_no_match(result)):
         yield "hint", advice
+
+
+def short_row_hints(words: int | None) -> Iterator[tuple[str, str]]:
+    if words:
+        yield (
+            "hint",
+            f"the rows are short: half have {words} words or fewer, so one changed word can hide a copy; "
+            "`--shingle-unit char` finds more of them, and more false ones",
+        )
 
 
 def _query_remarks(result: QueryResult, seconds: float) -> Iterator[tuple[str | None, str]]:

@@ -1,20 +1,17 @@
 """Runs a stage over many tasks on a Dask cluster."""
 
 import logging
-import multiprocessing
 import pickle
-import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from itertools import islice
 from typing import Any
 
 from neardup.model.errors import ClusterError, SettingsError
-from neardup.runners.local import LocalRunner, usable_cores
-from neardup.runners.runner import Crash, Result, Task, Where
+from neardup.runners.local import runner_of_worker, usable_cores
+from neardup.runners.runner import Crash, Result, Task, Where, in_order
 from neardup.runners.worker import without_the_script
 
 try:
@@ -29,11 +26,9 @@ QUIET = {"logging": {"distributed": "critical"}, "distributed.worker.profile.ena
 # By default workers hand back each freed array at once, and then spend much of their time on fresh pages.
 KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 
-_of_this_thread = threading.local()
-
 
 class DaskRunner:
-    threads = 1
+    threads, has_many_machines = 1, True
 
     def __init__(self, client: Any) -> None:
         self.client = client
@@ -70,14 +65,8 @@ class DaskRunner:
                 future.release()
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        early, due = dict[int, Result](), 0
-        for (number, _), result in self.run(partial(_one_result, work), enumerate(tasks)):
-            if isinstance(result, Crash):
-                raise ClusterError("a task killed several workers in turn; they may need more memory")
-            early[number] = result
-            while due in early:
-                yield early.pop(due)
-                due += 1
+        crashed = ClusterError("a task killed several workers in turn; they may need more memory")
+        return in_order(self, work, tasks, crashed)
 
     def shares(self, count: int, size: int) -> int:
         return max(1, -(-count // size))
@@ -140,19 +129,6 @@ def _results_of(future: Any) -> list[Any]:
     return results
 
 
-def runner_of_worker() -> LocalRunner:
-    """For a task that has tasks of its own."""
-    if not hasattr(_of_this_thread, "runner"):
-        multiprocessing.current_process().daemon = False  # or it could start no process
-        _of_this_thread.runner = LocalRunner(1)
-    runner: LocalRunner = _of_this_thread.runner
-    return runner
-
-
 def _run(order: bytes, where: Where) -> bytes:
     stage, task = pickle.loads(order)
     return pickle.dumps([result for _, result in runner_of_worker().run(stage, [task], where)])
-
-
-def _one_result(work: Callable[[Task], Result], numbered: tuple[int, Task]) -> list[Result]:
-    return [work(numbered[1])]

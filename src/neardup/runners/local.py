@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Self
 
-from neardup.runners.runner import Crash, Result, Task, Where
+from neardup.model.errors import NeardupError
+from neardup.runners.runner import Crash, Result, Task, Where, in_order
 from neardup.runners.threads import in_threads
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ TASKS_A_WORKER_EARLY = 6  # enough to outlast a commit; only while many are left
 TASKS_MADE_A_TURN = 3
 TASKS_A_THREAD = 16  # likewise enough to outlast a commit
 
+_of_this_thread = threading.local()
+
 
 def usable_cores() -> int:
     if sys.platform == "linux":
@@ -31,6 +34,8 @@ def usable_cores() -> int:
 
 
 class LocalRunner:
+    has_many_machines = False
+
     def __init__(self, jobs: int | None = None) -> None:
         self.threads = jobs or usable_cores()
         self._jobs = min(self.threads, 60)  # Windows cannot wait on many more pipes
@@ -109,3 +114,36 @@ class LocalRunner:
             results = [Crash(timed_out=worker.stop())]
         for result in results:
             yield task, result
+
+
+class LocalWorkers(LocalRunner):
+    """For a work folder on this machine. As on a cluster, each task has one thread, in a process."""
+
+    def __init__(self, jobs: int | None = None) -> None:
+        super().__init__(jobs)
+        self.threads = 1
+
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        return in_order(self, work, tasks, worker_died())
+
+    def shares(self, count: int, size: int) -> int:
+        return max(1, min(self._jobs, -(-count // size)))
+
+    def close(self) -> None:
+        super().close()
+        runner_of_worker().close()  # a single task runs in this process
+
+
+def worker_died() -> NeardupError:
+    return NeardupError("a worker process died, perhaps for lack of memory; fewer --jobs need less")
+
+
+def runner_of_worker() -> LocalRunner:
+    """For a task that has tasks of its own."""
+    from multiprocessing import current_process
+
+    if getattr(_of_this_thread, "process", None) != os.getpid():  # a fork must not use its parent's
+        current_process().daemon = False  # or it could start no process
+        _of_this_thread.process, _of_this_thread.runner = os.getpid(), LocalRunner(1)
+    runner: LocalRunner = _of_this_thread.runner
+    return runner

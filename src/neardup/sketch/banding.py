@@ -5,7 +5,7 @@ margin, since the slots of the fast sketch are not quite independent.
 """
 
 from math import exp, lgamma, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +43,14 @@ class Banding(NamedTuple):
         return self.short_keys(signatures).astype(np.int64)
 
     def short_keys(self, signatures: Signatures) -> NDArray[np.int32]:
-        keys = np.empty((self.bands, len(signatures)), np.int32)
+        return self._keys(signatures, np.int32)
+
+    def wide_keys(self, signatures: Signatures) -> Ints:
+        """With eight more bits. Among 20 million documents, the others meet by chance millions of times."""
+        return self._keys(signatures, np.int64)
+
+    def _keys(self, signatures: Signatures, kind: type) -> NDArray[Any]:
+        keys: NDArray[Any] = np.empty((self.bands, len(signatures)), kind)
         slots = np.ascontiguousarray(signatures, np.uint16)
         kernel.band_keys(slots, slots.shape[1], self.bands, self.rows, keys)
         return keys

@@ -48,6 +48,17 @@ def signatures_of(slots: Hashes) -> Signatures:
     return slots.astype("<u2")
 
 
+def signatures_of_sets(sets: Ragged, sketching: Sketching) -> Signatures:
+    """A few at a time, so that their slots stay in the processor's cache."""
+    size = sketching.signature_size
+    signatures = np.empty((len(sets.bounds) - 1, size), np.uint16)
+    for some in steps.over(len(signatures), steps.VALUES // size + 1):
+        bounds = sets.bounds[some.start : some.stop + 1]
+        own = Ragged(sets.values[bounds[0] : bounds[-1]], bounds - bounds[0])
+        signatures[some] = signatures_of(minima(own, size, sketching.sketch))
+    return signatures
+
+
 def abridge(signatures: Signatures) -> Bytes:
     """The form held in memory for comparing: 8 bits a slot."""
     return signatures.astype(np.uint8)

@@ -5,6 +5,7 @@ change the lengths of items rewrite `bounds` in place. All arithmetic wraps at 6
 """
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import xxhash
@@ -26,7 +27,7 @@ from neardup.sketch.edits_twin import count_changes, reach, score_seeds  # noqa:
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 SHINGLE_BASE = np.uint64(0xD1342543DE82EF95)
 EMPTY = np.uint64(2**64 - 1)
-VALUE_BITS, KEY_BITS = 48, 31
+VALUE_BITS, KEY_BITS, WIDE_KEY_BITS = 48, 31, 39
 
 IS_WORD_BYTE = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
 
@@ -134,11 +135,12 @@ def count_equal(rows: Bytes, width: int, a: Ints, b: Ints, out: Ints, /) -> None
         out[some] = np.count_nonzero(rows[a[some]] == rows[b[some]], axis=1)
 
 
-def band_keys(signatures: Signatures, width: int, bands: int, rows: int, out: NDArray[np.int32], /) -> None:
+def band_keys(signatures: Signatures, width: int, bands: int, rows: int, out: NDArray[Any], /) -> None:
     """A row for each band: the top bits of a polynomial of each signature's slots in that band."""
     slots = signatures.reshape(-1, width)[:, : bands * rows].reshape(-1, bands, rows)
     weights = np.multiply.accumulate(np.full(rows, SHINGLE_BASE)) * GOLDEN
-    out[:] = np.einsum("sbr,r->bs", slots, weights, dtype=np.uint64) >> (64 - KEY_BITS)
+    bits = WIDE_KEY_BITS if out.itemsize == 8 else KEY_BITS
+    out[:] = np.einsum("sbr,r->bs", slots, weights, dtype=np.uint64) >> (64 - bits)
 
 
 def digest_each(data: bytes | memoryview, bounds: Ints, out: Digests, /) -> None:
@@ -166,11 +168,44 @@ def number_digests(
     return count
 
 
+def add_to_chains(heads: NDArray[Any], links: NDArray[Any], keys: bytes, bands: int, first: int, /) -> None:
+    """A link is a key and the link before it in its chain. That, like a head, is a place plus one."""
+    own = np.frombuffer(keys, np.uint32)
+    for at, (key, head) in enumerate(zip(own, _heads_of(own, bands, len(heads)), strict=True), first * bands):
+        links[at], heads[head] = (key, heads[head]), at + 1
+
+
+def find_in_chains(heads: NDArray[Any], links: NDArray[Any], keys: bytes, /) -> bytes:
+    """The number of a text for each band that it shares with these keys."""
+    own, found = np.frombuffer(keys, np.uint32), []
+    for band, at in enumerate(heads[_heads_of(own, len(own), len(heads))].tolist()):
+        while at:
+            if links[at - 1, 0] == own[band] and (at - 1) % len(own) == band:
+                found.append((at - 1) // len(own))
+            at = links.item(at - 1, 1)
+    return np.array(found, np.uint32).tobytes()
+
+
+def _heads_of(keys: NDArray[Any], bands: int, count: int) -> Hashes:
+    return np.asarray((mix(np.arange(len(keys), dtype=np.uint64) % bands << 32 | keys) >> 32) * count >> 32)
+
+
 def count_rows(data: bytes, /) -> tuple[int, int, bool]:
     """Its lines, those of them that hold something, and whether it is all UTF-8 with no escape character."""
     lines = data.splitlines()
     rows = sum(bool(line.strip(b" \t\0\x1a").removeprefix(b"\xef\xbb\xbf")) for line in lines)
     return len(lines), rows, b"\x1b" not in data and data.decode(errors="replace").encode() == data
+
+
+def place_rows(data: bytes, out: Ints, /) -> None:
+    """For each of those: the start of its line, past a byte-order mark; its start and end; the line's end."""
+    mark, padding, at, row = b"\xef\xbb\xbf", b" \t\r\n\0\x1a", 0, 0
+    for line in data.splitlines(keepends=True):
+        if own := line.strip(padding).removeprefix(mark):
+            stop = at + len(line.rstrip(padding))
+            out[row] = at + len(mark) * line.startswith(mark), stop - len(own), stop, at + len(line)
+            row += 1
+        at += len(line)
 
 
 def gather(data: bytes, starts: Ints, stops: Ints, /) -> bytes:

@@ -100,6 +100,10 @@ class Sketcher:
                 return
             places, paths = places[again], paths[again]
 
+    def one(self, text: bytes, bands: int, rows: int) -> tuple[bytes, bytes]:
+        """The set and the band keys of a text in memory. There are no keys if it is handed back."""
+        return kernel.sketch_one(*self._job(self._memory()), text, bands, rows)
+
     def rows(self, lines: bytes, count: int) -> Sketches:
         """The first so many rows of JSON Lines."""
         memory, compared, id_field = self._memory(), self._sketching.field, self._sketching.id_field

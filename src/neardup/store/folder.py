@@ -1,4 +1,4 @@
-"""The folder through which Dask's workers hand each other their results, on a shared disk or at a URL."""
+"""The folder through which workers hand each other their results, on a disk that they share or at a URL."""
 
 import os
 import posixpath
@@ -9,9 +9,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from neardup.model.arrays import Ints, bounds_of, run_bounds
+from neardup.model.arrays import Ints, bounds_of
 from neardup.model.columns import Strings
 from neardup.model.errors import ClusterError, NeardupError, cause_of
+from neardup.sketch.strings import pieces_of
+
+WIDEST_GAP = 4096
 
 
 @dataclass(frozen=True)
@@ -65,19 +68,12 @@ class WorkFolder:
         self.write(name, [np.append(len(bounds), bounds).astype("<i8").tobytes(), *pieces])
 
     def read_lists(self, name: str, places: Sequence[int] | Ints) -> Strings:
-        with self._at(name) as (system, path), system.open(path, "rb", block_size=1 << 20) as file:
+        with self._opened(name) as file:
             starts, stops = self._spans(file, places)
-            bounds, pieces = bounds_of(stops - starts), []
-            runs = run_bounds(starts - bounds[:-1])  # neighbours are read together
-            for start, stop in zip(starts[runs[:-1]].tolist(), stops[runs[1:] - 1].tolist(), strict=True):
-                file.seek(start)
-                pieces.append(file.read(stop - start))
-        if len(data := b"".join(pieces)) != bounds[-1]:
-            raise self.damaged()
-        return Strings(data, bounds)
+            return Strings(self._gathered(file, starts, stops), bounds_of(stops - starts))
 
     def sizes_of_lists(self, name: str, places: Ints) -> Ints:
-        with self._at(name) as (system, path), system.open(path, "rb", block_size=1 << 20) as file:
+        with self._opened(name) as file:
             starts, stops = self._spans(file, places)
         return stops - starts
 
@@ -86,10 +82,31 @@ class WorkFolder:
 
     def _spans(self, file: IO[bytes], places: Sequence[int] | Ints) -> tuple[Ints, Ints]:
         count, wanted = int.from_bytes(file.read(8), "little"), np.asarray(places, np.int64)
-        if not wanted.max(initial=0) + 1 < count < 2**32 or len(head := file.read(8 * count)) < 8 * count:
+        if not wanted.max(initial=0) + 1 < count < 2**32:
             raise self.damaged()
-        bounds = np.frombuffer(head, "<i8")
-        return bounds[wanted] + 8 * (count + 1), bounds[wanted + 1] + 8 * (count + 1)
+        spans = np.frombuffer(self._gathered(file, 8 * wanted + 8, 8 * wanted + 24), "<i8") + 8 * (count + 1)
+        return spans[::2], spans[1::2]
+
+    def _gathered(self, file: IO[bytes], starts: Ints, stops: Ints) -> bytes:
+        """Those that lie close are read together."""
+        is_apart = np.ones(len(starts) + 1, np.bool_)
+        is_apart[1:-1] = (starts[1:] > stops[:-1] + WIDEST_GAP) | (starts[1:] < starts[:-1])
+        runs, pieces = np.flatnonzero(is_apart), []
+        firsts, sizes = starts[runs[:-1]], stops[runs[1:] - 1] - starts[runs[:-1]]
+        for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
+            file.seek(first)
+            pieces.append(file.read(size))
+        if len(data := b"".join(pieces)) != sizes.sum():
+            raise self.damaged()
+        if np.array_equal(starts[1:], stops[:-1]):
+            return data
+        shifts = np.repeat(bounds_of(sizes)[:-1] - firsts, np.diff(runs))
+        return pieces_of(data, starts + shifts, stops + shifts).data
+
+    @contextmanager
+    def _opened(self, name: str) -> Iterator[IO[bytes]]:
+        with self._at(name) as (system, path), system.open(path, "rb", block_size=1 << 20) as file:
+            yield file
 
     @contextmanager
     def _at(self, name: str) -> Iterator[tuple[Any, str]]:

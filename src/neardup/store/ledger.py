@@ -52,11 +52,13 @@ class ShardedBatch(Batch):
     extents: Rows = field(default_factory=dict)
 
 
-def put_into_shard(folder: WorkFolder, batches: list[Batch]) -> Iterator[ShardedBatch]:
+def put_into_shard(
+    folder: WorkFolder, batches: list[Batch], banding: Banding | None
+) -> Iterator[ShardedBatch]:
     """On a worker. The name is new, so that no shard is ever written twice."""
     shard, bounds = int.from_bytes(os.urandom(8)) >> 2, bounds_of([len(each.entries) for each in batches])
     if bounds[-1]:
-        write_shard(folder, _name_of(shard), batches)
+        write_shard(folder, _name_of(shard), batches, banding)
     for batch, first in zip(batches, bounds.tolist(), strict=False):
         entries, is_wordless = batch.entries, batch.features.lengths == 0
         is_labelled, reasons = (entries.number > 0) | (entries.label.lengths > 0), digests_of(entries.no_text)

@@ -1,18 +1,16 @@
 """A shard: the sketches of some documents, as files in a work folder. Workers write and read them.
 
 A document's number is its place in all the shards, end to end, from 1. A content's id is the number of
-its first document.
+its first document. A short document's signature is not stored, since its set gives it again.
 """
 
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import groupby, pairwise
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from neardup.model import steps
 from neardup.model.arrays import (
@@ -23,23 +21,25 @@ from neardup.model.arrays import (
     Floats,
     Ints,
     Ragged,
+    Signatures,
     bounds_of,
     pack,
     run_bounds,
+    run_starts,
     slices,
 )
 from neardup.model.batches import Batch, Entries
-from neardup.model.columns import Rows, Strings, end_to_end
+from neardup.model.columns import Rows, Strings, end_to_end, lengths_of
 from neardup.model.observer import Observer
 from neardup.model.pairs import ABSENT, Sides
 from neardup.model.settings import Sketching
 from neardup.runners.runner import Runner, share_out
 from neardup.sketch.banding import Banding
 from neardup.sketch.digests import first_with_digest
-from neardup.sketch.minhash import abridge
+from neardup.sketch.minhash import abridge, signatures_of_sets
 from neardup.sketch.sets import distinct, jaccard, renumber
 from neardup.sketch.strings import taken
-from neardup.sketch.twin import KEY_BITS
+from neardup.sketch.twin import WIDE_KEY_BITS
 from neardup.store.encoding import decode, encode
 from neardup.store.folder import WorkFolder
 from neardup.store.sketches import SketchStore
@@ -47,13 +47,15 @@ from neardup.store.spool import Spool
 from neardup.store.tables import DOCUMENTS
 
 KINDS = ("documents", "digests", "signatures", "sets", "views")  # a file of lists each
-RANGES = 16  # into which the keys of a band, and the digests, are cut
+RANGES, KEY_RANGES = 16, 64  # into which the digests are cut, and the keys of a band
 DIGEST_ROW = np.dtype([("digest", DIGEST), ("row", "<i8")])
 COLUMNS = {name: kind for name, kind in DOCUMENTS.kinds.items() if name != "content"}
-ENTRIES_A_PARTITION, FEWEST_PARTITIONS = 1 << 22, 8
+ENTRIES_A_PARTITION, FEWEST_PARTITIONS = 1 << 23, 8
+ROW_BITS = 31  # an entry of a band is a row, and all of a wide key that its range does not tell
+LAYOUT_VERSION = 2
 
 
-def write_shard(folder: WorkFolder, name: str, batches: list[Batch]) -> None:
+def write_shard(folder: WorkFolder, name: str, batches: list[Batch], banding: Banding | None) -> None:
     entries = Entries.joined([each.entries for each in batches])
     features = [each.features for each in batches]
     lengths = np.concatenate([each.lengths for each in features])
@@ -61,10 +63,14 @@ def write_shard(folder: WorkFolder, name: str, batches: list[Batch]) -> None:
     folder.write_lists(
         f"{name}.documents", [encode(columns[each], kind, each) for each, kind in COLUMNS.items()]
     )
-    signatures = [each.signatures.astype("<u2", order="C", copy=False) for each in features]
-    row_bytes = 2 * max(each.shape[1] for each in signatures)
-    folder.write_lists(f"{name}.signatures", signatures, row_bytes * np.arange(len(entries) + 1))
-    set_bounds = 8 * bounds_of(np.concatenate([each.sets.lengths for each in features]))
+    signatures = [each.signatures for each in features if len(each.lengths)]
+    set_bounds = 8 * bounds_of(set_lengths := np.concatenate([each.sets.lengths for each in features]))
+    is_stored = (set_lengths >= (width := signatures[0].shape[1])) | entries.is_picture
+    flags = np.split(is_stored, bounds_of(list(map(len, signatures)))[1:-1])
+    stored = [each[own].astype("<u2", copy=False) for each, own in zip(signatures, flags, strict=True)]
+    folder.write_lists(f"{name}.signatures", stored, 2 * width * bounds_of(is_stored))
+    if banding:
+        _write_bands(folder, name, signatures, banding)
     folder.write_lists(f"{name}.sets", [each.sets.values for each in features], set_bounds)
     # After the views of each document come the rows of those that are pictures.
     pictures = np.flatnonzero(entries.is_picture & (lengths > 0))
@@ -72,6 +78,25 @@ def write_shard(folder: WorkFolder, name: str, batches: list[Batch]) -> None:
     folder.write_lists(f"{name}.views", [entries.views.data, pictures], view_bounds)
     of_shingles = _in_ranges(np.concatenate([each.digests for each in features]), np.flatnonzero(lengths))
     folder.write_lists(f"{name}.digests", _in_ranges(entries.digest, np.arange(len(entries))) + of_shingles)
+
+
+def _write_bands(folder: WorkFolder, name: str, signatures: Iterable[Signatures], banding: Banding) -> None:
+    """A list for each band and range of keys."""
+    entries = np.hstack(list(map(banding.wide_keys, signatures))).view(np.uint64)
+    count, starts = entries.shape[1], []
+    rows, firsts = (
+        np.arange(count, dtype=np.uint64),
+        np.arange(KEY_RANGES, dtype=np.uint64) * (2**64 // KEY_RANGES),
+    )
+    spare = 64 - WIDE_KEY_BITS
+    for band, own in enumerate(entries):
+        own <<= spare
+        own |= rows
+        own.sort()
+        starts.append(band * count + own.searchsorted(firsts))
+        own[:] = own >> spare << ROW_BITS | own & (1 << spare) - 1
+    lists = [entries.astype("<u8", copy=False)]
+    folder.write_lists(f"{name}.{kind_of_bands(banding)}", lists, 8 * np.append(starts, entries.size))
 
 
 def _in_ranges(digests: Digests, rows: Ints) -> list[bytes]:
@@ -91,18 +116,10 @@ class Shards(SketchStore):
 
     def equal_documents(self, ranges: Ints) -> list[Ints]:
         """By bytes and by shingles: a row of the "present" that equal an earlier one, and a row of those."""
-        present, found = Sides(*self.get("present", 0, 1)), []
-        for places in (ranges, RANGES + ranges):
-            parts = [
-                (0, np.empty(0, DIGEST_ROW)),
-                *self._of_each_shard("digests", places.tolist(), DIGEST_ROW),
-            ]
-            numbers = np.concatenate([first + rows["row"] for first, rows in parts])
-            digests = np.concatenate([rows["digest"] for _, rows in parts])
-            numbers = numbers[wanted := present.of(numbers) != ABSENT]
-            firsts = numbers[first_with_digest(digests[wanted])]
-            found.append(np.array([numbers, firsts])[:, numbers != firsts])
-        return found
+        present = Sides(*self.get("present", 0, 1))
+        return [
+            np.hstack([self._equal(at + first, present) for at in ranges.tolist()]) for first in (0, RANGES)
+        ]
 
     def documents(self, numbers: Ints) -> Rows:
         """Their columns, but for the content. The numbers are sorted."""
@@ -123,19 +140,30 @@ class Shards(SketchStore):
             at for at, name in enumerate(self._names) if f"{name}.{kind_of_bands(banding)}" not in present
         ]
         tasks = [lacking[some] for some in slices(np.diff(self._bounds)[lacking], steps.BANDED)]
-        list(share_out(runner, partial(self._write_bands, banding), tasks, "Banding", observer))
+        list(share_out(runner, partial(self._band_again, banding), tasks, "Banding", observer))
         return len(self._partitions(banding))
 
     def bands(self, banding: Banding, partition: int) -> Iterator[Ints]:
-        for _, lists in groupby(
-            self._partitions(banding)[partition].tolist(), key=lambda each: each // RANGES
-        ):
-            parts = self._of_each_shard(kind_of_bands(banding), list(lists), "<i8")
-            yield np.concatenate([NO_INTS, *(entries + first for first, entries in parts)])
+        """Only the entries whose key is shared, with a short key in its place."""
+        kind, firsts = kind_of_bands(banding), self._bounds[:-1].astype(np.uint64)
+        for _, own in groupby(self._partitions(banding)[partition].tolist(), lambda each: each // KEY_RANGES):
+            places, numbers, starts = list(own), [NO_INTS], [np.empty(0, np.bool_)]
+            stored = [self._folder.read_lists(f"{name}.{kind}", places) for name in self._names]
+            lists = [(np.frombuffer(each.data, "<u8"), (each.bounds // 8).tolist()) for each in stored]
+            for at in range(len(places) if lists else 0):  # a range at a time fits the processor's cache
+                parts = [values[bounds[at] : bounds[at + 1]] for values, bounds in lists]
+                entries = np.concatenate(parts)
+                entries += np.repeat(firsts, lengths_of(parts))
+                entries.sort()
+                keys = entries >> ROW_BITS
+                pairs = np.flatnonzero(keys[1:] == keys[:-1])
+                shared = distinct(np.append(pairs, pairs + 1))
+                numbers.append((entries[shared] & (1 << ROW_BITS) - 1).astype(np.int64))
+                starts.append(run_starts(keys[shared]))
+            yield pack(np.cumsum(np.concatenate(starts)), np.concatenate(numbers))
 
     def signatures(self, contents: Ints) -> Bytes:
-        slots = np.frombuffer(self._lists("signatures", contents).data, "<u2")
-        return abridge(slots.reshape(len(contents), self.sketching.signature_size))
+        return abridge(self._signatures(contents))
 
     def pictures(self) -> Ints:
         found = [NO_INTS]
@@ -169,28 +197,32 @@ class Shards(SketchStore):
         lists = self._folder.read_lists(f"run-{self._run}.{name}", places).tolist()
         return [np.frombuffer(each, "<i8") for each in lists]
 
-    def _write_bands(self, banding: Banding, shards: list[int]) -> None:
-        """A list for each band and range of keys."""
+    def _band_again(self, banding: Banding, shards: list[int]) -> None:
         for shard in shards:
-            name, rows = self._names[shard], np.arange(self._bounds[shard + 1] - self._bounds[shard])
-            slots = np.frombuffer(self._folder.read_lists(f"{name}.signatures", rows).data, "<u2")
-            entries = np.sort(pack(banding.keys(slots.reshape(len(rows), -1)), rows), axis=1)
-            firsts = pack(np.arange(RANGES) * (2**KEY_BITS // RANGES), np.zeros(RANGES, np.int64))
-            starts = [band * len(rows) + np.searchsorted(own, firsts) for band, own in enumerate(entries)]
-            bounds = 8 * np.append(starts, entries.size)
-            self._folder.write_lists(
-                f"{name}.{kind_of_bands(banding)}", [entries.astype("<i8", order="C")], bounds
-            )
+            signatures = self._signatures(np.arange(self._bounds[shard], self._bounds[shard + 1]))
+            _write_bands(self._folder, self._names[shard], [signatures], banding)
+
+    def _signatures(self, numbers: Ints) -> Signatures:
+        stored, size = self._lists("signatures", numbers), self.sketching.signature_size
+        signatures = np.empty((len(numbers), size), np.uint16)
+        signatures[stored.lengths > 0] = np.frombuffer(stored.data, "<u2").reshape(-1, size)
+        short = np.flatnonzero(stored.lengths == 0)
+        for some in steps.over(len(short), steps.HASHES // size):
+            signatures[short[some]] = signatures_of_sets(self._sets(numbers[short[some]]), self.sketching)
+        return signatures
 
     def _partitions(self, banding: Banding) -> list[Ints]:
         """The lists of each."""
         wanted = max(FEWEST_PARTITIONS, int(self._bounds[-1]) * banding.bands // ENTRIES_A_PARTITION)
-        return np.array_split(np.arange(banding.bands * RANGES), min(wanted, banding.bands * RANGES))
+        return np.array_split(np.arange(banding.bands * KEY_RANGES), min(wanted, banding.bands * KEY_RANGES))
 
-    def _of_each_shard(self, kind: str, places: list[int], dtype: Any) -> Iterator[tuple[int, NDArray[Any]]]:
-        """The number of its first document, and these lists."""
-        for name, first in zip(self._names, self._bounds.tolist(), strict=False):
-            yield first, np.frombuffer(self._folder.read_lists(f"{name}.{kind}", places).data, dtype)
+    def _equal(self, place: int, present: Sides) -> Ints:
+        parts = [self._folder.read_lists(f"{name}.digests", [place]).data for name in self._names]
+        rows = np.frombuffer(b"".join(parts), DIGEST_ROW)
+        numbers = rows["row"] + np.repeat(self._bounds[:-1], lengths_of(parts) // DIGEST_ROW.itemsize)
+        numbers = numbers[wanted := present.of(numbers) != ABSENT]
+        firsts = numbers[first_with_digest(rows["digest"][wanted])]
+        return np.array([numbers, firsts])[:, numbers != firsts]
 
     def _by_shard(self, numbers: Ints) -> Iterator[tuple[int, Ints]]:
         """Each shard that has some of these, which are sorted, and their rows in it."""

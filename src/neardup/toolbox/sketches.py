@@ -22,6 +22,13 @@ LARGEST_SIZE = 2**15 - 1
 OWN_FUNCTIONS = 3
 
 
+def check_size_and_seed(size: int, seed: int) -> None:
+    if not isinstance(size, Integral) or not 1 <= size <= LARGEST_SIZE:
+        raise SketchError(f"size must be a whole number from 1 to {LARGEST_SIZE:,}, not {size!r}")
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
+        raise SketchError(f"seed must be a whole number from 0 to 2**32 - 1, not {seed!r}")
+
+
 class Sketch:
     """A summary of a set, from which its similarity to another is estimated."""
 
@@ -34,10 +41,7 @@ class Sketch:
     def __init__(
         self, elements: Iterable[Element] = (), *, size: int = Sketching.signature_size, seed: int = 0
     ) -> None:
-        if not isinstance(size, Integral) or not 1 <= size <= LARGEST_SIZE:
-            raise SketchError(f"size must be a whole number from 1 to {LARGEST_SIZE:,}, not {size!r}")
-        if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
-            raise SketchError(f"seed must be a whole number from 0 to 2**32 - 1, not {seed!r}")
+        check_size_and_seed(size, seed)
         self.size, self.seed = int(size), int(seed)
         self._values = self._of(NO_HASHES)
         self.update(elements)

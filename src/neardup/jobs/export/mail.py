@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import IO
 
 from neardup.jobs.export.filing import Filings, fields_of, has_flags_in_its_name
-from neardup.jobs.export.targets import Encoding
 from neardup.model.documents import File, Filing, Piece
 from neardup.readers.mail.fields import address_in
 from neardup.readers.mail.flags import STATUS, status_for, status_of, with_status
@@ -29,7 +28,7 @@ class MboxWriter:
     def __init__(self, out: IO[bytes], filings: Filings) -> None:
         self._out, self._filings, self._tail = out, filings, b"\n\n"
 
-    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
+    def add(self, piece: Piece, file: File) -> None:
         stored: Stored | None = piece.context
         if stored and stored.kind == "rest":
             data = piece.raw
@@ -43,7 +42,7 @@ class MboxWriter:
         self._out.write(data)
         self._tail = data[-3:]
 
-    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
+    def pass_over(self, piece: Piece, file: File) -> None:
         pass
 
     def finish(self) -> None:
@@ -59,10 +58,10 @@ class MboxTreeWriter:
         self._writer: MboxWriter | None = None
         os.mkdir(root, 0o700)
 
-    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        self._writer_for(piece, file).add(piece, file, encoding)
+    def add(self, piece: Piece, file: File) -> None:
+        self._writer_for(piece, file).add(piece, file)
 
-    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
+    def pass_over(self, piece: Piece, file: File) -> None:
         self._writer_for(piece, file)
 
     def finish(self) -> None:
@@ -92,7 +91,7 @@ class MaildirWriter:
         self._count, self._started, self._last = 0, int(time.time()), ""
         self._make(root)
 
-    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
+    def add(self, piece: Piece, file: File) -> None:
         stored: Stored | None = piece.context
         data = stored.message() if stored else piece.raw
         if stored and stored.kind == "rest":
@@ -118,7 +117,7 @@ class MaildirWriter:
             out.write(data)
         os.utime(self._last, ns=(modified, modified))
 
-    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
+    def pass_over(self, piece: Piece, file: File) -> None:
         self._folder_for(piece, file)
 
     def finish(self) -> None:

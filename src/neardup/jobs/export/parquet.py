@@ -1,67 +1,104 @@
-"""Parquet, through pyarrow. Rows that come from Parquet keep their types."""
+"""Parquet, through pyarrow. Rows that come from Parquet keep their schema, metadata and compression."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import IO, Any
 
-from neardup.jobs.export.targets import Encoding
-from neardup.jobs.export.values import HeldRows, other_columns, values_of
-from neardup.model.documents import File, Piece
+import numpy as np
+
+from neardup.files.blocks.block import RowBlock
+from neardup.jobs.export.values import HeldRows, other_columns
+from neardup.model.arrays import NO_INTS, bounds_of, run_bounds
+from neardup.model.documents import File
 from neardup.model.errors import OutputError
 
 try:
     import pyarrow
     import pyarrow.parquet
+
+    from neardup.files.blocks.arrow_rows import ArrowRows
 except ImportError as error:
     raise OutputError("writing Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
 
 GROUP_BYTES = 64 << 20
 ROWS_CONVERTED_TOGETHER = 4096
+ARROW_SCHEMA = b"ARROW:schema"
+CODECS = {"UNCOMPRESSED": "NONE", "LZ4_RAW": "LZ4", "UNKNOWN": "LZ4"}  # the last is LZ4 in Hadoop's frames
 
 
 class ParquetWriter:
+    """A row group ends where one of the input did, or else at GROUP_BYTES."""
+
     def __init__(self, out: IO[bytes]) -> None:
         self._out = out
         self._writer: Any = None
         self._held: HeldRows | None = None
-        self._batch: Any = None  # of the input, with the places of its kept rows
-        self._places: list[int] = []
+        self._input: Any = None
+        self._group_ends, self._group_number = NO_INTS, 0  # of that file
         self._group: list[Any] = []
         self._group_bytes = 0
 
-    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        self.pass_over(piece, file, encoding)
-        if self._held:
-            self._held.add(values_of(piece, file))
-            return
-        if piece.kind != "parquet" or piece.context.batch is not self._batch:
-            self._take_kept()
-            if piece.kind != "parquet" or piece.context.batch.schema != self._writer.schema:
-                raise other_columns(file)
-            self._batch = piece.context.batch
-        self._places.append(piece.context.place)
-
-    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
+    def add(self, block: RowBlock, file: File, encoding: object) -> None:
         if self._writer is None and self._held is None:
-            if piece.kind == "parquet":
-                self._start(piece.context.batch.schema)
+            if isinstance(block, ArrowRows):
+                self._start_like(block.file.metadata, block.table.schema)
             else:
                 self._held = HeldRows()
+        if self._held:
+            self._held.add(block, file)
+        elif isinstance(block, ArrowRows) and block.table.schema == self._writer.schema:
+            self._add_rows(block)
+        elif len(block):
+            raise other_columns(file)
 
     def finish(self) -> None:
         if self._writer is None:
             self._convert(self._held or HeldRows())
-        self._take_kept()
         self._write_group()
         self._writer.close()
 
-    def _start(self, schema: Any) -> None:
-        self._writer = pyarrow.parquet.ParquetWriter(self._out, schema)
+    def _start_like(self, metadata: Any, schema: Any) -> None:
+        columns = [metadata.schema.column(at) for at in range(metadata.num_columns)]
+        chunks = (
+            list(map(metadata.row_group(0).column, range(len(columns)))) if metadata.num_row_groups else []
+        )
+        codecs = {each.path_in_schema: CODECS.get(each.compression, each.compression) for each in chunks}
+        stored = dict(metadata.metadata or {})
+        self._writer = pyarrow.parquet.ParquetWriter(
+            self._out,
+            schema,
+            compression=codecs if len({*codecs.values()}) > 1 else next(iter(codecs.values()), "SNAPPY"),
+            use_deprecated_int96_timestamps=any(each.physical_type == "INT96" for each in columns),
+            use_compliant_nested_type=not any(".list.item" in each.path for each in columns),
+            store_decimal_as_integer=any(
+                each.precision > 0 and "INT" in each.physical_type for each in columns
+            ),
+            write_page_index=any(each.has_offset_index for each in chunks),
+            store_schema=(has_schema := stored.pop(ARROW_SCHEMA, None) is not None),
+        )
+        written = (schema.metadata or {}) if has_schema else {}
+        if more := {key: value for key, value in stored.items() if key not in written}:
+            self._writer.add_key_value_metadata(more)
+
+    def _add_rows(self, block: ArrowRows) -> None:
+        if block.file is not self._input:
+            self._input, self._group_number, metadata = block.file, -1, block.file.metadata
+            self._group_ends = bounds_of(
+                [metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)]
+            )
+        groups = np.searchsorted(self._group_ends, block.positions, "right")
+        for start, stop in pairwise(run_bounds(groups).tolist()):
+            if groups[start] != self._group_number:
+                self._write_group()
+            self._group_number = groups[start]
+            for batch in block.table[start:stop].to_batches():
+                self._add_batch(batch)
 
     def _convert(self, held: HeldRows) -> None:
         try:
             schemas = [pyarrow.schema([]), *(batch.schema for batch in _batches(held, None))]
-            self._start(schema := pyarrow.unify_schemas(schemas, promote_options="permissive"))
+            schema = pyarrow.unify_schemas(schemas, promote_options="permissive")
+            self._writer = pyarrow.parquet.ParquetWriter(self._out, schema)
             for batch in _batches(held, schema):
                 self._add_batch(batch)
         except (pyarrow.ArrowException, OverflowError, UnicodeError) as error:
@@ -72,11 +109,6 @@ class ParquetWriter:
         finally:
             held.close()
 
-    def _take_kept(self) -> None:
-        if self._places:
-            self._add_batch(self._batch.take(self._places))
-            self._places = []
-
     def _add_batch(self, batch: Any) -> None:
         self._group.append(batch)
         self._group_bytes += batch.nbytes
@@ -85,7 +117,8 @@ class ParquetWriter:
 
     def _write_group(self) -> None:
         if self._group:
-            self._writer.write_table(pyarrow.Table.from_batches(self._group))
+            table = pyarrow.Table.from_batches(self._group)
+            self._writer.write_table(table, row_group_size=max(1, len(table)))
         self._group, self._group_bytes = [], 0
 
 

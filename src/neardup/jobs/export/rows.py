@@ -1,16 +1,41 @@
-"""JSON Lines, CSV and plain lines. A row that stays in its format stays byte for byte."""
+"""The writers of rows. A row that stays in its format stays byte for byte."""
 
-import csv
-import io
+import re
 from collections.abc import Iterable
-from typing import IO, Any
+from importlib import import_module
+from typing import IO, Protocol
 
-from neardup.jobs.export.targets import Encoding
+from neardup.files.blocks.block import RowBlock
+from neardup.files.blocks.json_rows import JsonRows
+from neardup.files.blocks.text_rows import TextRows, csv_line
 from neardup.jobs.export.values import HeldRows, as_cell, as_json, other_columns, values_of
-from neardup.model.documents import File, Piece
+from neardup.model.documents import File
 from neardup.model.errors import OutputError
 
+Encoding = tuple[str, bool]  # a codec, and whether there is a byte-order mark
 UTF_8 = ("utf-8", False)
+
+
+class RowWriter(Protocol):
+    def add(self, block: RowBlock, file: File, encoding: Encoding) -> None:
+        """`encoding` is that of the file. An empty block still tells the columns."""
+
+    def finish(self) -> None: ...
+
+
+def writer_for(format: str, out: IO[bytes], *, keeps_encoding: bool) -> RowWriter:
+    if format == "parquet":
+        writer: RowWriter = import_module("neardup.jobs.export.parquet").ParquetWriter(out)
+        return writer
+    text = TextOutput(out, keeps_encoding=keeps_encoding)
+    if format in ("csv", "tsv"):
+        return CsvWriter(text, tabs=format == "tsv")
+    return ArrayWriter(text) if format == "json" else LineWriter(text)
+
+
+def writer_like(block: RowBlock, out: IO[bytes]) -> RowWriter:
+    has_tabs = isinstance(block, TextRows) and block.header and block.header.delimiter == "\t"
+    return writer_for("tsv" if has_tabs else block.format, out, keeps_encoding=True)
 
 
 class TextOutput:
@@ -20,6 +45,9 @@ class TextOutput:
         self._out, self._keeps_encoding, self._started, self._line_is_open = out, keeps_encoding, False, False
 
     def write(self, line: bytes, encoding: Encoding = UTF_8) -> None:
+        """One or more lines."""
+        if not line:
+            return
         codec, marked = encoding if self._keeps_encoding or encoding[0] == "utf-8" else UTF_8
         before = "\n" if self._line_is_open else "\ufeff" if marked and not self._started else ""
         self._started, self._line_is_open = True, not line.endswith((b"\n", b"\r"))
@@ -37,17 +65,39 @@ class LineWriter:
     def __init__(self, out: TextOutput) -> None:
         self._out = out
 
-    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        if piece.kind in ("jsonl", "lines"):
-            self._out.write(piece.raw, encoding)
+    def add(self, block: RowBlock, file: File, encoding: Encoding) -> None:
+        if isinstance(block, JsonRows) and block.format == "jsonl":
+            self._out.write(block.lines().data, encoding)
+        elif isinstance(block, JsonRows):
+            for item in block.lines().tolist():
+                self._out.write(re.sub(rb"[\r\n]\s*", b" ", item), encoding)
+        elif isinstance(block, TextRows) and block.format == "lines":
+            self._out.write(b"".join(raw for raw, _ in block.rows), encoding)
         else:
-            self._out.write(as_json(values_of(piece, file)).encode() + b"\n")
-
-    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        pass
+            for values in values_of(block, file):
+                self._out.write(as_json(values).encode() + b"\n")
 
     def finish(self) -> None:
         pass
+
+
+class ArrayWriter:
+    """For the items of one JSON array."""
+
+    def __init__(self, out: TextOutput) -> None:
+        self._out, self._encoding, self._before = out, UTF_8, b"["
+        self._last = b""  # it waits, since only the next one shows that it needs a comma
+
+    def add(self, block: RowBlock, file: File, encoding: Encoding) -> None:
+        assert isinstance(block, JsonRows)
+        self._encoding = encoding
+        for item in block.lines().tolist():
+            self._out.write(self._last + self._before, encoding)
+            self._last, self._before = item, b","
+
+    def finish(self) -> None:
+        self._out.write(self._last or b"[", self._encoding)
+        self._out.write(b"]\n", self._encoding)
 
 
 class CsvWriter:
@@ -57,39 +107,34 @@ class CsvWriter:
         self._out, self._delimiter = out, "\t" if tabs else ","
         self._columns: list[str] | None = None
         self._held: HeldRows | None = None
-        self._broken: tuple[File, str | None] | None = None
+        self._broken: tuple[File, int] | None = None
 
-    def add(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        self.pass_over(piece, file, encoding)
-        if self._broken and self._broken[0] != file:
+    def add(self, block: RowBlock, file: File, encoding: Encoding) -> None:
+        header = block.header if isinstance(block, TextRows) else None
+        if self._columns is None and not self._held:
+            if header and (header.delimiter == "\t") == (self._delimiter == "\t"):
+                self._columns, self._delimiter = header.row.cells, header.delimiter
+                self._out.write(header.raw, encoding)
+            else:
+                self._held = HeldRows()
+        if len(block) and self._broken and self._broken[0] != file:
             raise OutputError(
-                f"{self._broken[0].shown}{self._broken[1]} has an unclosed quote, which would swallow the "
-                "rows after it, so nothing was written; mend it, or export that file by itself"
+                f"{self._broken[0].shown}#{self._broken[1] + 1} has an unclosed quote, which would swallow "
+                "the rows after it, so nothing was written; mend it, or export that file by itself"
             )
-        header: Any = piece.context.header if piece.kind == "csv" else None
         if self._held:
-            self._held.add(values_of(piece, file))
+            self._held.add(block, file)
         elif header and (header.row.cells, header.delimiter) == (self._columns, self._delimiter):
-            self._out.write(piece.raw, encoding)
-            self._broken = (
-                (file, piece.label)
-                if piece.context.cells is None and piece.raw.count(b'"') % 2
-                else self._broken
-            )
-        elif (values := values_of(piece, file)).keys() <= set(self._columns or ()):
-            self._write(map(values.get, self._columns or ()))
+            assert isinstance(block, TextRows)
+            self._out.write(b"".join(raw for raw, _ in block.rows), encoding)
+            for position, (raw, cells) in zip(block.positions.tolist(), block.rows, strict=True):
+                if cells is None and raw.count(b'"') % 2:
+                    self._broken = file, position
         else:
-            raise other_columns(file)
-
-    def pass_over(self, piece: Piece, file: File, encoding: Encoding) -> None:
-        if self._columns is not None or self._held:
-            return
-        if piece.kind == "csv" and (piece.context.header.delimiter == "\t") == (self._delimiter == "\t"):
-            header = piece.context.header
-            self._columns, self._delimiter = header.row.cells, header.delimiter
-            self._out.write(header.raw, encoding)
-        else:
-            self._held = HeldRows()
+            for values in values_of(block, file):
+                if not values.keys() <= set(self._columns or ()):
+                    raise other_columns(file)
+                self._write(map(values.get, self._columns or ()))
 
     def finish(self) -> None:
         if self._held and self._held.columns:
@@ -100,6 +145,4 @@ class CsvWriter:
             self._held.close()
 
     def _write(self, cells: Iterable[object]) -> None:
-        line = io.StringIO()
-        csv.writer(line, delimiter=self._delimiter).writerow(map(as_cell, cells))
-        self._out.write(line.getvalue().encode(errors="backslashreplace"))
+        self._out.write(csv_line(map(as_cell, cells), self._delimiter).encode(errors="backslashreplace"))

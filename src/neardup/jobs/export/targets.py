@@ -1,20 +1,18 @@
 """The formats that `export` writes, and which one a name asks for."""
 
 import os
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 from neardup.model.errors import SettingsError
-from neardup.model.settings import Inputs, Sketching
-
-if TYPE_CHECKING:
-    from neardup.model.documents import File, Piece
+from neardup.model.settings import Inputs, Settings, Sketching
 
 MAIL_FORMATS = ("mbox", "maildir")
 FORMATS = (*MAIL_FORMATS, "jsonl", "csv", "tsv", "parquet", "lines")
 SUFFIXES = {f".{name}": name for name in FORMATS[:-1]} | {".mbx": "mbox", ".ndjson": "jsonl"}
 COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
+OWN_FORMAT = "own"  # of each input, in a folder of rows
 
-Encoding = tuple[str, bool]  # a codec, and whether there is a byte-order mark
+ParagraphBreak = Literal["blank-line", "line"]
 
 
 class Target(NamedTuple):
@@ -24,23 +22,37 @@ class Target(NamedTuple):
 
     @property
     def is_folder(self) -> bool:
-        return self.format == "maildir" or (self.format == "mbox" and not os.path.basename(self.path))
+        return self.format == "maildir" or not os.path.basename(self.path)
 
 
-class Writer(Protocol):
-    def add(self, piece: "Piece", file: "File", encoding: Encoding) -> None:
-        """`encoding` is that of the file."""
+class Treatment(NamedTuple):
+    """What is done to the documents."""
 
-    def pass_over(self, piece: "Piece", file: "File", encoding: Encoding) -> None:
-        """A dropped row still tells the columns."""
+    near: bool = False
+    mark: bool = False
+    paragraphs: ParagraphBreak | None = None
 
-    def finish(self) -> None: ...
+
+def check_treatment(treatment: Treatment, target: Target, settings: Settings) -> None:
+    given = {
+        "--mark": treatment.mark,
+        "--paragraphs": treatment.paragraphs,
+        "--keep-by": settings.matching.keep_by,
+    }
+    sketching = settings.sketching
+    for flag in filter(given.get, given):
+        if target.format in MAIL_FORMATS or sketching.lines or not sketching.field:
+            raise SettingsError(f"{flag} is for the rows of --field, not for mail or --lines")
+    if treatment.mark and treatment.paragraphs:
+        raise SettingsError("--mark takes nothing out, so it cannot go with --paragraphs")
 
 
 def choose_target(path: str, named: str | None, inputs: Inputs, sketching: Sketching) -> Target:
     stem, suffix = os.path.splitext(path.lower())
     compression, suffix = (suffix, os.path.splitext(stem)[1]) if suffix in COMPRESSED else ("", suffix)
     chosen = named or ("lines" if sketching.lines else SUFFIXES.get(suffix))
+    if not os.path.basename(path) and not named and (sketching.field or sketching.lines):
+        return Target(path, OWN_FORMAT)
     if chosen is None and not sketching.field:
         name = os.path.basename(path).lower()
         if not name or "maildir" in name or (not suffix and "mbox" not in name and _holds_maildir(inputs)):
@@ -49,7 +61,8 @@ def choose_target(path: str, named: str | None, inputs: Inputs, sketching: Sketc
             chosen = "mbox"
     if chosen is None:
         raise SettingsError(
-            f"the name '{path}' does not tell a format; end it in {', '.join(SUFFIXES)}, or give --format"
+            f"the name '{path}' does not tell a format; end it in {', '.join(SUFFIXES)}, or in a slash for "
+            "a folder, or give --format"
         )
     if chosen not in MAIL_FORMATS and not (
         sketching.lines if chosen == "lines" else sketching.field or sketching.lines

@@ -5,34 +5,22 @@ import json
 import pickle
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
 
-from neardup.model.documents import File, Piece
+from neardup.files.blocks.block import RowBlock, Values
+from neardup.model.documents import File
 from neardup.model.errors import OutputError
 
-Values = dict[str, Any]
 NOT_FINITE = {"NaN": None, "Infinity": "Infinity", "-Infinity": "-Infinity"}
 
 
-def values_of(piece: Piece, file: File) -> Values:
-    if piece.kind == "parquet":
-        return dict(piece.context.values)
-    if piece.kind == "csv" and piece.context.cells is not None:
-        names = piece.context.header.row.cells
-        values = dict(zip(names, piece.context.cells, strict=False))
-        # Two columns of one name, or bytes that are not text, would not survive.
-        with suppress(UnicodeError):
-            if piece.raw.decode() and sum(map(bool, values.values())) == sum(map(bool, piece.context.cells)):
-                return values
-    if piece.kind == "jsonl":
-        with suppress(ValueError, RecursionError):
-            if isinstance(parsed := json.loads(piece.raw.strip(b" \t\r\n\0\x1a"), strict=False), dict):
-                return parsed
-    raise OutputError(
-        f"{file.shown}{piece.label} cannot be converted without loss, so nothing was written; "
-        "export that file by itself to its own format, which carries such rows over"
-    )
+def values_of(block: RowBlock, file: File) -> Iterator[Values]:
+    for position, values in zip(block.positions.tolist(), block.values(), strict=True):
+        if values is None:
+            raise OutputError(
+                f"{file.shown}#{position + 1} cannot be converted without loss, so nothing was written; "
+                "export that file by itself to its own format, which carries such rows over"
+            )
+        yield values
 
 
 def as_json(value: object) -> str:
@@ -69,10 +57,11 @@ class HeldRows:
         self._file = tempfile.TemporaryFile(prefix="neardup-")  # noqa: SIM115
         self._count = 0
 
-    def add(self, values: Values) -> None:
-        self.columns |= dict.fromkeys(values)
-        pickle.dump(values, self._file)
-        self._count += 1
+    def add(self, block: RowBlock, file: File) -> None:
+        for values in values_of(block, file):
+            self.columns |= dict.fromkeys(values)
+            pickle.dump(values, self._file)
+            self._count += 1
 
     def __iter__(self) -> Iterator[Values]:
         self._file.seek(0)

@@ -7,6 +7,7 @@ import numpy as np
 from neardup.jobs.results import ScanResult, Summary
 from neardup.jobs.scan.bills import differ_in_numbers
 from neardup.jobs.scan.news import find_news, mark_reported
+from neardup.jobs.short_rows import usual_words_if_short
 from neardup.match.document_pairs import document_pairs
 from neardup.match.graph import MOST_CONTENTS, closest_pair
 from neardup.match.levels import find_levels
@@ -51,6 +52,7 @@ def _result(
     clusters = Clusters.of(catalog, membership, names, news.is_new if news else None, like_bills)
     result = ScanResult(settings, _summary(scanned, clusters), clusters, None, None, errors, inputs)
     result.has_mail = bool(catalog.is_message.any())
+    result.short_rows = usual_words_if_short(catalog, settings.sketching)
     if not (settings.sketching.images or settings.sketching.raw):
         binary = catalog.files.shown[scanned.census.wordless]
         result.unread_pictures = sum(map(is_picture_name, binary.names()))

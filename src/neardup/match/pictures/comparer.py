@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neardup.match.candidates import Buckets
 from neardup.match.verifier import Verifier
 from neardup.model import steps
 from neardup.model.arrays import Ints, pack, unpack
 from neardup.model.observer import Observer
 from neardup.model.pairs import ALL_ABSENT, Pairs, pair_keys
+from neardup.sketch.buckets import Buckets
 
 
 class PictureComparer(NamedTuple):

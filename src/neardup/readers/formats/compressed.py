@@ -12,7 +12,8 @@ from neardup.readers.reading import Reading
 from neardup.readers.stream import Stream
 
 ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-MODULES = {b"\x1f\x8b": "gzip", b"BZ": "bz2", b"\xfd7": "lzma"}
+MODULES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": ZSTD}
+STARTS = {b"\x1f\x8b": ".gz", b"BZ": ".bz2", b"\xfd7": ".xz"}
 INNER_SUFFIXES = dict.fromkeys((".gz", ".gzip", ".bz2", ".xz", ".zst", ".zstd"), "")
 INNER_SUFFIXES |= dict.fromkeys((".tgz", ".tbz", ".tbz2", ".txz", ".tzst"), ".tar")
 
@@ -24,6 +25,11 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
                 document.origin = stream  # only equal compressed bytes are identical files
             document.offset = None
             yield document
+
+
+def usual_suffix(head: bytes) -> str:
+    """Of a file that is known to be compressed."""
+    return STARTS.get(head[:2], ".zst")
 
 
 @contextmanager
@@ -49,5 +55,5 @@ def expanded(stream: Stream, reading: Reading) -> Iterator[Stream]:
         check_expansion(stream.size, total)
         return data
 
-    with import_module(MODULES.get(stream.head[:2], ZSTD)).open(stream) as file:
+    with import_module(MODULES[usual_suffix(stream.head)]).open(stream) as file:
         yield reading.unpacked(name, expand)

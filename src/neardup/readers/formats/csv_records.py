@@ -55,6 +55,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
             yield from _records(rows, header, reading)
     elif table := open_table(stream, reading):
         header, lines = table
+        reading.carry(Piece("csv", None, b"", CsvRow(header, None)))
         reading.tell("header", f"line {header.row.first_line}, separated by {header.delimiter!r}")
         yield from _records(
             _rows(lines, header.delimiter, header.row.last_line, len(header.raw)), header, reading
@@ -150,14 +151,14 @@ def _find_header(lines: list[str], wanted: list[str], usual: str) -> Header | No
             )
             if follows_its_like and (width > 1 or place > TITLE_LINES):
                 continue  # data, even if a cell happens to be a field's name
-            columns = [_column_of(name, row.cells) for name in wanted]
+            columns = [column_of(name, row.cells) for name in wanted]
             score = (len(columns) - columns.count(None), min(width, usual_width))
             if best is None or score > best[0]:
                 best = score, Header(delimiter, row, columns)
     return best and best[1]
 
 
-def _column_of(name: str, cells: list[str]) -> int | None:
+def column_of(name: str, cells: list[str]) -> int | None:
     if name in cells:
         return cells.index(name)
     plain = _plain(name)

@@ -4,7 +4,7 @@ import json
 import re
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from neardup.model.documents import Document, Part, Piece
@@ -12,8 +12,9 @@ from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, decode_whole, preview
 from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import NotThisFormat, Reading
-from neardup.readers.records import BLANKS, split_lines
+from neardup.readers.records import BLANKS, block_document, split_lines, whole_lines
 from neardup.readers.stream import Stream
+from neardup.sketch.kernel import kernel
 
 # Numbers stay as they were written.
 _decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
@@ -26,15 +27,53 @@ class Line(NamedTuple):
     data: bytes
 
 
+class JsonLines(NamedTuple):
+    """Some whole lines."""
+
+    data: bytes
+    first: int  # the number of its first row, from 1
+    first_line: int
+    offset: int  # negative if it starts with the file's byte-order mark
+    rows: int
+    is_utf8: bool = True
+
+    @classmethod
+    def of_part(cls, part: Part, data: bytes) -> "JsonLines":
+        return cls(data, part.first, part.first_line, part.start - part.mark, part.items)
+
+
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
-    if reading.part:
-        return read_lines(_lines(stream.chunks(), reading.part), reading)  # only UTF-8 is divided
+    if reading.part:  # only UTF-8 is divided
+        return read_lines(lines_in(stream.chunks(), JsonLines.of_part(reading.part, b"")), reading)
     start = (preview(stream, reading) or b"").lstrip()
     if re.match(rb"\[\s*\{", start):
         return nested_records(_items(decode_whole(stream, reading), reading), reading)
     if not has_rows(stream, start):
         raise NotThisFormat
-    return read_lines(_lines(decode(stream, reading), Part(0, 0, 1, 0, b"", False)), reading)
+    if reading.blocks:
+        return _in_blocks(_blocks(decode(stream, reading)), reading)
+    return read_lines(lines_in(decode(stream, reading), JsonLines(b"", 1, 1, 0, 0)), reading)
+
+
+def _in_blocks(blocks: Iterator[JsonLines], reading: Reading) -> Iterator[Document]:
+    def first_lines() -> Iterator[Line]:
+        while not reading.has_fields and (block := next(blocks, None)):
+            yield from lines_in([block.data], block)
+
+    if reading.blocks == "with_fields":
+        yield from read_lines(first_lines(), reading)
+    if reading.blocks == "always" or reading.has_fields:
+        yield from map(block_document, blocks)
+
+
+def _blocks(chunks: Iterable[bytes]) -> Iterator[JsonLines]:
+    """The first is small, since Python parses it."""
+    pieces, row, line, offset = whole_lines(chunks), 1, 1, 0
+    cut = (start := next(pieces)).find(b"\n") + 1
+    for data in chain([start[:cut], start[cut:]], pieces):
+        lines, rows, is_utf8 = kernel.count_rows(data)
+        yield JsonLines(data, row, line, offset, rows, is_utf8)
+        row, line, offset = row + rows, line + lines, offset + len(data)
 
 
 def has_rows(stream: Stream, start: bytes) -> bool:
@@ -43,13 +82,13 @@ def has_rows(stream: Stream, start: bytes) -> bool:
     return stream.suffix in (".jsonl", ".ndjson") or bool(re.match(one_line, start))
 
 
-def read_lines(lines: Iterable[Line], reading: Reading) -> Iterator[Document]:
-    return nested_records((_parsed(line, reading) for line in lines), reading)
+def read_lines(lines: Iterable[Line], reading: Reading, *, known: bool = False) -> Iterator[Document]:
+    return nested_records(map(_parsed, lines), reading, known=known)
 
 
-def _lines(chunks: Iterable[bytes], part: Part) -> Iterator[Line]:
-    row, offset = part.first, part.start - part.mark
-    for line_number, line in enumerate(split_lines(chunks), part.first_line):
+def lines_in(chunks: Iterable[bytes], start: JsonLines) -> Iterator[Line]:
+    row, offset = start.first, start.offset
+    for line_number, line in enumerate(split_lines(chunks), start.first_line):
         if offset < 0:  # the file's mark
             line, offset = line[-offset:], 0
         if _row_in(line):
@@ -62,16 +101,19 @@ def _row_in(line: bytes) -> bytes:
     return line.strip(BLANKS).removeprefix(BOM_UTF8)  # joined files have marks inside
 
 
-def _parsed(line: Line, reading: Reading) -> Parsed:
-    raw, value, problem = _row_in(line.data), None, None
+def _parsed(line: Line) -> Parsed:
+    raw = _row_in(line.data)
+    return Parsed(line.row, f"line {line.number}", raw, *parse_row(raw), line.offset)
+
+
+def parse_row(raw: bytes) -> tuple[object, str | None]:
+    """Its value, or else what is wrong with it."""
     try:
-        value = _decoder.decode(raw.decode(errors="replace"))
+        return _decoder.decode(raw.decode(errors="replace")), None
     except json.JSONDecodeError as error:
-        problem = f"not valid JSON: {error.msg}, column {error.colno}"
+        return None, f"not valid JSON: {error.msg}, column {error.colno}"
     except RecursionError:
-        problem = "nested too deeply"
-    piece = reading.on_piece and Piece("jsonl", None, line.data.removeprefix(BOM_UTF8))
-    return Parsed(line.row, f"line {line.number}", raw, value, problem, line.offset, piece)
+        return None, "nested too deeply"
 
 
 def _items(text: str, reading: Reading) -> Iterator[Parsed]:
@@ -82,7 +124,7 @@ def _items(text: str, reading: Reading) -> Iterator[Parsed]:
         line_number, counted_to = line_number + text.count("\n", counted_to, start), start
         value, end = _decoder.raw_decode(text, start)
         raw = text[start:end].encode()
-        piece = reading.on_piece and Piece("jsonl", None, re.sub(rb"[\r\n]\s*", b" ", raw))
+        piece = reading.on_piece and Piece("json", None, raw)
         yield Parsed(next(rows), f"line {line_number}", raw, value, piece=piece)
     if not text.rstrip(" \t\r\n\x1a").endswith("]"):
         raise ReadError("damaged JSON: it is cut short")

@@ -1,44 +1,68 @@
 """Parquet, through pyarrow, a batch of rows at a time."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import IO, Any, NamedTuple
 
 import xxhash
 
-from neardup.model.documents import Document, Part, Piece
+from neardup.model.documents import Document, Part
 from neardup.model.errors import ReadError
 from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import Reading
+from neardup.readers.records import block_document
 from neardup.readers.stream import CHUNK_BYTES, Stream
 
 ROWS_A_BATCH = 256
+ROWS_A_BLOCK, BYTES_A_BLOCK = 4096, 2 << 20
 
 
-class ParquetRow(NamedTuple):
-    batch: Any
-    place: int
-    values: dict[str, object]
+class ParquetBatches(NamedTuple):
+    """Some rows, as Arrow holds them."""
+
+    batches: list[Any]
+    first: int  # the number of its first row, from 1
+    file: Any  # the ParquetFile
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     reading.isolate("pyarrow")
-    with stream.random_access() as file:
-        yield from nested_records(_rows(file, reading), reading)
-
-
-def _rows(file: IO[bytes], reading: Reading) -> Iterator[Parsed]:
     try:
         from pyarrow.parquet import ParquetFile
     except ImportError as error:
         raise ReadError("reading Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
-    table, part = ParquetFile(file, buffer_size=1 << 20), reading.part
-    batches = _batches_in(table, part) if part else table.iter_batches(ROWS_A_BATCH, use_threads=False)
-    rows = (ParquetRow(batch, *each) for batch in batches for each in enumerate(_as_python(batch, part)))
+    with stream.random_access() as file:
+        table, part = ParquetFile(file, buffer_size=1 << 20), reading.part
+        batches = _batches_in(table, part) if part else table.iter_batches(ROWS_A_BATCH, use_threads=False)
+        if reading.blocks == "always":
+            yield from map(block_document, _blocks(batches, table, reading.first_row))
+        else:
+            yield from nested_records(_rows(batches, file, table, reading), reading)
+
+
+def _blocks(batches: Iterable[Any], table: Any, first: int) -> Iterator[ParquetBatches]:
+    """The last may be empty."""
+    held, rows, size = [], 0, 0
+    for batch in batches:
+        held.append(batch)
+        rows, size = rows + len(batch), size + batch.get_total_buffer_size()
+        if rows >= ROWS_A_BLOCK or size >= BYTES_A_BLOCK:
+            yield ParquetBatches(held, first, table)
+            held, rows, size, first = [], 0, 0, first + rows
+    yield ParquetBatches(held, first, table)
+
+
+def bytes_of_row(values: dict[str, object]) -> bytes:
+    """What stands for its bytes, of which it has none of its own."""
+    return repr(values).encode()
+
+
+def _rows(batches: Iterable[Any], file: IO[bytes], table: Any, reading: Reading) -> Iterator[Parsed]:
+    part = reading.part
+    rows = (row for batch in batches for row in as_python(batch, part))
     for number, row in enumerate(rows, reading.first_row):
-        piece = reading.on_piece and Piece("parquet", None, b"", row)
-        yield Parsed(number, f"row {number}", repr(row.values).encode(), row.values, piece=piece)
+        yield Parsed(number, f"row {number}", bytes_of_row(row), row)
     if part and part.digest:  # the file may have changed since it was divided
         reading.retry |= digest_of_groups(file, table, groups_of(table, part)[0]) != part.digest
 
@@ -70,7 +94,7 @@ def _batches_in(table: Any, part: Part) -> Iterator[Any]:
             return
 
 
-def _as_python(batch: Any, part: Part | None) -> Iterator[dict[str, object]]:
+def as_python(batch: Any, part: Part | None = None) -> Iterator[dict[str, object]]:
     columns = []
     for column in batch.columns:
         try:

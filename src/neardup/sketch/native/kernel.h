@@ -175,7 +175,15 @@ i64 count_shared(const u64 *a, const u64 *a_end, const u64 *b, const u64 *b_end,
 
 void sketch(const u64 *hashes, i64 count, u64 *slots, u64 width); /* merges into the slots */
 i64 count_equal(const u8 *a, const u8 *b, i64 width);
-void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows, int32_t *out);
+void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows, int wide, void *out);
+
+/* ---- chains.c ---- */
+
+typedef struct { u32 key, next; } Link;
+typedef struct { u32 *heads; Link *links; i64 head_count, link_count, bands; } Chains;
+
+void add_to_chains(const Chains *chains, const u32 *keys, i64 number);
+int find_in_chains(const Chains *chains, const u32 *keys, Buffer *numbers);
 
 /* ---- comments.c, notices.c, sniff.c and disk.c ---- */
 
@@ -256,6 +264,8 @@ typedef struct { Span names[MOST_FIELDS + 1]; int compared, count; } Fields; /* 
 
 int find_fields(Span row, const Fields *fields, Span *values);
 u8 *unescape(Span string, u8 *out);
+typedef struct { i64 line_start, start, stop, line_stop; } RowPlace;
+i64 place_rows(const u8 *data, i64 size, RowPlace *out, i64 room);
 void count_rows(const u8 *data, i64 size, i64 *lines, i64 *rows);
 void sketch_rows(Workspace *space, const Recipe *recipe, const Fields *fields, const u8 *data, i64 size,
                  Sketched *out, u16 *signatures, i64 room);

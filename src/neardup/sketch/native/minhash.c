@@ -1,7 +1,7 @@
 /* Signatures and their band keys. twin.py defines them. */
 #include "kernel.h"
 
-enum { VALUE_BITS = 48, KEY_BITS = 31 };
+enum { VALUE_BITS = 48, KEY_BITS = 31, WIDE_KEY_BITS = 39 };
 
 /* Drops most repeats, which is enough: those that stay cost time and change nothing. */
 static i64 thin_out(const u64 *hashes, i64 count, u64 salt, u64 *out) {
@@ -70,8 +70,8 @@ i64 count_equal(const u8 *a, const u8 *b, i64 width) {
     return equal;
 }
 
-/* A row of keys for each band. Sixteen signatures fill a cache line of each row. */
-void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows, int32_t *out) {
+/* A row of keys for each band, of 32 bits or `wide`. Sixteen signatures fill a cache line of each row. */
+void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows, int wide, void *out) {
     for (i64 first = 0; first < count; first += 16)
         for (i64 band = 0; band < bands; band++) {
             u64 sums[16] = {0}, weight = GOLDEN;
@@ -80,6 +80,8 @@ void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows,
                 weight *= SHINGLE_BASE;
                 for (i64 i = 0; i < some; i++) sums[i] += signatures[(first + i) * width + slot] * weight;
             }
-            for (i64 i = 0; i < some; i++) out[band * count + first + i] = (int32_t)(sums[i] >> (64 - KEY_BITS));
+            i64 at = band * count + first;
+            if (wide) for (i64 i = 0; i < some; i++) ((u64 *)out)[at + i] = sums[i] >> (64 - WIDE_KEY_BITS);
+            else for (i64 i = 0; i < some; i++) ((u32 *)out)[at + i] = (u32)(sums[i] >> (64 - KEY_BITS));
         }
 }

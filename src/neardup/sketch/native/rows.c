@@ -24,6 +24,17 @@ void count_rows(const u8 *data, i64 size, i64 *lines, i64 *rows) {
     }
 }
 
+/* Where each row is, and its line without a byte-order mark. Returns how many it placed. */
+i64 place_rows(const u8 *data, i64 size, RowPlace *out, i64 room) {
+    i64 count = 0;
+    for (Lines left = {data, data + size, NULL}; left.at < left.end && count < room;) {
+        i64 line = left.at - data + (after(left.at, left.end, BYTE_ORDER_MARK) ? 3 : 0);
+        Span row = next_row(&left);
+        if (row.start < row.stop) out[count++] = (RowPlace){line, row.start - data, row.stop - data, left.at - data};
+    }
+    return count;
+}
+
 /* The compared fields, one on each line. */
 static int text_of(const Span *values, int count, Text *text) {
     i64 most = count;

@@ -158,8 +158,10 @@ static PyObject *py_band_keys(PyObject *self, PyObject *args) {
     if (!PyArg_ParseTuple(args, "y*nnnw*", &v[0], &width, &bands, &rows, &v[1])) return NULL;
     int fits = width > 0 && width < 1 << 15 && bands > 0 && rows > 0 && rows <= width / bands;
     i64 count = fits ? v[0].len / 2 / width : 0;
+    int wide = fits && v[1].len == 8 * bands * count;
     Py_BEGIN_ALLOW_THREADS
-    if ((fits = fits && v[1].len == 4 * bands * count)) band_keys(v[0].buf, count, width, bands, rows, v[1].buf);
+    if ((fits = fits && (wide || v[1].len == 4 * bands * count)))
+        band_keys(v[0].buf, count, width, bands, rows, wide, v[1].buf);
     Py_END_ALLOW_THREADS
     return FINISH(fits, v, "");
 }
@@ -205,7 +207,18 @@ static PyObject *py_count_rows(PyObject *self, PyObject *args) {
     return FINISH(1, v, "LLO", (long long)lines, (long long)rows, coding == OTHER ? Py_False : Py_True);
 }
 
+static PyObject *py_place_rows(PyObject *self, PyObject *args) {
+    Py_buffer v[2]; /* data, out */
+    i64 room, placed;
+    if (!PyArg_ParseTuple(args, "y*w*", &v[0], &v[1])) return NULL;
+    Py_BEGIN_ALLOW_THREADS
+    placed = place_rows(v[0].buf, v[0].len, v[1].buf, room = v[1].len / sizeof(RowPlace));
+    Py_END_ALLOW_THREADS
+    return FINISH(placed == room, v, "");
+}
+
 PyMethodDef array_methods[] = {
+    {"place_rows", py_place_rows, METH_VARARGS, NULL},
     {"fold", py_fold, METH_VARARGS, NULL},
     {"hash_words", py_hash_words, METH_VARARGS, NULL},
     {"shingle", py_shingle, METH_VARARGS, NULL},

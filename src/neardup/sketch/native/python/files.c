@@ -21,8 +21,6 @@ static Workspace *start_job(PyObject *capsule, Recipe *recipe, i64 size, i64 slo
     return space;
 }
 
-#define BYTES_OF(buffer) (buffer).used ? (const char *)(buffer).data : "", (Py_ssize_t)(buffer).used
-
 static void close_workspace(PyObject *capsule) { free_workspace(PyCapsule_GetPointer(capsule, "workspace")); }
 
 static PyObject *py_workspace(PyObject *self, PyObject *nothing) {
@@ -49,6 +47,28 @@ static PyObject *py_sketch_files(PyObject *self, PyObject *args) {
                                      out + i, (u16 *)v[7].buf + i * slots);
     Py_END_ALLOW_THREADS
     return FINISH(fits, v, "y#", BYTES_OF(space->sets));
+}
+
+/* The set and the band keys of one text, or nothing if it is handed back. */
+static PyObject *py_sketch_one(PyObject *self, PyObject *args) {
+    enum { LONG_TEXT = 16 << 10 }; /* for a shorter one, handing the GIL over costs more than it gives */
+    Py_buffer v[3]; /* table, unknown, text */
+    Py_ssize_t bands, rows;
+    Sketched out = {0};
+    JOB_VARIABLES;
+    if (!PyArg_ParseTuple(args, JOB "y*nn", JOB_ARGUMENTS, &v[2], &bands, &rows)) return NULL;
+    int fits = (space = start_job(capsule, &recipe, size, slots, v)) && bands > 0 && rows > 0 && rows <= slots / bands;
+    if (!fits) return FINISH(0, v, "");
+    PyThreadState *paused = v[2].len > LONG_TEXT ? PyEval_SaveThread() : NULL;
+    Text *text = &space->files->text;
+    u16 *signature = reserve(&space->bits, 2 * slots);
+    if (signature && reserve(&space->keys, 4 * bands) && load_file(&recipe, v[2].buf, v[2].len, text) &&
+        prepare_file(&recipe, text) == SKETCHED && sketch_text(space, &recipe, text, &out, signature) == SKETCHED) {
+        band_keys(signature, 1, slots, bands, rows, 0, space->keys.data);
+        space->keys.used = 4 * bands;
+    }
+    if (paused) PyEval_RestoreThread(paused);
+    return FINISH(1, v, "y#y#", BYTES_OF(space->sets), BYTES_OF(space->keys));
 }
 
 static PyObject *py_sketch_rows(PyObject *self, PyObject *args) {
@@ -112,6 +132,7 @@ static PyObject *py_list_folders(PyObject *self, PyObject *args) {
 PyMethodDef file_methods[] = {
     {"workspace", py_workspace, METH_NOARGS, NULL},
     {"sketch_files", py_sketch_files, METH_VARARGS, NULL},
+    {"sketch_one", py_sketch_one, METH_VARARGS, NULL},
     {"sketch_rows", py_sketch_rows, METH_VARARGS, NULL},
     {"compare_files", py_compare_files, METH_VARARGS, NULL},
 #ifndef _WIN32

@@ -29,6 +29,7 @@ PyMODINIT_FUNC PyInit__kernel(void) {
     if (module && PyModule_AddFunctions(module, passage_methods)) Py_CLEAR(module);
     if (module && PyModule_AddFunctions(module, file_methods)) Py_CLEAR(module);
     if (module && PyModule_AddFunctions(module, mail_methods)) Py_CLEAR(module);
+    if (module && PyModule_AddFunctions(module, chain_methods)) Py_CLEAR(module);
     if (module && PyModule_AddFunctions(module, code_methods)) Py_CLEAR(module);
     return module;
 }

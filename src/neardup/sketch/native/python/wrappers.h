@@ -6,8 +6,9 @@
 #include "../kernel.h"
 
 #define ITEMS(view) ((view).len / 8)
+#define BYTES_OF(buffer) (buffer).used ? (const char *)(buffer).data : "", (Py_ssize_t)(buffer).used
 
-extern PyMethodDef array_methods[], code_methods[], file_methods[], mail_methods[], passage_methods[];
+extern PyMethodDef array_methods[], chain_methods[], code_methods[], file_methods[], mail_methods[], passage_methods[];
 
 int bounds_fit(const Py_buffer *bounds, i64 limit);
 int numbering_of(const Py_buffer *slots, const Py_buffer *digests, i64 count, Numbering *numbering);

@@ -1,4 +1,4 @@
-"""Files with a work folder as their store, and Dask as their runner.
+"""Files with a work folder as their store, and Dask or this machine's processes as their runner.
 
 This process holds a row for each file and extent, and nothing for a document unless that matches another.
 """
@@ -7,7 +7,7 @@ import os
 import posixpath
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -33,9 +33,8 @@ from neardup.pipeline.sharding import read_into_shards
 from neardup.pipeline.sources import FileSource
 from neardup.pipeline.update import Listed, Updater
 from neardup.readers.urls import is_url
-from neardup.runners.dask import connected
-from neardup.runners.local import LocalRunner
-from neardup.runners.runner import share_out
+from neardup.runners.local import LocalRunner, LocalWorkers
+from neardup.runners.runner import Runner, share_out
 from neardup.sketch.banding import Criteria
 from neardup.sketch.digests import digest_of_all
 from neardup.sketch.sets import distinct
@@ -51,7 +50,7 @@ DOCUMENTS_A_SHARE = 1 << 18
 
 
 @dataclass
-class FilesOnCluster(FileSource):
+class ShardedFiles(FileSource):
     ledger: Ledger
 
     def contents(self) -> tuple[SketchStore, Sets, Sides]:
@@ -126,18 +125,19 @@ class FilesOnCluster(FileSource):
 
 
 @contextmanager
-def files_on_cluster(inputs: Inputs, settings: Settings, observer: Observer) -> Iterator[FileSource]:
+def sharded_files(inputs: Inputs, settings: Settings, observer: Observer) -> Iterator[FileSource]:
     roots, tally = roots_of(inputs), Tally()
     with LocalRunner(1) as local:
         settings = with_templates(settings, local)
     listed_in = [os.getcwd()] if inputs.listed else []
     facts = sorted({root.real for root in roots}), listed_in, settings.sketching.identity(), versions()
     with (
-        connected(settings.scheduler, settings.jobs) as runner,
+        _runner_for(settings) as runner,
         _work_folder(f"work-{digest_of_all(repr(facts)).hex()[:24]}", settings, observer) as folder,
     ):
-        first_listed = [os.path.realpath(path) for path in inputs.listed[:1] if os.path.exists(path)]
-        check_workers(runner.client, [root.real for root in roots] + first_listed, folder)
+        if client := getattr(runner, "client", None):
+            first_listed = [os.path.realpath(path) for path in inputs.listed[:1] if os.path.exists(path)]
+            check_workers(client, [root.real for root in roots] + first_listed, folder)
         settings = replace(settings, scheduler=None)  # a result keeps them, and should not keep a client
         own_files = (*settings.selection.own_files, folder.path, f"{folder.path}-lock", cache_folder())
         selection = replace(settings.selection, own_files=own_files)
@@ -150,10 +150,19 @@ def files_on_cluster(inputs: Inputs, settings: Settings, observer: Observer) -> 
             yield files_at_urls([root for root in roots if is_url(root.real)], selection, folder.path, tally)
 
         with open_ledger(folder, settings.sketching) as (index, ledger):
-            listed, read = Listed(walk, is_gone=lambda _: True), partial(read_into_shards, runner, folder)
+            listed, banding = Listed(walk, is_gone=lambda _: True), Criteria.of(settings).banding
+            read = partial(read_into_shards, runner, folder, banding)
             updater = Updater(listed, index, settings.sketching, settings.time_limit, runner, read, observer)
-            yield FilesOnCluster(inputs, settings, index, runner, observer, tally, updater, ledger)
-            ledger.tidy(Criteria.of(settings).banding)
+            yield ShardedFiles(inputs, settings, index, runner, observer, tally, updater, ledger)
+            ledger.tidy(banding)
+
+
+def _runner_for(settings: Settings) -> AbstractContextManager[Runner]:
+    if settings.scheduler is None:
+        return LocalWorkers(settings.jobs)
+    from neardup.runners.dask import connected  # Dask is an extra, and slow to import
+
+    return connected(settings.scheduler, settings.jobs)
 
 
 @contextmanager
@@ -163,7 +172,8 @@ def _work_folder(name: str, settings: Settings, observer: Observer) -> Iterator[
     folder = WorkFolder(posixpath.join(base.rstrip("/") if is_url(base) else os.path.realpath(base), name))
     lock = os.path.join(cache_folder(), name) if is_url(base) else folder.path
     try:
-        os.makedirs(cache_folder(), 0o700, exist_ok=True)
+        if is_url(base) or not settings.work_dir:
+            os.makedirs(cache_folder(), 0o700, exist_ok=True)
         if not is_url(base):
             os.makedirs(folder.path, 0o777 if settings.work_dir else 0o700, exist_ok=True)
     except OSError as error:
