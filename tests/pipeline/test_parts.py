@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neardup.files import dividing, json_lines, rows
+from neardup.files import dividing, row_blocks, rows
 from neardup.files.sketching import ReadTask, read_sources
 from neardup.jobs.scan.scan import scan as run_scan
 from neardup.model.settings import Inputs, Settings, Sketching
@@ -222,7 +222,7 @@ def test_the_kernel_parses_a_row_as_python_does(row, only_ascii, slips):
     task = ReadTask([(1, "a.jsonl")], SKETCHING, 60, sets=True, part=dividing.survey(data))
     results = []
     for batches in (
-        rows.read_part(json_lines.row_sketcher(SKETCHING, signatures=True, sets=True), task),
+        rows.read_part(row_blocks.row_sketcher(SKETCHING, signatures=True, sets=True), task),
         read_sources(task),
     ):
         batches = list(batches)

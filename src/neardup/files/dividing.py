@@ -24,7 +24,7 @@ SMALLEST_DIVIDED = 256 << 10  # of the files of rows
 PART_BYTES = 2 << 20
 LONGEST_LINE = 32 << 20
 PARTS_A_SURVEY = 8
-PARTS_A_ROW_GROUP = 16  # each must decode the rows before its own
+PARTS_A_ROW_GROUP, PARTS_IN_ONE = 16, 32  # each must decode the rows before its own, so they are larger
 ROW_COST_IN_BYTES = 200
 
 
@@ -200,7 +200,7 @@ def _parquet_parts(file: IO[bytes]) -> Iterator[Part]:
         first, last = starts[run.start], starts[run.stop]
         whole = Part(first, last, first + 1, last - first, b"", True, "parquet")
         digest = digest_of_groups(file, table, groups_of(table, whole)[0])
-        count = min(PARTS_A_ROW_GROUP, 1 + int(weights[run].sum() - 1) // PART_BYTES)
+        count = min(PARTS_A_ROW_GROUP, 1 + int(weights[run].sum() - 1) // (PARTS_IN_ONE * PART_BYTES))
         for start, stop in pairwise(
             sorted({first + (last - first) * n // max(1, count) for n in range(count + 1)})
         ):

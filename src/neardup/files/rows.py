@@ -6,12 +6,13 @@ from contextlib import closing
 import numpy as np
 
 from neardup.files.dividing import bytes_of
-from neardup.files.json_lines import sketch_lines
+from neardup.files.row_blocks import sketch_lines
 from neardup.files.sketching import BatchBuilder, ReadTask
 from neardup.model.arrays import Ints
 from neardup.model.batches import Batch, Entries
 from neardup.model.documents import Outcome
 from neardup.readers.formats import json_records
+from neardup.readers.nested import Parsed, nested_records
 from neardup.readers.reading import Reading
 from neardup.readers.stream import FileStream
 from neardup.sketch.digests import digest_of
@@ -30,7 +31,9 @@ def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch]:
         return []
     if digest_of(data) != part.digest:
         return []
-    batch, others = sketch_lines(sketcher, source, json_records.JsonLines.of_part(part, data), task.sketching)
+    (batch,), others = sketch_lines(
+        sketcher, source, json_records.JsonLines.of_part(part, data), task.sketching
+    )
     if (handed_back := part.items - len(batch.entries)) > MOST_HANDED_BACK * part.items:
         return []
     if handed_back:
@@ -39,11 +42,11 @@ def read_part(sketcher: Sketcher, task: ReadTask) -> list[Batch]:
     return [batch]
 
 
-def _read_others(task: ReadTask, lines: Iterable[json_records.Line]) -> Batch:
+def _read_others(task: ReadTask, rows: Iterable[Parsed]) -> Batch:
     reading = Reading(task.sketching, json_records.read, True, part=task.part)
     ((source, _),), builder = task.sources, BatchBuilder(task)
     try:
-        for document in json_records.read_lines(lines, reading, known=True):
+        for document in nested_records(rows, reading, known=True):
             builder.add(source, document.position or 0, document)
     except RecursionError:
         reading.retry = True  # the general path has the words for it

@@ -95,7 +95,7 @@ def read_sources(task: ReadTask) -> Iterator[Batch]:
 def _row_sketcher(task: ReadTask) -> Sketcher | None:
     if not task.sketching.field or task.sketching.archives:  # a member's rows have other labels
         return None
-    from neardup.files.json_lines import row_sketcher
+    from neardup.files.row_blocks import row_sketcher
 
     return row_sketcher(task.sketching, signatures=task.signatures, sets=task.sets)
 
@@ -103,16 +103,13 @@ def _row_sketcher(task: ReadTask) -> Sketcher | None:
 def _read_block(
     sketcher: Sketcher, source: int, whole: Document, reading: Reading, others: "BatchBuilder"
 ) -> Iterator[Batch]:
-    from neardup.files.json_lines import sketch_lines
-    from neardup.readers.formats.json_records import lines_in, read_lines
+    from neardup.files.row_blocks import sketch_block
+    from neardup.readers.nested import nested_records
 
-    block, has_offsets = whole.block, whole.offset is not None
-    lines: Iterable[Any] = lines_in([block.data], block)
-    if block.is_utf8:
-        batch, lines = sketch_lines(sketcher, source, block, reading.sketching, has_offsets=has_offsets)
-        yield from [batch] * bool(len(batch.entries))
-    for document in read_lines(lines, reading, known=True):
-        document.offset = document.offset if has_offsets else None
+    batches, handed_back = sketch_block(sketcher, source, whole, reading)
+    yield from (batch for batch in batches if len(batch.entries))
+    for document in nested_records(handed_back, reading, known=True):
+        document.offset = None if whole.offset is None else document.offset
         others.add(source, document.position or 0, document)
 
 

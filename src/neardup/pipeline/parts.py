@@ -4,7 +4,15 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import accumulate, islice
 
-from neardup.files.dividing import PART_BYTES, DivideTask, Division, divide_file, placed_after, survey_lines
+from neardup.files.dividing import (
+    PART_BYTES,
+    ROW_COST_IN_BYTES,
+    DivideTask,
+    Division,
+    divide_file,
+    placed_after,
+    survey_lines,
+)
 from neardup.files.sketching import ReadTask, RunStage, read_batches
 from neardup.model.batches import Batch
 from neardup.model.documents import Outcome, Part
@@ -54,7 +62,7 @@ def read_parts(
     for wanted in (True, False):
         # Parsing a row or a message again would cost more than keeping its set.
         tasks = [
-            model._replace(sources=[(source, files[source].real)], part=part, sets=True, size=PART_BYTES)
+            model._replace(sources=[(source, files[source].real)], part=part, sets=True, size=_weight(part))
             for (source, part), is_probe in zip(parts, probes, strict=True)
             if is_probe == wanted and source not in failed
         ]
@@ -64,11 +72,15 @@ def read_parts(
             observer.advance(sum(outcome.part.items for outcome in batch.outcomes if outcome.part))
 
 
+def _weight(part: Part) -> int:
+    return max(PART_BYTES, part.items * ROW_COST_IN_BYTES * (part.format == "parquet"))
+
+
 def _read(tasks: list[ReadTask], sketching: Sketching, keeps_sets: bool, run: RunStage) -> Iterator[Batch]:
     """The kernel has the first try at JSON Lines."""
     done = set()
     if of_lines := [task for task in tasks if task.part and task.part.format == "jsonl"]:
-        from neardup.files.json_lines import row_sketcher
+        from neardup.files.row_blocks import row_sketcher
         from neardup.files.rows import read_part
 
         if sketcher := row_sketcher(sketching, signatures=True, sets=keeps_sets):

@@ -48,7 +48,7 @@ class Rereader:
         """The quick way, for rows of divided JSON Lines. It passes over all other documents."""
         if not self.sketching.field:
             return
-        from neardup.files.json_lines import row_sketcher
+        from neardup.files.row_blocks import row_sketcher
         from neardup.files.rows import read_rows_at
 
         if not (sketcher := row_sketcher(self.sketching, signatures=False, sets=True)):

@@ -86,6 +86,9 @@ class Updater:
         alone, dividing = self._read_together(others)
         self._read_alone(alone)
         indivisible = self._read_in_parts(divided + dividing)
+        if indivisible:
+            self.observer.begin("Reading", "files")
+            self.observer.expect(len(indivisible))
         self._read_alone(self._renew(indivisible))
         self._finish()
 

@@ -1,14 +1,16 @@
 """Rows that are trees of values, as in JSON and Parquet, with fields chosen by dotted names."""
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeVar
 
 from neardup.model.documents import Document, Piece
 from neardup.readers.reading import Reading
-from neardup.readers.records import record, report_unknown, wanted_fields
+from neardup.readers.records import Row, record, report_unknown, wanted_fields
 
 ROWS_SEARCHED = 10_000  # for any of the fields, before the file is given up
 ROWS_DESCRIBED = 100
+
+Block = TypeVar("Block")
 
 
 class Parsed(NamedTuple):
@@ -56,6 +58,24 @@ def nested_records(rows: Iterable[Parsed], reading: Reading, *, known: bool = Fa
     reading.retry |= bool(unseen and reading.part)
     if unseen and (present or lacking):
         report_unknown(unseen, present, reading)
+
+
+def records_or_blocks(
+    blocks: Iterator[Block], rows_in: Callable[[Block], Iterable[Parsed]], reading: Reading
+) -> Iterator[Document]:
+    """Rows are parsed here until `reading.blocks` lets the rest pass whole."""
+
+    def first_rows() -> Iterator[Parsed]:
+        for block in blocks:
+            yield from rows_in(block)
+            if reading.blocks and reading.has_fields:
+                return
+
+    if reading.blocks != "always":
+        yield from nested_records(first_rows(), reading)
+    if reading.blocks == "always" or reading.has_fields:
+        # With a label and an offset, so that an outer reader treats it as it would treat a row.
+        yield from (Document(Row(b""), b"", label="#", offset=0, block=block) for block in blocks)
 
 
 def names_in(value: object, prefix: str = "", depth: int = 3) -> Iterator[str]:

@@ -41,11 +41,6 @@ def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(held)
 
 
-def block_document(block: object) -> Document:
-    """It has a label and an offset, so that an outer reader treats it as it would treat a row."""
-    return Document(Row(b""), b"", label="#", offset=0, block=block)
-
-
 def record(
     number: int,
     offset: int | None,

@@ -26,8 +26,8 @@ class Source:
         of_bytes = reading.part if reading.part and reading.part.format != "parquet" else None
         self._stream = FileStream(self._path, *((of_bytes.start, of_bytes.stop) if of_bytes else ()))
         self._open.callback(self._stream.close)
+        reading.file_size = of_bytes.stop - of_bytes.start if of_bytes else self._stream.full_size()
         if self._time_limit is not None:
-            reading.file_size = of_bytes.stop - of_bytes.start if of_bytes else self._stream.full_size()
             reading.time_limit, reading.allow = self._time_limit, self._allow
             self._open.enter_context(self._clock)
             self._allow(0)

@@ -14,7 +14,7 @@ from neardup.model.columns import Strings
 from neardup.model.errors import ClusterError, NeardupError, cause_of
 from neardup.sketch.strings import pieces_of
 
-WIDEST_GAP = 4096
+WIDEST_GAP, LONGEST_READ = 4096, 1 << 30
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,9 @@ class WorkFolder:
         firsts, sizes = starts[runs[:-1]], stops[runs[1:] - 1] - starts[runs[:-1]]
         for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
             file.seek(first)
-            pieces.append(file.read(size))
+            while size > 0 and (piece := file.read(min(size, LONGEST_READ))):
+                pieces.append(piece)
+                size -= len(piece)
         if len(data := b"".join(pieces)) != sizes.sum():
             raise self.damaged()
         if np.array_equal(starts[1:], stops[:-1]):
@@ -105,7 +107,13 @@ class WorkFolder:
 
     @contextmanager
     def _opened(self, name: str) -> Iterator[IO[bytes]]:
-        with self._at(name) as (system, path), system.open(path, "rb", block_size=1 << 20) as file:
+        """On a disk it has no buffer, since most reads are of a few bytes."""
+        with (
+            self._at(name) as (system, path),
+            system.open(path, "rb", block_size=1 << 20)
+            if "://" in self.path
+            else open(path, "rb", 0) as file,
+        ):
             yield file
 
     @contextmanager

@@ -12,7 +12,7 @@ from neardup.sketch.kernel import kernel
 
 Id = str | int
 
-FIRST_ROOM, MOST_LINKS = 64, 2**32 - 2
+FIRST_ROOM, GROWTH, MOST_LINKS = 64, 3, 2**32 - 2
 
 
 class GrowingStore:
@@ -50,10 +50,11 @@ class GrowingStore:
         return ((self._ids[number], own) for number in numbers if (own := self._sets[number]))
 
     def _renew(self) -> None:
-        room = min(2 * len(self.numbers) + FIRST_ROOM, MOST_LINKS // self._bands)
+        room = min(GROWTH * len(self.numbers) + FIRST_ROOM, MOST_LINKS // self._bands)
         if room <= len(self.numbers):
             raise SketchError(f"a collection holds at most {room:,} texts")
-        keys = self._links[:, 0].reshape(-1, self._bands)[list(self.numbers.values())].tobytes()
+        keys = self._links[:, 0].reshape(-1, self._bands)[: len(self._sets)]
+        keys = (keys if len(keys) == len(self.numbers) else keys[list(self.numbers.values())]).tobytes()
         self._make_table(room)
         kernel.add_to_chains(self._heads, self._links, keys, self._bands, 0)
         self._ids, self._sets = list(compress(self._ids, self._sets)), list(filter(None, self._sets))

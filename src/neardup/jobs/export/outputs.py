@@ -8,7 +8,7 @@ from typing import IO
 
 from neardup.readers.formats.compressed import MODULES
 
-GZIP_LEVEL = 6
+GZIP_LEVEL = 4  # nearly three times as fast as 6, for files a few percent larger
 
 
 @contextmanager

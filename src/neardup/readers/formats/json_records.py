@@ -10,9 +10,9 @@ from typing import NamedTuple
 from neardup.model.documents import Document, Part, Piece
 from neardup.model.errors import ReadError
 from neardup.readers.decoding import decode, decode_whole, preview
-from neardup.readers.nested import Parsed, nested_records
+from neardup.readers.nested import Parsed, nested_records, records_or_blocks
 from neardup.readers.reading import NotThisFormat, Reading
-from neardup.readers.records import BLANKS, block_document, split_lines, whole_lines
+from neardup.readers.records import BLANKS, split_lines, whole_lines
 from neardup.readers.stream import Stream
 from neardup.sketch.kernel import kernel
 
@@ -44,30 +44,19 @@ class JsonLines(NamedTuple):
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     if reading.part:  # only UTF-8 is divided
-        return read_lines(lines_in(stream.chunks(), JsonLines.of_part(reading.part, b"")), reading)
+        return nested_records(
+            map(parse_line, _lines(stream.chunks(), JsonLines.of_part(reading.part, b""))), reading
+        )
     start = (preview(stream, reading) or b"").lstrip()
     if re.match(rb"\[\s*\{", start):
         return nested_records(_items(decode_whole(stream, reading), reading), reading)
     if not has_rows(stream, start):
         raise NotThisFormat
-    if reading.blocks:
-        return _in_blocks(_blocks(decode(stream, reading)), reading)
-    return read_lines(lines_in(decode(stream, reading), JsonLines(b"", 1, 1, 0, 0)), reading)
-
-
-def _in_blocks(blocks: Iterator[JsonLines], reading: Reading) -> Iterator[Document]:
-    def first_lines() -> Iterator[Line]:
-        while not reading.has_fields and (block := next(blocks, None)):
-            yield from lines_in([block.data], block)
-
-    if reading.blocks == "with_fields":
-        yield from read_lines(first_lines(), reading)
-    if reading.blocks == "always" or reading.has_fields:
-        yield from map(block_document, blocks)
+    return records_or_blocks(_blocks(decode(stream, reading)), rows_in, reading)
 
 
 def _blocks(chunks: Iterable[bytes]) -> Iterator[JsonLines]:
-    """The first is small, since Python parses it."""
+    """The first is small, since Python looks it through."""
     pieces, row, line, offset = whole_lines(chunks), 1, 1, 0
     cut = (start := next(pieces)).find(b"\n") + 1
     for data in chain([start[:cut], start[cut:]], pieces):
@@ -82,11 +71,11 @@ def has_rows(stream: Stream, start: bytes) -> bool:
     return stream.suffix in (".jsonl", ".ndjson") or bool(re.match(one_line, start))
 
 
-def read_lines(lines: Iterable[Line], reading: Reading, *, known: bool = False) -> Iterator[Document]:
-    return nested_records(map(_parsed, lines), reading, known=known)
+def rows_in(block: JsonLines) -> Iterator[Parsed]:
+    return map(parse_line, _lines([block.data], block))
 
 
-def lines_in(chunks: Iterable[bytes], start: JsonLines) -> Iterator[Line]:
+def _lines(chunks: Iterable[bytes], start: JsonLines) -> Iterator[Line]:
     row, offset = start.first, start.offset
     for line_number, line in enumerate(split_lines(chunks), start.first_line):
         if offset < 0:  # the file's mark
@@ -101,7 +90,7 @@ def _row_in(line: bytes) -> bytes:
     return line.strip(BLANKS).removeprefix(BOM_UTF8)  # joined files have marks inside
 
 
-def _parsed(line: Line) -> Parsed:
+def parse_line(line: Line) -> Parsed:
     raw = _row_in(line.data)
     return Parsed(line.row, f"line {line.number}", raw, *parse_row(raw), line.offset)
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import accumulate
 from typing import IO, Any, NamedTuple
 
@@ -9,9 +10,8 @@ import xxhash
 
 from neardup.model.documents import Document, Part
 from neardup.model.errors import ReadError
-from neardup.readers.nested import Parsed, nested_records
+from neardup.readers.nested import Parsed, records_or_blocks
 from neardup.readers.reading import Reading
-from neardup.readers.records import block_document
 from neardup.readers.stream import CHUNK_BYTES, Stream
 
 ROWS_A_BATCH = 256
@@ -35,21 +35,25 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     with stream.random_access() as file:
         table, part = ParquetFile(file, buffer_size=1 << 20), reading.part
         batches = _batches_in(table, part) if part else table.iter_batches(ROWS_A_BATCH, use_threads=False)
-        if reading.blocks == "always":
-            yield from map(block_document, _blocks(batches, table, reading.first_row))
-        else:
-            yield from nested_records(_rows(batches, file, table, reading), reading)
+        blocks = _blocks(batches, table, reading.first_row)
+        yield from records_or_blocks(blocks, partial(rows_in, part=part), reading)
+        if part and part.digest:  # the file may have changed since it was divided
+            reading.retry |= digest_of_groups(file, table, groups_of(table, part)[0]) != part.digest
 
 
 def _blocks(batches: Iterable[Any], table: Any, first: int) -> Iterator[ParquetBatches]:
-    """The last may be empty."""
-    held, rows, size = [], 0, 0
-    for batch in batches:
-        held.append(batch)
-        rows, size = rows + len(batch), size + batch.get_total_buffer_size()
-        if rows >= ROWS_A_BLOCK or size >= BYTES_A_BLOCK:
-            yield ParquetBatches(held, first, table)
-            held, rows, size, first = [], 0, 0, first + rows
+    """The first is small, since Python looks it through. The last may be empty."""
+    held, rows, size = [], 0, BYTES_A_BLOCK
+    try:
+        for batch in batches:
+            held.append(batch)
+            rows, size = rows + len(batch), size + batch.get_total_buffer_size()
+            if rows >= ROWS_A_BLOCK or size >= BYTES_A_BLOCK:
+                yield ParquetBatches(held, first, table)
+                held, rows, size, first = [], 0, 0, first + rows
+    except Exception:
+        yield ParquetBatches(held, first, table)  # the rows before the damage still count
+        raise
     yield ParquetBatches(held, first, table)
 
 
@@ -58,13 +62,9 @@ def bytes_of_row(values: dict[str, object]) -> bytes:
     return repr(values).encode()
 
 
-def _rows(batches: Iterable[Any], file: IO[bytes], table: Any, reading: Reading) -> Iterator[Parsed]:
-    part = reading.part
-    rows = (row for batch in batches for row in as_python(batch, part))
-    for number, row in enumerate(rows, reading.first_row):
-        yield Parsed(number, f"row {number}", bytes_of_row(row), row)
-    if part and part.digest:  # the file may have changed since it was divided
-        reading.retry |= digest_of_groups(file, table, groups_of(table, part)[0]) != part.digest
+def rows_in(block: ParquetBatches, part: Part | None) -> Iterator[Parsed]:
+    rows = (row for batch in block.batches for row in as_python(batch, part))
+    return (Parsed(n, f"row {n}", bytes_of_row(row), row) for n, row in enumerate(rows, block.first))
 
 
 def groups_of(table: Any, part: Part) -> tuple[range, int]:

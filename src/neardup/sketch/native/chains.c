@@ -7,6 +7,7 @@ static u32 *head_of(const Chains *chains, i64 band, u32 key) {
 
 /* A text has a key and a link for each band. */
 void add_to_chains(const Chains *chains, const u32 *keys, i64 number) {
+    for (i64 band = 0; band < chains->bands; band++) prefetch(head_of(chains, band, keys[band]));
     for (i64 band = 0, at = number * chains->bands; band < chains->bands; band++, at++) {
         u32 *head = head_of(chains, band, keys[band]);
         chains->links[at] = (Link){keys[band], *head};

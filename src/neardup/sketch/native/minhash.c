@@ -70,18 +70,22 @@ i64 count_equal(const u8 *a, const u8 *b, i64 width) {
     return equal;
 }
 
+INLINE void keys_of_some(const u16 *signatures, i64 some, i64 width, i64 bands, i64 rows, int wide, void *out,
+                         i64 first, i64 count) {
+    for (i64 band = 0, at = first; band < bands; band++, at += count) {
+        u64 sums[16] = {0}, weight = GOLDEN;
+        for (i64 slot = band * rows; slot < (band + 1) * rows; slot++) {
+            weight *= SHINGLE_BASE;
+            for (i64 i = 0; i < some; i++) sums[i] += signatures[(first + i) * width + slot] * weight;
+        }
+        if (wide) for (i64 i = 0; i < some; i++) ((u64 *)out)[at + i] = sums[i] >> (64 - WIDE_KEY_BITS);
+        else for (i64 i = 0; i < some; i++) ((u32 *)out)[at + i] = (u32)(sums[i] >> (64 - KEY_BITS));
+    }
+}
+
 /* A row of keys for each band, of 32 bits or `wide`. Sixteen signatures fill a cache line of each row. */
 void band_keys(const u16 *signatures, i64 count, i64 width, i64 bands, i64 rows, int wide, void *out) {
-    for (i64 first = 0; first < count; first += 16)
-        for (i64 band = 0; band < bands; band++) {
-            u64 sums[16] = {0}, weight = GOLDEN;
-            i64 some = LEAST(16, count - first);
-            for (i64 slot = band * rows; slot < (band + 1) * rows; slot++) {
-                weight *= SHINGLE_BASE;
-                for (i64 i = 0; i < some; i++) sums[i] += signatures[(first + i) * width + slot] * weight;
-            }
-            i64 at = band * count + first;
-            if (wide) for (i64 i = 0; i < some; i++) ((u64 *)out)[at + i] = sums[i] >> (64 - WIDE_KEY_BITS);
-            else for (i64 i = 0; i < some; i++) ((u32 *)out)[at + i] = (u32)(sums[i] >> (64 - KEY_BITS));
-        }
+    i64 first = 0;
+    for (; first + 16 <= count; first += 16) keys_of_some(signatures, 16, width, bands, rows, wide, out, first, count);
+    for (; first < count; first++) keys_of_some(signatures, 1, width, bands, rows, wide, out, first, count);
 }
