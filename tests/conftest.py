@@ -12,7 +12,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 LONGEST = ("sanitizers", "test_any_history", "thousand_small_updates", "small_random_corpora", "test_install")
-LEAVE_THREADS = ("test_dask", "test_page")
+LEAVE_THREADS = ("test_dask.py", "test_page.py", "datasets")
 
 
 def pytest_configure():
@@ -27,7 +27,7 @@ def pytest_collection_modifyitems(items):
     Those that leave threads behind come last, since a scan in the same process can then no longer fork.
     """
     items.sort(key=lambda item: not any(name in item.nodeid for name in LONGEST))
-    items.sort(key=lambda item: item.path.stem in LEAVE_THREADS)
+    items.sort(key=lambda item: any(name in item.nodeid for name in LEAVE_THREADS))
     # Each worker starts on an equal stretch of the list, the shortest first, so deal them like cards.
     workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
     items[:] = [item for worker in reversed(range(workers)) for item in items[worker::workers]]

@@ -62,6 +62,5 @@ else:
             found.setdefault((label, kept), []).append(own)
     first = statistics.median(next(iter(found.values())))
     for (label, kept), own in found.items():
-        print(
-            f"{label:42}{statistics.median(own):7.2f} s   x{statistics.median(own) / first:.2f}   kept {kept:,}"
-        )
+        median = statistics.median(own)
+        print(f"{label:42}{median:7.2f} s   x{median / first:.2f}   kept {kept:,}")

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from support.command import dedupe, groups, scan
+from support.command import dedupe, groups, report_of, scan
 from support.texts import lines, text, write
 
 
@@ -75,3 +75,30 @@ def test_a_wrong_or_dangerous_file_is_refused(content, cause):
     assert cause in error
     assert "dedupe.toml" in error
     assert not os.path.exists("x")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"dedupe.toml": "threshold = 0.9\n[rules]\nthreshold = 0.3\njoin-spellings = true"},
+        {"pyproject.toml": "[tool.dedupe]\nthreshold = 0.9\n[tool.dedupe.rules]\nthreshold = 0.3"},
+    ],
+)
+def test_a_command_may_have_a_table_of_its_own(files):
+    write(files | {"baskets": "a b\n"})
+    found = [report_of("rules", "baskets", *more)["settings"]["threshold"] for more in ([], ["-t", "0.5"])]
+    assert (found, threshold()) == ([0.3, 0.5], 0.9)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("[rule]\nthreshold = 0.3", "only a command can have one"),
+        ("[rules]\nthreshold = 30", "threshold"),
+        ("[rules]\nhidden = true", "`dedupe rules` does not take"),
+        ("[export]\noutput = 'x'", "not allowed"),
+    ],
+)
+def test_the_tables_of_other_commands_are_checked_too(table, message):
+    write({"dedupe.toml": table})
+    assert message in dedupe("scan", ".", status=2).err

@@ -95,3 +95,21 @@ def test_real_baskets(real_data, name, threshold, count):
         "pairs"
     ]
     assert count - 1 <= len(pairs) <= count
+
+
+def test_unicode_forms_are_one_item():
+    write({"baskets": "cafe\u0301,milk\n" + "café,milk\n" * 2 + "café,ｍｉｌｋ,cafe\u0301\n"})
+    (pair,) = json.loads((done := dedupe("rules", "baskets", "--format", "json")).out)["pairs"]
+    assert (pair["a"], pair["b"], pair["support"], "warning" in done.err) == ("café", "milk", 4, False)
+
+
+def test_other_spellings_are_joined_only_if_asked():
+    write({"baskets": "MILK.,tea\nMilk,tea\nMilk,tea\nmilk,tea\n"})
+    done = dedupe("rules", "baskets", "--format", "json")
+    assert json.loads(done.out)["pairs"] == []
+    assert "3 items differ" in done.err
+    assert "'MILK.' and 'Milk'; --join-spellings" in done.err
+    (pair,) = json.loads((done := dedupe("rules", "baskets", "--format", "json", "--join-spellings")).out)[
+        "pairs"
+    ]
+    assert (pair["a"], pair["support"], "warning" in done.err) == ("Milk", 4, False)

@@ -22,6 +22,7 @@ from support.cluster import Cluster
 from support.command import dedupe, posix_only, scan
 from support.mail import mbox, message
 from support.pictures import COPIES, saved, scene
+from support.rows import tree, write_rows
 from support.texts import chain, edited, numbered, settle, text, write
 
 pytestmark = [pytest.mark.slow, posix_only]
@@ -128,6 +129,18 @@ def test_export_takes_a_scheduler_and_local_starts_one():
     )
 
 
+def test_the_workers_write_the_shards(cluster):
+    for at, name in enumerate(["a.jsonl", "b.jsonl.gz", "c/d.parquet"]):
+        rows = [{"n": n, "text": f"menu\n\n{each}"} for n, each in enumerate(varied(60))]
+        write_rows(f"in/{name}", rows[at::3])
+    export = ("export", "in", "--field", "text", "--near", "--paragraphs", "--keep-by", "n", "-o")
+    dedupe(*export, "here/")
+    cannot_write = "import neardup.jobs.export.shards as it; it.copy_rows = None"
+    dedupe(*export, "there/", "--scheduler", cluster.address, prelude=cannot_write)
+    assert tree("there") == tree("here") != tree("in")
+    assert sorted(os.listdir()) == ["here", "in", "there"]
+
+
 def test_inputs_and_the_work_folder_may_be_at_a_url(cluster, store):
     import s3fs
 
@@ -141,6 +154,11 @@ def test_inputs_and_the_work_folder_may_be_at_a_url(cluster, store):
     assert json.loads(report) == scan("d")
     again = scan("s3://corpus/d", *there, "--no-index", env=store)["summary"]
     assert (again["read"], bucket.ls("corpus", refresh=True)) == (0, ["corpus/d"])
+    write_rows("rows/a.jsonl.gz", [{"text": each} for each in varied(30)])
+    bucket.put("rows/a.jsonl.gz", "corpus/rows/deep/a.jsonl.gz")
+    dedupe("export", "s3://corpus/rows", "--field", "text", "-o", "there/", *there[:2], env=store)
+    dedupe("export", "rows", "--field", "text", "-o", "here/")
+    assert tree("there") == {"deep/a.jsonl.gz": tree("here")["a.jsonl.gz"]}
     assert "does not" in dedupe("scan", "s3://corpus/none", *there, env=store, status=2).err
     assert "--scheduler" in dedupe("scan", "s3://corpus/d", status=2).err
 

@@ -67,6 +67,14 @@ static void try_columns(const u8 *text, i64 size) {
     CHECK(!memcmp(copy, text, bounds[count]));
     band_keys((u16 *)copy, bounds[count] / 10, 5, 2, 2, 0, keys);
     band_keys((u16 *)copy, bounds[count] / 20, 5, 2, 2, 1, keys);
+    u32 heads[3] = {0}, *own = (u32 *)copy;
+    Chains chains = {heads, malloc(bounds[count] / 8 * 2 * sizeof(Link) + 1), 3, bounds[count] / 8 * 2, 2};
+    Buffer found = {0};
+    for (i64 i = 0; i < bounds[count] / 8; i++) {
+        add_to_chains(&chains, own + 2 * i, i);
+        CHECK(reserve(&found, 0) && find_in_chains(&chains, own + 2 * i, &found) && *(u32 *)found.data == i);
+    }
+    free(found.data), free(chains.links);
     free(copy);
 }
 

@@ -124,11 +124,11 @@ def test_numbering(added, asked):
     assert results[0] == results[1]
 
 
-@given(st.integers(0, 40), st.integers(1, 6), st.integers(1, 5))
-def test_band_keys(count, bands, rows):
+@given(st.integers(0, 40), st.integers(1, 6), st.integers(1, 5), st.sampled_from([np.int32, np.int64]))
+def test_band_keys(count, bands, rows, kind):
     signatures, keys = np.random.default_rng(count).integers(0, 2**16, (count, 31), np.uint16), []
     for each in (compiled, twin):
-        each.band_keys(signatures, 31, bands, rows, out := np.zeros((bands, count), np.int32))
+        each.band_keys(signatures, 31, bands, rows, out := np.zeros((bands, count), kind))
         keys.append(out.tolist())
     assert keys[0] == keys[1]
 
@@ -151,6 +151,21 @@ LINE_PIECES = [
 @given(st.lists(st.sampled_from([*LINE_PIECES, b"x" * 1023])).map(b"".join) | st.text().map(str.encode))
 def test_counting_rows(data):
     assert compiled.count_rows(data) == twin.count_rows(data)
+    places = np.zeros((2, twin.count_rows(data)[1], 4), np.int64)
+    compiled.place_rows(data, places[0]), twin.place_rows(data, places[1])
+    assert places[0].tolist() == places[1].tolist()
+
+
+@given(st.integers(0, 30), st.integers(1, 4), st.integers(1, 9))
+def test_chains(count, bands, heads):
+    keys, results = np.random.default_rng(count).integers(0, 5, (count + 1, bands), np.uint32), []
+    for each in (compiled, twin):
+        table = np.zeros(heads, np.uint32), np.zeros((count * bands, 2), np.uint32)
+        each.add_to_chains(*table, keys[: count // 2].tobytes(), bands, 0)
+        each.add_to_chains(*table, keys[count // 2 : count].tobytes(), bands, count // 2)
+        results.append([each.find_in_chains(*table, keys[-1].tobytes()), *(own.tobytes() for own in table)])
+    assert results[0] == results[1]
+    assert sorted(np.frombuffer(results[0][0], np.uint32)) == np.nonzero(keys[:-1] == keys[-1])[0].tolist()
 
 
 @given(st.lists(st.lists(st.sampled_from([b"a", b"b", b"\0", b"\xff"]), max_size=3).map(b"".join)))
@@ -190,6 +205,9 @@ def ints(*values):
         ("gather", (b"abc", ints(-1), ints(1))),
         ("sort_strings", (b"abc", ints(0, 1, 3), ints(0))),
         ("digest_each", (b"abc", ints(0, 3), np.zeros(15, np.uint8))),
+        ("place_rows", (b"a\n", np.zeros((2, 4), np.int64))),
+        ("add_to_chains", (np.zeros(1, np.uint32), np.zeros(2, np.uint32), bytes(4), 1, 1)),
+        ("find_in_chains", (b"", b"", bytes(4))),
         ("band_keys", (np.zeros(4, np.uint16), 4, 3, 2, np.zeros(3, np.int32))),
         (
             "number_digests",

@@ -19,8 +19,8 @@ from functools import cache
 from importlib import import_module
 
 MESSAGE_BYTES, LONGEST_RUN_SECONDS = 1 << 17, 300
-READ_AT_THE_START = ("PYTHON", "NEARDUP_", "LANG", "LC_")  # by Python, or as the kernel is imported
-LEFT_OUT = ("__main__", "dask", "distributed", "sharding")  # Dask would make each fork slow
+READ_AT_THE_START = ("PYTHON", "NEARDUP_", "FSSPEC_", "LANG", "LC_")  # by Python, or during an import
+LEFT_OUT = ("__main__", "dask")  # Dask would make each fork slow
 LIBRARIES = (
     "chardet concurrent.futures.thread multiprocessing.popen_fork numpy.ma pyarrow.parquet rich.console tqdm"
 )

@@ -53,8 +53,8 @@ class GrowingStore:
         room = min(GROWTH * len(self.numbers) + FIRST_ROOM, MOST_LINKS // self._bands)
         if room <= len(self.numbers):
             raise SketchError(f"a collection holds at most {room:,} texts")
-        keys = self._links[:, 0].reshape(-1, self._bands)[: len(self._sets)]
-        keys = (keys if len(keys) == len(self.numbers) else keys[list(self.numbers.values())]).tobytes()
+        held = self._links[:, 0].reshape(-1, self._bands)[: len(self._sets)]
+        keys = (held if len(held) == len(self.numbers) else held[list(self.numbers.values())]).tobytes()
         self._make_table(room)
         kernel.add_to_chains(self._heads, self._links, keys, self._bands, 0)
         self._ids, self._sets = list(compress(self._ids, self._sets)), list(filter(None, self._sets))

@@ -69,7 +69,7 @@ def plan_for(units: Units, threshold: float, miss_rate: float) -> tuple[Banding,
     A sample tells the cost: embeddings often all point much the same way, and then few bands part them.
     """
     count, dimensions = units.shape
-    if count <= BLOCK or not miss_rate:
+    if count <= SAMPLE or not miss_rate:
         return None
     sample = units[np.random.default_rng(0).choice(count, SAMPLE, replace=False)]
     chances = _chance((sample @ sample.T)[np.triu_indices(SAMPLE, 1)])

@@ -1,6 +1,7 @@
 """Parquet, through pyarrow. Rows that come from Parquet keep their schema, metadata and compression."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice, pairwise
 from typing import IO, Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from neardup.files.blocks.block import RowBlock
 from neardup.jobs.export.values import HeldRows, other_columns
+from neardup.jobs.export.writer import RowWriter
 from neardup.model.arrays import NO_INTS, bounds_of, run_bounds
 from neardup.model.documents import File
 from neardup.model.errors import OutputError
@@ -26,7 +28,7 @@ ARROW_SCHEMA = b"ARROW:schema"
 CODECS = {"UNCOMPRESSED": "NONE", "LZ4_RAW": "LZ4", "UNKNOWN": "LZ4"}  # the last is LZ4 in Hadoop's frames
 
 
-class ParquetWriter:
+class ParquetWriter(RowWriter):
     """A row group ends where one of the input did, or else at GROUP_BYTES."""
 
     def __init__(self, out: IO[bytes]) -> None:
@@ -41,7 +43,7 @@ class ParquetWriter:
     def add(self, block: RowBlock, file: File, encoding: object) -> None:
         if self._writer is None and self._held is None:
             if isinstance(block, ArrowRows):
-                self._start_like(block.file.metadata, block.table.schema)
+                self._start_like(block.file, block.table.schema)
             else:
                 self._held = HeldRows()
         if self._held:
@@ -57,13 +59,22 @@ class ParquetWriter:
         self._write_group()
         self._writer.close()
 
-    def _start_like(self, metadata: Any, schema: Any) -> None:
+    def close(self) -> None:
+        if self._writer:
+            with suppress(OSError, pyarrow.ArrowException):  # only after another error
+                self._writer.close()
+            self._writer.is_open = False  # or it would try again as it is collected
+
+    def _start_like(self, file: Any, schema: Any) -> None:
+        metadata = file.metadata
         columns = [metadata.schema.column(at) for at in range(metadata.num_columns)]
         chunks = (
             list(map(metadata.row_group(0).column, range(len(columns)))) if metadata.num_row_groups else []
         )
         codecs = {each.path_in_schema: CODECS.get(each.compression, each.compression) for each in chunks}
         stored = dict(metadata.metadata or {})
+        # The stored Arrow schema is copied with the rest, unless there are new columns.
+        is_renewed = schema != file.schema_arrow and stored.pop(ARROW_SCHEMA, None) is not None
         self._writer = pyarrow.parquet.ParquetWriter(
             self._out,
             schema,
@@ -74,9 +85,9 @@ class ParquetWriter:
                 each.precision > 0 and "INT" in each.physical_type for each in columns
             ),
             write_page_index=any(each.has_offset_index for each in chunks),
-            store_schema=(has_schema := stored.pop(ARROW_SCHEMA, None) is not None),
+            store_schema=is_renewed,
         )
-        written = (schema.metadata or {}) if has_schema else {}
+        written = (schema.metadata or {}) if is_renewed else {}
         if more := {key: value for key, value in stored.items() if key not in written}:
             self._writer.add_key_value_metadata(more)
 

@@ -12,8 +12,9 @@ from neardup.files.blocks.row_file import RowFile, meeting
 from neardup.jobs.export.exported import Copied, Exported, files_in_order, has_changed, involved, note_ending
 from neardup.jobs.export.outputs import new_file
 from neardup.jobs.export.paragraphs import NO_CUTS, Cuts, cut_paragraphs, find_cuts
-from neardup.jobs.export.rows import RowWriter, writer_for
+from neardup.jobs.export.rows import writer_for
 from neardup.jobs.export.targets import Target, Treatment
+from neardup.jobs.export.writer import RowWriter
 from neardup.jobs.plan import Plan
 from neardup.model.arrays import NO_INTS, Digests, Hashes, Ints, find
 from neardup.model.columns import Strings
@@ -69,12 +70,13 @@ def copy_into_one(
     exported = Exported(plan)
     observer.begin("Writing", "files")
     observer.expect(len(edits))
-    with new_file(draft, target.compression) as out:
-        writer = writer_for(target.format, out, keeps_encoding=len(edits) == 1)
+    with (
+        new_file(draft, target.compression) as out,
+        writer_for(target.format, out, keeps_encoding=len(edits) == 1) as writer,
+    ):
         for each in edits:
             exported.add(each.file, copy_rows(each, lambda _: writer))
             observer.advance(1)
-        writer.finish()
     return exported
 
 

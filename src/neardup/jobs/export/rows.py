@@ -1,26 +1,19 @@
-"""The writers of rows. A row that stays in its format stays byte for byte."""
+"""The writers of rows as text. A row that stays in its format stays byte for byte."""
 
 import re
 from collections.abc import Iterable
 from importlib import import_module
-from typing import IO, Protocol
+from typing import IO
 
 from neardup.files.blocks.block import RowBlock
 from neardup.files.blocks.json_rows import JsonRows
 from neardup.files.blocks.text_rows import TextRows, csv_line
 from neardup.jobs.export.values import HeldRows, as_cell, as_json, other_columns, values_of
+from neardup.jobs.export.writer import Encoding, RowWriter
 from neardup.model.documents import File
 from neardup.model.errors import OutputError
 
-Encoding = tuple[str, bool]  # a codec, and whether there is a byte-order mark
 UTF_8 = ("utf-8", False)
-
-
-class RowWriter(Protocol):
-    def add(self, block: RowBlock, file: File, encoding: Encoding) -> None:
-        """`encoding` is that of the file. An empty block still tells the columns."""
-
-    def finish(self) -> None: ...
 
 
 def writer_for(format: str, out: IO[bytes], *, keeps_encoding: bool) -> RowWriter:
@@ -61,7 +54,7 @@ class TextOutput:
             ) from error
 
 
-class LineWriter:
+class LineWriter(RowWriter):
     def __init__(self, out: TextOutput) -> None:
         self._out = out
 
@@ -77,11 +70,8 @@ class LineWriter:
             for values in values_of(block, file):
                 self._out.write(as_json(values).encode() + b"\n")
 
-    def finish(self) -> None:
-        pass
 
-
-class ArrayWriter:
+class ArrayWriter(RowWriter):
     """For the items of one JSON array."""
 
     def __init__(self, out: TextOutput) -> None:
@@ -100,7 +90,7 @@ class ArrayWriter:
         self._out.write(b"]\n", self._encoding)
 
 
-class CsvWriter:
+class CsvWriter(RowWriter):
     """If the first row comes from such a file, that file's header and separator are used."""
 
     def __init__(self, out: TextOutput, *, tabs: bool) -> None:
@@ -141,6 +131,8 @@ class CsvWriter:
             self._write(self._held.columns)
             for values in self._held:
                 self._write(map(values.get, self._held.columns))
+
+    def close(self) -> None:
         if self._held:
             self._held.close()
 

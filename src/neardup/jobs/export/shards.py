@@ -15,9 +15,10 @@ from neardup.jobs.drafts import draft_beside
 from neardup.jobs.export.exported import Copied, Exported
 from neardup.jobs.export.outputs import new_file
 from neardup.jobs.export.row_copy import FileEdits, copy_rows
-from neardup.jobs.export.rows import RowWriter, writer_for, writer_like
+from neardup.jobs.export.rows import writer_for, writer_like
 from neardup.jobs.export.targets import COMPRESSED, OWN_FORMAT, Target
 from neardup.jobs.export.unfinished import Unfinished
+from neardup.jobs.export.writer import RowWriter
 from neardup.jobs.plan import Plan
 from neardup.model.errors import OutputError, SettingsError, cause_of
 from neardup.model.observer import Observer
@@ -77,20 +78,18 @@ def write_shards(
 
 def write_shard(task: ShardTask) -> Iterator[Copied]:
     """It may be run twice, even at once."""
-    draft, format, writers = draft_beside(task.path), task.target.format, list[RowWriter]()
+    draft, format = draft_beside(task.path), task.target.format
 
     def open_writer(first: RowBlock) -> RowWriter:
         compression = "" if format == "parquet" else _compression_of(task.edits.file.real)
         out = stack.enter_context(new_file(draft, compression))
-        own = format == OWN_FORMAT
-        writers.append(writer_like(first, out) if own else writer_for(format, out, keeps_encoding=True))
-        return writers[0]
+        if format == OWN_FORMAT:
+            return stack.enter_context(writer_like(first, out))
+        return stack.enter_context(writer_for(format, out, keeps_encoding=True))
 
     try:
         with ExitStack() as stack:
             copied = copy_rows(task.edits, open_writer)
-            for writer in writers:
-                writer.finish()
         if copied.has_any:
             os.replace(draft, task.path)
         with open(f"{task.path}.json", "w") as receipt:
