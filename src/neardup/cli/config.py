@@ -24,7 +24,7 @@ ALLOWED = frozenset((
     "lines", "keep-quotes", "encoding", "raw", "code", "time-limit", "passages", "all-files", "since",
     "images", "ocr", "ocr-language", "no-text", "format",
     "all", "no-index", "wait", "jobs", "quiet", "verbose", "sketch", "signature-size", "error",
-    "miss-rate", "bands", "rows", "min-support", "edited", "within-files", "join-spellings",
+    "miss-rate", "bands", "rows", "min-support", "edited", "within-files", "join-spellings", "keep-by",
 ))
 # fmt: on
 
