@@ -1,3 +1,6 @@
+import dataclasses
+import json
+import pickle
 import subprocess
 import sys
 import tracemalloc
@@ -22,6 +25,7 @@ COLUMNS = {
     "pandas with ArrowDtype": pandas.Series(TEXTS, dtype=pandas.ArrowDtype(pyarrow.string())),
     "categories": pandas.Series(TEXTS, dtype="category"),
     "polars": polars.concat([polars.Series(TEXTS[:3]), polars.Series(TEXTS[3:])]),
+    "polars objects": polars.Series(TEXTS, dtype=polars.Object),
     "polars categories": polars.Series(TEXTS, dtype=polars.Categorical),
     "slice": pyarrow.array(["x", *TEXTS, "y"])[1:-1],
     "chunks": pyarrow.chunked_array([ARRAY[:4], ARRAY[:0], ARRAY[4:5], ARRAY[5:]]),
@@ -63,7 +67,7 @@ def test_a_column_with_no_text(empty):
     ("wrong", "message"),
     [
         (pyarrow.array([1]), "int64, not of strings"),
-        (polars.Series([1]), "Int64, not of strings"),
+        (polars.Series([1]), "id 0 is of type int"),
         (pandas.Series(["a", 1], index=["x", "y"]), "id 'y' is of type int"),
         (pandas.DataFrame({"t": ["a"]}), "one column"),
         (polars.DataFrame({"t": ["a"]}), "one column"),
@@ -111,3 +115,15 @@ def test_polars_needs_no_pyarrow():
     script = "import sys; sys.modules['pyarrow'] = None; import neardup, polars;"
     script += "print(neardup.find_duplicates(polars.Series(['a', 'A'])).keep.tolist())"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[True, False]"
+
+
+def test_chunks_may_each_have_a_full_dictionary():
+    kind = pyarrow.dictionary(pyarrow.int8(), pyarrow.string())
+    chunks = [pyarrow.array([f"row {n}" for n in range(first, first + 100)], kind) for first in (0, 99)]
+    assert neardup.find_duplicates(pyarrow.chunked_array(chunks)).duplicates == [100]
+
+
+def test_the_arrays_survive_pickling_and_leave_the_rest_fit_for_json():
+    result = neardup.find_duplicates(["a", "A"])
+    assert pickle.loads(pickle.dumps(result)).keep.tolist() == [True, False]
+    assert json.loads(json.dumps(dataclasses.asdict(result)))["summary"]["duplicates"] == 1

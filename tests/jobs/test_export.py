@@ -174,3 +174,12 @@ def test_what_cannot_be_carried_over_stops_the_export(files, more):
     write(files, "d")
     assert "d/a." in dedupe("export", "d", *more, status=2).err
     assert os.listdir() == ["d"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_a_file_with_no_rows_does_not_set_the_columns(kind):
+    write({"a.csv": "other,text\n"})
+    pyarrow.parquet.write_table(pyarrow.table({"text": pyarrow.array([], "string")}), "b.parquet")
+    write_rows(f"c.{kind}", ROWS[:2])
+    done = dedupe("export", "a.csv", "b.parquet", f"c.{kind}", "--field", "text", "-o", f"out.{kind}")
+    assert (numbers_in(f"out.{kind}"), "left out 2 files" in done.err) == ([1, 2], True)

@@ -53,7 +53,8 @@ def test_a_wrong_name_and_values_that_have_no_order_are_refused():
 
 @pytest.mark.parametrize("flags", ["--mark", "--paragraphs", "--keep-by q"])
 def test_they_are_for_fields(flags):
-    write({"a.txt": "one"})
+    write({"a.txt": "one", "dedupe.toml": "keep-by = 'score'"})
+    dedupe("export", "a.txt", "--lines", "-o", "fine")
     assert "rows of --field" in dedupe("export", "a.txt", "--lines", "-o", "b", *flags.split(), status=2).err
 
 

@@ -93,12 +93,54 @@ def test_names_start_below_the_folder_that_holds_every_path():
         assert list(tree(out)) == names
 
 
-def test_lines_and_conversion():
+def test_a_format_may_be_named_but_a_folder_converts_nothing():
     shards(NAMES[:2])
-    dedupe(*EXPORT, "--format", "parquet")
-    assert {name: numbers_in(f"out/{name}") for name in tree("out")} == {"a.parquet": [0], "b.parquet": [10]}
-    write_rows("in/a.csv", [{"n": 1, "text": "x"}])
-    assert "both become 'a.tsv'" in dedupe(*EXPORT[:-1], "tsv/", "--format", "tsv", status=2).err
+    assert "each file keeps its format" in dedupe(*EXPORT, "--format", "parquet", status=2).err
+    dedupe(*EXPORT, "--format", "jsonl")
+    assert list(tree("out")) == NAMES[:2]
+
+
+@posix_only
+def test_a_folder_of_links_is_no_empty_data_set():
+    shards(NAMES[:1])
+    os.rename("in/a.jsonl", "blob"), os.symlink("../blob", "in/a.jsonl")
+    assert "(skipped: 1 symlink); --follow-symlinks" in dedupe(*EXPORT, status=2).err
+    dedupe(*EXPORT, "--follow-symlinks")
+    assert numbers_in("out/a.jsonl") == [0]
+
+
+@pytest.mark.parametrize("last", [datetime.datetime(9999, 12, 31), datetime.datetime(2024, 1, 1)])
+def test_the_times_of_spark_keep_their_values(last):
+    os.mkdir("in")
+    times = [datetime.datetime(2020, 1, 2, 3, 4, 5, 6), None, last]
+    table = pyarrow.table(
+        {"text": ["a", "a", "b"], "at": [[{"x": each}] for each in times], "until": times[::-1]}
+    )
+    pyarrow.parquet.write_table(
+        table, "in/a.parquet", use_deprecated_int96_timestamps=True, store_schema=False
+    )
+    dedupe(*EXPORT)
+    found = pyarrow.parquet.read_table("out/a.parquet", coerce_int96_timestamp_unit="us")
+    assert found.to_pylist() == table.to_pylist()[::2]
+
+
+def test_what_parquet_cannot_keep_gets_a_warning():
+    import duckdb
+    import pandas
+
+    os.mkdir("in")
+    usual = "'a' AS text, 1 AS n, 2::UTINYINT AS u, 1.5 AS d, [now()] AS l, uuid() AS id, TIME '12:00' AS t"
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+        database.sql(f"COPY (SELECT {usual}, INTERVAL 3 DAY AS wait) TO 'in/a.parquet'")
+    for name, index in (("b", pandas.RangeIndex(2)), ("c", pandas.RangeIndex(7, 9))):
+        pandas.DataFrame({"text": [name] * 2}, index).to_parquet(f"in/{name}.parquet")
+    assert sorted(line[:62] for line in dedupe(*EXPORT).err.splitlines() if line.startswith("warning")) == [
+        "warning: in/a.parquet: the column 'wait' is INTERVAL, which py",
+        "warning: in/c.parquet: its pandas index is stored as a range, ",
+    ]
+
+
+def test_lines():
     write({"a.txt": "one\n\none\ntwo", "b.gz": gzip.compress(b"two\nthree\n")}, "lines")
     dedupe("export", "lines", "--lines", "-o", "less/")
     assert (tree("less")["a.txt"], gzip.decompress(tree("less")["b.gz"])) == (b"one\n\n", b"two\nthree\n")

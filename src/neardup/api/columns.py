@@ -45,10 +45,14 @@ class TextColumn:
     def _of_buffers(self) -> Iterator[Strings] | None:
         texts = self._texts
         if _is_a("polars", "Series", texts):
-            return _of_polars(texts)
+            polars = sys.modules["polars"]
+            return (
+                _of_polars(texts) if texts.dtype in (polars.String, polars.Categorical, polars.Enum) else None
+            )
         if _is_a("pandas", "Series", texts):
             is_in_arrow = getattr(texts.dtype, "storage", "").startswith("pyarrow")
-            return _of_arrow([texts.array.__arrow_array__()]) if is_in_arrow else None
+            array = texts.array.__arrow_array__() if is_in_arrow else None
+            return _of_arrow([array]) if is_in_arrow and _holds_strings(array) else None
         if _is_a("datasets", "Column", texts):
             return _of_dataset(texts)
         if _is_arrow(texts):
@@ -93,19 +97,28 @@ def _is_missing(value: object) -> bool:
     )
 
 
+def _holds_strings(array: Any) -> bool:
+    import pyarrow
+
+    kind = array.type.value_type if pyarrow.types.is_dictionary(array.type) else array.type
+    return kind in (pyarrow.string(), pyarrow.large_string(), pyarrow.string_view(), pyarrow.null())
+
+
 def _of_arrow(arrays: Iterable[Any]) -> Iterator[Strings]:
     """Plain strings stay where they lie, in memory or in a mapped file."""
     import pyarrow
 
     plain = pyarrow.string(), pyarrow.large_string()
+
+    def as_plain(chunk: Any) -> Any:
+        if pyarrow.types.is_dictionary(chunk.type):
+            return chunk.dictionary.cast(plain[1]).take(chunk.indices)
+        return chunk if chunk.type in plain else chunk.cast(plain[1])
+
     for array in arrays:
-        kind = array.type.value_type if pyarrow.types.is_dictionary(array.type) else array.type
-        if kind not in (*plain, pyarrow.string_view(), pyarrow.null()):
+        if not _holds_strings(array):
             raise SettingsError(f"the column is of type {array.type}, not of strings")
-        for chunk in _worthwhile(getattr(array, "chunks", [array])):
-            if pyarrow.types.is_dictionary(chunk.type):
-                chunk = chunk.dictionary.cast(plain[1]).take(chunk.indices)
-            chunk = chunk if chunk.type in plain else chunk.cast(plain[1])
+        for chunk in _worthwhile(list(map(as_plain, getattr(array, "chunks", [array])))):
             chunk = chunk.fill_null("") if chunk.null_count else chunk
             _, offsets, data = chunk.buffers()
             bounds = np.frombuffer(offsets, np.int32 if chunk.type == plain[0] else np.int64)
@@ -134,8 +147,6 @@ def _of_dataset(column: Any) -> Iterator[Strings] | None:
 def _of_polars(series: Any) -> Iterator[Strings]:
     """Its strings do not lie end to end, so they are copied. That needs no pyarrow."""
     polars = sys.modules["polars"]
-    if series.dtype not in (polars.String, polars.Categorical, polars.Enum, polars.Null):
-        raise SettingsError(f"the column is of type {series.dtype}, not of strings")
     texts = series.cast(polars.String).fill_null("")
     lengths = texts.str.len_bytes().to_numpy().astype(np.int64)
     for some in _cuts(lengths):

@@ -8,7 +8,7 @@ import numpy as np
 
 from neardup.api.columns import TextColumn
 from neardup.api.options import Listener, Progress, TextOptions, checked
-from neardup.api.values import Cluster, Member, Pair, Result
+from neardup.api.values import Cluster, Member, Pair, Result, with_arrays
 from neardup.match.catalog import Catalog
 from neardup.match.clusters import NO_VIA, Membership, find_clusters
 from neardup.match.document_pairs import document_pairs
@@ -63,7 +63,7 @@ def find_duplicates(
         "redundant_bytes": sum(map(_redundant_bytes, clusters)),
         "skipped": {"empty": skipped} if (skipped := column.count - len(places)) else {},
     }
-    return Result(clusters, listed, summary, keep=keep, labels=labels)
+    return with_arrays(Result(clusters, listed, summary), keep, labels)
 
 
 def jaccard(

@@ -47,7 +47,7 @@ class Match:
     identical: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Result:
     clusters: list[Cluster]
     pairs: list[Pair] | None  # every match, if asked for
@@ -55,11 +55,24 @@ class Result:
     folders: list[dict[str, Any]] = field(default_factory=list)
     errors: list[dict[str, str]] = field(default_factory=list)  # each with a path and a reason
     warnings: list[str] = field(default_factory=list)
-    # From `find_duplicates`, one for each text. A label is a place in `clusters`, or -1.
-    keep: Flags = field(default_factory=lambda: np.empty(0, np.bool_), compare=False, repr=False)
-    labels: Ints = field(default_factory=lambda: NO_INTS, compare=False, repr=False)
+    _arrays = np.empty(0, np.bool_), NO_INTS  # not a field, so that `asdict` gives only what JSON can hold
+
+    @property
+    def keep(self) -> Flags:
+        """From `find_duplicates`, for each text: is it kept?"""
+        return self._arrays[0]
+
+    @property
+    def labels(self) -> Ints:
+        """Likewise the place of its cluster in `clusters`, or -1."""
+        return self._arrays[1]
 
     @property
     def duplicates(self) -> list[Any]:
         """The ids of the members that are not kept."""
         return [member.id for cluster in self.clusters for member in cluster.members if not member.keep]
+
+
+def with_arrays(result: Result, keep: Flags, labels: Ints) -> Result:
+    vars(result)["_arrays"] = keep, labels
+    return result

@@ -78,6 +78,9 @@ def export(paths: tuple[str, ...], **options: Any) -> int:
     Only true copies are dropped, unless --near is given. The input is never changed, and OUT must be new.
     """
     console = console_for(options)
+    source = click.get_current_context().get_parameter_source("keep_by")
+    if not options["field"] and source != click.core.ParameterSource.COMMANDLINE:
+        options["keep_by"] = None
     inputs, settings = shared.inputs_from(paths, options), shared.settings_from(options)
     out, dropped = options["output"], options["dropped"]
     if settings.sketching.archives or (settings.sketching.raw and not settings.sketching.lines):
@@ -116,6 +119,7 @@ def _remarks(exported: "Exported", target: Target, treatment: Treatment) -> Iter
     if left_out:
         names = ", ".join(left_out[:FILES_NAMED]) + (", ..." if len(left_out) > FILES_NAMED else "")
         yield "warning", f"left out {counted(len(left_out), 'file')} with no {noun}s to export: {names}"
+    yield from (("warning", f"{path}: {loss}") for loss, path in exported.losses.items())
     yield from resend_warnings(plan, plan)
     dropped = f"marked {len(plan):,} to drop" if treatment.mark else f"dropped {len(plan):,}"
     if differing := summary_record(plan)["differ_in_other_columns"]:

@@ -1,6 +1,7 @@
 """The order of a field's values, for --keep-by: as numbers, as dates, or else as text."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -11,17 +12,22 @@ from typing import Any
 from neardup.model.errors import NeardupError
 
 MISSING = frozenset(("", "-", "?", "na", "n/a", "#n/a", "nan", "nat", "none", "null", "\\n"))
+MISSING |= {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}  # as spreadsheets save them
+SPELT_DATES = ("%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
 NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,9})?|inf(?:inity)?)")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 WITH_COMMA = re.compile(r"[+-]?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+),\d+(?:e[+-]?\d{1,9})?")
 YEAR_FIRST = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?)([t ].*)?)?")
-YEAR_LAST = re.compile(r"\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: .*)?")
+YEAR_LAST = re.compile(r"\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: .*)?|\d\d?:\d\d\S* ?[ap]m")
 MONTH = re.compile(r"(?=.*\d).*\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\b[ ./-]+\d.*")
 
 
 def ranks_of(values: Mapping[int, str], name_of: Callable[[int], str]) -> dict[int, int]:
     """The lowest value has rank 0, and a missing one none. Values whose order is in doubt are refused."""
-    plain = {key: value.strip().lower().replace("\u2212", "-") for key, value in values.items()}
+    plain = {
+        key: unicodedata.normalize("NFKC", value).strip().lower().replace("\u2212", "-")
+        for key, value in values.items()
+    }
     holders = {text: key for key, text in reversed(plain.items()) if text not in MISSING}
     has_commas = any(
         WITH_COMMA.fullmatch(each := _bare(text)) and not GROUPED.fullmatch(each) for text in holders
@@ -57,7 +63,8 @@ def _ordered(text: str, has_commas: bool) -> tuple[str, Any]:
         return "number", Decimal(number) / 100 if text.endswith("%") else Decimal(number)
     if YEAR_FIRST.fullmatch(text) or YEAR_LAST.fullmatch(text) or MONTH.fullmatch(text[:40]):
         with suppress(ValueError, OverflowError):
-            return "date", _date(text)
+            # Python's times end at microseconds.
+            return "date", (_date(text), "".join(re.findall(r"\.\d{6}(\d+)", text)).rstrip("0"))
         return "doubtful date", None
     # Digits count by their value, so that v10 follows v9.
     runs = re.split(r"([0-9]{1,100})", text)
@@ -74,5 +81,8 @@ def _date(text: str) -> datetime:
         time = re.sub(r" ?utc$", "z", time or "").upper()
         date = datetime.fromisoformat(f"{year}-{month:0>2}-{day or 1:0>2}{time}")
     else:
+        for form in SPELT_DATES:
+            with suppress(ValueError):
+                return datetime.strptime(text, form).replace(tzinfo=UTC)
         date = parsedate_to_datetime(text)
     return date if date.tzinfo else date.replace(tzinfo=UTC)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import zipfile
 from contextlib import suppress
 from typing import Any
@@ -22,6 +23,8 @@ def save_collection(path: str, options: dict[str, Any], items: list[tuple[Id, by
     draft = f"{(target := os.path.realpath(path))}.{os.urandom(6).hex()}.tmp"
     try:
         with open(draft, "xb") as file:
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, draft)
             with zipfile.ZipFile(file, "w") as archive:
                 archive.writestr(HEADER, json.dumps(header))
                 with archive.open(SETS, "w", force_zip64=True) as sets:

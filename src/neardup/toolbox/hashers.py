@@ -83,7 +83,7 @@ class RandomHyperplanes(Hasher):
     def __init__(self, dimensions: int, *, size: int = SIZE, seed: int = 0) -> None:
         super().__init__(size=size, seed=seed)
         self.dimensions = _checked_dimensions(dimensions)
-        seeds = _seeds(seed, size * dimensions).reshape(size, dimensions)
+        seeds = _seeds(self.seed, self.size * self.dimensions).reshape(self.size, -1)
         normal = np.sqrt(-2 * np.log(_uniform(seeds, 0))) * np.cos(2 * np.pi * _uniform(seeds, 1))
         self.normals: NDArray[np.float32] = normal.astype(np.float32)
 

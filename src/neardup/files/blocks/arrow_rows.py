@@ -29,12 +29,13 @@ class ArrowRows(RowBlock):
     positions: Ints
     table: Any
     file: Any  # the ParquetFile
+    as_scanned: list[Any] | None  # its batches, where those differ
     format: str = "parquet"
 
     @classmethod
     def of(cls, block: ParquetBatches) -> Self:
         table = pyarrow.Table.from_batches(block.batches, block.file.schema_arrow)
-        return cls(block.first - 1 + np.arange(len(table)), table, block.file)
+        return cls(block.first - 1 + np.arange(len(table)), table, block.file, block.as_scanned)
 
     def has_digests(self, rows: Ints, digests: Digests) -> Flags:
         def are_same(values: Sequence[Any]) -> Flags:
@@ -43,7 +44,7 @@ class ArrowRows(RowBlock):
         if (same := are_same(self.parsed(rows))).all():
             return same
         # A value that Python has no type for turns its column into text, in the whole of its batch.
-        whole = list(self.values())
+        whole = list(_values(pyarrow.Table.from_batches(self.as_scanned) if self.as_scanned else self.table))
         return are_same([whole[row] for row in rows.tolist()])
 
     def parsed(self, rows: Ints) -> list[object]:

@@ -22,6 +22,7 @@ class Copied:
     paragraphs_cut: int = 0
     emptied: int = 0  # texts of which no paragraph is left
     problems: list[str] = field(default_factory=list)
+    losses: list[str] = field(default_factory=list)
     is_explained: bool = False  # the scan has said why it has none
 
 
@@ -32,6 +33,7 @@ class Exported:
     paragraphs_cut: int = 0
     emptied: int = 0
     left_out: list[str] = field(default_factory=list)  # files that hold nothing of the kind that is written
+    losses: dict[str, str] = field(default_factory=dict)  # each with the first file that it is true of
     merged_folders: int = 0  # of mail, which are now one mbox
     shards: int | None = None
     resumed: int = 0  # shards that an earlier run wrote
@@ -43,6 +45,7 @@ class Exported:
         self.written += copied.written
         self.paragraphs_cut += copied.paragraphs_cut
         self.emptied += copied.emptied
+        self.losses = dict.fromkeys(copied.losses, file.shown) | self.losses
         problems = (Problem(file.shown, reason) for reason in copied.problems)
         self.plan.errors += [problem for problem in problems if problem not in self._known_errors]
         if not copied.has_any and not copied.is_explained:

@@ -19,13 +19,12 @@ try:
     import pyarrow.parquet
 
     from neardup.files.blocks.arrow_rows import ArrowRows
+    from neardup.jobs.export.parquet_layout import losses_of, writer_like
 except ImportError as error:
     raise OutputError("writing Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
 
 GROUP_BYTES = 64 << 20
 ROWS_CONVERTED_TOGETHER = 4096
-ARROW_SCHEMA = b"ARROW:schema"
-CODECS = {"UNCOMPRESSED": "NONE", "LZ4_RAW": "LZ4", "UNKNOWN": "LZ4"}  # the last is LZ4 in Hadoop's frames
 
 
 class ParquetWriter(RowWriter):
@@ -43,7 +42,7 @@ class ParquetWriter(RowWriter):
     def add(self, block: RowBlock, file: File, encoding: object) -> None:
         if self._writer is None and self._held is None:
             if isinstance(block, ArrowRows):
-                self._start_like(block.file, block.table.schema)
+                self._writer = writer_like(block.file, block.table.schema, self._out)
             else:
                 self._held = HeldRows()
         if self._held:
@@ -52,6 +51,9 @@ class ParquetWriter(RowWriter):
             self._add_rows(block)
         elif len(block):
             raise other_columns(file)
+
+    def losses(self, *, is_whole: bool) -> list[str]:
+        return losses_of(self._input, is_whole=is_whole) if self._input else []
 
     def finish(self) -> None:
         if self._writer is None:
@@ -64,32 +66,6 @@ class ParquetWriter(RowWriter):
             with suppress(OSError, pyarrow.ArrowException):  # only after another error
                 self._writer.close()
             self._writer.is_open = False  # or it would try again as it is collected
-
-    def _start_like(self, file: Any, schema: Any) -> None:
-        metadata = file.metadata
-        columns = [metadata.schema.column(at) for at in range(metadata.num_columns)]
-        chunks = (
-            list(map(metadata.row_group(0).column, range(len(columns)))) if metadata.num_row_groups else []
-        )
-        codecs = {each.path_in_schema: CODECS.get(each.compression, each.compression) for each in chunks}
-        stored = dict(metadata.metadata or {})
-        # The stored Arrow schema is copied with the rest, unless there are new columns.
-        is_renewed = schema != file.schema_arrow and stored.pop(ARROW_SCHEMA, None) is not None
-        self._writer = pyarrow.parquet.ParquetWriter(
-            self._out,
-            schema,
-            compression=codecs if len({*codecs.values()}) > 1 else next(iter(codecs.values()), "SNAPPY"),
-            use_deprecated_int96_timestamps=any(each.physical_type == "INT96" for each in columns),
-            use_compliant_nested_type=not any(".list.item" in each.path for each in columns),
-            store_decimal_as_integer=any(
-                each.precision > 0 and "INT" in each.physical_type for each in columns
-            ),
-            write_page_index=any(each.has_offset_index for each in chunks),
-            store_schema=is_renewed,
-        )
-        written = (schema.metadata or {}) if is_renewed else {}
-        if more := {key: value for key, value in stored.items() if key not in written}:
-            self._writer.add_key_value_metadata(more)
 
     def _add_rows(self, block: ArrowRows) -> None:
         if block.file is not self._input:

@@ -75,22 +75,23 @@ def copy_into_one(
         writer_for(target.format, out, keeps_encoding=len(edits) == 1) as writer,
     ):
         for each in edits:
-            exported.add(each.file, copy_rows(each, lambda _: writer))
+            exported.add(each.file, copy_rows(each, lambda _: writer, False))
             observer.advance(1)
     return exported
 
 
-def copy_rows(edits: FileEdits, open_writer: Callable[[RowBlock], RowWriter]) -> Copied:
-    """The writer is opened for the first block, if there is one."""
+def copy_rows(edits: FileEdits, open_writer: Callable[[RowBlock], RowWriter], even_if_empty: bool) -> Copied:
+    """The writer is opened for the first block. A file with no rows must not set another's columns."""
     file, copied, writer, met = edits.file, Copied(), None, 0
     rows = RowFile(file.real, edits.sketching)
-    for block in rows.blocks():
+    for block in rows.blocks() if even_if_empty else filter(len, rows.blocks()):
         checked, places = meeting(block, edits.checked)
         met += int(block.has_digests(checked, edits.digests[places]).sum()) if len(checked) else 0
         writer, block = writer or open_writer(block), _edited(block, edits, copied)
         writer.add(block, file, rows.reading.encoding)
         copied.has_any, copied.written = True, copied.written + len(block)
     note_ending(file, rows.reading, copied)
+    copied.losses = writer.losses(is_whole=edits.treatment.mark or not len(edits.dropped)) if writer else []
     # Any row at all may be the one that keeps a paragraph.
     if met < len(edits.checked) or (edits.treatment.paragraphs and _was_written_to(file)):
         raise has_changed(file)

@@ -26,9 +26,9 @@ def writer_for(format: str, out: IO[bytes], *, keeps_encoding: bool) -> RowWrite
     return ArrayWriter(text) if format == "json" else LineWriter(text)
 
 
-def writer_like(block: RowBlock, out: IO[bytes]) -> RowWriter:
+def format_of(block: RowBlock) -> str:
     has_tabs = isinstance(block, TextRows) and block.header and block.header.delimiter == "\t"
-    return writer_for("tsv" if has_tabs else block.format, out, keeps_encoding=True)
+    return "tsv" if has_tabs else block.format
 
 
 class TextOutput:

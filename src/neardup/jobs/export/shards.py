@@ -3,7 +3,6 @@
 import json
 import os
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict
@@ -15,8 +14,8 @@ from neardup.jobs.drafts import draft_beside
 from neardup.jobs.export.exported import Copied, Exported
 from neardup.jobs.export.outputs import new_file
 from neardup.jobs.export.row_copy import FileEdits, copy_rows
-from neardup.jobs.export.rows import writer_for, writer_like
-from neardup.jobs.export.targets import COMPRESSED, OWN_FORMAT, Target
+from neardup.jobs.export.rows import format_of, writer_for
+from neardup.jobs.export.targets import OWN_FORMAT, Target
 from neardup.jobs.export.unfinished import Unfinished
 from neardup.jobs.export.writer import RowWriter
 from neardup.jobs.plan import Plan
@@ -49,6 +48,10 @@ def write_shards(
     runner: Runner,
     observer: Observer,
 ) -> Exported:
+    if not edits:
+        skipped = ", ".join(f"{count:,} {reason}" for reason, count in plan.skipped.items())
+        advice = "; --follow-symlinks follows links" * ("symlink" in plan.skipped)
+        raise SettingsError(f"there is no file to export{f' (skipped: {skipped})' * bool(skipped)}{advice}")
     base = _common_folder(inputs)
     tasks = [
         ShardTask(
@@ -70,26 +73,26 @@ def write_shards(
     for task in tasks:
         exported.add(task.edits.file, done[task.path])
     shards = [task for task in tasks if done[task.path].has_any]
-    for name, _ in filter(lambda both: both[1] > 1, Counter(task.name for task in shards).items()):
-        raise SettingsError(f"two inputs would both become '{name}'; without --format each keeps its name")
     folder.shards, exported.shards = {task.name: task.path for task in shards}, len(shards)
     return exported
 
 
 def write_shard(task: ShardTask) -> Iterator[Copied]:
     """It may be run twice, even at once."""
-    draft, format = draft_beside(task.path), task.target.format
+    draft, file = draft_beside(task.path), task.edits.file
 
     def open_writer(first: RowBlock) -> RowWriter:
-        compression = "" if format == "parquet" else _compression_of(task.edits.file.real)
-        out = stack.enter_context(new_file(draft, compression))
-        if format == OWN_FORMAT:
-            return stack.enter_context(writer_like(first, out))
-        return stack.enter_context(writer_for(format, out, keeps_encoding=True))
+        if task.target.format not in (OWN_FORMAT, own := format_of(first)):
+            raise SettingsError(
+                f"'{file.shown}' is {own}, and in a folder each file keeps its format; leave out --format, "
+                "or name one file for OUT"
+            )
+        out = stack.enter_context(new_file(draft, _compression_of(file.real)))
+        return stack.enter_context(writer_for(own, out, keeps_encoding=True))
 
     try:
         with ExitStack() as stack:
-            copied = copy_rows(task.edits, open_writer)
+            copied = copy_rows(task.edits, open_writer, True)
         if copied.has_any:
             os.replace(draft, task.path)
         with open(f"{task.path}.json", "w") as receipt:
@@ -137,9 +140,4 @@ def _name_of(edits: FileEdits, base: list[str], target: Target) -> str:
     parts = _parts(edits.file.shown)
     if {os.curdir, os.pardir} & {*parts}:  # an object store allows them
         raise SettingsError(f"'{edits.file.shown}' has a name that would lead out of '{target.path}'")
-    name = os.path.join(*parts[min(len(base), len(parts) - 1) :])
-    if target.format in (OWN_FORMAT, "lines"):
-        return name
-    stem, suffix = os.path.splitext(name)
-    stem, packing = (os.path.splitext(stem)[0], suffix) if suffix.lower() in COMPRESSED else (stem, "")
-    return f"{stem}.{target.format}{packing * (target.format != 'parquet')}"
+    return os.path.join(*parts[min(len(base), len(parts) - 1) :])

@@ -15,6 +15,10 @@ class RowWriter(ABC):
     def add(self, block: RowBlock, file: File, encoding: Encoding) -> None:
         """`encoding` is that of the file. An empty block still tells the columns."""
 
+    def losses(self, *, is_whole: bool) -> list[str]:
+        """What it cannot keep of the last input, of whose rows it has been given all or not."""
+        return []
+
     def finish(self) -> None:
         return
 

@@ -24,6 +24,7 @@ class ParquetBatches(NamedTuple):
     batches: list[Any]
     first: int  # the number of its first row, from 1
     file: Any  # the ParquetFile
+    as_scanned: list[Any] | None = None  # where a scan takes the digests from other values
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Document]:
@@ -36,9 +37,28 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
         table, part = ParquetFile(file, buffer_size=1 << 20), reading.part
         batches = _batches_in(table, part) if part else table.iter_batches(ROWS_A_BATCH, use_threads=False)
         blocks = _blocks(batches, table, reading.first_row)
+        if reading.blocks == "always" and (coarser := _for_far_dates(file, table)):
+            again = _blocks(coarser.iter_batches(ROWS_A_BATCH, use_threads=False), coarser, 1)
+            blocks = (new._replace(as_scanned=old.batches) for new, old in zip(again, blocks, strict=True))
         yield from records_or_blocks(blocks, partial(rows_in, part=part), reading)
         if part and part.digest:  # the file may have changed since it was divided
             reading.retry |= digest_of_groups(file, table, groups_of(table, part)[0]) != part.digest
+
+
+def _for_far_dates(file: IO[bytes], table: Any) -> Any:
+    """The file with its INT96 times in microseconds, if one is past nanoseconds' reach, as 9999 is."""
+    if not (paths := [each.path for each in table.schema if each.physical_type == "INT96"]):
+        return None
+    import pyarrow.parquet
+
+    coarser = pyarrow.parquet.ParquetFile(file, buffer_size=1 << 20, coerce_int96_timestamp_unit="us")
+    for batch in coarser.iter_batches(columns=paths, use_threads=False):
+        try:
+            for field, column in zip(table.read_row_groups([], paths).schema, batch.columns, strict=True):
+                column.cast(field.type)
+        except pyarrow.ArrowInvalid:
+            return coarser
+    return None
 
 
 def _blocks(batches: Iterable[Any], table: Any, first: int) -> Iterator[ParquetBatches]:
