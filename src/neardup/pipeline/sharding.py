@@ -20,7 +20,7 @@ from neardup.store.folder import WorkFolder
 from neardup.store.ledger import put_into_shard
 
 BYTES_A_BUNDLE, TASK_COST_IN_BYTES = 16 << 20, 8 << 10
-DOCUMENTS_A_SHARD, SET_BYTES_A_SHARD = 1 << 16, 64 << 20
+DOCUMENTS_A_SHARD, SET_BYTES_A_SHARD = 1 << 16, 32 << 20
 
 AnyRead = ReadTask | PlainTask
 

@@ -51,6 +51,7 @@ RANGES, KEY_RANGES = 16, 64  # into which the digests are cut, and the keys of a
 DIGEST_ROW = np.dtype([("digest", DIGEST), ("row", "<i8")])
 COLUMNS = {name: kind for name, kind in DOCUMENTS.kinds.items() if name != "content"}
 ENTRIES_A_PARTITION, FEWEST_PARTITIONS = 1 << 23, 8
+MOST_A_BAND = 16  # partitions, each of which reads from every shard
 ROW_BITS = 31  # an entry of a band is a row, and all of a wide key that its range does not tell
 LAYOUT_VERSION = 2
 
@@ -214,7 +215,7 @@ class Shards(SketchStore):
     def _partitions(self, banding: Banding) -> list[Ints]:
         """The lists of each."""
         wanted = max(FEWEST_PARTITIONS, int(self._bounds[-1]) * banding.bands // ENTRIES_A_PARTITION)
-        return np.array_split(np.arange(banding.bands * KEY_RANGES), min(wanted, banding.bands * KEY_RANGES))
+        return np.array_split(np.arange(banding.bands * KEY_RANGES), min(wanted, banding.bands * MOST_A_BAND))
 
     def _equal(self, place: int, present: Sides) -> Ints:
         parts = [self._folder.read_lists(f"{name}.digests", [place]).data for name in self._names]
