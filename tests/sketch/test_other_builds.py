@@ -79,13 +79,13 @@ def test_the_kernels_tests_pass_under_the_sanitizers():
     # PyArrow's C++ exceptions do not survive a preloaded sanitizer.
     native = "sketch or test_plain or the_kernel or jsonl or test_strings"
     tests = [*chosen, "-k", native, "-q", "-m", "not slow", "-p", "no:cacheprovider", "--capture=sys"]
+    tests += ["-p", "support.sanitized"]
     env = {
         "LD_PRELOAD": runtime,
         "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=32",  # twice as fast
         "PYTHONMALLOC": "malloc",
         "PYTHONPATH": os.getcwd(),
     }
-    done = subprocess.run(
-        [sys.executable, "-c", script, *tests], env=os.environ | env, capture_output=True, text=True
-    )
+    command = [sys.executable, "-c", script, *tests]
+    done = subprocess.run(command, env=os.environ | env, capture_output=True, text=True, timeout=1200)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
