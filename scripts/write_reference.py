@@ -1,4 +1,4 @@
-"""Write docs/reference.md from the commands' own help. A test keeps it current."""
+"""Write docs/reference/commands.md from the commands' own help. A test keeps it current."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,7 @@ import click
 
 from neardup.cli.main import dedupe
 
-PAGE = Path(__file__).parents[1] / "docs/reference.md"
+PAGE = Path(__file__).parents[1] / "docs/reference/commands.md"
 OPENING = """# Command reference
 
 `scripts/write_reference.py` makes this page from what `--help` says. An option has one meaning in every

@@ -1,4 +1,4 @@
-"""The GitHub action, and the examples of docs/ci-setup.md."""
+"""The GitHub action, and the examples of docs/guides/ci-setup.md."""
 
 import json
 import os
@@ -19,7 +19,7 @@ pytestmark = [pytest.mark.slow, posix_only]
 
 REAL_HOME = os.path.expanduser("~")
 ACTION = yaml.safe_load((PROJECT / "action.yml").read_text())
-GUIDE = (PROJECT / "docs/ci-setup.md").read_text("utf-8")
+GUIDE = (PROJECT / "docs/guides/ci-setup.md").read_text("utf-8")
 EXAMPLES = dict(re.findall(r"(?s)```(?:yaml|sh)\n# ([^\n]*)\n(.*?)```", GUIDE))
 WORKFLOWS = {name: text for name, text in EXAMPLES.items() if name.startswith(".github/")}
 BLOCK = lines("block", 10)
@@ -137,7 +137,7 @@ def test_the_action_and_the_examples_fit_their_schemas():
 
 @pytest.mark.skipif(not shutil.which("actionlint"), reason="needs actionlint")
 def test_actionlint_accepts_every_workflow():
-    pages = "".join(page.read_text("utf-8") for page in (PROJECT / "README.md", *PROJECT.glob("docs/*.md")))
+    pages = "".join(page.read_text("utf-8") for page in (PROJECT / "README.md", *PROJECT.glob("docs/**/*.md")))
     examples = [text for text in re.findall(r"(?s)```yaml\n(.*?)```", pages) if "runs-on:" in text]
     assert len(examples) >= len(WORKFLOWS) > 1
     shutil.copytree(PROJECT / ".github", ".github")

@@ -1,14 +1,13 @@
-import os
 import re
 import runpy
-import subprocess
-import sys
+import shutil
 
 import pytest
 
 from support.command import PROJECT, posix_only
 
-PAGES = [PROJECT / "README.md", *PROJECT.glob("docs/*.md")]
+EXAMPLES = runpy.run_path(str(PROJECT / "scripts/write_examples.py"))
+PAGES = {page.relative_to(PROJECT).as_posix(): page.read_text("utf-8") for page in EXAMPLES["PAGES"]}
 
 
 def test_the_command_reference_is_current():
@@ -17,29 +16,33 @@ def test_the_command_reference_is_current():
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))]
+    """As GitHub shows the pages. MkDocs checks the site's, which has neither of the pages at the top."""
+    pages = PAGES | {"CONTRIBUTING.md": (PROJECT / "CONTRIBUTING.md").read_text("utf-8")}
+    links = [(page, link) for page, text in pages.items() for link in re.findall(r"\]\(([^):]+)\)", text)]
     assert len(links) > 30
     for page, link in links:
         name, _, anchor = link.partition("#")
-        target = page.parent / name if name else page
+        target = (PROJECT / page).parent / name if name else PROJECT / page
         assert target.is_file(), (page, link)
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else [""]
-        assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings], (
-            page,
-            link,
-        )
+        anchors = [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings]
+        assert anchor in anchors, (page, link)
+
+
+def test_every_guide_opens_with_a_command_and_its_output():
+    guides = {page: text for page, text in PAGES.items() if page.startswith("docs/guides/")}
+    assert len(guides) > 10
+    for page, text in guides.items():
+        assert re.search(r"```(\w*)", text)[1] in ("console", "pycon"), page
 
 
 @pytest.mark.slow
 @posix_only
-def test_the_guide_to_tidying_shows_real_output():
-    def shell(script):
-        path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
-        env = os.environ | {"NEARDUP": str(PROJECT), "PATH": path}
-        return subprocess.check_output(script, shell=True, env=env, stderr=subprocess.STDOUT, text=True)
-
-    guide = (PROJECT / "docs/documents.md").read_text("utf-8")
-    shell(re.search(r"(?s)```sh\n(.*?)```", guide)[1])
-    runs = re.findall(r"(?ms)^\$ (.*?)\n(.*?)(?=^\$ |^```)", guide)
-    assert len(runs) > 4
-    assert [(command, shell(command)) for command, _ in runs] == runs
+@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "```console" in text])
+def test_the_examples_show_real_output(page):
+    if re.search(r"(?m)^\$ .*--ocr", PAGES[page]) and not shutil.which("tesseract"):
+        pytest.skip("needs Tesseract")
+    real = EXAMPLES["with_real_output"](PAGES[page])
+    shown, real = map(EXAMPLES["without_durations"], (PAGES[page], real))
+    assert shown == real, "run scripts/write_examples.py"
+    assert not re.search(r"(?m)^(error: |Traceback|.*sh: .*not found)", real)

@@ -1,4 +1,4 @@
-"""`truth.py FOLDER` prints every pair at the threshold, by docs/similarity.md, with no sketch."""
+"""`truth.py FOLDER` prints every pair at the threshold, by docs/reference/similarity.md, with no sketch."""
 
 import sys
 import unicodedata

@@ -1,4 +1,4 @@
-"""Find near-duplicate files, exactly and fast. docs/python.md describes the names that are public."""
+"""Find near-duplicate files, exactly and fast. docs/reference/python.md describes the names that are public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

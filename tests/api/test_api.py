@@ -50,7 +50,7 @@ def shape_of(result, name=lambda id: id):
 
 def test_the_examples_in_the_manual_run():
     shutil.copytree(PROJECT / "sample_corpus", "sample_corpus")
-    failed, tried = doctest.testfile(str(PROJECT / "docs/python.md"), module_relative=False, encoding="utf-8")
+    failed, tried = doctest.testfile(str(PROJECT / "docs/reference/python.md"), module_relative=False, encoding="utf-8")
     assert (failed, tried > 20) == (0, True)
 
 

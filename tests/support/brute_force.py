@@ -1,4 +1,4 @@
-"""The rules of docs/similarity.md, followed to the letter, with no hashing and no shortcuts."""
+"""The rules of docs/reference/similarity.md, followed to the letter, with no hashing and no shortcuts."""
 
 import unicodedata
 from functools import lru_cache

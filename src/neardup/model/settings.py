@@ -17,7 +17,7 @@ LOWEST_THRESHOLD = 0.05
 LONGEST_SHINGLE = 256
 LARGEST_SIGNATURE = 10_000
 MOST_MIN_WORDS = 100_000
-# Tokens repeat far more than words do. docs/benchmarks.md has the figures behind these.
+# Tokens repeat far more than words do. docs/how-it-works/benchmarks.md has the figures behind these.
 CODE_DEFAULTS = {"shingle_size": 12, "min_words": 100}
 EDITED_MIN_WORDS = 15  # tokens need as many as without edits
 

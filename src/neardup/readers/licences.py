@@ -1,4 +1,4 @@
-"""Leading comments that are licence or copyright notices. docs/formats.md states the rule."""
+"""Leading comments that are licence or copyright notices. docs/reference/formats.md states the rule."""
 
 import re
 

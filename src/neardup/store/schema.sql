@@ -1,4 +1,4 @@
--- Format 2. docs/index.md describes it.
+-- Format 2. docs/reference/indexes.md describes it.
 
 CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL, checksum INTEGER NOT NULL) WITHOUT ROWID;
 

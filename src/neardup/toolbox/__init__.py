@@ -1,4 +1,4 @@
-"""Sketches and banding, for any sets, weights, bits or vectors. See docs/python.md.
+"""Sketches and banding, for any sets, weights, bits or vectors. See docs/reference/python.md.
 
 It may import `sketch`, `runners` and `model`.
 """

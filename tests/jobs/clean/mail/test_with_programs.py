@@ -21,7 +21,7 @@ dovecot = pytest.importorskip("support.dovecot", reason="needs POSIX")
 pytestmark = [pytest.mark.slow, linux_only]
 needs_dovecot = pytest.mark.skipif(not dovecot.DOVECOT, reason="needs Dovecot")
 A, B, C = unrelated(3)
-GUIDE = (PROJECT / "docs/mail.md").read_text(encoding="utf-8")
+GUIDE = (PROJECT / "docs/guides/mail.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""Telling a pasted block from text that came out alike. docs/ci.md states the rules."""
+"""Telling a pasted block from text that came out alike. docs/guides/ci.md states the rules."""
