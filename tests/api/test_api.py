@@ -48,10 +48,13 @@ def shape_of(result, name=lambda id: id):
     ]
 
 
-def test_the_examples_in_the_manual_run():
+@pytest.mark.parametrize("page", ["docs/guides/python.md", "docs/reference/python.md"])
+def test_the_examples_in_the_manual_run(page):
     shutil.copytree(PROJECT / "sample_corpus", "sample_corpus")
-    failed, tried = doctest.testfile(str(PROJECT / "docs/reference/python.md"), module_relative=False, encoding="utf-8")
-    assert (failed, tried > 20) == (0, True)
+    unfenced = (PROJECT / page).read_text("utf-8").replace("```", "")  # or a fence would count as output
+    examples = doctest.DocTestParser().get_doctest(unfenced, {}, page, page, 0)
+    failed, tried = doctest.DocTestRunner(verbose=False).run(examples)
+    assert (failed, tried > 15) == (0, True)
 
 
 def test_scan_and_find_duplicates_give_what_the_command_shows(capfd):
