@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -31,7 +32,8 @@ def pytest_collection_modifyitems(items):
     # Each worker starts on an equal stretch of the list, the shortest first, so deal them like cards.
     workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
     items[:] = [item for worker in reversed(range(workers)) for item in items[worker::workers]]
-    import_module("support.warm").import_ahead()
+    if sys.platform == "linux":
+        import_module("support.warm").import_ahead()
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +47,8 @@ def own_world(tmp_path, monkeypatch):
         monkeypatch.delenv(name)
     for folder in ("home", "work"):
         (tmp_path / folder).mkdir()
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
     monkeypatch.setenv("DEDUPE_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.chdir(tmp_path / "work")
 

@@ -137,7 +137,9 @@ def test_the_action_and_the_examples_fit_their_schemas():
 
 @pytest.mark.skipif(not shutil.which("actionlint"), reason="needs actionlint")
 def test_actionlint_accepts_every_workflow():
-    pages = "".join(page.read_text("utf-8") for page in (PROJECT / "README.md", *PROJECT.glob("docs/**/*.md")))
+    pages = "".join(
+        page.read_text("utf-8") for page in (PROJECT / "README.md", *PROJECT.glob("docs/**/*.md"))
+    )
     examples = [text for text in re.findall(r"(?s)```yaml\n(.*?)```", pages) if "runs-on:" in text]
     assert len(examples) >= len(WORKFLOWS) > 1
     shutil.copytree(PROJECT / ".github", ".github")

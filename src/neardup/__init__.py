@@ -1,9 +1,10 @@
-"""Find near-duplicate files, exactly and fast. docs/reference/python.md describes the names that are public."""
+"""Find near-duplicate files, exactly and fast. docs/reference/python.md describes the public names."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from neardup.model.errors import ClusterError, IndexFileError, NeardupError, SettingsError, SketchError
+from neardup.model.systems import allow_long_paths as _allow_long_paths
 from neardup.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ __all__ = [
     "Neighbour", "Pair", "Result", "SettingsError", "SketchError", "find_duplicates", "find_similar_vectors",
     "jaccard", "scan",
 ]  # fmt: skip
+
+_allow_long_paths()  # here, so that worker processes do too
 
 if not TYPE_CHECKING:
 

@@ -103,7 +103,7 @@ def test_rows_with_equal_fields_are_dropped_in_any_format(source, target):
     write_rows(f"in.{source}", ROWS)
     done = dedupe("export", f"in.{source}", "--field", "text", "-o", f"out.{target}")
     assert list(map(int, numbers_in(f"out.{target}"))) == [1, 2, 5, 6]
-    assert "dropped 2, of which 1 differs from the kept row in other columns" in done.err
+    assert "dropped 2, of which 1 true copy differs from the kept row in other columns" in done.err
     assert "--near would drop 2 more" in done.err
 
 

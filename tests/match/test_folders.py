@@ -26,6 +26,17 @@ def test_the_highest_folders_are_named_first_with_their_counts():
     assert pairs("d/new/0", "d/older/0/") == [("d/new/0", "d/older/0")]
 
 
+def test_a_pipe_gets_the_first_pairs_of_folders_and_every_cluster():
+    for number in range(7):
+        seeds = range(10 * number, 10 * number + 8)
+        write(tree(f"d/a{number}", seeds) | tree(f"e{number}/b", seeds))
+    paths = ["d", *(f"e{number}" for number in range(7))]
+    short, whole = (dedupe("scan", *paths, *flags).out for flags in ([], ["--all"]))
+    assert [each.count("Similar folders") for each in (short, whole)] == [5, 7]
+    assert "... and 2 more pairs of folders: --all shows everything" in short
+    assert short.count("Cluster ") == 56
+
+
 def test_a_copied_subfolder_is_paired_with_its_source_and_not_with_all_around_that():
     write(tree("docs/project", range(8)) | tree("docs/other", range(10, 30)) | tree("old-backup", range(8)))
     assert [set(pair) for pair in pairs(".")] == [{"./docs/project", "./old-backup"}]

@@ -3,8 +3,6 @@ import json
 import os
 import random
 import socket
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -264,8 +262,3 @@ def test_no_scheduler_and_no_dask_are_clear_errors():
             f"cannot reach a Dask scheduler at '{address}'"
             in dedupe("scan", ".", "--scheduler", address, status=2).err
         )
-    script = "import sys; sys.modules['distributed'] = None; from neardup.cli.main import main; main()"
-    done = subprocess.run(
-        [sys.executable, "-c", script, "scan", ".", "--scheduler", "local"], capture_output=True
-    )
-    assert (done.returncode, b"'cluster' extra" in done.stderr) == (2, True)

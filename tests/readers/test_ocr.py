@@ -165,7 +165,7 @@ def test_a_reader_recognises_what_the_shelf_lacks(runs, tmp_path):
 
 
 @linux_only
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("blow", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
 def test_an_interrupted_scan_leaves_no_process_and_goes_on_where_it_was(runs, blow):
     def wait_until(is_so):
         while not is_so():

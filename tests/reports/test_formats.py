@@ -13,7 +13,7 @@ from neardup.reports.text import percent, size
 from support.command import dedupe, files_up_to, in_terminal, linux_only, posix_only, scan
 from support.texts import edited, numbered, text, write
 
-AWKWARD_NAMES = [os.fsdecode(b"caf\xe0"), "two\nlines", "[red]x", "\x1b[31mred", "evil\u202etxt", 'a,"b"']
+AWKWARD_NAMES = ["caf\udce0", "two\nlines", "[red]x", "\x1b[31mred", "evil\u202etxt", 'a,"b"']
 
 
 @pytest.fixture

@@ -210,6 +210,17 @@ def test_an_unusable_cache_falls_back_to_a_temporary_index(folder):
     assert len(groups(json.loads(done.out))) == 1
 
 
+def test_an_index_file_needs_no_access_to_the_cache(cache):
+    corpus(2)
+    scan("d", "--index", "own")
+    cache.mkdir(0o000)
+    found = query("d/00000.txt", "--index", "own", preexec_fn=obey_permissions)["matches"]
+    assert "00001.txt" in found[-1]["id"]
+    assert "permission denied" in dedupe("index", "list", status=2, preexec_fn=obey_permissions).err
+    for command, said in (("verify", "own: ok"), ("info", "documents"), ("remove", "removed own")):
+        assert said in dedupe("index", command, "own", preexec_fn=obey_permissions).out
+
+
 def test_indexes_are_private_and_hold_no_text(cache):
     write({"a.txt": "confidential words", "b.csv": "confidential,row\n1,2", "c.csv": "t\nconfidential"}, "d")
     for flags in ([], ["--index", "index"]):

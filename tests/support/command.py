@@ -24,9 +24,17 @@ def dedupe(*args, status=0, stdin=b"", **options):
         streams = process.communicate(stdin)
     done = subprocess.CompletedProcess(args, process.returncode, *streams)
     done.out, done.err = done.stdout.decode(errors="surrogateescape"), done.stderr.decode(errors="replace")
+    if os.name == "nt":
+        done.out, done.err = as_on_posix(done.out), as_on_posix(done.err.replace("\r\n", "\n"))
     assert status in (done.returncode, None), done.err
     assert "Traceback" not in done.err or "-v" in args
     return done
+
+
+def as_on_posix(output):
+    """So that one expectation serves all systems. tests/test_windows.py looks at the real separators."""
+    is_json = output.startswith(("{", "[\n", "[{"))
+    return output.replace("\\\\" if is_json else "\\", "/")
 
 
 def start(*args, env=None, cwd=".", prelude="", **options):

@@ -42,6 +42,7 @@ class FileOptions(TextOptions, total=False):
     hidden: bool
     no_ignore: bool
     follow_symlinks: bool
+    download: bool
     min_size: int
     max_size: int
     template: Paths

@@ -14,6 +14,7 @@ from neardup.cli.destination import open_destination
 from neardup.cli.options import ANY_PATH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.model.errors import SettingsError
+from neardup.model.paths import relative_path
 from neardup.model.settings import Checking, Inputs
 
 COPIES_FOUND = 1
@@ -53,7 +54,7 @@ class CheckCommand(GroupedCommand):
 
 
 @click.command(cls=CheckCommand, epilog=EXAMPLES)
-@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="[PATH...]")
+@shared.paths_argument(metavar="[PATH...]")
 @check_options
 @shared.similarity_options
 @section(shared.MATCH, shared.MIN_WORDS, shared.EDITED, shared.WITHIN_FILES, shared.COMMON, shared.REFERENCE)
@@ -100,7 +101,7 @@ def check(paths: tuple[str, ...], **options: Any) -> int:
         )
         import_module(f"neardup.reports.{module}").write(result, output)
     if checking.update_baseline:
-        console.conclude([], [(None, f"Wrote {os.path.relpath(result.baseline)}; commit it.")])
+        console.conclude([], [(None, f"Wrote {relative_path(result.baseline)}; commit it.")])
     elif not result.findings or reporter.format not in FORMATS[:2] or reporter.own_files:
         console.conclude([], [(None, advice(result))])
     return COPIES_FOUND if result.findings else SOME_UNREAD if result.errors else 0

@@ -1,7 +1,6 @@
 """`dedupe clean`."""
 
 import os
-import shlex
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from neardup.cli.console import console_for
 from neardup.cli.inputs import read_file_list
 from neardup.cli.options import ANY_PATH, MATCH, GroupedCommand, option, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
+from neardup.model.commands import command_line
 from neardup.model.settings import LinkKind
 from neardup.reports.output import Output
 from neardup.reports.text import counted, size, things_moved
@@ -81,7 +81,7 @@ class CleanCommand(GroupedCommand):
 
 
 @click.command(cls=CleanCommand, epilog=EXAMPLES)
-@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
+@shared.paths_argument(metavar="PATH...")
 @clean_options
 @shared.near_option
 @force_option
@@ -190,7 +190,7 @@ def _remarks(
         yield "hint", f"left alone {counted(count, 'matching document')} {why}"
     if steps and is_applied:
         effect = "puts them back" if verb == "move" else "separates them again"
-        yield "hint", f"`dedupe undo {shlex.quote(quarantine)}` {effect}"
+        yield "hint", f"`{command_line(['dedupe', 'undo', quarantine])}` {effect}"
     elif steps:
         proviso = ", if the file system has reflinks" * (summary["link"] == "reflink")
         yield "hint", f"nothing has been changed; --apply {verb}s them{proviso}"

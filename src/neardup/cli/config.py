@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from neardup.model.errors import SettingsError, cause_of
+from neardup.model.paths import real_path, relative_path
 from neardup.readers.charsets import as_text
 
 NAMES = ("dedupe.toml", "pyproject.toml")
@@ -20,9 +21,9 @@ GLOBS, PATHS = ("include", "exclude", "allow", "prefer", "avoid"), ("reference",
 # fmt: off
 ALLOWED = frozenset((
     *GLOBS, *PATHS, "threshold", "shingle-size", "shingle-unit", "across", "keep", "min-words", "common",
-    "hidden", "no-ignore", "follow-symlinks", "min-size", "max-size", "archives", "field", "id-field",
-    "lines", "keep-quotes", "encoding", "raw", "code", "time-limit", "passages", "all-files", "since",
-    "images", "ocr", "ocr-language", "no-text", "format",
+    "hidden", "no-ignore", "follow-symlinks", "download", "min-size", "max-size", "archives", "field",
+    "id-field", "lines", "keep-quotes", "encoding", "raw", "code", "time-limit", "passages", "all-files",
+    "since", "images", "ocr", "ocr-language", "no-text", "format",
     "all", "no-index", "wait", "jobs", "quiet", "verbose", "sketch", "signature-size", "error",
     "miss-rate", "bands", "rows", "min-support", "edited", "within-files", "join-spellings", "keep-by",
 ))
@@ -51,7 +52,7 @@ def _defaults_in(table: dict[str, Any], path: Path, context: click.Context) -> d
                 raise SettingsError(f"in '{path}', [{name}] has '{key}', which `dedupe {name}` does not take")
         if commands[name] is context.command:
             defaults, shared = defaults | found, shared | own
-    context.meta[IN_FORCE] = os.path.realpath(path), shared
+    context.meta[IN_FORCE] = real_path(path), shared
     return defaults
 
 
@@ -116,7 +117,7 @@ def _checked(
         except click.BadParameter as error:
             raise SettingsError(f"in '{path}', {spelt}: {error.message}") from error
         if key in PATHS:
-            value = [os.path.relpath(path.parent / os.path.expanduser(each)) for each in value]
+            value = [relative_path(path.parent / os.path.expanduser(each)) for each in value]
         elif key in GLOBS:
             value = [each for glob in value for each in _anchored(glob, path.parent)]
         if key in own:
@@ -154,7 +155,7 @@ def _anchored(glob: str, folder: Path) -> list[str]:
     negation, pattern = "!" * glob.startswith("!"), glob.removeprefix("!")
     if "/" not in pattern.removesuffix("/"):
         return [glob]
-    escaped = re.sub(r"[][*?{\\]", r"\\\g<0>", Path(os.path.realpath(folder)).as_posix().rstrip("/"))
+    escaped = re.sub(r"[][*?{\\]", r"\\\g<0>", Path(real_path(folder)).as_posix().rstrip("/"))
     return [f"{negation}{escaped}/{pattern.removeprefix('./').lstrip('/')}"]
 
 

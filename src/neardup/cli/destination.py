@@ -1,5 +1,6 @@
 """Standard output, or a file that appears whole or not at all."""
 
+import errno
 import io
 import os
 import stat
@@ -76,9 +77,11 @@ def _standard_output() -> Iterator[TextIO]:
     try:
         yield stream
         stream.flush()
-    except OSError:
+    except OSError as error:
         # Or Python would fail once more, noisily, as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if os.name == "nt" and error.errno == errno.EINVAL and not error.filename:
+            raise BrokenPipeError from error  # Windows has no other word for it
         raise
 
 

@@ -1,6 +1,5 @@
 """`dedupe export`."""
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, get_args
@@ -23,6 +22,7 @@ from neardup.jobs.export.targets import (
     choose_target,
 )
 from neardup.model.errors import SettingsError
+from neardup.model.paths import real_path
 from neardup.reports.output import Output, format_for
 from neardup.reports.text import counted
 
@@ -64,7 +64,7 @@ row_options = section(
 
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
-@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
+@shared.paths_argument(metavar="PATH...")
 @export_options
 @row_options
 @shared.near_option
@@ -87,7 +87,7 @@ def export(paths: tuple[str, ...], **options: Any) -> int:
         raise SettingsError("export cannot go with --archives, nor with --raw unless --lines is given")
     if out == "-":
         raise SettingsError("export writes a file, not standard output; give -o a name")
-    written = [os.path.realpath(path) for path in (out, dropped, settings.index) if path is not None]
+    written = [real_path(path) for path in (out, dropped, settings.index) if path is not None]
     if len(set(written)) < len(written):
         raise SettingsError("--output, --dropped and --index must name different files")
     check_absent(out)
@@ -123,9 +123,8 @@ def _remarks(exported: "Exported", target: Target, treatment: Treatment) -> Iter
     yield from resend_warnings(plan, plan)
     dropped = f"marked {len(plan):,} to drop" if treatment.mark else f"dropped {len(plan):,}"
     if differing := summary_record(plan)["differ_in_other_columns"]:
-        dropped += (
-            f", of which {differing:,} differ{'s' * (differing == 1)} from the kept row in other columns"
-        )
+        copies = "true copy differs" if differing == 1 else "true copies differ"
+        dropped += f", of which {differing:,} {copies} from the kept row in other columns"
     wrote = f"wrote {counted(exported.written, noun)}"
     if exported.shards is not None:
         resumed = f" ({exported.resumed:,} from an earlier run)" * bool(exported.resumed)

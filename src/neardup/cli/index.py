@@ -84,7 +84,7 @@ def info(names: tuple[str, ...], named: tuple[str, ...], format_name: str) -> No
 def verify(names: tuple[str, ...], named: tuple[str, ...]) -> int:
     """Check all of an index. The exit status is 2 if it is damaged."""
     from neardup.store import upkeep
-    from neardup.store.cache import cached_indexes
+    from neardup.store.cache import is_cached
 
     status = 0
     for path in _paths(names, named):
@@ -93,7 +93,7 @@ def verify(names: tuple[str, ...], named: tuple[str, ...]) -> int:
             _print([f"{shown(path)}: ok"])
         except DamagedIndexError as error:
             # A file without our stamp may be the user's own, named by mistake.
-            is_ours = not isinstance(error, ForeignFileError) or path in cached_indexes()
+            is_ours = not isinstance(error, ForeignFileError) or is_cached(path)
             say(f"{error}; remove it, and scan again" if is_ours else str(error), "error")
             status = DAMAGED
     return status
@@ -112,7 +112,9 @@ def remove(names: tuple[str, ...], named: tuple[str, ...], stale: bool, everythi
     from neardup.store.upkeep import describe_cache, remove_index
 
     paths = _paths(names, named) if names or named or not (stale or everything) else []
-    swept = [each.path for each in describe_cache() if everything or (stale and each.stale)]
+    swept = (
+        [each.path for each in describe_cache() if everything or each.stale] if stale or everything else []
+    )
     for path in dict.fromkeys(paths + swept):
         try:
             remove_index(path)

@@ -25,8 +25,16 @@ def read_file_list(path: str, flag: str = "--files-from") -> tuple[str, ...]:
         data = data.decode("utf-16", "replace").encode()
     data = data.removeprefix(b"\xef\xbb\xbf")
     if b"\0" in data:
-        return tuple(os.fsdecode(name) for name in data.split(b"\0") if name and name not in (b"\n", b"\r\n"))
-    return tuple(_as_meant(os.fsdecode(line)) for line in data.splitlines() if line.strip())
+        return tuple(_decoded(name) for name in data.split(b"\0") if name and name not in (b"\n", b"\r\n"))
+    return tuple(_as_meant(_decoded(line)) for line in data.splitlines() if line.strip())
+
+
+def _decoded(name: bytes) -> str:
+    try:
+        return os.fsdecode(name)
+    except UnicodeDecodeError:  # on Windows, where cmd writes in one code page and older programs in another
+        guesses = [name.decode(codec, "replace") for codec in ("oem", "mbcs")]
+        return next((each for each in guesses if os.path.lexists(_as_meant(each))), guesses[0])
 
 
 def _as_meant(line: str) -> str:

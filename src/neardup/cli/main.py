@@ -2,8 +2,8 @@
 
 import _thread
 import gc
+import io
 import os
-import shlex
 import signal
 import sys
 import time
@@ -24,6 +24,7 @@ from neardup.cli.rules import rules
 from neardup.cli.scan import scan
 from neardup.cli.tune import tune
 from neardup.cli.undo import undo
+from neardup.model.commands import command_line
 from neardup.model.errors import NeardupError, cause_of
 from neardup.model.version import __version__
 from neardup.reports.text import shown
@@ -46,7 +47,7 @@ class Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] not in self.commands and os.path.exists(args[0]) and not ctx.resilient_parsing:
-            ctx.fail(f"A command comes first. To scan it: {shown(shlex.join(['dedupe', 'scan', *args]))}")
+            ctx.fail(f"A command comes first. To scan it: {shown(command_line(['dedupe', 'scan', *args]))}")
         return super().resolve_command(ctx, args)
 
 
@@ -88,9 +89,11 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # never used, yet NumPy would start one a core
     gc.set_threshold(200_000)  # a scan makes many objects and almost no cycles
     exit_soon_after_ctrl_c()
+    if sys.platform == "win32" and isinstance(sys.stderr, io.TextIOWrapper):
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")  # a code page lacks many names
     state = {"verbose": False}
     try:
-        status = dedupe.main(prog_name="dedupe", standalone_mode=False, obj=state)
+        status = dedupe.main(prog_name="dedupe", standalone_mode=False, windows_expand_args=False, obj=state)
     except click.ClickException as error:
         error.show()
         status = FATAL

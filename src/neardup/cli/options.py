@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 import click
 from click.core import ParameterSource
 
+from neardup.cli.arguments import AnyPath, with_slashes, with_wildcards_expanded
 from neardup.cli.config import defaults_for
 from neardup.cli.inputs import read_file_list
 from neardup.cli.values import Encoding, Size, Threshold
@@ -30,7 +31,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 Option = tuple[tuple[str, ...], dict[str, Any]]
 
 
-ANY_PATH = click.Path(readable=False)  # checked later, with better messages; this gives completion
+ANY_PATH = AnyPath()
 STRONGEST_FIRST = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT, ParameterSource.DEFAULT_MAP)
 
 
@@ -75,7 +76,13 @@ class GroupedCommand(click.Command):
 
 def option(*names: str, **attributes: Any) -> Option:
     flag = next(name for name in names if name.startswith("--"))
+    if attributes.get("metavar") == "GLOB":
+        attributes["callback"] = with_slashes
     return names, {"envvar": "DEDUPE_" + flag[2:].upper().replace("-", "_"), **attributes}
+
+
+def paths_argument(name: str = "paths", **attributes: Any) -> Callable[[Command], Command]:
+    return click.argument(name, nargs=-1, type=ANY_PATH, callback=with_wildcards_expanded, **attributes)
 
 
 def section(heading: str, *options: Option) -> Callable[[Command], Command]:
@@ -154,9 +161,10 @@ selection_options = section(
     "Which files",
     option("--include", multiple=True, metavar="GLOB", help="Only files that match GLOB, such as '*.md'."),
     option("--exclude", multiple=True, metavar="GLOB", help="Leave out files and folders that match GLOB."),
-    option("--hidden", is_flag=True, help="Also scan names that start with a dot."),
+    option("--hidden", is_flag=True, help="Also scan hidden files, such as names that start with a dot."),
     option("--no-ignore", is_flag=True, help="Disregard .gitignore and .dedupeignore files."),
     option("--follow-symlinks", is_flag=True, help="Follow symbolic links."),
+    option("--download", is_flag=True, help="Also read files that a cloud drive holds only online."),
     option("--min-size", type=Size(), default=0, help="Leave out files smaller than SIZE, such as 1k."),
     option("--max-size", type=Size(), help="Leave out files larger than SIZE, such as 10MB."),
 )

@@ -37,7 +37,7 @@ query_options = section(
 
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
-@click.argument("files", nargs=-1, required=True, type=ANY_PATH, metavar="FILE...")
+@shared.paths_argument("files", required=True, metavar="FILE...")
 @query_options
 @shared.similarity_options
 @shared.selection_options

@@ -12,7 +12,9 @@ from neardup.cli.console import Console
 from neardup.cli.destination import check_writable, open_destination
 from neardup.cli.options import ANY_PATH, Command, Option, option, section, settings_from
 from neardup.model.errors import SettingsError
+from neardup.model.paths import real_path, real_paths
 from neardup.model.settings import Inputs, Settings
+from neardup.readers.outlook.library import require_for
 from neardup.reports.output import MODULES, SUFFIXES, Output, looks_like_a_report, write_report
 
 if TYPE_CHECKING:
@@ -47,20 +49,22 @@ class Reporter:
         settings = settings_from({**self._options, "own_files": self.own_files})
         read = (*inputs.paths, *inputs.references, *inputs.listed, *settings.templates, *also_read)
         self._check_destination([path for path in read if path], settings.index)
+        if not settings.sketching.raw:
+            require_for(filter(None, (*inputs.paths, *inputs.references, *also_read)))
         return settings
 
     def _check_destination(self, inputs: list[str], index: str | None) -> None:
         if (destination := self._destination) is None:
             return
         check_writable(destination)
-        if index is not None and os.path.realpath(index) == os.path.realpath(destination):
+        if index is not None and real_path(index) == real_path(destination):
             raise SettingsError(
                 f"--output and --index both name '{destination}'; choose another file for one"
             )
         if not os.path.isfile(destination) or not os.path.getsize(destination):
             return
-        real = Path(os.path.realpath(destination))
-        holders = [held for held in map(os.path.realpath, inputs) if real.is_relative_to(held)]
+        real = Path(real_path(destination))
+        holders = [held for held in real_paths(inputs) if real.is_relative_to(held)]
         if holders and (str(real) in holders or not looks_like_a_report(real)):
             raise SettingsError(
                 f"--output would overwrite '{destination}', which is among the files to be read; "

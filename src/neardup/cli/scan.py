@@ -45,7 +45,7 @@ scan_output_options = output_options(
 
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
-@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="PATH...")
+@shared.paths_argument(metavar="PATH...")
 @shared.scanning_options
 @shared.images_option
 @scan_output_options

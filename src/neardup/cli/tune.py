@@ -6,7 +6,7 @@ import click
 
 from neardup.cli import options as shared
 from neardup.cli.console import console_for
-from neardup.cli.options import ANY_PATH, GroupedCommand, section
+from neardup.cli.options import GroupedCommand, section
 from neardup.cli.reporting import SOME_UNREAD, Reporter, output_options
 from neardup.model.settings import Inputs
 
@@ -19,7 +19,7 @@ Examples:
 
 
 @click.command(cls=GroupedCommand, epilog=EXAMPLES)
-@click.argument("paths", nargs=-1, type=ANY_PATH, metavar="[PATH...]")
+@shared.paths_argument(metavar="[PATH...]")
 @shared.similarity_options
 @section(shared.MATCH, shared.REFERENCE, shared.ACROSS)
 @shared.selection_options

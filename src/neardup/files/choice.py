@@ -16,7 +16,9 @@ from neardup.model.columns import Strings
 from neardup.model.documents import REFERENCE, Tally
 from neardup.model.errors import SettingsError, cause_of
 from neardup.model.files import Files
+from neardup.model.paths import real_path, real_paths
 from neardup.model.settings import Inputs, Selection
+from neardup.model.systems import is_online_only
 from neardup.readers.mail_stores import is_in_maildir
 from neardup.readers.urls import is_url
 from neardup.sketch.digests import DigestNumbers, digests_of
@@ -41,7 +43,8 @@ def resolve_roots(inputs: Inputs, purpose: str = "scan") -> list[Root]:
         except (OSError, ValueError) as error:
             advice = "check the path" if isinstance(error, FileNotFoundError) else "check it, or leave it out"
             raise SettingsError(f"cannot {purpose} '{path}': {cause_of(error)}; {advice}") from error
-    return [Root(path, os.path.realpath(path), argument) for path, argument in named]
+    reals = real_paths(path for path, _ in named)
+    return [Root(path, real, argument) for (path, argument), real in zip(named, reals, strict=True)]
 
 
 def files_of(shown: Strings, real: Strings, statuses: Ints, arguments: Ints) -> Files:
@@ -115,7 +118,7 @@ class Choice:
     def __init__(self, roots: list[Root], selection: Selection, across: bool, tally: Tally) -> None:
         self.selection, self.tally, self._across = selection, tally, across
         self.owners = {root.real: root.argument for root in reversed(roots)}
-        self._own_files = {os.path.realpath(path) for path in selection.own_files}
+        self._own_files = {real_path(path) for path in selection.own_files}
         self._special = PathsByFolder((*self.owners, *self._own_files))
         self.walked: set[str] = set()  # folders
         self._seen, self.listed = PathsByFolder(), PathsInBulk()  # files: one by one, and from listings
@@ -151,6 +154,8 @@ class Choice:
 
 
 def reason_in_status(status: os.stat_result, selection: Selection) -> str | None:
+    if is_online_only(status) and not selection.download:
+        return "online_only"
     return reason_in_size(status.st_size, selection) if stat.S_ISREG(status.st_mode) else "special"
 
 

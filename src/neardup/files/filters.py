@@ -14,7 +14,9 @@ from neardup.files.globs import Rule, Rules, parse, rules_of
 from neardup.model.arrays import Flags
 from neardup.model.documents import Problem, Tally
 from neardup.model.errors import cause_of
+from neardup.model.paths import real_path
 from neardup.model.settings import Inputs, Selection
+from neardup.model.systems import is_icloud_stub, is_marked_hidden, status_if_telling
 from neardup.readers.charsets import as_text
 from neardup.readers.mail_stores import is_mail_folder
 
@@ -90,7 +92,9 @@ class Filter(NamedTuple):
         return self._with(git, self.own.inside(folder), self.exclude.inside(folder), include)
 
     def reason_to_skip(self, name: str, path: str, *, is_folder: bool) -> str | None:
-        if name[0] == "." and not self.selection.hidden and not (is_folder and is_mail_folder(path)):
+        if name[0] == "." and not is_folder and is_icloud_stub(name):
+            return "online_only"
+        if not self.selection.hidden and _is_hidden(name, path) and not (is_folder and is_mail_folder(path)):
             return "hidden"
         if name == ".git" and not self.selection.no_ignore:
             return "ignored"
@@ -121,6 +125,10 @@ class Filter(NamedTuple):
         else:
             ignore = git.plus(own.rules) if git and own.rules else git or own
         return Filter(self.selection, git, own, ignore, exclude, include, self.git_settings, self.any_case)
+
+
+def _is_hidden(name: str, path: str) -> bool:
+    return name[0] == "." or bool((status := status_if_telling(path)) and is_marked_hidden(status))
 
 
 def _parse_flags(globs: tuple[str, ...]) -> list[Rule]:
@@ -164,7 +172,7 @@ def matches_globs(globs: tuple[str, ...], paths: list[str], inputs: Inputs) -> F
             above, matches = inside(parts[:-1], is_absolute)
             rules, matches = above.inside(parts[-1]), above.verdict(parts[-1], matches, is_folder=True)
         if parts in tops:
-            rules = rules.plus(_flag_rules(globs, tops[parts], os.path.realpath(tops[parts])).rules)
+            rules = rules.plus(_flag_rules(globs, tops[parts], real_path(tops[parts])).rules)
         return rules, matches
 
     def is_matched(path: str) -> bool:

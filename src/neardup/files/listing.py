@@ -16,6 +16,7 @@ from neardup.model.columns import Strings
 from neardup.model.documents import Problem, Tally
 from neardup.model.errors import cause_of
 from neardup.model.files import NO_STAMP, STAMP
+from neardup.model.systems import HAS_ATTRIBUTES, is_junction, is_marked_hidden, is_online_only
 from neardup.readers.untouched import names_in
 from neardup.sketch.kernel import kernel
 from neardup.sketch.strings import pieces_of
@@ -23,6 +24,7 @@ from neardup.sketch.strings import pieces_of
 KIND, LINKS, SIZE, MODIFIED, CHANGED, INODE = COLUMNS = range(6)
 _FIELDS = attrgetter("st_mode", "st_nlink", "st_size", "st_mtime_ns", "st_ctime_ns", "st_ino")
 KIND_BITS, LARGEST = 0o170000, 2**63 - 1
+LOOK_CLOSER = 0  # in place of the number of links, if a file has attributes that may rule it out
 IS_NATIVE = hasattr(kernel, "list_folders")
 SECOND_NS = 1_000_000_000
 # A second write within one tick of the file system's clock leaves no trace in the times.
@@ -74,10 +76,10 @@ def _listing(names: bytes, statuses: Ints, counts: Ints, errors: dict[int, OSErr
 
 def statuses_of(paths: Sequence[str], tally: Tally) -> Ints:
     """A row for each, which is all zeros if it is gone or out of reach."""
-    rows = []
+    rows, fields_of = [], row_of if HAS_ATTRIBUTES else _FIELDS  # the latter is quicker
     for path in paths:
         try:
-            rows.append(_FIELDS(os.lstat(path)))
+            rows.append(fields_of(os.lstat(path)))
         except OSError as error:
             rows.append((0,) * len(COLUMNS))
             if not isinstance(error, FileNotFoundError | NotADirectoryError):
@@ -92,8 +94,9 @@ def statuses_of(paths: Sequence[str], tally: Tally) -> Ints:
 
 def row_of(status: os.stat_result) -> tuple[int, ...]:
     if stat.S_ISDIR(status.st_mode):
-        return stat.S_IFDIR, 0, 0, 0, 0, 0
-    return _within_range(*_FIELDS(status))
+        return stat.S_IFLNK if is_junction(status) else stat.S_IFDIR, 0, 0, 0, 0, 0
+    kind, links, *rest = _within_range(*_FIELDS(status))
+    return kind, LOOK_CLOSER if is_online_only(status) or is_marked_hidden(status) else links, *rest
 
 
 def _within_range(

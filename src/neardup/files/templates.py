@@ -27,9 +27,8 @@ def with_templates(settings: Settings, runner: Runner) -> Settings:
 
 def _shingles_of(template: str, settings: Settings, runner: Runner) -> Hashes:
     inputs, tally = Inputs((template,)), Tally()
-    files = list(
-        Walk(resolve_roots(inputs, "read the --template"), inputs, Selection(), False, tally, Observer())
-    )
+    roots = resolve_roots(inputs, "read the --template")
+    files = list(Walk(roots, inputs, Selection(download=True), False, tally, Observer()))
     whole = replace(settings.sketching, field=(), id_field=None)
     recognise_ahead((file.real for file in files), whole, settings.time_limit, runner, Observer())
     tasks = (

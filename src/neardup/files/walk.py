@@ -16,6 +16,7 @@ from neardup.model.documents import File, Problem, Tally
 from neardup.model.errors import cause_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
+from neardup.model.paths import real_path, real_paths
 from neardup.model.settings import Inputs, Selection
 
 FILES_A_BATCH = 1024
@@ -63,15 +64,16 @@ class Walk:
             yield from self._other_names(argument)
             self._warn_if_mostly_ignored(root, argument)
         argument = Argument(len(self._inputs.paths))
-        for path in sorted(self._inputs.listed, key=lambda path: (os.path.islink(path), len(path), path)):
-            yield from self._named(path, os.path.realpath(path), argument)
+        listed = sorted(self._inputs.listed, key=lambda path: (os.path.islink(path), len(path), path))
+        for path, real in zip(listed, real_paths(listed), strict=True):
+            yield from self._named(path, real, argument)
         yield from self._other_names(argument)
         self._choice.listed = PathsInBulk()  # the walk may be kept, but nothing asks any more
         if self._by_name:
             names, arguments = zip(*self._by_name, strict=True)
-            shown, real, statuses = zip(*names, strict=True)
+            shown, reals, statuses = zip(*names, strict=True)
             rows = np.array(list(map(row_of, statuses)), np.int64)
-            yield files_of(Strings.of_names(shown), Strings.of_names(real), rows, np.array(arguments))
+            yield files_of(Strings.of_names(shown), Strings.of_names(reals), rows, np.array(arguments))
 
     def _named(self, shown: str, real: str, argument: Argument) -> Iterator[Files]:
         if (
@@ -109,7 +111,7 @@ class Walk:
     def _other_names(self, argument: Argument) -> Iterator[Files]:
         for shown, path, rules in argument.symlinks:  # grows as linked folders are walked
             try:
-                status, real = os.stat(path), os.path.realpath(path)
+                status, real = os.stat(path), real_path(path)
             except OSError as error:
                 self._tally.errors.append(Problem(shown, f"broken link: {cause_of(error)}"))
                 continue

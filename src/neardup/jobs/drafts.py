@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -43,7 +44,10 @@ def new_path(path: str, *, folder: bool = False) -> Iterator[str]:
 
 
 def rename_to_free_name(old: str, new: str) -> None:
-    """A rename would replace whatever has the new name. A link cannot."""
+    """Except on Windows, a rename would replace whatever has the new name. A link cannot."""
+    if sys.platform == "win32":  # a link would leave a file that is held open with both names
+        os.rename(old, new)
+        return
     try:
         os.link(old, new)
     except OSError as error:

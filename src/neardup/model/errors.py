@@ -1,6 +1,7 @@
 """The failures that callers can tell apart."""
 
 import errno
+import sys
 
 
 class NeardupError(Exception):
@@ -9,6 +10,10 @@ class NeardupError(Exception):
 
 class SettingsError(NeardupError):
     """A setting or a path is wrong."""
+
+
+class MissingExtraError(SettingsError):
+    """The job needs a library that is not installed."""
 
 
 class IndexFileError(NeardupError):
@@ -57,6 +62,8 @@ class LimitError(ReadError):
 
 def cause_of(error: BaseException) -> str:
     """A short reason, without the path or error number that OSError adds."""
+    if sys.platform == "win32" and isinstance(error, PermissionError) and error.errno and not error.winerror:
+        return "permission denied, or another program has it open"  # the C library does not tell which
     if isinstance(error, OSError) and error.strerror:
         return error.strerror[0].lower() + error.strerror[1:]
     return "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__

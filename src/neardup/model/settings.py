@@ -44,6 +44,7 @@ class Selection:
     hidden: bool = False
     no_ignore: bool = False
     follow_symlinks: bool = False
+    download: bool = False  # also files that a cloud drive holds only online
     min_size: int = 0
     max_size: int | None = None
     own_files: tuple[str, ...] = ()  # what this run writes, and must not read

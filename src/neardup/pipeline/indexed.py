@@ -21,6 +21,7 @@ from neardup.model.errors import DamagedIndexError, IndexBusyError, SettingsErro
 from neardup.model.files import NO_FILES, Files
 from neardup.model.observer import Observer
 from neardup.model.pairs import Sides
+from neardup.model.paths import real_path
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.file_sets import FileSets
 from neardup.pipeline.scanned import MATCHING_VERSION, Census, Scanned
@@ -148,7 +149,7 @@ def _listed(
     for_query: bool,
 ) -> Listed:
     own_files = [*settings.selection.own_files, cache.cache_folder()]
-    own_files += [os.path.realpath(index) + suffix for suffix in ("", "-journal", "-lock")] if index else []
+    own_files += [real_path(index) + suffix for suffix in ("", "-journal", "-lock")] if index else []
     selection = replace(settings.selection, own_files=tuple(own_files))
     folders = {root.real for root in roots}
     walk = Walk(roots, inputs, selection, settings.matching.across, tally, observer)

@@ -1,4 +1,4 @@
-"""What keeps one hostile or broken file from taking the scan with it. docs/reference/formats.md lists the limits."""
+"""What keeps one hostile or broken file from ending the scan. docs/reference/formats.md lists the limits."""
 
 import faulthandler
 import os

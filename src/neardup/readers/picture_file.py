@@ -10,6 +10,7 @@ from typing import IO
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
+from neardup.model.commands import install_line
 from neardup.model.errors import ReadError
 from neardup.readers.limits import memory_cap
 from neardup.readers.reading import NotThisFormat, Reading
@@ -73,7 +74,7 @@ def _formats_for(head: bytes) -> tuple[str, ...]:
             # Other files keep the other cores busy.
             import_module(name.replace("-", "_")).register_heif_opener(decode_threads=1, thumbnails=False)
             return ("HEIF",)
-    raise ReadError(f"there is no decoder for HEIC; install one with: pipx inject neardup {HEIC_DECODERS[0]}")
+    raise ReadError(f"there is no decoder for HEIC; install one with: {install_line(HEIC_DECODERS[0])}")
 
 
 def check_size(picture: Image.Image) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING, Literal, NamedTuple
 
 from neardup.model.documents import Document, Notes, Part, Piece
-from neardup.model.errors import LimitError, ReadError, cause_of, is_of_the_system
+from neardup.model.errors import LimitError, MissingExtraError, ReadError, cause_of, is_of_the_system
 from neardup.model.settings import Settings, Sketching
 from neardup.model.shelf import PageKey
 from neardup.readers.limits import NESTING, check_expansion
@@ -111,6 +111,8 @@ class Reading:
         self.notes.error(self.located(reason))
 
     def failed(self, error: BaseException) -> None:
+        if isinstance(error, MissingExtraError):  # no fault of the file's, so it ends the job
+            raise error
         of_the_system = is_of_the_system(error)
         self.retry |= of_the_system
         cause = cause_of(error)

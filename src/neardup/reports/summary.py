@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from neardup.jobs.results import QueryResult, Result, ScanResult
+from neardup.model.commands import missing_extra
 from neardup.model.documents import SCANNED_PAGE, SCANNED_PDF
 from neardup.model.settings import LOWEST_THRESHOLD
 from neardup.readers.ids import is_picture_name
-from neardup.readers.outlook.library import NEEDS_LIBPFF, UNREAD
+from neardup.readers.outlook.library import UNREAD
 from neardup.reports.text import by_reason, counted, percent, round_down, size
 
 MANY_PICTURES = 5
@@ -26,9 +27,11 @@ def remarks_on(result: Result, seconds: float) -> Iterator[tuple[str | None, str
     has_scans = SCANNED_PDF in result.summary.bytes_only or SCANNED_PAGE in result.summary.skipped
     if has_scans and not result.settings.sketching.ocr:
         yield "hint", "the words on scanned pages of PDFs were not compared; --ocr reads them"
+    if "online_only" in result.summary.skipped and not result.settings.selection.download:
+        yield "hint", "files that a cloud drive holds only online were not read; --download fetches them"
     yield from short_row_hints(result.short_rows)
     if UNREAD in result.summary.bytes_only:
-        yield "hint", NEEDS_LIBPFF
+        yield "hint", str(missing_extra("outlook"))
     elif not result.mark_reported and (advice := _advice_on_no_match(result)):
         yield "hint", advice
 

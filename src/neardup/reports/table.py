@@ -25,14 +25,15 @@ Line = list[tuple[str, str]]  # stretches of text, each with its rich style
 def write(result: Result, output: Output) -> None:
     is_news = isinstance(result, ScanResult) and result.mark_reported  # which will not be shown again
     short = output.short and not is_news
+    few_folders = not output.show_all  # even in a pipe: they only sum up the clusters
     if isinstance(result, QueryResult):
         lines = _matches(result.pairs, short and result.top is None)
     elif result.pairs is None and not output.terminal:
-        lines = _folders(result.folders, short)
+        lines = _folders(result.folders, few_folders)
         output.stream.writelines(chain(map(_plain, lines), map(_plain_page, result.clusters.pages())))
         return
     else:
-        lines = chain(_folders(result.folders, short), _clusters(result.clusters, short))
+        lines = chain(_folders(result.folders, few_folders), _clusters(result.clusters, short))
         lines = lines if result.pairs is None else _pairs(result.pairs, short)
     write_lines(lines, output)
 

@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 from typing import Any
 
+from neardup.model.commands import missing_extra
 from neardup.model.errors import ClusterError, SettingsError
 from neardup.runners.local import runner_of_worker, usable_cores
 from neardup.runners.runner import Crash, Result, Task, Where, in_order
@@ -18,7 +19,7 @@ try:
     import dask
     import distributed
 except ImportError as error:
-    raise SettingsError("--scheduler needs Dask; install neardup with its 'cluster' extra") from error
+    raise missing_extra("cluster") from error
 
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 5, 20
 TASKS_A_THREAD = 4

@@ -12,11 +12,13 @@ import xxhash
 
 from neardup.model.errors import IndexFileError
 from neardup.model.observer import Observer
+from neardup.model.paths import real_path
 from neardup.model.settings import Sketching
 from neardup.store.lock import locked
 from neardup.store.settings import identity_of
 
 UNUSED_DAYS = 90
+NAME = re.compile(r"[0-9a-f]{20}\.sqlite")
 NAMING = 1  # part of every name, whatever the format: an older index is found, and migrated
 
 
@@ -45,15 +47,17 @@ def cached_indexes() -> list[str]:
         names = os.listdir(cache_folder())
     except (FileNotFoundError, NotADirectoryError):
         return []
-    return [
-        os.path.join(cache_folder(), name)
-        for name in sorted(names)
-        if re.fullmatch(r"[0-9a-f]{20}\.sqlite", name)
-    ]
+    return [os.path.join(cache_folder(), name) for name in sorted(filter(NAME.fullmatch, names))]
+
+
+def is_cached(path: str) -> bool:
+    """It does not look into the folder, which may be another user's."""
+    folder, name = os.path.split(real_path(path))
+    return bool(NAME.fullmatch(name)) and folder == real_path(cache_folder())
 
 
 def mark_used(path: str) -> None:
-    if os.path.realpath(path) in map(os.path.realpath, cached_indexes()):
+    if is_cached(path):
         with suppress(OSError):
             os.utime(path)
 

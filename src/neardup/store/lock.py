@@ -35,19 +35,29 @@ def locked(index: str, observer: Observer, wait_seconds: float) -> Iterator[None
     try:
         yield
     finally:
-        with suppress(OSError):
-            os.remove(path)
         _held.remove(descriptor)
-        os.close(descriptor)
+        _unlock(path, descriptor)
 
 
 if sys.platform == "win32":
+    import msvcrt
 
     def _try_lock(path: str) -> int | None:
         try:
-            return os.open(path, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY, 0o600)
-        except FileExistsError:
-            return None
+            descriptor = os.open(path, os.O_CREAT | os.O_RDWR, 0o600)
+        except PermissionError:  # also while its last holder is removing it
+            time.sleep(0.1)
+            descriptor = os.open(path, os.O_CREAT | os.O_RDWR, 0o600)
+        with suppress(PermissionError):
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            return descriptor
+        os.close(descriptor)
+        return None
+
+    def _unlock(path: str, descriptor: int) -> None:
+        os.close(descriptor)
+        with suppress(OSError):  # it stays if another has it open by now
+            os.remove(path)
 
 else:
     import fcntl
@@ -60,6 +70,11 @@ else:
                 return descriptor
         os.close(descriptor)
         return None
+
+    def _unlock(path: str, descriptor: int) -> None:
+        with suppress(OSError):
+            os.remove(path)
+        os.close(descriptor)
 
     def _let_go_in_child() -> None:
         while _held:

@@ -1,4 +1,4 @@
-"""The tables in columns, and the values in them that are JSON. docs/reference/indexes.md says what each column holds."""
+"""The tables in columns, and the values in them that are JSON. docs/reference/indexes.md has each column."""
 
 import json
 from collections.abc import Sequence

@@ -9,8 +9,9 @@ import numpy as np
 
 from neardup.model.documents import source_of
 from neardup.model.errors import DamagedIndexError, ForeignFileError, IndexFileError, SettingsError
+from neardup.model.paths import real_path
 from neardup.store.bands import read_bands, stored_banding
-from neardup.store.cache import cached_indexes, discard, is_unused
+from neardup.store.cache import cached_indexes, discard, is_cached, is_unused
 from neardup.store.database import (
     FORMAT_VERSION,
     Database,
@@ -75,8 +76,13 @@ def describe_cache() -> list[IndexInfo]:
 
 def indexes_named(name: str) -> list[str]:
     """An index file, or the cached indexes of a scanned path, or one by the name that the list shows."""
-    real = os.path.realpath(name)
-    found = [each.path for each in describe_cache() if real in each.folders or name == short_name(each.path)]
+    try:
+        real, cached = real_path(name), describe_cache()
+    except OSError:
+        if os.path.isfile(name):  # an index file needs no cache
+            return [name]
+        raise
+    found = [each.path for each in cached if real in each.folders or name == short_name(each.path)]
     if not found and not os.path.isfile(name):
         raise SettingsError(f"no index belongs to '{name}'; `dedupe index list` shows those there are")
     return found or [name]
@@ -124,7 +130,7 @@ def _read_every_value(database: Database) -> None:
 
 def remove_index(path: str) -> None:
     """Outside the cache, only a file with our stamp is removed."""
-    if path not in cached_indexes():
+    if not is_cached(path):
         try:
             if os.path.isfile(path) and not os.path.getsize(path):
                 raise ForeignFileError(f"'{path}' is not a neardup index")

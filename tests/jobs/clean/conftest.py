@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+from contextlib import chdir, contextmanager
 
 import pytest
 
@@ -17,17 +18,34 @@ def other_disk(tmp_path):
 @pytest.fixture
 def with_reflinks(tmp_path):
     """The working folder is on an XFS file system of its own."""
-    if not shutil.which("mkfs.xfs") or os.geteuid():
-        pytest.skip("needs mkfs.xfs, and root to mount its image")
-    image, place = tmp_path / "image", tmp_path / "xfs"
+    with mounted(tmp_path, ["mkfs.xfs", "-q"], "xfs") as place, chdir(place):
+        yield
+
+
+@pytest.fixture
+def caseless_disk(tmp_path):
+    """A folder in which letter case does not count: any on Windows and macOS, and on Linux one on exFAT."""
+    if (tmp_path / "WORK").exists():
+        (place := tmp_path / "caseless").mkdir()
+        yield place
+    else:
+        with mounted(tmp_path, ["mkfs.exfat"], "exfat-fuse") as place:
+            yield place
+
+
+@contextmanager
+def mounted(folder, make, kind):
+    if not shutil.which(make[0]) or os.geteuid():
+        pytest.skip(f"needs {make[0]}, and root to mount its image")
+    image, place = folder / "image", folder / kind
     place.mkdir()
     image.touch()
     os.truncate(image, 320 << 20)
-    subprocess.run(["mkfs.xfs", "-q", image], check=True)
-    if subprocess.run(["mount", "-o", "loop", image, place]).returncode:
-        pytest.skip("cannot mount an XFS image here")
-    os.chdir(place)
-    yield
-    os.chdir(tmp_path)
-    subprocess.run(["umount", "--lazy", place], check=True)
-    image.unlink()
+    subprocess.run([*make, image], check=True, capture_output=True)
+    if subprocess.run(["mount", "-t", kind, "-o", "loop", image, place]).returncode:
+        pytest.skip(f"cannot mount an image as {kind} here")
+    try:
+        yield place
+    finally:
+        subprocess.run(["umount", "--lazy", place], check=True)
+        image.unlink()

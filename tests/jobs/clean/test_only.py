@@ -68,4 +68,4 @@ def test_a_list_of_the_first_release_saved_on_windows():
 def test_what_a_listed_file_would_have_stayed_for_is_told():
     write({"a": text(1) + " 10", "b": text(1) + " 12", "node_modules/x": text(2), "y": text(2)}, "d")
     cautions = [each["caution"] for each in plan("d", "--only", "-", stdin=b"d/b\nd/y\n")["dropped"]]
-    assert cautions == ["differs mainly in numbers and dates", "its keeper is part of a whole"]
+    assert cautions == ["differs mainly in numbers and dates", "its keeper is part of a bundle"]

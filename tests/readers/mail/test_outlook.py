@@ -4,6 +4,7 @@ import email
 import email.policy
 import mailbox
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -163,12 +164,15 @@ def test_a_store_that_is_cut_short_is_an_error():
     assert "damaged Outlook store" in scan(".", status=3)["errors"][0]["reason"]
 
 
-def test_without_libpff_the_install_line_is_named():
+def test_without_libpff_a_store_that_is_asked_for_ends_the_command_and_one_in_a_folder_does_not():
     write({"d/a.pst": pst(STORE), "q": text(1)})
     for status, *command in (
         (0, "scan", "d"),
-        (0, "query", "d/a.pst", "--in", "q"),
+        (2, "scan", "d/a.pst"),
+        (2, "query", "d/a.pst", "--in", "q"),
+        (2, "diff", "d/a.pst#1", "q"),
         (2, "export", "d", "-o", "o.mbox"),
     ):
-        assert "pip install 'neardup[outlook]'" in dedupe(*command, status=status, prelude=WITHOUT_LIBPFF).err
+        said = dedupe(*command, status=status, prelude=WITHOUT_LIBPFF).err
+        assert re.search(r"pip install .neardup\[outlook\]", said)
     assert not os.path.exists("o.mbox")

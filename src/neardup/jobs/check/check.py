@@ -25,6 +25,7 @@ from neardup.jobs.check.screening import screen
 from neardup.model.documents import Problem
 from neardup.model.files import Files
 from neardup.model.observer import Observer
+from neardup.model.paths import real_paths, relative_path
 from neardup.model.settings import Checking, Inputs, Settings
 from neardup.passages.search import find_passages
 from neardup.pipeline.method import scan_files
@@ -37,7 +38,7 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
     resolve_roots(inputs, "check")
     repository = Repository.holding(inputs.paths, checking.since, settings.sketching)
     path, changes = checking.baseline_in(repository.root), repository.changes()
-    scope = [repository.name_of(os.path.realpath(each)) for each in inputs.paths] or ["."]
+    scope = [repository.name_of(each) for each in real_paths(inputs.paths)] or ["."]
     selection = replace(settings.selection, include=(), exclude=())
     matching = replace(settings.matching, keep="first")  # baselines rest on which one is the original
     # The short and loose passages that --edited finds in prose are too little to fail a check.
@@ -74,7 +75,7 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
         baseline.as_json(entries_for(found, case, members) + untouched),
         len(members),
         dict(sorted(case.tally.skipped.items())),
-        [Problem(os.path.relpath(each.path), each.reason) for each in case.tally.errors],
+        [Problem(relative_path(each.path), each.reason) for each in case.tally.errors],
         dict(sorted(case.blocks_left_out.items())),
         _suggested_allow(failing, case),
     )

@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from neardup.files.choice import Root, files_of, reason_in_size
+from neardup.files.choice import Root, files_of, reason_in_size, reason_in_status
 from neardup.files.filters import IGNORE_FILE, Filter, PathRules
-from neardup.files.listing import INODE, KIND, LINKS, MODIFIED, SIZE, statuses_of
+from neardup.files.listing import INODE, KIND, LINKS, LOOK_CLOSER, MODIFIED, SIZE, statuses_of
 from neardup.files.walk import Walk
 from neardup.jobs.check.naming import is_under, reasons_in_names
 from neardup.jobs.check.repository import Repository
@@ -19,7 +19,9 @@ from neardup.model.columns import Strings
 from neardup.model.documents import Problem, Tally
 from neardup.model.files import Files
 from neardup.model.observer import Observer
+from neardup.model.paths import real_path
 from neardup.model.settings import Checking, Inputs, Selection
+from neardup.model.systems import status_if_telling
 
 
 def choose_files(
@@ -35,7 +37,7 @@ def choose_files(
     own = (*selection.own_files, checking.baseline_in(root))
     names = _names(repository, scope, selection, tally, observer)
     for path in own:
-        names.pop(repository.name_of(os.path.realpath(path)), None)
+        names.pop(repository.name_of(real_path(path)), None)
     top = os.path.join(root, "")
     paths = [top + name.replace("/", os.sep) for name in names]
     statuses = statuses_of(paths, tally)
@@ -46,7 +48,7 @@ def choose_files(
     for name, reason in _by_rules(list(names), repository, checking, selection, tally):
         reasons.setdefault(name, reason)
     left_out = {rows[name]: reason for name, reason in reasons.items() if is_there[rows[name]]}
-    left_out = dict(_by_status(statuses, selection)) | left_out
+    left_out = dict(_by_status(paths, statuses, selection)) | left_out
     is_there[list(left_out)] = False
     tally.skipped.update(left_out.values())
     for row in np.flatnonzero(is_there & (statuses[:, KIND] != stat.S_IFREG)).tolist():
@@ -115,8 +117,11 @@ def _by_rules(
     yield from ((name, "symlink") for folder in filter(is_link, by_folder) for name in by_folder[folder])
 
 
-def _by_status(statuses: Ints, selection: Selection) -> Iterator[tuple[int, str]]:
+def _by_status(paths: list[str], statuses: Ints, selection: Selection) -> Iterator[tuple[int, str]]:
     kinds, sizes = statuses[:, KIND], statuses[:, SIZE]
+    for row in np.flatnonzero((kinds == stat.S_IFREG) & (statuses[:, LINKS] == LOOK_CLOSER)).tolist():
+        if (status := status_if_telling(paths[row])) and (reason := reason_in_status(status, selection)):
+            yield row, reason
     yield from ((row, "symlink") for row in np.flatnonzero(kinds == stat.S_IFLNK).tolist())
     is_odd = (sizes < max(1, selection.min_size)) | (sizes > (selection.max_size or sizes.max(initial=0)))
     for row in np.flatnonzero(is_odd & (kinds == stat.S_IFREG)).tolist():

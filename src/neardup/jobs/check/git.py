@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 
 from neardup.files.git_settings import OF_ONE_REPOSITORY, git_folders
 from neardup.model.errors import SettingsError
+from neardup.model.paths import real_path
 
 MOST_BYTES = 64 << 20  # of a file whose versions are compared
 # A repository's own settings could name a program as its monitor.
@@ -128,19 +129,19 @@ class Git:
 def named_work_tree() -> str | None:
     """One whose repository lies elsewhere, as only the environment says."""
     named = os.environ.get("GIT_DIR") and os.environ.get("GIT_WORK_TREE")
-    return os.path.realpath(named) if named else None
+    return real_path(named) if named else None
 
 
 def _environment_for(root: str) -> dict[str, str]:
     """A hook's variables are about its own repository, which need not be the one that is checked."""
-    environment, own = dict(os.environ), os.path.realpath(git_folders(root)[0])
+    environment, own = dict(os.environ), real_path(git_folders(root)[0])
     if named_work_tree() == root:
-        return environment | {"GIT_DIR": os.path.realpath(environment["GIT_DIR"]), "GIT_WORK_TREE": root}
+        return environment | {"GIT_DIR": real_path(environment["GIT_DIR"]), "GIT_WORK_TREE": root}
     named = environment.pop("GIT_DIR", None)
     environment.pop("GIT_WORK_TREE", None)
     if not named and (index := environment.get("GIT_INDEX_FILE")):
         named = os.path.dirname(index)
-    folder = os.path.realpath(os.path.join(root, named or own))
+    folder = real_path(os.path.join(root, named or own))
     if folder != own and os.path.exists(os.path.join(folder, "HEAD")):
         return {name: value for name, value in environment.items() if name not in OF_ONE_REPOSITORY}
     return environment

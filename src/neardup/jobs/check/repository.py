@@ -15,6 +15,7 @@ from neardup.jobs.check.findings import Location
 from neardup.jobs.check.git import Git, named_work_tree
 from neardup.model.errors import SettingsError
 from neardup.model.findings import Name
+from neardup.model.paths import real_path, real_paths, relative_path
 from neardup.model.settings import Sketching
 
 MARKS = {"linguist-generated": "generated", "linguist-vendored": "vendored", "gitlab-generated": "generated"}
@@ -43,12 +44,14 @@ class Repository:
     def holding(
         cls, paths: Sequence[str], since: str | None, sketching: Sketching | None = None
     ) -> "Repository":
-        real = [Path(os.path.realpath(path)) for path in paths or ["."]]
+        real = list(map(Path, real_paths(paths or ["."])))
         folders, named = [path if path.is_dir() else path.parent for path in real], named_work_tree()
         above = (folders[0], *folders[0].parents)
         top = next((each for each in above if str(each) == named or (each / ".git").exists()), None)
-        here = [Path.cwd()] if all(path.is_relative_to(Path.cwd()) for path in real) else []
-        root = str(top or os.path.commonpath([*here, *folders]))
+        cwd = Path(real_path(os.curdir))
+        here = [cwd] if all(path.is_relative_to(cwd) for path in real) else []
+        on_one_drive = [each for each in folders if each.anchor == folders[0].anchor]
+        root = str(top or os.path.commonpath([*here, *on_one_drive]))
         if outside := [
             given for given, path in zip(paths, real, strict=False) if not path.is_relative_to(root)
         ]:
@@ -58,7 +61,7 @@ class Repository:
         return cls(root, top is not None, since, sketching or Sketching())
 
     def name_of(self, real: str) -> str:
-        return os.path.relpath(real, self.root).replace(os.sep, "/")
+        return relative_path(real, self.root).replace(os.sep, "/")
 
     def names_of(self, real: Sequence[str]) -> list[str]:
         top = os.path.join(self.root, "")
@@ -159,12 +162,12 @@ class Repository:
         cut = path.replace(os.sep, "/").rfind("/") + 1  # several times quicker than os.path.split
         folder, name = path[:cut], path[cut:]
         if folder not in self._folders:
-            real = os.path.realpath(folder)
+            real = real_path(folder)
             inside = "" if real == self.root else self.name_of(real) + "/"
             self._folders[folder] = inside, os.path.join(real, ""), _links_in(real)
         inside, real, links = self._folders[folder]
         if name in links:
-            return self.name_of(real := os.path.realpath(path)), real
+            return self.name_of(real := real_path(path)), real
         return inside + name, real + name
 
 

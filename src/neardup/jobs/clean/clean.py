@@ -128,7 +128,9 @@ class _Planner:
         scanned.errors += sorted(problems)
         plan = Plan.of(scanned, dropped | mail.dropped, kinds, known=mail.headings)
         objections = {each: own.why for each, own in objections_to(scanned, dropped, kinds).items()}
-        passing = {each: "its keeper is part of a whole" for each, own in dropped.items() if not lasting[own]}
+        passing = {
+            each: "its keeper is part of a bundle" for each, own in dropped.items() if not lasting[own]
+        }
         return Cleaning(plan, steps_of(plan, []), self._cautions(dropped) | passing | objections, mail=mail)
 
     def _why_it_stays(self, document: int) -> str:

@@ -18,7 +18,9 @@ from neardup.match.catalog import Catalog
 from neardup.match.keeper import Mark
 from neardup.match.marks import marks_of
 from neardup.model.pairs import may_match
+from neardup.model.paths import real_paths
 from neardup.model.settings import Inputs
+from neardup.model.systems import is_marked_hidden
 from neardup.pipeline.scanned import Scanned
 from neardup.sketch.strings import taken
 
@@ -53,7 +55,7 @@ class FolderSearch:
     ) -> None:
         self._catalog, self._selection = scanned.catalog, scanned.settings.selection
         self._inputs, self._guard, self._reasons = inputs, guard, reasons
-        tops = guard.roots | set(map(os.path.realpath, inputs.references))
+        tops = guard.roots | set(real_paths(inputs.references))
         self._entries = _entries_by_folder(scanned.catalog, tops)
         self.needed: set[int] = set()  # the documents of folders that their copies cannot do without
 
@@ -177,7 +179,8 @@ def _identity(folder: _Surveyed) -> object:
 
 def _goes_along(folder: _Surveyed, name: str) -> bool:
     status = os.lstat(os.path.join(folder.real, name))
-    return f"{os.sep}." in os.sep + name or not status.st_size or status.st_nlink > 1
+    is_hidden = f"{os.sep}." in os.sep + name or is_marked_hidden(status)
+    return is_hidden or not status.st_size or status.st_nlink > 1
 
 
 def _is_needed_by(keeper: _Surveyed, folder: str) -> bool:

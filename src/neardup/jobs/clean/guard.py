@@ -12,6 +12,7 @@ from neardup.jobs.clean.mail.thunderbird import profile_above
 from neardup.jobs.clean.moving import DRAFT
 from neardup.jobs.clean.orders import Orders
 from neardup.jobs.clean.wholes import WHOLES, Wholes
+from neardup.model.paths import real_path, real_paths
 from neardup.model.settings import Inputs
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.mail.recognising import EMLX_START, MBOX_START, MESSAGE_START
@@ -20,9 +21,10 @@ from neardup.readers.mail_stores import is_in_store
 from neardup.readers.stream import FileStream
 
 OTHER_PLACES = {
-    "mail": "in mail stores; --mail cleans those too, and `dedupe export` writes a new one",
+    "mail": "in mail stores; --mail takes out the true copies, as `dedupe export` does in a new store",
     "of_mail": "that belong to a mail program",
-    "part": "inside other files; for rows, `dedupe export` writes a data set without its duplicates",
+    "part": "inside other files; of rows, `dedupe export` drops the true copies, and with --near those that "
+    "directly match a kept row",
     "git": "in git work trees, where identical files are usually needed; --in-git moves them too",
     "link": "that symbolic links lead to",
     "quarantine": "in a quarantine already",
@@ -52,9 +54,9 @@ class Guard:
             {*inputs.paths, *inputs.listed},
             Wholes(scanned.catalog.files.real.names()),
         )
-        self.roots = {os.path.realpath(path) for path in self._named if os.path.isdir(path)}
-        self.quarantine = os.path.realpath(orders.quarantine)
-        self._linked = set(map(os.path.realpath, scanned.links))
+        self.roots = set(real_paths(filter(os.path.isdir, self._named)))
+        self.quarantine = real_path(orders.quarantine)
+        self._linked = set(real_paths(scanned.links))
         self._in_work_tree, self._in_quarantine = _within_one_that_has(".git"), _within_one_that_has(JOURNAL)
         self.is_in_roots = _within(self.roots.__contains__)
         self._of_mailbox = cache(
@@ -99,15 +101,13 @@ class Guard:
         """The folders that hold something of this command's, or that a link leads into from outside."""
         settings, inputs = self._scanned.settings, self._inputs
         own = *settings.selection.own_files, settings.index or ".", ".", self.quarantine
-        needed = {
-            folder for path in (*own, *inputs.references) for folder in _upwards(os.path.realpath(path))
-        }
-        for path in self._named:
-            needed.update(_upwards(os.path.dirname(os.path.realpath(path))))
+        needed = {folder for path in (*own, *inputs.references) for folder in _upwards(real_path(path))}
+        for path in real_paths(self._named):
+            needed.update(_upwards(os.path.dirname(path)))
         for link in self._scanned.links:
             with suppress(OSError):
                 next_hop = os.path.normpath(os.path.join(os.path.dirname(link), os.readlink(link)))
-                needed |= {*_upwards(next_hop), *_upwards(os.path.realpath(link))}.difference(_upwards(link))
+                needed |= {*_upwards(next_hop), *_upwards(real_path(link))}.difference(_upwards(link))
         return needed
 
 

@@ -2,9 +2,10 @@
 
 import json
 import os
+import posixpath
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from itertools import chain
+from itertools import accumulate, chain, count
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple, Self, get_args
 
@@ -12,6 +13,7 @@ from neardup.files.filters import JOURNAL
 from neardup.jobs.drafts import sync_folder
 from neardup.model.errors import IndexBusyError, IndexFileError, QuarantineError, cause_of
 from neardup.model.observer import Observer
+from neardup.model.paths import folded_name, real_path
 from neardup.model.settings import LinkKind
 from neardup.store.lock import locked
 
@@ -51,7 +53,7 @@ class Journal:
     """A move is in it before it is made, so one that is listed may not have been."""
 
     def __init__(self, folder: str) -> None:
-        self.folder = os.path.realpath(folder)
+        self.folder = real_path(folder)
         self._path = os.path.join(self.folder, JOURNAL)
         self.moves: list[Move] = []
 
@@ -62,15 +64,27 @@ class Journal:
         return os.path.join(self.folder, *stored.split("/"))
 
     def places_for(self, originals: Collection[str]) -> dict[str, str]:
-        """In a new numbered folder, which mirrors the tree that they come from."""
+        """In a new numbered folder, which mirrors the tree that they come from.
+
+        The quarantine's file system may ignore case, so a path that it could confuse gets the next number.
+        """
         used = [*os.listdir(self.folder), *(each.stored.partition("/")[0] for each in self.moves)]
-        run = str(1 + max((int(name) for name in used if name.isdecimal()), default=0))
-        paths = list(map(Path, originals))
-        if len({path.anchor for path in paths}) == 1:
-            top = max(1, len(Path(os.path.commonpath([path.parent for path in paths])).parts) - 1)
-            return {str(path): "/".join([run, *path.parts[top:]]) for path in paths}
-        drives = {path.anchor: "".join(filter(str.isalnum, path.anchor)) for path in paths}
-        return {str(path): "/".join([run, drives[path.anchor], *path.parts[1:]]) for path in paths}
+        first = 1 + max((int(name) for name in used if name.isdecimal()), default=0)
+        spellings: dict[tuple[str, str], str] = {}  # by the folder, and the folded name
+
+        def fits(parts: list[str]) -> bool:
+            folders = accumulate(parts, posixpath.join)
+            keys = {
+                (folder, folded_name(name)): name for folder, name in zip(folders, parts[1:], strict=False)
+            }
+            if is_free := all(spellings.get(key, name) == name for key, name in keys.items()):
+                spellings.update(keys)
+            return is_free
+
+        return {
+            original: "/".join(next([str(run), *parts] for run in count(first) if fits([str(run), *parts])))
+            for original, parts in _mirrored(originals).items()
+        }
 
     def holds(self, move: Move) -> bool:
         ends = ("", PENDING) if move.kind == "mbox" else ("",)
@@ -132,6 +146,18 @@ class Journal:
             if not os.path.isdir(then) or (os.path.lexists(keeper_now) and os.path.isdir(written_in)):
                 return move._replace(original=now + move.original[len(then) :], keeper=keeper_now)
         return move
+
+
+def _mirrored(originals: Collection[str]) -> dict[str, tuple[str, ...]]:
+    """The end of each path: from the folder that all share, or else from its drive."""
+    paths = {original: Path(original) for original in sorted(originals)}
+    if len({path.anchor for path in paths.values()}) == 1:
+        top = max(1, len(Path(os.path.commonpath([path.parent for path in paths.values()])).parts) - 1)
+        return {original: path.parts[top:] for original, path in paths.items()}
+    return {
+        original: ("".join(filter(str.isalnum, path.anchor)), *path.parts[1:])
+        for original, path in paths.items()
+    }
 
 
 def is_usable(folder: str) -> bool:

@@ -5,12 +5,14 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
 from neardup.model.arrays import Flags
 from neardup.model.documents import Problem, position_of
 from neardup.model.errors import SettingsError
+from neardup.model.paths import real_path
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.ids import split_id
 from neardup.sketch.strings import taken
@@ -34,8 +36,9 @@ def find_listed(
     for path, document in exact.items():
         spelt[_as_spelt(path)].append(document)
     listed, problems = {}, []
+    real_folder = cache(real_path)
     for line in dict.fromkeys(lines):
-        path = os.path.join(os.path.realpath(os.path.dirname(line)), os.path.basename(line))
+        path = os.path.join(real_folder(os.path.dirname(line)), os.path.basename(line))
         if os.path.lexists(line) and not AWKWARD.search(os.path.basename(line)):
             found = [exact[path]] if path in exact else []
         else:

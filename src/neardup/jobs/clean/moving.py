@@ -13,6 +13,7 @@ import xxhash
 
 from neardup.jobs.clean.trees import files_in, list_tree
 from neardup.jobs.drafts import rename_to_free_name, sync_folder
+from neardup.model.systems import is_junction
 from neardup.readers.stream import FileStream
 
 DRAFT = re.compile(r"\.dedupe-[0-9a-f]{16}\.tmp")
@@ -51,11 +52,18 @@ def discard(draft: str) -> None:
             discard(os.path.join(draft, name))
         os.rmdir(draft)
     elif os.path.lexists(draft):
-        os.remove(draft)
+        remove_file(draft)
+
+
+def remove_file(path: str) -> None:
+    if os.name == "nt" and not os.access(path, os.W_OK):  # which removes no read-only file
+        os.chmod(path, stat.S_IWRITE)
+    os.remove(path)
 
 
 def is_folder(path: str) -> bool:
-    return os.path.isdir(path) and not os.path.islink(path)
+    """And not a link to one."""
+    return os.path.isdir(path) and not os.path.islink(path) and not is_junction(os.lstat(path))
 
 
 def same_bytes(a: str, b: str) -> bool:

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from urllib.parse import unquote
 
+from neardup.model.paths import real_paths
+from neardup.model.systems import is_online_only, status_if_telling
 from neardup.readers.stream import FileStream
 
 PAGE_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
@@ -24,12 +26,15 @@ def loaded_by(page: str) -> set[str]:
         own = set(filter(os.path.isfile, set(_references(path)) - found - {page}))
         found |= own
         waiting += [each for each in own if each.lower().endswith(".css")]
-    return {each for each in found if not each.lower().endswith(PAGE_SUFFIXES)}
+    needed = [each for each in found if not each.lower().endswith(PAGE_SUFFIXES)]
+    return {*needed, *real_paths(needed)}  # a page may spell a name in another case
 
 
 def _references(path: str) -> Iterator[str]:
+    if (status := status_if_telling(path)) and is_online_only(status):
+        return
     with suppress(OSError), closing(FileStream(path)) as stream:
-        for quoted in LOADED.findall(os.fsdecode(stream.read(READ_BYTES))):
+        for quoted in LOADED.findall(stream.read(READ_BYTES).decode(errors="surrogateescape")):
             target = unquote(re.split("[?#]", html.unescape("".join(quoted)))[0], errors="surrogateescape")
             if not re.match(r"/|\w+:", target):
                 yield os.path.normpath(os.path.join(os.path.dirname(path), target))

@@ -4,6 +4,8 @@ import os
 import stat
 from typing import NamedTuple
 
+from neardup.model.systems import is_junction, is_online_only
+
 
 class Held(NamedTuple):
     kind: int  # stat.S_IFREG, S_IFDIR or S_IFLNK
@@ -25,6 +27,8 @@ def list_tree(top: str, leaving_out: str = "") -> Tree:
             status = os.lstat(path)
             if (kind := stat.S_IFMT(status.st_mode)) not in (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK):
                 raise OSError(f"'{path}' is a special file")
+            if is_junction(status) or is_online_only(status):  # what it holds is elsewhere
+                raise OSError(f"'{path}' is a junction, or only online")
             target = os.readlink(path) if kind == stat.S_IFLNK else ""
             tree[name := os.path.join(inner, name)] = Held(
                 kind, status.st_size * (kind == stat.S_IFREG), target

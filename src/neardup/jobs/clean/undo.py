@@ -10,7 +10,7 @@ from neardup.files.comparing import digest_file
 from neardup.jobs.clean.journal import OF_MAIL, OWN_FILES, STALE, Journal, Move, is_usable, open_journal
 from neardup.jobs.clean.linking import unshare
 from neardup.jobs.clean.mail.undo import MailUndoer
-from neardup.jobs.clean.moving import DRAFT, discard, draft_for, is_folder, move, same_bytes
+from neardup.jobs.clean.moving import DRAFT, discard, draft_for, is_folder, move, remove_file, same_bytes
 from neardup.model.documents import Problem
 from neardup.model.errors import QuarantineError, ReadError, cause_of
 from neardup.model.observer import Observer
@@ -102,7 +102,7 @@ def _merge(stored: str, original: str) -> list[str]:
             return clashes
         os.rmdir(stored)
     elif _are_alike(stored, original):  # a move that was cut off leaves it in both places
-        os.remove(stored)
+        remove_file(stored)
     else:
         return [stored]
     return []

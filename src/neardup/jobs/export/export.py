@@ -18,6 +18,7 @@ from neardup.jobs.export.unfinished import Unfinished, unfinished_folder
 from neardup.jobs.plan import Plan, make_plan
 from neardup.match.catalog import Catalog
 from neardup.model.arrays import Flags
+from neardup.model.commands import missing_extra
 from neardup.model.documents import source_of
 from neardup.model.errors import SettingsError
 from neardup.model.observer import Observer
@@ -25,7 +26,7 @@ from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.method import scan_files
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.mail_stores import is_in_maildir, is_maildir
-from neardup.readers.outlook.library import NEEDS_LIBPFF, UNREAD
+from neardup.readers.outlook.library import UNREAD
 from neardup.readers.urls import is_url
 
 
@@ -81,7 +82,7 @@ def _plan(scanned: Scanned, target: Target, near: bool) -> Plan:
     catalog = scanned.catalog
     is_mail = target.format in MAIL_FORMATS
     if is_mail and UNREAD in scanned.census.bytes_only:
-        raise SettingsError(NEEDS_LIBPFF)
+        raise missing_extra("outlook")
     fits = catalog.is_message & ~_of_outlook(catalog) if is_mail else catalog.labelled & ~catalog.is_message
     if not (fits & ~catalog.reference).any() and (~catalog.reference).any():
         wanted = "no mail that can be written as it is" if is_mail else "no rows"

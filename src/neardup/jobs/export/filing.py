@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from neardup.model.documents import File, Filing, Piece
+from neardup.model.paths import real_paths
 from neardup.readers.mail.fields import seconds_of
 from neardup.readers.mail.filing import flag_place
 from neardup.readers.mail.flags import DELETED, flags_in, status_of
@@ -22,7 +23,7 @@ SEPARATOR_DATE = re.compile(rb"From (?!- )[^\n]{0,400}?(%b)" % DATE)
 
 class Filings:
     def __init__(self, paths: tuple[str, ...]) -> None:
-        self._paths = [Path(os.path.realpath(path)) for path in paths]
+        self._paths = list(map(Path, real_paths(paths)))
         self._sequences = cache(sequences_of)
         self.parts_of = cache(self._parts_of)
 

@@ -11,6 +11,7 @@ from neardup.files.blocks.block import RowBlock
 from neardup.jobs.export.values import HeldRows, other_columns
 from neardup.jobs.export.writer import RowWriter
 from neardup.model.arrays import NO_INTS, bounds_of, run_bounds
+from neardup.model.commands import missing_extra
 from neardup.model.documents import File
 from neardup.model.errors import OutputError
 
@@ -21,7 +22,7 @@ try:
     from neardup.files.blocks.arrow_rows import ArrowRows
     from neardup.jobs.export.parquet_layout import losses_of, writer_like
 except ImportError as error:
-    raise OutputError("writing Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
+    raise missing_extra("parquet") from error
 
 GROUP_BYTES = 64 << 20
 ROWS_CONVERTED_TOGETHER = 4096

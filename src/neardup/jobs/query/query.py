@@ -1,6 +1,5 @@
 """What do some documents resemble, among those of an index?"""
 
-import os
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack
@@ -21,17 +20,19 @@ from neardup.jobs.results import QueryResult
 from neardup.match.nearest import above_threshold, best_ranked
 from neardup.model.arrays import NO_INTS, Signatures
 from neardup.model.batches import Entry
+from neardup.model.commands import missing_extra
 from neardup.model.documents import Said, Tally, source_of
 from neardup.model.errors import SettingsError
 from neardup.model.files import NO_FILES, Files
 from neardup.model.findings import Name, NamedPair
 from neardup.model.observer import Observer
+from neardup.model.paths import real_path
 from neardup.model.settings import Inputs, Selection, Settings
 from neardup.pipeline.indexed import on_indexed_files
 from neardup.pipeline.rereading import Rereader
 from neardup.pipeline.sources import FileSource
 from neardup.readers.ids import no_such_document, split_id
-from neardup.readers.outlook.library import LIBPFF, NEEDS_LIBPFF, UNREAD
+from neardup.readers.outlook.library import LIBPFF, UNREAD
 from neardup.readers.reading import equal_versions
 from neardup.runners.local import LocalRunner
 from neardup.sketch.banding import Criteria
@@ -54,7 +55,7 @@ class Question(NamedTuple):
         """By real path. None stands for all of a file."""
         wanted: dict[str, set[str | None]] = {}
         for path, label in map(split_id, self.paths):
-            wanted.setdefault(os.path.realpath(path), set()).add(label)
+            wanted.setdefault(real_path(path), set()).add(label)
         return wanted
 
 
@@ -100,7 +101,7 @@ def _answer(
     held, index = MemoryStore(settings.sketching, Spool()), rereader.index
     queries, signatures, said = _read_queries(question, rereader, held, tally)
     if index.sources.lacks(LIBPFF) or any(each.entry.no_text == UNREAD for each in queries):
-        rereader.observer.warn(NEEDS_LIBPFF)
+        rereader.observer.warn(str(missing_extra("outlook")))
     by_content, ranked = _likely_contents(
         queries, signatures, question.top, Criteria.of(settings), index, scope
     )
@@ -142,7 +143,7 @@ def _read_queries(
 ) -> tuple[list[Query], Signatures, dict[int, Said]]:
     """The documents of the query, their signatures, and by number the messages. Their contents are held."""
     inputs, own, observer, read = question.inputs(), Tally(), rereader.observer, []
-    walk = Walk(resolve_roots(inputs, "read"), inputs, Selection(), False, own, observer)
+    walk = Walk(resolve_roots(inputs, "read"), inputs, Selection(download=True), False, own, observer)
     files = [file._replace(shown=question.aliases.get(file.shown, file.shown)) for file in walk]
     recognise_ahead(
         (file.real for file in files), rereader.sketching, rereader.time_limit, rereader.runner, observer
@@ -165,7 +166,7 @@ def _read_queries(
     read = [each for each in read if wanted.get(each[0].file.real, {None}) & {None, each[0].entry.label}]
     found = {(query.file.real, query.entry.label) for query, _ in read}
     for name, (path, label) in zip(question.paths, map(split_id, question.paths), strict=True):
-        if label and (os.path.realpath(path), label) not in found:
+        if label and (real_path(path), label) not in found:
             raise SettingsError(no_such_document(name))
     if not read and not own.errors:
         raise SettingsError("there is nothing to look for: the query is empty")

@@ -4,7 +4,6 @@ A document is known again by what it is, not by where it is. Copies of one messa
 they are counted: one more than last time is news.
 """
 
-import os
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from neardup.match.clusters import Membership
 from neardup.model.arrays import Flags, Ints, bounds_of, find, ranks_in_runs
 from neardup.model.documents import Problem
 from neardup.model.observer import Observer
+from neardup.model.paths import real_paths
 from neardup.model.settings import Settings
 from neardup.pipeline.scanned import Scanned
 from neardup.readers.mail_stores import lasting_name
@@ -105,7 +105,7 @@ def _errors(errors: list[Problem]) -> NDArray[np.void]:
     rows = np.full(len(errors), NONE, SEEN)
     rows["identity"] = [_digest(POSITION.sub("", error.reason)) for error in errors]
     # Inverted, so that a file which is mended does not pass for an edit of its error.
-    rows["place"] = ~_places(os.path.realpath(error.path) for error in errors)
+    rows["place"] = ~_places(real_paths(error.path for error in errors))
     return rows
 
 

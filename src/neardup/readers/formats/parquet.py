@@ -8,8 +8,8 @@ from typing import IO, Any, NamedTuple
 
 import xxhash
 
+from neardup.model.commands import missing_extra
 from neardup.model.documents import Document, Part
-from neardup.model.errors import ReadError
 from neardup.readers.nested import Parsed, records_or_blocks
 from neardup.readers.reading import Reading
 from neardup.readers.stream import CHUNK_BYTES, Stream
@@ -32,7 +32,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Document]:
     try:
         from pyarrow.parquet import ParquetFile
     except ImportError as error:
-        raise ReadError("reading Parquet needs pyarrow; install neardup with its 'parquet' extra") from error
+        raise missing_extra("parquet") from error
     with stream.random_access() as file:
         table, part = ParquetFile(file, buffer_size=1 << 20), reading.part
         batches = _batches_in(table, part) if part else table.iter_batches(ROWS_A_BATCH, use_threads=False)

@@ -1,8 +1,6 @@
 """What every format says of a finding."""
 
 import json
-import os
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -10,6 +8,8 @@ import xxhash
 
 from neardup.jobs.check.findings import CheckResult, Finding, Location
 from neardup.jobs.check.naming import BY_NAME
+from neardup.model.commands import command_line
+from neardup.model.paths import relative_path
 from neardup.reports.text import by_reason, counted, percent, shown
 
 RULES = {"copied-file": "Copied file", "copied-block": "Copied block"}
@@ -27,7 +27,7 @@ def first_line(location: Location) -> int:
 
 def from_here(location: Location) -> str:
     """The id as the user would type it, but never with the two colons that start a CI runner's command."""
-    name = os.path.relpath(location.real) + location.name[len(location.path) :]
+    name = relative_path(location.real) + location.name[len(location.path) :]
     return shown("./" * name.lstrip().startswith("::") + name)
 
 
@@ -80,8 +80,8 @@ def advice(result: CheckResult) -> str:
     given = {"passages": checking.passages, "code": result.settings.sketching.code, "edited": sharing.edited}
     given |= {"within-files": sharing.within_files, "all-files": checking.all_files}
     flags = [f"--{name}" for name, on in given.items() if on]
-    flags += ["--baseline", shlex.quote(checking.baseline)] if checking.baseline else []
-    command = " ".join(["dedupe check", *flags, "--update-baseline"])
+    flags += ["--baseline", checking.baseline] if checking.baseline else []
+    command = command_line(["dedupe", "check", *flags, "--update-baseline"])
     return (
         f"{count:,} {'new ' * bool(result.accepted)}cop{'y' if count == 1 else 'ies'}. Fix: keep one and "
         f"reuse it. Or accept: add a `dedupe: ignore` comment, or run `{command}` and commit the baseline."
@@ -121,7 +121,7 @@ def left_out(result: CheckResult) -> str:
 
 
 def settings_place(result: CheckResult) -> str:
-    name = shown(os.path.relpath(file)) if (file := result.checking.settings_file) else "dedupe.toml"
+    name = shown(relative_path(file)) if (file := result.checking.settings_file) else "dedupe.toml"
     return "under [tool.dedupe] " * name.endswith("pyproject.toml") + f"in {name}"
 
 

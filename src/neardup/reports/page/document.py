@@ -4,11 +4,11 @@ import base64
 import hashlib
 import json
 import re
-import shlex
 from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from typing import TypeVar
 
+from neardup.model.commands import command_line
 from neardup.model.documents import Problem
 from neardup.model.findings import Name
 from neardup.model.settings import Inputs, Settings
@@ -66,12 +66,12 @@ def clean_command(inputs: Inputs, settings: Settings) -> str:
     paths = [f"./{path}" if path.startswith("-") else readable(path) for path in inputs.paths]
     words = ["dedupe", "clean", *paths, *["--files-from", "FILE"] * bool(inputs.listed)]
     words += _repeated("--reference", inputs.references) + _flags(settings.matching, "threshold across")
-    words += _flags(settings.selection, "hidden no_ignore follow_symlinks include exclude")
-    return shlex.join([*words, *_reading_flags(settings), "--only", "paths.txt"])
+    words += _flags(settings.selection, "hidden no_ignore follow_symlinks download include exclude")
+    return command_line([*words, *_reading_flags(settings), "--only", "paths.txt"])
 
 
 def _diff_command(settings: Settings) -> str:
-    return shlex.join(["dedupe", "diff", *_reading_flags(settings)])
+    return command_line(["dedupe", "diff", *_reading_flags(settings)])
 
 
 def _reading_flags(settings: Settings) -> list[str]:

@@ -75,6 +75,9 @@ int read_file(const u8 *path, i64 length, const char *leads, Buffer *into) {
 #ifdef __APPLE__
 #define st_mtim st_mtimespec
 #define st_ctim st_ctimespec
+#define IS_ONLINE_ONLY(status) ((status).st_flags & 0x40000000) /* SF_DATALESS */
+#else
+#define IS_ONLINE_ONLY(status) 0
 #endif
 
 static i64 nanoseconds(struct timespec time) {
@@ -107,7 +110,8 @@ static Status status_of(int folder, const char *name) {
     if (name[-1]) return (Status){S_IFDIR};
     if (fstatat(folder, name, &of, AT_SYMLINK_NOFOLLOW)) return (Status){0};
     if (S_ISDIR(of.st_mode)) return (Status){S_IFDIR};
-    return (Status){of.st_mode & S_IFMT, of.st_nlink, of.st_size, nanoseconds(of.st_mtim), nanoseconds(of.st_ctim),
+    i64 links = IS_ONLINE_ONLY(of) ? 0 : of.st_nlink; /* LOOK_CLOSER in files/listing.py */
+    return (Status){of.st_mode & S_IFMT, links, of.st_size, nanoseconds(of.st_mtim), nanoseconds(of.st_ctim),
                     of.st_ino};
 }
 

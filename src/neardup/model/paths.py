@@ -1,0 +1,57 @@
+"""Paths that compare equal however they were typed, on file systems that ignore case or Unicode form."""
+
+import os
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
+
+
+def real_path(path: str | os.PathLike[str]) -> str:
+    """Absolute, with no link in it, and with each name as its folder lists it."""
+    return real_paths([os.fspath(path)])[0]
+
+
+def real_paths(paths: Iterable[str]) -> list[str]:
+    """Each folder is looked at once."""
+    names_in = cache(_by_folded_name)
+
+    def respelt(path: str) -> str:
+        folder, name = os.path.split(path)
+        if not name:
+            return path
+        return os.path.join(folder := respelt_folder(folder), _as_listed(folder, name, names_in))
+
+    respelt_folder = cache(respelt)
+    return [respelt(os.path.realpath(path)) for path in paths]
+
+
+def folded_name(name: str) -> str:
+    """Equal for any two names that some file system takes for one."""
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).upper().casefold()).rstrip(". ")
+
+
+def relative_path(path: str | os.PathLike[str], start: str = os.curdir) -> str:
+    """Absolute, if it is on another drive."""
+    try:
+        return os.path.relpath(path, start)
+    except ValueError:
+        return os.path.abspath(path)
+
+
+def _as_listed(folder: str, name: str, names_in: Callable[[str], dict[str, list[str]]]) -> str:
+    path, other = os.path.join(folder, name), os.path.join(folder, name.swapcase())
+    is_exact = name.isascii() and (other == path or not os.path.lexists(other))  # spares the listing
+    if is_exact or not os.path.lexists(path):
+        return name
+    alike = names_in(folder).get(folded_name(name), [name])
+    return min(alike, key=lambda each: (each != name, each.casefold() != name.casefold()))
+
+
+def _by_folded_name(folder: str) -> dict[str, list[str]]:
+    names = defaultdict(list)
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            names[folded_name(name)].append(name)
+    return names
