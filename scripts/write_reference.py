@@ -10,7 +10,7 @@ from neardup.cli.main import dedupe
 PAGE = Path(__file__).parents[1] / "docs/reference/commands.md"
 OPENING = """# Command reference
 
-`scripts/write_reference.py` makes this page from what `--help` says. An option has one meaning in every
+This page lists every command and option, in the words of `--help`. An option has one meaning in every
 command that takes it, and most can also be [set by a variable or a file](scanning.md#settings).
 """
 

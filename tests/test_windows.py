@@ -25,10 +25,9 @@ FOREIGN = "\u65e5\u672c \u041f\u0440\u0438\u0432\u0435\u0442 \U0001f6b2"
 
 @pytest.fixture
 def other_drive(tmp_path):
-    if not (drive := os.environ.get("NEARDUP_TEST_DRIVE")):
+    if Path(drive := os.environ.get("NEARDUP_TEST_DRIVE", tmp_path)).drive == tmp_path.drive:
         pytest.skip("NEARDUP_TEST_DRIVE does not name a folder on another drive")
     (folder := Path(drive, os.urandom(4).hex())).mkdir(parents=True)
-    assert folder.resolve().drive != tmp_path.drive
     return folder
 
 
