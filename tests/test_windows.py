@@ -65,9 +65,9 @@ def test_scan_rescan_clean_undo_and_check_with_long_and_foreign_names():
 
 def test_names_reach_a_pipe_in_utf8_and_with_backslashes():
     write({f"{FOREIGN}.txt": text(1), "sub/a.txt": text(1)}, "d")
-    assert dedupe("scan", "d", "--format", "paths").stdout.decode().split("\n")[0] == f"d\\{FOREIGN}.txt"
+    assert dedupe("scan", "d", "--format", "paths").stdout.decode().split("\n")[1] == f"d\\{FOREIGN}.txt"
     assert (
-        json.loads(dedupe("scan", "d", "--format", "json").stdout)["clusters"][0]["members"][1]["id"]
+        json.loads(dedupe("scan", "d", "--format", "json").stdout)["clusters"][0]["members"][0]["id"]
         == "d\\sub\\a.txt"
     )
     assert FOREIGN in dedupe("scan", f"no {FOREIGN}", status=2).err
@@ -81,7 +81,7 @@ def test_a_list_of_files_in_each_encoding_that_a_shell_writes(codec):
 
 def test_wildcards_are_expanded_in_paths_and_not_in_options():
     write(dict.fromkeys(["a[1].txt", "b.txt", "c.log", "e.log", "my files/old/f.txt", "my files/g"], text(1)))
-    assert groups(scan("*.txt")) == [["b.txt", "a[1].txt"]]
+    assert groups(scan("*.txt")) == [["a[1].txt", "b.txt"]]
     assert scan(".", "--exclude", "*.log", "--exclude", "my files\\old")["summary"]["skipped"] == {
         "excluded": 3
     }

@@ -11,6 +11,7 @@ from typing import TextIO
 
 from neardup.jobs.drafts import draft_beside
 from neardup.model.errors import OutputError, cause_of
+from neardup.model.paths import without_links
 
 
 def check_writable(path: str) -> None:
@@ -21,7 +22,7 @@ def check_writable(path: str) -> None:
         if os.path.exists(path) and not os.access(path, os.W_OK):
             raise PermissionError("it is read-only")
         if not _is_device(path):
-            with _draft_of(os.path.realpath(path)):
+            with _draft_of(without_links(path)):
                 pass
 
 
@@ -34,7 +35,7 @@ def open_destination(path: str | None) -> Iterator[TextIO]:
         with _explained(path), open_text(path, "a") as stream:
             yield stream
     else:
-        real = os.path.realpath(path)
+        real = without_links(path)
         with _explained(path), _draft_of(real) as stream:
             with suppress(FileNotFoundError):
                 os.chmod(stream.name, stat.S_IMODE(os.stat(real).st_mode))

@@ -24,7 +24,18 @@ def real_paths(paths: Iterable[str]) -> list[str]:
         return os.path.join(folder := respelt_folder(folder), _as_listed(folder, name, names_in))
 
     respelt_folder = cache(respelt)
-    return [respelt(os.path.realpath(path)) for path in paths]
+    return [respelt(without_links(path)) for path in paths]
+
+
+def without_links(path: str) -> str:
+    """Absolute, and spelt as it was given."""
+    try:
+        return os.path.realpath(path)
+    except OSError:  # Windows cannot tell on some virtual drives, nor Wine for a long path
+        if os.path.islink(path := os.path.abspath(path)):
+            raise
+        folder, name = os.path.split(path)
+        return os.path.join(without_links(folder), name) if name else path
 
 
 def folded_name(name: str) -> str:

@@ -26,6 +26,7 @@ from neardup.model.errors import ClusterError, cause_of
 from neardup.model.files import Files
 from neardup.model.observer import Observer
 from neardup.model.pairs import ABSENT, ALL_ABSENT, ANY_SIDE, Pairs, Sides
+from neardup.model.paths import without_links
 from neardup.model.settings import Inputs, Settings
 from neardup.pipeline.preflight import check_workers, versions
 from neardup.pipeline.scanned import Census
@@ -136,7 +137,7 @@ def sharded_files(inputs: Inputs, settings: Settings, observer: Observer) -> Ite
         _work_folder(f"work-{digest_of_all(repr(facts)).hex()[:24]}", settings, observer) as folder,
     ):
         if client := getattr(runner, "client", None):
-            first_listed = [os.path.realpath(path) for path in inputs.listed[:1] if os.path.exists(path)]
+            first_listed = [without_links(path) for path in inputs.listed[:1] if os.path.exists(path)]
             check_workers(client, [root.real for root in roots] + first_listed, folder)
         settings = replace(settings, scheduler=None)  # a result keeps them, and should not keep a client
         own_files = (*settings.selection.own_files, folder.path, f"{folder.path}-lock", cache_folder())
@@ -169,7 +170,7 @@ def _runner_for(settings: Settings) -> AbstractContextManager[Runner]:
 def _work_folder(name: str, settings: Settings, observer: Observer) -> Iterator[WorkFolder]:
     """One that the user has not named is removed after a run that succeeds. After a failure any one stays."""
     base = settings.work_dir or cache_folder()
-    folder = WorkFolder(posixpath.join(base.rstrip("/") if is_url(base) else os.path.realpath(base), name))
+    folder = WorkFolder(posixpath.join(base.rstrip("/") if is_url(base) else without_links(base), name))
     lock = os.path.join(cache_folder(), name) if is_url(base) else folder.path
     try:
         if is_url(base) or not settings.work_dir:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from neardup.model.errors import IndexFileError, OutputError, cause_of
+from neardup.model.paths import without_links
 from neardup.store.growing import Id
 
 FORMAT, VERSION = "neardup collection", 1
@@ -20,7 +21,7 @@ def save_collection(path: str, options: dict[str, Any], items: list[tuple[Id, by
     """An earlier file is replaced whole, or not at all."""
     header = {"format": FORMAT, "version": VERSION, "options": options}
     header |= {"ids": [id for id, _ in items], "lengths": [len(own) // 8 for _, own in items]}
-    draft = f"{(target := os.path.realpath(path))}.{os.urandom(6).hex()}.tmp"
+    draft = f"{(target := without_links(path))}.{os.urandom(6).hex()}.tmp"
     try:
         with open(draft, "xb") as file:
             with suppress(FileNotFoundError):

@@ -8,13 +8,14 @@ from contextlib import contextmanager, suppress
 
 from neardup.model.errors import IndexBusyError, IndexFileError, cause_of
 from neardup.model.observer import Observer
+from neardup.model.paths import without_links
 
 _held: set[int] = set()
 
 
 @contextmanager
 def locked(index: str, observer: Observer, wait_seconds: float) -> Iterator[None]:
-    path = os.path.realpath(index) + "-lock"
+    path = without_links(index) + "-lock"
     give_up_at = time.monotonic() + wait_seconds
     try:
         if (descriptor := _try_lock(path)) is None and wait_seconds:

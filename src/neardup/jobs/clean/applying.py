@@ -15,6 +15,7 @@ from neardup.jobs.plan import Drop, Plan
 from neardup.model.documents import Problem
 from neardup.model.errors import cause_of
 from neardup.model.observer import Observer
+from neardup.model.paths import without_links
 
 
 class _Act(NamedTuple):
@@ -109,7 +110,7 @@ def _carry_out(plan: Plan, act: _Act, journal: Journal) -> None:
 
 def _check_folder(entry: Move, quarantine: str) -> None:
     paths = entry.original, entry.keeper
-    are_there = all(is_folder(path) and os.path.realpath(path) == path for path in paths)
+    are_there = all(is_folder(path) and without_links(path) == path for path in paths)
     if not are_there or not same_trees(*paths, leaving_out=quarantine):
         raise OSError(f"it is no longer an identical copy of '{entry.keeper}'")
     _check_apart(entry)
@@ -124,7 +125,7 @@ def _check_file(plan: Plan, drop: Drop, entry: Move) -> None:
         if not os.path.lexists(path):
             raise OSError(f"{what} is gone")
         # The path had no link in it when it was read.
-        is_same_file = os.path.isfile(path) and os.path.realpath(path) == path
+        is_same_file = os.path.isfile(path) and without_links(path) == path
         if not is_same_file or digest_file(0, path).digest != bytes(plan.catalog.digest[document]):
             raise OSError(f"{what} has changed since it was compared")
     _check_apart(entry)

@@ -14,6 +14,7 @@ from neardup.jobs.clean.moving import DRAFT, discard, draft_for, is_folder, move
 from neardup.model.documents import Problem
 from neardup.model.errors import QuarantineError, ReadError, cause_of
 from neardup.model.observer import Observer
+from neardup.model.paths import without_links
 
 
 class Undone(NamedTuple):
@@ -72,10 +73,10 @@ def _put_back(entry: Move, stored: str) -> bool:
             return False
         raise OSError("it is no longer in the quarantine")
     is_right_kind = os.path.isdir if entry.kind == "folder" else os.path.isfile
-    if not is_right_kind(stored) or os.path.realpath(stored) != stored:
+    if not is_right_kind(stored) or without_links(stored) != stored:
         raise OSError(f"'{stored}' is not the {entry.kind} that was moved")
     os.makedirs(os.path.dirname(entry.original), exist_ok=True)
-    if os.path.realpath(entry.original) == stored:
+    if without_links(entry.original) == stored:
         raise OSError(f"its name is now a link to '{stored}'")
     if clashes := _merge(stored, entry.original):
         if clashes == [stored]:
