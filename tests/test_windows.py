@@ -66,10 +66,8 @@ def test_scan_rescan_clean_undo_and_check_with_long_and_foreign_names():
 def test_names_reach_a_pipe_in_utf8_and_with_backslashes():
     write({f"{FOREIGN}.txt": text(1), "sub/a.txt": text(1)}, "d")
     assert dedupe("scan", "d", "--format", "paths").stdout.decode().split("\n")[1] == f"d\\{FOREIGN}.txt"
-    assert (
-        json.loads(dedupe("scan", "d", "--format", "json").stdout)["clusters"][0]["members"][0]["id"]
-        == "d\\sub\\a.txt"
-    )
+    report = json.loads(dedupe("scan", "./d", "--format", "json").stdout)
+    assert groups(report)[0][0] == ".\\d\\sub\\a.txt"
     assert FOREIGN in dedupe("scan", f"no {FOREIGN}", status=2).err
 
 

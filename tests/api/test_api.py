@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import neardup
 
 from support.brute_force import Truth
-from support.command import PROJECT, scan
+from support.command import PROJECT, scan, slashed
 from support.texts import chain, edited, numbered, text, write
 
 # The kernel takes some of these itself, and hands the others back.
@@ -61,10 +61,10 @@ def test_scan_and_find_duplicates_give_what_the_command_shows(capfd):
     write(numbered(TEXTS), "d")
     calls = []
     shown, result = scan("d", "--no-index"), neardup.scan("d", progress=lambda *call: calls.append(call))
-    assert (shape_of(result), result.summary) == (shape(shown["clusters"]), shown["summary"])
+    assert (shape_of(result, slashed), result.summary) == (shape(shown["clusters"]), shown["summary"])
     assert ("Reading", len(TEXTS), len(TEXTS)) in calls
     in_memory = neardup.find_duplicates(iter(TEXTS), pairs=True)
-    assert shape_of(in_memory, "d/{:05}.txt".format) == shape_of(result)
+    assert shape_of(in_memory, "d/{:05}.txt".format) == shape_of(result, slashed)
     assert [each.similarity for each in in_memory.pairs] == [
         each["similarity"] for each in scan("d", "--pairs")["pairs"]
     ]
@@ -110,7 +110,7 @@ def test_an_index_is_updated_and_asked_with_its_own_settings():
     neardup.Index("index", shingle_size=3).update("d")
     with neardup.Index("index") as index:
         write({"d/c": edited(1)})
-        assert index.update(["d"]).duplicates == ["d/c"]
+        assert index.update(["d"]).duplicates == [os.path.join("d", "c")]
         assert [(os.path.basename(each.id), each.similarity) for each in index.query(text(1))] == [
             ("a", 1),
             ("c", 192 / 204),

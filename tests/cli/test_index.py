@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from support.command import dedupe, scan
+from support.command import dedupe, scan, slashed
 from support.texts import text, write
 
 
@@ -24,7 +24,7 @@ def listed():
 def test_list_and_info(two_indexes):
     assert {name: each["documents"] for name, each in listed().items()} == {"a": 2, "b": 1}
     _, latest, earlier = dedupe("index", "list").out.splitlines()
-    assert latest.endswith(f"{os.path.abspath('b')}  --shingle-size 3")
+    assert latest.endswith(f"{slashed(os.path.abspath('b'))}  --shingle-size 3")
     for name in ("a", earlier.split()[0], listed()["a"]["path"]):
         assert "documents:      2" in dedupe("index", "info", name).out
     assert dedupe("index", "verify", "a").out.endswith(": ok\n")

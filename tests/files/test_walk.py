@@ -14,7 +14,7 @@ from neardup.files.walk import Walk
 from neardup.model.documents import Tally
 from neardup.model.settings import Inputs, Selection
 
-from support.command import dedupe, groups, linux_only, obey_permissions, posix_only, scan
+from support.command import any_names, dedupe, groups, linux_only, obey_permissions, posix_only, scan
 from support.library import Work
 from support.texts import write
 
@@ -221,7 +221,7 @@ def test_the_index_is_not_scanned():
         assert scan(".", "--index", "index")["summary"]["documents"] == 1
 
 
-@posix_only
+@any_names
 def test_the_kernel_lists_folders_as_python_does():
     write({"b": "x", "é": "", ".a": "xy", "sub/c": "x", "\udcff": "x", "Z": "x"}, "d")
     os.mkdir("d/empty")

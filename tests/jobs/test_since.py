@@ -17,7 +17,7 @@ from neardup.jobs.check.repository import Repository
 from neardup.model.errors import SettingsError
 from neardup.model.findings import Name
 
-from support.command import COMMAND, dedupe, posix_only, report_of
+from support.command import COMMAND, any_names, dedupe, posix_only, report_of
 from support.formats import WRITERS
 from support.repository import commit, git
 from support.texts import lines, write
@@ -60,7 +60,7 @@ def notebook(cell, output, form):
     return json.dumps(whole, indent=None if form == "one line" else 1)
 
 
-@posix_only
+@any_names
 def test_old_copies_pass_whatever_is_done_to_them_and_git_is_left_as_it_was():
     names = ["mode", "touched", "mv", "staged", "committed", "intent", "uncached", "crlf", "wide", "indented"]
     names += ["linked", "shimmed", "mv-crlf", 'odd "\\\n\udce0']

@@ -25,7 +25,7 @@ from neardup.store import bands, chunks, contents, sources, upkeep, writer
 from neardup.store.database import open_existing
 
 from support import formats
-from support.command import dedupe, groups, linux_only, obey_permissions, scan
+from support.command import dedupe, groups, linux_only, obey_permissions, posix_only, scan
 from support.library import Work, scan_here
 from support.texts import chain, edited, numbered, settle, text, write
 
@@ -113,6 +113,7 @@ def test_verified_pairs_are_not_verified_again():
     assert work_of()["Verifying"] == 1
 
 
+@posix_only
 def test_the_last_result_is_not_reused_for_other_names_or_roles():
     write(
         {f"{folder}/{n}": edited(n, edits=edits) for edits, folder in enumerate("ab") for n in range(4)}, "d"
@@ -143,6 +144,7 @@ def test_other_settings_give_what_a_first_scan_would(flags):
     assert again["summary"]["read"] == (0 if "-t" in flags else 14)
 
 
+@posix_only
 def test_an_edit_of_the_same_size_with_its_time_put_back_is_noticed():
     write({"a": "one two", "b": "one two"})
     settle()

@@ -20,7 +20,7 @@ from neardup.pipeline import update
 from neardup.sketch.kernel import COMPILED
 from neardup.store.index import read_index
 
-from support.command import dedupe, groups, query, scan
+from support.command import dedupe, groups, needs_fork, query, scan
 from support.library import Work
 from support.texts import edited, settle, text, write
 
@@ -99,6 +99,7 @@ def test_any_rows_and_any_append(monkeypatch, name, lines_of, seed):
         assert read_in_parts(name, monkeypatch)[1]
 
 
+@needs_fork
 @pytest.mark.parametrize(("name", "lines_of"), [("a.jsonl", as_jsonl), ("a.csv", as_csv)])
 def test_after_an_append_only_the_new_end_is_read(monkeypatch, name, lines_of):
     lines = [line + "\n" for line in lines_of(random.Random(1), records_of(303), 0)]
@@ -110,6 +111,7 @@ def test_after_an_append_only_the_new_end_is_read(monkeypatch, name, lines_of):
     assert 23 <= read_in_parts(name, monkeypatch)[0] < 70
 
 
+@needs_fork
 @pytest.mark.parametrize("group", [7, 100])
 def test_parquet(monkeypatch, group):
     write({"a.parquet": as_parquet(records_of(300), group)})

@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 
 from neardup.readers.picture_file import opened
 
-from support.command import dedupe, groups, query, report_of, scan, similarities
+from support.command import dedupe, groups, needs_fork, query, report_of, scan, similarities
 from support.pictures import COPIES, PAGE_KINDS, captioned, jpeg, page, saved, scene
 from support.texts import settle, text, write
 
@@ -63,6 +63,11 @@ def test_a_phone_photo_is_read_upright_and_a_damaged_one_is_named():
     for name in ("b.HEIC", "c.avif"):
         with open(name, "rb") as file:
             assert ImageOps.exif_transpose(opened(file)).size == scene(1).size
+
+
+@needs_fork
+def test_a_missing_decoder_of_heic_is_named():
+    write({"b.HEIC": (Path(__file__).with_name("samples") / "turned.heic").read_bytes()})
     without = "import sys; sys.modules['pi_heif'] = sys.modules['pillow_heif'] = None"
     (error,) = scan("b.HEIC", "--images", status=3, prelude=without)["errors"]
     assert "no decoder for HEIC" in error["reason"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.cleaning import QUARANTINE, tree
-from support.command import dedupe, posix_only, scan
+from support.command import any_names, dedupe, posix_only, scan
 from support.mail import mbox, message
 from support.pictures import COPIES, saved, scene
 from support.texts import chain, edited, lines, numbered, text, words, write
@@ -120,7 +120,7 @@ def test_from_the_report_to_clean_and_back(report):
     assert tree() == before
 
 
-@posix_only
+@any_names
 def test_names_and_text_are_only_text(report):
     markup = "</script><!--<script><img src=x onerror=alert(1)>@SCRIPT@ \u2028"
     name = os.fsdecode(b"<img src=x onerror=alert(1)>'\xe0")

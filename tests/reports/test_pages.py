@@ -10,7 +10,7 @@ from neardup.pipeline import pages
 from neardup.reports import csv_report, paths, records, table
 from neardup.reports.output import Output, write_report
 
-from support.command import posix_only
+from support.command import any_names
 from support.library import scan_here
 from support.texts import chain, edited, write
 
@@ -32,7 +32,7 @@ def one_by_one(result, name, output):
             output.stream.write("".join(paths.line(each.name, output) for each in cluster.members) + "\n")
 
 
-@posix_only
+@any_names
 @pytest.mark.parametrize("name", ["table", "jsonl", "csv", "paths"])
 def test_every_format(monkeypatch, name):
     monkeypatch.setattr(pages.Clusters.pages, "__defaults__", (7,))

@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,8 @@ COMMAND = [sys.executable, "-m", "neardup"]
 PROJECT = Path(__file__).parents[2]
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files, signals or terminals")
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="its patches reach only forked workers")
+any_names = pytest.mark.skipif(sys.platform != "linux", reason="needs file names that are not UTF-8")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
@@ -34,7 +37,11 @@ def dedupe(*args, status=0, stdin=b"", **options):
 def as_on_posix(output):
     """So that one expectation serves all systems. tests/test_windows.py looks at the real separators."""
     is_json = output.startswith(("{", "[\n", "[{"))
-    return output.replace("\\\\" if is_json else "\\", "/")
+    return output.replace("\\\\", "/") if is_json else slashed(output)
+
+
+def slashed(name):
+    return re.sub(r"\\(?!x1b)", "/", name) if os.name == "nt" and isinstance(name, str) else name
 
 
 def start(*args, env=None, cwd=".", prelude="", **options):

@@ -10,6 +10,7 @@ from neardup.readers.registry import reading_of
 from neardup.readers.source import Source
 
 from support.brute_force import words_of
+from support.command import slashed
 
 
 class Work(Observer):
@@ -39,10 +40,12 @@ def scan_here(*paths, references=(), size=5, index=None, observer=None, pairs=Tr
     )
     inputs = Inputs(tuple(map(str, paths)), tuple(references))
     result = scan(inputs, settings, observer or Work(), pairs=pairs)
-    listed = [((pair.a.id, pair.b.id), pair.similarity) for pair in result.pairs or ()]
+    listed = [((slashed(pair.a.id), slashed(pair.b.id)), pair.similarity) for pair in result.pairs or ()]
     assert len(dict(listed)) == len(listed), "a pair is listed twice"
     clusters = {
-        cluster.members[0].name.id: [(each.name.id, each.similarity, each.via) for each in cluster.members]
+        slashed(cluster.members[0].name.id): [
+            (slashed(each.name.id), each.similarity, slashed(each.via)) for each in cluster.members
+        ]
         for cluster in result.clusters
     }
     return clusters, dict(listed), result

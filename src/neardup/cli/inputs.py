@@ -40,7 +40,9 @@ def _decoded(name: bytes) -> str:
 def _as_meant(line: str) -> str:
     """A typed or pasted line may carry spaces or quotes that the file's name lacks."""
     tidy = line.strip().strip('"')
-    return tidy if tidy != line and not os.path.lexists(line) and os.path.lexists(tidy) else line
+    if tidy == line or (os.name != "nt" and os.path.lexists(line)):  # Windows overlooks a space at the end
+        return line
+    return tidy if os.path.lexists(tidy) else line
 
 
 @contextmanager

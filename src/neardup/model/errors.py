@@ -3,6 +3,8 @@
 import errno
 import sys
 
+NOT_FOUND_ON_WINDOWS = (2, 3)  # the file, or a folder above it
+
 
 class NeardupError(Exception):
     """The job cannot be done. The message names the cause and what to try."""
@@ -62,8 +64,11 @@ class LimitError(ReadError):
 
 def cause_of(error: BaseException) -> str:
     """A short reason, without the path or error number that OSError adds."""
-    if sys.platform == "win32" and isinstance(error, PermissionError) and error.errno and not error.winerror:
-        return "permission denied, or another program has it open"  # the C library does not tell which
+    if sys.platform == "win32" and isinstance(error, OSError):
+        if error.errno == errno.EACCES and not error.winerror:  # the C library does not tell which
+            return "permission denied, or another program has it open"
+        if error.winerror in NOT_FOUND_ON_WINDOWS:
+            return "no such file or directory"
     if isinstance(error, OSError) and error.strerror:
         return error.strerror[0].lower() + error.strerror[1:]
     return "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__

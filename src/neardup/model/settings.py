@@ -30,6 +30,12 @@ class Inputs:
     references: tuple[str, ...] = ()
     listed: tuple[str, ...] = ()  # from --files-from: together they count as one more PATH
 
+    def __post_init__(self) -> None:
+        """Windows takes either slash, but the stages that split names know only its own."""
+        for each in fields(self) if os.altsep else ():
+            own = (path if "://" in path else path.replace("/", os.sep) for path in getattr(self, each.name))
+            object.__setattr__(self, each.name, tuple(own))
+
     def check_sides(self, matching: "Matching") -> None:
         if matching.across and len(self.paths) + len(self.references) + bool(self.listed) < 2:
             raise SettingsError("--across compares PATH arguments with each other; give at least two")

@@ -15,7 +15,16 @@ from neardup.model.observer import Observer
 from neardup.model.settings import Inputs, Settings
 
 from support.cleaning import QUARANTINE, everything, tree
-from support.command import dedupe, files_up_to, linux_only, obey_permissions, posix_only, scan
+from support.command import (
+    any_names,
+    dedupe,
+    files_up_to,
+    linux_only,
+    obey_permissions,
+    posix_only,
+    scan,
+    slashed,
+)
 from support.mail import maildir, mbox, unrelated
 from support.texts import chain, edited, numbered, text, write
 
@@ -52,7 +61,7 @@ def test_a_file_is_never_dropped_through_a_chain():
     assert sorted(tree()) == ["00000.txt", "00002.txt"]
 
 
-@posix_only
+@any_names
 def test_awkward_names_are_moved_and_their_look_alikes_are_not():
     names = ["x\u2003", "x\n", os.fsdecode(b"x\xe0"), "-x *"]
     write({"a": text(1), "x": text(2), **dict.fromkeys(names, text(1))}, "d")
@@ -85,7 +94,7 @@ def test_a_file_or_keeper_that_changed_since_the_plan_stops_the_move(changed, mo
     write({changed: text(1)[::-1]}, "d")
     os.utime(f"d/{changed}", ns=(status.st_atime_ns, status.st_mtime_ns))
     steps = apply(cleaning, cleaning.steps, Orders(QUARANTINE), Observer())
-    assert [drop.name.id for step in steps for drop in step.drops] == moved
+    assert [slashed(drop.name.id) for step in steps for drop in step.drops] == moved
     assert "has changed since it was compared" in cleaning.plan.errors[0].reason
 
 

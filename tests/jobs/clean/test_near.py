@@ -17,7 +17,7 @@ from neardup.match.numbers import differ_mainly_in_numbers
 
 from support import formats
 from support.cleaning import going, plan, staying
-from support.command import dedupe, scan
+from support.command import dedupe, scan, slashed
 from support.library import Work, scan_here
 from support.pictures import jpeg, saved, scene
 from support.texts import edited, settle, text, write
@@ -153,7 +153,7 @@ def test_a_scan_labels_bills_and_looks_at_few_of_them_and_only_once():
     settle()
     for looks in (3 + 3, 0):
         clusters = scan_here("d", index="index", observer=(work := Work()))[2].clusters
-        labelled = [each.members[0].name.id for each in clusters if each.numbers_differ]
+        labelled = [slashed(each.members[0].name.id) for each in clusters if each.numbers_differ]
         assert (labelled, work.done["Looking closer"]) == (["d/bill0.txt", "d/y.PDF"], looks)
     assert dedupe("scan", "d").out.count("(they differ mainly in numbers and dates)") == 2
     assert scan("d")["clusters"][0]["numbers_differ"]

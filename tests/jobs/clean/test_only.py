@@ -5,7 +5,7 @@ import os
 import pytest
 
 from support.cleaning import going, plan, tree
-from support.command import dedupe, posix_only
+from support.command import any_names, dedupe
 from support.mail import mbox, message
 from support.texts import chain, edited, numbered, text, write
 
@@ -47,7 +47,7 @@ def test_each_line_that_cannot_be_followed_is_named_and_the_rest_is_done():
     }
 
 
-@posix_only
+@any_names
 @pytest.mark.parametrize("flags", [["--format", "paths"], ["-0"]])
 def test_a_plan_is_a_list(flags):
     names = ["x\n", os.fsdecode(b"x\xe0"), "x\u202e", "##[x", "back\\n", "é ", "new\nfolder/x"]
@@ -57,7 +57,7 @@ def test_a_plan_is_a_list(flags):
     assert list(tree()) == ["a"]
 
 
-@posix_only
+@any_names
 def test_a_list_of_the_first_release_saved_on_windows():
     write(dict.fromkeys(("a", "x\n", os.fsdecode(b"x\xe0"), "y\t", "y\\u0009"), text(1)), "d")
     write({"list": "d/x\\u000a\r\nd/x\ufffd\r\n\r\nd/y\\u0009\r\n".encode("utf-16")})

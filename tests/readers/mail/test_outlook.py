@@ -10,8 +10,10 @@ from pathlib import Path
 import pytest
 from compressed_rtf import compress
 
+from neardup.readers.mail_stores import INFO_MARK
+
 from support.cleaning import going, plan
-from support.command import dedupe, groups, query, scan, similarities
+from support.command import dedupe, groups, needs_fork, query, scan, similarities
 from support.mail import composed, message
 from support.outlook import DATA, EMBEDDED, msg, pst
 from support.texts import edited, text, write
@@ -139,7 +141,9 @@ def test_a_store_is_scanned_and_queried_message_by_message():
 def test_a_store_is_exported_with_its_folders_flags_dates_and_attachments():
     write({"a.pst": pst(STORE | {"Signed": [clear_signed(text(3)) | {0x1035001F: "<three@x>"}]})})
     dedupe("export", "a.pst", "-o", "M/")
-    (kept,) = mailbox.Maildir("M", create=False)
+    maildir = mailbox.Maildir("M", create=False)
+    maildir.colon = INFO_MARK
+    (kept,) = maildir
     assert (kept.get_flags(), kept.get_date()) == ("FS", 1704103210)
     (path,) = Path("M/.Work.2024/cur").iterdir()
     written = email.message_from_bytes(path.read_bytes(), policy=email.policy.default)
@@ -164,6 +168,7 @@ def test_a_store_that_is_cut_short_is_an_error():
     assert "damaged Outlook store" in scan(".", status=3)["errors"][0]["reason"]
 
 
+@needs_fork
 def test_without_libpff_a_store_that_is_asked_for_ends_the_command_and_one_in_a_folder_does_not():
     write({"d/a.pst": pst(STORE), "q": text(1)})
     for status, *command in (
