@@ -292,3 +292,9 @@ def test_a_baseline_covers_what_accepted_files_still_share_and_nothing_more():
 def test_a_path_that_git_ignores_is_checked_when_it_is_named():
     commit({".gitignore": "build/", "build/a": ONE, "build/b": ONE + 'print("add # dedupe: ignore")'})
     assert blamed("build") == [("build/b", "build/a")]
+
+
+def test_the_advice_keeps_a_path_that_leads_to_another_folder():
+    write(dict.fromkeys(("a/one.txt", "a/two.txt", "b/other.txt"), lines(1)))
+    assert "`dedupe check ../a --update-baseline`" in dedupe("check", "../a", cwd="b", status=1).out
+    assert "`dedupe check --update-baseline`" in dedupe("check", "a", status=1).out

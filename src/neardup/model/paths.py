@@ -15,7 +15,7 @@ def real_path(path: str | os.PathLike[str]) -> str:
 
 def real_paths(paths: Iterable[str]) -> list[str]:
     """Each folder is looked at once."""
-    names_in = cache(_by_folded_name)
+    names_in = cache(names_by_folded_form)
 
     def respelt(path: str) -> str:
         folder, name = os.path.split(path)
@@ -60,9 +60,10 @@ def _as_listed(folder: str, name: str, names_in: Callable[[str], dict[str, list[
     return min(alike, key=lambda each: (each != name, each.casefold() != name.casefold()))
 
 
-def _by_folded_name(folder: str) -> dict[str, list[str]]:
+def names_by_folded_form(folder: str, fold: Callable[[str], str] = folded_name) -> dict[str, list[str]]:
+    """Empty, if the folder cannot be listed."""
     names = defaultdict(list)
     with suppress(OSError):
         for name in os.listdir(folder):
-            names[folded_name(name)].append(name)
+            names[fold(name)].append(name)
     return names

@@ -78,6 +78,7 @@ def check(inputs: Inputs, checking: Checking, settings: Settings, observer: Obse
         [Problem(relative_path(each.path), each.reason) for each in case.tally.errors],
         dict(sorted(case.blocks_left_out.items())),
         _suggested_allow(failing, case),
+        () if Repository.holding((), None).root == repository.root else inputs.paths,
     )
 
 

@@ -64,3 +64,4 @@ class CheckResult:
     errors: list[Problem]
     blocks_left_out: dict[str, int]  # by reason
     suggested_allow: list[str]  # the setting that would accept most findings, if they lie in fixtures
+    needed_paths: tuple[str, ...] = ()  # the PATHs, if without them `check` would take another repository

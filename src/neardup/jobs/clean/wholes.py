@@ -5,12 +5,12 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from neardup.jobs.clean.pages import PAGE_SUFFIXES, loaded_by
+from neardup.model.paths import names_by_folded_form
 
 
 class Whole(NamedTuple):
@@ -126,7 +126,9 @@ class Wholes:
 
     def __init__(self, scanned: Iterable[str]) -> None:
         self._as_a_whole, self._paired = cache(self._kind_as_a_whole), cache(self._pairs_in)
-        self._names_in = lru_cache(1)(_names_in)  # the two above ask for one folder in turn
+        self._names_in = lru_cache(1)(
+            partial(names_by_folded_form, fold=_folded)
+        )  # the two above ask for one folder in turn
         self._page_folders = {
             os.path.dirname(path) for path in scanned if path.lower().endswith(PAGE_SUFFIXES)
         }
@@ -201,15 +203,6 @@ def _by_key(pattern: str, lines: str) -> dict[str, set[str]]:
     names = defaultdict(set)
     for found in _whole_line(pattern).finditer(lines):
         names[found[1]].add(found[0])
-    return names
-
-
-def _names_in(folder: str) -> dict[str, list[str]]:
-    """By their folded forms."""
-    names = defaultdict(list)
-    with suppress(OSError):
-        for name in os.listdir(folder):
-            names[_folded(name)].append(name)
     return names
 
 

@@ -81,7 +81,7 @@ def advice(result: CheckResult) -> str:
     given |= {"within-files": sharing.within_files, "all-files": checking.all_files}
     flags = [f"--{name}" for name, on in given.items() if on]
     flags += ["--baseline", checking.baseline] if checking.baseline else []
-    command = command_line(["dedupe", "check", *flags, "--update-baseline"])
+    command = command_line(["dedupe", "check", *result.needed_paths, *flags, "--update-baseline"])
     return (
         f"{count:,} {'new ' * bool(result.accepted)}cop{'y' if count == 1 else 'ies'}. Fix: keep one and "
         f"reuse it. Or accept: add a `dedupe: ignore` comment, or run `{command}` and commit the baseline."
