@@ -126,9 +126,8 @@ class Wholes:
 
     def __init__(self, scanned: Iterable[str]) -> None:
         self._as_a_whole, self._paired = cache(self._kind_as_a_whole), cache(self._pairs_in)
-        self._names_in = lru_cache(1)(
-            partial(names_by_folded_form, fold=_folded)
-        )  # the two above ask for one folder in turn
+        # The two above ask for one folder in turn.
+        self._names_in = lru_cache(1)(partial(names_by_folded_form, fold=_folded))
         self._page_folders = {
             os.path.dirname(path) for path in scanned if path.lower().endswith(PAGE_SUFFIXES)
         }
