@@ -175,7 +175,7 @@ def _lines(result: PassagesResult, *, short: bool) -> Iterator[Line]:
         return [[(f'    "{shown(text)}"', "dim")]] * bool(text)
 
     if overlaps:
-        yield [("Documents that share most", "bold"), ("  and how much of each is shared", "dim")]
+        yield [("Documents that share most", "bold"), (", and how much of each is shared", "dim")]
         for overlap in (listed := overlaps[: FIRST_FINDINGS // 2 if short else None]):
             yield _overlap(overlap, unit)
         if pairs > len(listed):
