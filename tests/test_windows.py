@@ -14,7 +14,7 @@ import pytest
 from neardup.model.observer import Observer
 from neardup.store.lock import locked
 
-from support import formats
+from support import formats, mail
 from support.cleaning import QUARANTINE, going, plan, tree
 from support.command import COMMAND, dedupe, groups, report_of, scan, start
 from support.texts import edited, numbered, settle, text, write
@@ -149,6 +149,15 @@ def test_hidden_files_are_those_that_explorer_hides():
         set_attributes(name, stat.FILE_ATTRIBUTE_HIDDEN)
     assert scan("d")["summary"]["skipped"] == {"hidden": 2}
     assert len(groups(scan("d", "--hidden"))[0]) == 3
+
+
+def test_a_mailbox_is_cleaned_where_it_lies_and_stays_visible():
+    write({"d/box": mail.mbox(mail.unrelated(2) * 2)})
+    before = tree()
+    assert going(plan("d", "--mail", "--apply")) == ["box#3", "box#4"]
+    assert scan("d")["summary"]["documents"] == 2
+    dedupe("undo", QUARANTINE)
+    assert tree() == before
 
 
 def test_a_file_that_is_marked_offline_is_not_read():

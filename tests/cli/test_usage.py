@@ -153,5 +153,5 @@ def test_ctrl_c_ends_a_call_that_python_cannot_interrupt():
 
 def test_a_path_in_place_of_a_command_suggests_a_scan():
     write({"my docs/a": "words"})
-    assert "dedupe scan 'my docs' -t 0.9" in dedupe("my docs", "-t", "0.9", status=2).err
+    assert "dedupe scan 'my docs' -t 0.9" in dedupe("my docs", "-t", "0.9", status=2).err.replace('"', "'")
     assert "No such command" in dedupe("scna", status=2).err

@@ -12,6 +12,7 @@ from typing import TextIO
 from neardup.jobs.drafts import draft_beside
 from neardup.model.errors import OutputError, cause_of
 from neardup.model.paths import without_links
+from neardup.model.systems import take_on_attributes
 
 
 def check_writable(path: str) -> None:
@@ -38,7 +39,8 @@ def open_destination(path: str | None) -> Iterator[TextIO]:
         real = without_links(path)
         with _explained(path), _draft_of(real) as stream:
             with suppress(FileNotFoundError):
-                os.chmod(stream.name, stat.S_IMODE(os.stat(real).st_mode))
+                os.chmod(stream.name, stat.S_IMODE((status := os.stat(real)).st_mode))
+                take_on_attributes(stream.name, status)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

@@ -40,6 +40,15 @@ def status_if_telling(path: str) -> os.stat_result | None:
         return None
 
 
+def take_on_attributes(draft: str, status: os.stat_result) -> None:
+    """After any chmod, which on Samba and Wine would keep a draft hidden for the dot in its name."""
+    if sys.platform == "win32":
+        import ctypes
+
+        kept = status.st_file_attributes & ~stat.FILE_ATTRIBUTE_OFFLINE  # it ignores those that cannot be set
+        ctypes.WinDLL("kernel32").SetFileAttributesW(draft, kept or stat.FILE_ATTRIBUTE_NORMAL)
+
+
 def allow_long_paths() -> None:
     """Lift the limit of 260 characters for this process, whatever the registry says.
 

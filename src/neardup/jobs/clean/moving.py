@@ -13,7 +13,7 @@ import xxhash
 
 from neardup.jobs.clean.trees import files_in, list_tree
 from neardup.jobs.drafts import rename_to_free_name, sync_folder
-from neardup.model.systems import is_junction
+from neardup.model.systems import is_junction, take_on_attributes
 from neardup.readers.stream import FileStream
 
 DRAFT = re.compile(r"\.dedupe-[0-9a-f]{16}\.tmp")
@@ -100,6 +100,7 @@ def take_on_status(new: str, old: str, status: os.stat_result) -> None:
         os.chown(new, status.st_uid, status.st_gid, follow_symlinks=False)
     with suppress(OSError):  # the journal has the mode and times too
         shutil.copystat(old, new, follow_symlinks=False)
+    take_on_attributes(new, status)
 
 
 def stamp_of(status: os.stat_result) -> tuple[int, ...]:

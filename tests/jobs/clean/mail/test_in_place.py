@@ -41,7 +41,7 @@ def test_nothing_changes_without_both_flags():
     maildir("d/M", {"cur/1:2,S": A, "cur/2:2,F": A})
     write({"d/box": mbox([B, B])})
     before = everything()
-    assert "--mail cleans those too" in dedupe("clean", "d", "--apply").err
+    assert "--mail takes out the true copies" in dedupe("clean", "d", "--apply").err
     shown = dedupe("clean", "d", "--mail")
     assert "becomes flagged" in shown.out
     assert "would move 2 messages" in shown.err
