@@ -103,7 +103,7 @@ def test_a_plain_text_scan_imports_no_format_library():
         "rich_text",
         "olefile",
         "pyarrow",
-        "zstd",
+        "backports.zstd",
         "expat",
     ]
     assert [library for library in libraries if library in imports] == []

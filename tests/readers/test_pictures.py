@@ -1,6 +1,7 @@
 import os
 import struct
 import zlib
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,7 @@ def test_an_orientation_tag_matches_rotated_pixels():
     assert similarities(scan(".", "--images")) == [[1.0]]
 
 
+@pytest.mark.skipif(not any(map(find_spec, ("pi_heif", "pillow_heif"))), reason="needs a decoder of HEIC")
 def test_a_phone_photo_is_read_upright_and_a_damaged_one_is_named():
     """The sample is `scene(1)`, stored on its side with the box that turns it back, by libheif."""
     heic = (Path(__file__).with_name("samples") / "turned.heic").read_bytes()

@@ -101,7 +101,8 @@ def _serve(orders: Connection, results: Connection, inherited: list[Connection])
         except Exception as error:
             known = isinstance(error, NeardupError | OSError | MemoryError)
             failure = error if known else RuntimeError(f"{type(error).__name__}: {error}")
-            failure.add_note(traceback.format_exc())
+            if not isinstance(error, NeardupError):  # whose message says it all
+                failure.add_note(traceback.format_exc())
             results.send((FAILED, failure))
 
 

@@ -1,8 +1,9 @@
 """Names that differ only in letter case or Unicode form, which some file systems take for one."""
 
+import json
 import os
 import unicodedata
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 
@@ -70,3 +71,17 @@ def test_folding_joins_what_ntfs_or_apfs_would():
     for names in (["\u0131", "I", "i"], ["\u212b", "\u00e5", "A\u030a"], ["\u03c2", "\u03a3"], ["a. ", "A"]):
         assert len(set(map(folded_name, names))) == 1
     assert folded_name("e") != folded_name("\u00e9")
+
+
+def test_a_quarantine_that_another_system_wrote_is_undone_where_it_now_lies():
+    write({"a": text(1), "sub/b": text(1)}, "d")
+    before = tree()
+    plan("d", "--apply")
+    journal = Path(QUARANTINE, "dedupe-journal.jsonl")
+    head, entry = map(json.loads, journal.read_text().splitlines())
+    there = PurePosixPath("/Volumes/Disk/d") if os.name == "nt" else PureWindowsPath("E:/d")
+    head["quarantine"], entry["keeper"] = str(there / ".dedupe-quarantine"), str(there / "a")
+    for original, status in ((there.parent / "outside", 2), (there / "sub/b", 0)):
+        journal.write_text(json.dumps(head) + "\n" + json.dumps(entry | {"original": str(original)}))
+        assert ("another system" in dedupe("undo", QUARANTINE, status=status).err) == bool(status)
+    assert tree() == before

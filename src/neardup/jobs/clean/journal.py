@@ -6,7 +6,7 @@ import posixpath
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import accumulate, chain, count
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any, NamedTuple, Self, get_args
 
 from neardup.files.filters import JOURNAL
@@ -137,6 +137,8 @@ class Journal:
                 is_inside if move.stored else move.kind in IN_PLACE
             )
             is_sound &= all(name in move.details for name in OF_MAIL.get(move.kind, ()))
+        if is_sound and written_in.startswith("/") != self.folder.startswith("/"):
+            return self._from_another_system(move, written_in)
         if not is_sound or not os.path.isabs(move.original):
             raise ValueError(move.stored)
         # The folder that was cleaned has been moved or copied, with the quarantine in it.
@@ -146,6 +148,18 @@ class Journal:
             if not os.path.isdir(then) or (os.path.lexists(keeper_now) and os.path.isdir(written_in)):
                 return move._replace(original=now + move.original[len(then) :], keeper=keeper_now)
         return move
+
+    def _from_another_system(self, move: Move, written_in: str) -> Move:
+        """As when a disk was cleaned on macOS and is now on Windows."""
+        as_written = PurePosixPath if written_in.startswith("/") else PureWindowsPath
+        then, now = as_written(written_in).parent, os.path.dirname(self.folder)
+        if not as_written(move.original).is_relative_to(then):
+            raise QuarantineError(f"'{move.original}' is a path of another system; use this quarantine there")
+        original, keeper = (
+            os.path.join(now, *path.relative_to(then).parts) if path.is_relative_to(then) else str(path)
+            for path in map(as_written, (move.original, move.keeper))
+        )
+        return move._replace(original=original, keeper=keeper)
 
 
 def _mirrored(originals: Collection[str]) -> dict[str, tuple[str, ...]]:
