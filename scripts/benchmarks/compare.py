@@ -13,14 +13,12 @@ from pathlib import Path
 
 from chart import write_chart
 from corpora import corpus
-from index import write_records
 from languages import LANGUAGES, write_prose
 from measure import DEDUPE, Cost, in_turns, measure
 from peers import PEERS
 
 HERE = Path(__file__).parent
-PARTS = ("kernel-docs", "accuracy", "kernel", "records", "languages", "cores", "start")
-FIRST_RELEASE, RECORDS = "3f01d42", 2_000_000
+PARTS = ("kernel-docs", "accuracy", "kernel", "languages", "cores", "start")
 Pairs = dict[frozenset[str], float]
 
 
@@ -62,34 +60,6 @@ class Bench:
         runs |= {peer: partial(self.peer, peer, folder) for peer in PEERS}
         repeats = self.repeats if name == "kernel" else 5 * self.repeats
         return in_turns(runs, repeats, partial(_warm, folder), quick=list(runs)[:3])
-
-    def first_release(self) -> Path:
-        """Its command."""
-        if not (command := self.home / "first-release/.venv/bin/dedupe").exists():
-            folder = command.parents[2]
-            subprocess.run(["git", "clone", "-q", HERE.parents[1], folder], check=True)
-            subprocess.run(["git", "checkout", "-q", FIRST_RELEASE], cwd=folder, check=True)
-            subprocess.run([folder / "scripts/venv"], check=True)
-            subprocess.run(
-                [command.with_name("python"), "-m", "compileall", "-q", folder / "src"], check=True
-            )
-        return command
-
-    def records(self) -> None:
-        file, reports = self.home / "records.jsonl", set()
-        write_records(file, RECORDS)
-
-        def scan(*command: str | Path) -> Cost:
-            self.index.unlink(missing_ok=True)
-            cost = measure(
-                [*command, "scan", file, "--field", "text", "-q", "--index", self.index], self.output
-            )
-            reports.add(self.output.read_bytes())
-            return cost
-
-        runs = {"the first release": partial(scan, self.first_release()), "dedupe": partial(scan, *DEDUPE)}
-        in_turns(runs, self.repeats, before=partial(_warm, file))
-        print("the reports are", "equal" if len(reports) == 1 else "NOT equal")
 
     def accuracy(self) -> None:
         folder = corpus(self.home, "kernel-docs")
