@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 
 
 def real_path(path: str | os.PathLike[str]) -> str:
@@ -15,13 +15,12 @@ def real_path(path: str | os.PathLike[str]) -> str:
 
 def real_paths(paths: Iterable[str]) -> list[str]:
     """Each folder is looked at once."""
-    names_in = cache(names_by_folded_form)
 
     def respelt(path: str) -> str:
         folder, name = os.path.split(path)
         if not name:
             return path
-        return os.path.join(folder := respelt_folder(folder), _as_listed(folder, name, names_in))
+        return os.path.join(folder := respelt_folder(folder), _as_listed(folder, name))
 
     respelt_folder = cache(respelt)
     return [respelt(without_links(path)) for path in paths]
@@ -51,13 +50,20 @@ def relative_path(path: str | os.PathLike[str], start: str = os.curdir) -> str:
         return os.path.abspath(path)
 
 
-def _as_listed(folder: str, name: str, names_in: Callable[[str], dict[str, list[str]]]) -> str:
+def _as_listed(folder: str, name: str) -> str:
     path, other = os.path.join(folder, name), os.path.join(folder, name.swapcase())
     is_exact = name.isascii() and (other == path or not os.path.lexists(other))  # spares the listing
     if is_exact or not os.path.lexists(path):
         return name
-    alike = names_in(folder).get(folded_name(name), [name])
+    alike = _listing(folder, os.stat(folder).st_mtime_ns).get(folded_name(name))
+    alike = alike or names_by_folded_form(folder).get(folded_name(name), [name])  # the time may lag
     return min(alike, key=lambda each: (each != name, each.casefold() != name.casefold()))
+
+
+@lru_cache(64)
+def _listing(folder: str, modified_ns: int) -> dict[str, list[str]]:
+    """Kept until the folder changes, or asking for each of its names would take quadratic time."""
+    return names_by_folded_form(folder)
 
 
 def names_by_folded_form(folder: str, fold: Callable[[str], str] = folded_name) -> dict[str, list[str]]:

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 
-from neardup.model.paths import folded_name
+from neardup.model.paths import folded_name, real_path
 
 from support.cleaning import QUARANTINE, going, plan, tree
 from support.command import dedupe, groups, linux_only, scan
@@ -65,6 +65,14 @@ def test_where_case_counts_two_spellings_are_two_folders():
     assert going(plan("d", "--reference", "d/ab")) == ["AB/1"]
     assert going(plan("d", "--reference", "d/AB")) == ["ab/1"]
     assert Path("d/ab/1").exists()
+
+
+def test_a_folder_is_listed_once_however_many_of_its_names_are_asked_for(monkeypatch):
+    write(dict.fromkeys(names := [f"\u00e9{number}" for number in range(20)], "x"), "d")
+    listed, list_folder = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or list_folder(folder))
+    assert [os.path.basename(real_path(f"d/{name}")) for name in names] == names
+    assert [os.path.basename(each) for each in listed].count("d") == 1
 
 
 def test_folding_joins_what_ntfs_or_apfs_would():
