@@ -19,7 +19,7 @@ from neardup.model.documents import Problem
 from neardup.model.errors import cause_of
 from neardup.model.files import Files
 from neardup.model.settings import Selection
-from neardup.model.systems import is_online_only, status_if_telling
+from neardup.model.systems import would_download
 from neardup.readers.mail_stores import (
     SIGNS_OF_A_STORE,
     STORE_FOLDERS,
@@ -136,7 +136,7 @@ class Trees:
             is_folder = os.path.isdir(path) if is_followed else kind == stat.S_IFDIR
             if reason := reason or rules.reason_to_skip(name, path, is_folder=is_folder):
                 self._skip(reason, path, is_folder, argument)
-            elif is_folder and self._would_download(path):
+            elif is_folder and not self._selection.download and would_download(path):
                 self._tally.skipped["online_only"] += 1
             elif is_followed or is_folder:
                 (argument.symlinks if is_link else inner).append(Folder(shown, path, rules.inside(name)))
@@ -150,10 +150,6 @@ class Trees:
         except OSError as error:
             self._tally.errors.append(Problem(shown, cause_of(error)))
         return None
-
-    def _would_download(self, folder: str) -> bool:
-        status = status_if_telling(folder)
-        return bool(status and is_online_only(status) and not self._selection.download)
 
     def _was_listed_as_new(self, path: str) -> bool:
         earlier = self._new_mail and self._new_mail.get(lasting_name(path))

@@ -40,6 +40,10 @@ def status_if_telling(path: str) -> os.stat_result | None:
         return None
 
 
+def would_download(path: str) -> bool:
+    return bool((status := status_if_telling(path)) and is_online_only(status))
+
+
 def take_on_attributes(draft: str, status: os.stat_result) -> None:
     """After any chmod, which on Samba and Wine would keep a draft hidden for the dot in its name."""
     if sys.platform == "win32":

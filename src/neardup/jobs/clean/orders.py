@@ -6,7 +6,7 @@ from pathlib import Path
 
 from neardup.jobs.clean.journal import is_usable
 from neardup.model.errors import QuarantineError, SettingsError
-from neardup.model.paths import real_path
+from neardup.model.paths import real_paths
 from neardup.model.settings import Inputs, LinkKind
 from neardup.readers.mail_stores import DELIVERED_TO, is_maildir, is_served
 
@@ -64,6 +64,7 @@ def choose_quarantine(named: str | None, inputs: Inputs, *, of_mail: bool) -> st
         raise QuarantineError(
             f"'{folder}' is not a new or empty folder, nor a quarantine; name another with --quarantine"
         )
-    if any(Path(real_path(path)).is_relative_to(real_path(folder)) for path in inputs.paths):
+    real_folder, *reals = real_paths([folder, *inputs.paths])
+    if any(Path(path).is_relative_to(real_folder) for path in reals):
         raise QuarantineError(f"the quarantine '{folder}' is or holds a PATH; name another with --quarantine")
     return folder

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from urllib.parse import unquote
 
 from neardup.model.paths import real_paths
-from neardup.model.systems import is_online_only, status_if_telling
+from neardup.model.systems import would_download
 from neardup.readers.stream import FileStream
 
 PAGE_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
@@ -31,7 +31,7 @@ def loaded_by(page: str) -> set[str]:
 
 
 def _references(path: str) -> Iterator[str]:
-    if (status := status_if_telling(path)) and is_online_only(status):
+    if would_download(path):
         return
     with suppress(OSError), closing(FileStream(path)) as stream:
         for quoted in LOADED.findall(stream.read(READ_BYTES).decode(errors="surrogateescape")):
